@@ -1,0 +1,66 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import tseslint from 'typescript-eslint';
+
+/** Holds the direction of imports: files under `folder` may use only the listed project folders. */
+function layer(folder, allowed, { ignores = [], packages = [] } = {}) {
+  const own = [folder, ...allowed].join('|');
+  const patterns = [
+    { regex: `^@/(?!(${own})/)`, message: `${folder} may import only ${[folder, ...allowed].join(', ')}.` },
+    { regex: '^\\.\\./', message: 'Use an @/ path to leave the folder, so that layers can be checked.' },
+    ...packages.map((name) => ({ regex: `^${name}(/|$)`, message: `${folder} must not depend on ${name}.` })),
+  ];
+  return {
+    files: [`${folder}/**`],
+    ignores: ['**/*.test.ts', ...ignores],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+const heavy = ['next', 'next-auth', '@prisma', 'bullmq'];
+const policy = ['lib/contracts', 'lib/cache'];
+const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge'];
+
+export default tseslint.config(
+  {
+    ignores: [
+      '.next',
+      'dist',
+      '.warmfront',
+      'lib/db/generated',
+      'next-env.d.ts',
+      'test-results',
+      'playwright-report',
+    ],
+  },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    rules: {
+      // TypeScript reports unknown names itself.
+      'no-undef': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  { files: ['**/*.{ts,tsx}'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  { files: ['{app,components}/**'], ...reactHooks.configs.flat.recommended },
+  {
+    files: ['{test,e2e}/**', '**/*.test.ts'],
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'off',
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-non-null-assertion': 'off',
+    },
+  },
+  layer('app', ['components', 'lib/contracts', 'lib/services', 'lib/auth', 'lib/api']),
+  layer('components', ['lib/contracts']),
+  layer('lib/contracts', [], { packages: [...heavy, 'pg', 'node:\\w+'] }),
+  layer('lib/cache', ['lib/contracts'], { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] }),
+  layer('lib/store', policy, { packages: [...heavy, 'pg'] }),
+  layer('lib/purge', policy, { packages: heavy }),
+  layer('lib/proxy', [...policy, 'lib/store', 'lib/purge', 'lib/runtime'], { packages: heavy }),
+  layer('lib/db', ['lib/contracts', 'lib/runtime'], { packages: ['next'] }),
+  layer('lib/preload', server, { packages: ['next'] }),
+  layer('lib/scheduler', [...server, 'lib/preload'], { packages: ['next'] }),
+  layer('lib/services', [...server, 'lib/auth', 'lib/preload', 'lib/scheduler']),
+);

@@ -1,0 +1,113 @@
+import { RE2JS } from 're2js';
+import { matchesGlob } from './glob';
+import { readable } from './url';
+
+/** What a pattern is compared with. docs/rules.md describes the syntax. */
+export type PatternKind = 'path' | 'name' | 'parameter' | 'agent' | 'flag';
+
+/** A line that cannot be used. The message completes "Line 3: …". */
+export class LineError extends Error {}
+
+const REGEX_MARK = 're:';
+const REGEX_SYNTAX = /[\\|^]|\.\+|\[.*\][*+]|\$$/;
+
+function compileRegex(source: string, kind: PatternKind): RE2JS {
+  return RE2JS.compile(source, kind === 'path' || kind === 'agent' ? RE2JS.CASE_INSENSITIVE : 0);
+}
+
+function regexSource(line: string): string | undefined {
+  if (line.startsWith(REGEX_MARK)) return line.slice(REGEX_MARK.length).trim();
+  if (line.startsWith('^')) return line;
+  return /^#(.+)#i?$/.exec(line)?.[1];
+}
+
+function cleanPathGlob(line: string): string {
+  const local = line.replace(/^https?:\/\/[^/?#]*/i, '').replace(/#.*/, '');
+  const [start = ''] = local.split('/');
+  if (/^(?:[\w-]+\.)+[a-z]{2,}(?::\d+)?$/i.test(start) && !/\.php$/i.test(start) && local.includes('/')) {
+    throw new LineError(
+      `"${line}" starts with a host name. Write the path alone, or the full URL with https://.`,
+    );
+  }
+  const rooted = /^[/*]/.test(local) ? local : `/${local}`;
+  // People write "/shop/.*" for everything under /shop/.
+  return readable(rooted.replace(/\.\*$/, (tail, at: number) => (rooted[at - 1] === '/' ? '*' : tail)));
+}
+
+/** Turns a line as it was typed or pasted into its stored form. Cleaning a stored form changes nothing. */
+export function cleanPattern(line: string, kind: PatternKind): string {
+  const source = regexSource(line);
+  if (source !== undefined) {
+    if (source === '') throw new LineError('the regular expression after "re:" is empty.');
+    try {
+      compileRegex(source, kind);
+    } catch (error) {
+      const cause = error instanceof Error ? error.message.replace('error parsing regexp: ', '') : '';
+      throw new LineError(`"${source}" is not a valid regular expression (${cause}).`);
+    }
+    return REGEX_MARK + source;
+  }
+  const glob = line.replaceAll('(.*)', '*');
+  if (REGEX_SYNTAX.test(glob) || (kind === 'path' && glob.split('(').length !== glob.split(')').length)) {
+    throw new LineError(
+      `"${line}" looks like a regular expression. Start it with "re:", or use * as the wildcard.`,
+    );
+  }
+  if (kind === 'path') return cleanPathGlob(glob);
+  if (kind === 'name' && /[\s=;,]/.test(glob)) {
+    throw new LineError(`"${line}" is not a name. Write one name a line, without its value.`);
+  }
+  if (kind === 'flag' && /[\s,]/.test(glob)) {
+    throw new LineError(`"${line}" is not a flag. Write one flag a line, without spaces or commas.`);
+  }
+  return kind === 'parameter' ? readable(glob.replace(/^[?&]/, '')) : glob;
+}
+
+export type Matcher = (text: string) => boolean;
+
+function withoutTrailingSlash(path: string): string {
+  return path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path;
+}
+
+function compileOne(pattern: string, kind: PatternKind): Matcher {
+  if (pattern.startsWith(REGEX_MARK)) {
+    const regex = compileRegex(pattern.slice(REGEX_MARK.length), kind);
+    return (text) => regex.matcher(text).find();
+  }
+  if (kind === 'flag') return (text) => matchesGlob(pattern, text, true);
+  if (kind === 'name') return (text) => matchesGlob(pattern, text);
+  const lower = pattern.toLowerCase();
+  if (kind === 'agent') return (text) => matchesGlob(`*${lower}*`, text);
+  if (lower.includes('*')) return (text) => matchesGlob(lower, text);
+  const exact = withoutTrailingSlash(lower);
+  return (text) => withoutTrailingSlash(text) === exact;
+}
+
+/** Compiles stored patterns. Paths, parameters and user agents are compared in any letter case. */
+export function compilePatterns(patterns: readonly string[], kind: PatternKind): Matcher {
+  if (patterns.length === 0) return () => false;
+  const matchers = patterns.map((pattern) => compileOne(pattern, kind));
+  const foldsCase = kind !== 'name' && kind !== 'flag';
+  return (text) => {
+    const subject = foldsCase ? text.toLowerCase() : text;
+    return matchers.some((matches) => matches(subject));
+  };
+}
+
+/** Takes a percent-encoded path and query (without the "?"), as they appear in a request. */
+export type PathMatcher = (path: string, query?: string) => boolean;
+
+/** Path patterns see the decoded path. Those that hold a "?", and regular expressions, see the query too. */
+export function compilePaths(patterns: readonly string[]): PathMatcher {
+  if (patterns.length === 0) return () => false;
+  const onPath = compilePatterns(patterns, 'path');
+  const onTarget = compilePatterns(
+    patterns.filter((pattern) => pattern.includes('?') || pattern.startsWith(REGEX_MARK)),
+    'path',
+  );
+  return (path, query = '') => {
+    // Most servers read "//cart/" as "/cart/", so a rule for one must hold for the other.
+    const plain = readable(path).replace(/\/{2,}/g, '/');
+    return onPath(plain) || (query !== '' && onTarget(`${plain}?${readable(query)}`));
+  };
+}

@@ -1,0 +1,135 @@
+/** Every reason that the proxy gives in the `detail` of Cache-Status. docs/reasons.md is generated from this. */
+
+export const outcomes = ['hit', 'miss', 'grace', 'pass'] as const;
+export type Outcome = (typeof outcomes)[number];
+
+export interface ReasonInfo {
+  text: string;
+  /** The setting that an operator would change. */
+  setting?: string;
+}
+
+export const servedReasons = {
+  fresh: { text: 'A fresh copy was stored.' },
+  collapsed: { text: 'Another request was already fetching the page, and its reply was shared.' },
+  'stale-while-revalidate': {
+    text: 'The copy was stale. It was served while a new one is fetched.',
+    setting: 'cache.graceSeconds',
+  },
+  'stale-if-error': {
+    text: 'The origin failed, so the stale copy was served.',
+    setting: 'cache.graceSeconds',
+  },
+  'max-stale': { text: 'The request said that it accepts a stale copy (standard preset).' },
+} satisfies Record<string, ReasonInfo>;
+
+export const missReasons = {
+  'not-cached': { text: 'No copy of this URL was stored.' },
+  'new-variant': { text: 'The URL was stored, but not for this device, cookie, segment or Vary header.' },
+  expired: { text: 'The copy was too old to serve.', setting: 'cache.lifespanSeconds' },
+  purged: { text: 'The copy had been purged.' },
+  revalidated: { text: 'The origin confirmed that the stored copy is still right.' },
+  'request-no-cache': { text: 'The request asked for a newer copy (standard preset).' },
+} satisfies Record<string, ReasonInfo>;
+
+export const requestReasons = {
+  method: { text: 'Only GET and HEAD are cached.' },
+  'request-body': { text: 'The GET or HEAD request had a body.' },
+  'method-override': { text: 'The request asked, in a header, to be treated as another method.' },
+  upgrade: { text: 'A WebSocket or other protocol upgrade.' },
+  'event-stream': { text: 'A server-sent event stream.' },
+  'cache-off': { text: 'Page caching is off for this site.', setting: 'cache.enabled' },
+  'development-mode': { text: 'The site is in development mode.' },
+  'excluded-path': { text: 'The path is excluded.', setting: 'cache.excludePaths' },
+  'private-path': {
+    text: 'An admin, preview, cart, checkout or account route.',
+    setting: 'cache.privatePaths',
+  },
+  search: { text: 'A search.', setting: 'cache.searchQuery' },
+  'unknown-query': {
+    text: 'A query parameter is neither ignored nor varied on.',
+    setting: 'cache.varyQuery',
+  },
+  'excluded-user-agent': { text: 'The user agent is excluded.', setting: 'cache.excludeUserAgents' },
+  ajax: { text: 'An AJAX request.', setting: 'cache.bypassAjax' },
+  'bypass-header': { text: 'The request had a header that bypasses.', setting: 'cache.bypassHeaders' },
+  'visitor-bypass': { text: 'This browser has the warmfront_bypass cookie.' },
+  'bypass-cookie': { text: 'The visitor has a cookie that bypasses.', setting: 'cache.bypassCookies' },
+  'private-cookie': {
+    text: 'The visitor has a cart, session or password cookie.',
+    setting: 'cache.privateCookies',
+  },
+  'signed-in': { text: 'The visitor is signed in.', setting: 'cache.signedIn' },
+  'unknown-cookie': { text: 'The visitor has a cookie that is on no list.', setting: 'cache.ignoreCookies' },
+  'missing-cookie': { text: 'The visitor lacks a required cookie.', setting: 'cache.requireCookies' },
+  'request-no-store': { text: 'The request said no-store (standard preset).' },
+  precondition: { text: 'The request had If-Match or If-Unmodified-Since, which only the origin can judge.' },
+  'url-too-long': { text: 'The URL is longer than 4,096 characters.' },
+} satisfies Record<string, ReasonInfo>;
+
+export const responseReasons = {
+  status: { text: 'Replies with this status code are not stored.' },
+  'no-store': { text: 'The origin said no-store.', setting: 'cache.overrideOrigin' },
+  private: { text: 'The origin said private.', setting: 'cache.overrideOrigin' },
+  'no-cache': {
+    text: 'The origin said no-cache, max-age=0 or an Expires in the past.',
+    setting: 'cache.overrideOrigin',
+  },
+  'no-lifetime': { text: 'Neither the origin nor the settings give this kind of reply a lifetime.' },
+  'origin-opt-out': { text: 'The origin sent X-Warmfront-Cache: no.' },
+  'set-cookie': { text: 'The reply sets a cookie.', setting: 'cache.dropSetCookies' },
+  authorization: { text: 'The request had Authorization, and the reply does not say that it may be shared.' },
+  'vary-star': { text: 'The origin said Vary: *.' },
+  'excluded-flag': { text: 'The reply has an excluded flag.', setting: 'cache.excludeFlags' },
+  'not-static': { text: 'The URL looks like a static file, but the origin answered with something else.' },
+  'redirect-loop': { text: 'The reply redirects to a URL that has the same cache key.' },
+  'bad-encoding': { text: 'The body is not the gzip or Brotli that it claims to be.' },
+  'too-large': {
+    text: 'The body is larger than the largest cached object.',
+    setting: 'limits.objectKilobytes',
+  },
+  'too-many-variants': { text: 'The URL has as many copies as it may.', setting: 'limits.variantsPerUrl' },
+  'too-many-flags': { text: 'The reply has more flags than an entry may.', setting: 'limits.flagsPerEntry' },
+} satisfies Record<string, ReasonInfo>;
+
+export const ownReasons = {
+  'unknown-host': { text: 'No site has this host name (421).' },
+  'bad-request': { text: 'The request is not valid HTTP, or its target is not a path (400).' },
+  'request-headers-too-large': { text: 'The request headers exceed 32 KB (431).' },
+  'request-timeout': { text: 'The client took too long to send its request (408).' },
+  'only-if-cached': {
+    text: 'The request said only-if-cached and no copy was usable (504, standard preset).',
+  },
+  'origin-unreachable': {
+    text: 'The origin refused the connection, or its name or certificate failed (502).',
+  },
+  'origin-timeout': {
+    text: 'The origin did not answer in time (504).',
+    setting: 'network.originTimeoutSeconds',
+  },
+  'origin-cut-off': { text: 'The origin broke off its reply, or did not speak HTTP (502).' },
+  'origin-headers-too-large': { text: "The origin's headers exceed 64 KB (502)." },
+  'origin-loop': { text: 'The origin address leads back to Warmfront (508).' },
+  reserved: { text: 'A path under /_warmfront/, which Warmfront answers itself.' },
+  purge: { text: 'A purge request, which Warmfront answers itself.' },
+  'purge-denied': {
+    text: 'A purge request without a token, from an address that is not allowed (403).',
+    setting: 'purge.allowFrom',
+  },
+  'internal-error': { text: 'A fault in Warmfront. The log has the cause (500).' },
+} satisfies Record<string, ReasonInfo>;
+
+export const reasons = {
+  ...servedReasons,
+  ...missReasons,
+  ...requestReasons,
+  ...responseReasons,
+  ...ownReasons,
+};
+
+export type Reason = keyof typeof reasons;
+export type MissReason = keyof typeof missReasons;
+
+export function reasonInfo(code: string): ReasonInfo | undefined {
+  return Object.hasOwn(reasons, code) ? reasons[code as Reason] : undefined;
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { browserSettings } from './browser';
+import { cacheSettings } from './cache';
+import { type FieldMeta, fieldRegistry, group, reserved } from './field';
+import { limitSettings, networkSettings, purgeSettings } from './operations';
+import { preloadSettings } from './preload';
+
+export const settingsSchema = z.strictObject({
+  cache: cacheSettings,
+  browser: browserSettings,
+  preload: preloadSettings,
+  purge: purgeSettings,
+  network: networkSettings,
+  limits: limitSettings,
+  css: group({ mode: reserved('off', 'CSS optimisation') }),
+  js: group({ mode: reserved('off', 'Script optimisation') }),
+  images: group({ optimize: reserved(false, 'Image conversion'), lazy: reserved(false, 'Lazy loading') }),
+  fonts: group({ subset: reserved(false, 'Font subsetting') }),
+  hints: group({ enabled: reserved(false, 'Resource hinting') }),
+});
+
+/** A site's effective settings: every key has a value. */
+export type Settings = z.infer<typeof settingsSchema>;
+
+/** One layer of settings, holding only the keys that it sets. */
+export type SettingsLayer = { [Group in keyof Settings]?: Partial<Settings[Group]> };
+
+export interface SettingField extends FieldMeta {
+  /** Such as `cache.lifespanSeconds`. */
+  key: string;
+  group: keyof Settings;
+  name: string;
+  schema: z.ZodType;
+}
+
+/** Every setting in the order of declaration. Forms and the reference are built from this. */
+export const settingFields: SettingField[] = Object.entries(settingsSchema.shape).flatMap(
+  ([groupName, fields]) =>
+    Object.entries<z.ZodType>(fields.shape).map(([name, schema]) => {
+      const meta = fieldRegistry.get(schema);
+      if (!meta) throw new Error(`The setting ${groupName}.${name} was not declared with field().`);
+      return { ...meta, key: `${groupName}.${name}`, group: groupName as keyof Settings, name, schema };
+    }),
+);
+
+export function settingValue(layer: SettingsLayer, { group, name }: SettingField): unknown {
+  return (layer[group] as Record<string, unknown> | undefined)?.[name];
+}

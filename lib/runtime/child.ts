@@ -1,0 +1,46 @@
+import { z } from 'zod';
+
+/** The variable in which the supervisor hands each child process its configuration. */
+export const CHILD_CONFIG_VARIABLE = 'WARMFRONT_CHILD_CONFIG';
+
+const childConfigSchema = z.object({
+  dataDir: z.string(),
+  databaseUrl: z.string(),
+  redisUrl: z.string().optional(),
+  secret: z.string(),
+  apiToken: z.string().optional(),
+  host: z.string(),
+  port: z.int(),
+  proxyHost: z.string(),
+  proxyPort: z.int(),
+  /** Which of the machine's proxy processes this is, from 0, and how many there are. */
+  proxyIndex: z.int().default(0),
+  proxyWorkers: z.int().default(1),
+  /** Budgets for the whole machine. Proxy processes divide the memory and share the disk. */
+  memoryBytes: z.number(),
+  diskBytes: z.number(),
+});
+
+export type ChildConfig = z.infer<typeof childConfigSchema>;
+
+export function readChildConfig(): ChildConfig {
+  const text = process.env[CHILD_CONFIG_VARIABLE];
+  if (!text) throw new Error('This process is started by "warmfront start".');
+  return childConfigSchema.parse(JSON.parse(text));
+}
+
+export interface Running {
+  stop(): Promise<void>;
+}
+
+/** Runs a child's job: tells the supervisor when it is ready, and stops on a signal or when the supervisor is gone. */
+export async function runChild(start: (config: ChildConfig) => Promise<Running>): Promise<void> {
+  const starting = start(readChildConfig());
+  let stopping: Promise<never> | undefined;
+  const stop = (): void => {
+    stopping ??= starting.then((running) => running.stop()).then(() => process.exit(0));
+  };
+  process.on('SIGTERM', stop).on('SIGINT', stop).on('disconnect', stop);
+  await starting;
+  if (process.connected) process.send?.({ type: 'ready' });
+}

@@ -1,0 +1,47 @@
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHash,
+  createHmac,
+  randomBytes,
+  timingSafeEqual,
+} from 'node:crypto';
+
+/** A separate key for each use of WARMFRONT_SECRET. */
+export function deriveKey(secret: string, purpose: 'seal' | 'control' | 'session'): Buffer {
+  return createHmac('sha256', secret).update(`warmfront:${purpose}`).digest();
+}
+
+/** What the worker shows a proxy to be allowed to warm pages. */
+export function controlToken(secret: string): string {
+  return deriveKey(secret, 'control').toString('base64url');
+}
+
+/** Encrypts a credential for storage. */
+export function seal(secret: string, text: string): string {
+  const nonce = randomBytes(12);
+  const cipher = createCipheriv('aes-256-gcm', deriveKey(secret, 'seal'), nonce);
+  const sealed = Buffer.concat([cipher.update(text, 'utf8'), cipher.final()]);
+  return ['v1', ...[nonce, sealed, cipher.getAuthTag()].map((part) => part.toString('base64url'))].join('.');
+}
+
+/** Returns nothing when the text was sealed under another secret, or is damaged. */
+export function unseal(secret: string, stored: string): string | undefined {
+  const [nonce, sealed, tag] = stored
+    .split('.')
+    .slice(1)
+    .map((part) => Buffer.from(part, 'base64url'));
+  if (!nonce || !sealed || !tag) return undefined;
+  try {
+    const decipher = createDecipheriv('aes-256-gcm', deriveKey(secret, 'seal'), nonce, { authTagLength: 16 });
+    return Buffer.concat([decipher.setAuthTag(tag).update(sealed), decipher.final()]).toString('utf8');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Compares in a time that does not depend on where the two differ. */
+export function sameSecret(given: string, expected: string): boolean {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(given), digest(expected));
+}
