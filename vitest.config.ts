@@ -4,9 +4,20 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   resolve: { alias: { '@': fileURLToPath(new URL('.', import.meta.url)) } },
   test: {
-    include: ['{lib,test,demo}/**/*.test.ts'],
     testTimeout: 30_000,
     hookTimeout: 90_000,
     env: { WARMFRONT_LOG_LEVEL: 'silent' },
+    projects: [
+      { extends: true, test: { name: 'unit', include: ['{lib,components,demo,scripts}/**/*.test.ts'] } },
+      {
+        extends: true,
+        // PostgreSQL starts only when a run includes one of these files.
+        test: {
+          name: 'integration',
+          include: ['test/**/*.test.ts'],
+          globalSetup: 'test/support/global-setup.ts',
+        },
+      },
+    ],
   },
 });
