@@ -1,0 +1,82 @@
+import { createHash } from 'node:crypto';
+import type { Reason } from '@/lib/contracts/reasons';
+import type { Rules } from './rules';
+
+/** Makes one browser bypass the cache. `/_warmfront/bypass` sets it. */
+export const BYPASS_COOKIE = 'warmfront_bypass';
+
+export function cookieName(pair: string): string {
+  const end = pair.indexOf('=');
+  return (end < 0 ? pair : pair.slice(0, end)).trim();
+}
+
+export function cookiePairs(header: string | undefined): string[] {
+  return header
+    ? header
+        .split(';')
+        .map((pair) => pair.trim())
+        .filter(Boolean)
+    : [];
+}
+
+export type CookieVerdict =
+  | { cacheable: false; reason: Reason }
+  | {
+      cacheable: true;
+      /** The cookies in the key: all that the origin sees when a copy is made. */
+      keyed: string[];
+      /** Some cookie was left out. */
+      stripped: boolean;
+      /** The copy belongs to one signed-in visitor. */
+      personal: boolean;
+    };
+
+/** With several causes, the first of these is the one reported. */
+const BYPASS_ORDER = [
+  'visitor-bypass',
+  'bypass-cookie',
+  'signed-in',
+  'private-cookie',
+  'unknown-cookie',
+] as const;
+
+type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'keyed' | 'ignored';
+
+function roleOf({ cookies, settings: { cache } }: Rules, name: string): Role {
+  if (name === BYPASS_COOKIE) return 'visitor-bypass';
+  if (cookies.bypass(name)) return 'bypass-cookie';
+  if (cookies.private(name)) return 'private-cookie';
+  if (cookies.signedIn(name)) {
+    return ({ bypass: 'signed-in', 'per-visitor': 'personal', 'guest-copy': 'ignored' } as const)[
+      cache.signedIn
+    ];
+  }
+  if (cookies.vary(name)) return 'keyed';
+  return cache.otherCookies === 'ignore' || cookies.ignore(name) ? 'ignored' : 'unknown-cookie';
+}
+
+export function judgeCookies(rules: Rules, header: string | undefined, looksStatic: boolean): CookieVerdict {
+  const cookies = cookiePairs(header).map((pair) => {
+    const name = cookieName(pair);
+    return { pair, name, role: roleOf(rules, name) };
+  });
+  const has = (role: Role): boolean => cookies.some((cookie) => cookie.role === role);
+  if (looksStatic && rules.settings.cache.staticIgnoresCookies && !has('visitor-bypass')) {
+    return { cacheable: true, keyed: [], stripped: cookies.length > 0, personal: false };
+  }
+  const reason = BYPASS_ORDER.find(has);
+  if (reason) return { cacheable: false, reason };
+  if (!looksStatic && !rules.requiredCookies.every((matches) => cookies.some(({ name }) => matches(name)))) {
+    return { cacheable: false, reason: 'missing-cookie' };
+  }
+  const keyed = cookies
+    .filter(({ role }) => role !== 'ignored')
+    .sort((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0))
+    .map(({ pair }) => pair);
+  return { cacheable: true, keyed, stripped: has('ignored'), personal: has('personal') };
+}
+
+/** Keys hold this in place of values, so that the store never holds a visitor's cookie or credentials. */
+export function digest(value: string | Buffer): string {
+  return createHash('sha256').update(value).digest('base64url').slice(0, 27);
+}

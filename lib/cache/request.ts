@@ -1,0 +1,127 @@
+import type { Reason } from '@/lib/contracts/reasons';
+import { digest, judgeCookies } from './cookies';
+import { alignDevice, deviceClass, deviceOf } from './devices';
+import { type Directives, parseCacheControl } from './directives';
+import type { RequestHeaders } from './fields';
+import type { Rules } from './rules';
+import { judgeTarget } from './target';
+
+/** A request as the origin would get it if it were passed through. */
+export interface CacheRequest {
+  method: string;
+  target: string;
+  headers: RequestHeaders;
+  hasBody: boolean;
+}
+
+/** How to find a request's copy, and how to make one. */
+export interface Lookup {
+  cacheable: true;
+  target: string;
+  /** Device class, segment and a digest of the keyed cookies. Empty for the plain copy. */
+  variant: string;
+  /** What the origin sees when a copy is made: nothing personal that is not in the key. */
+  headers: RequestHeaders;
+  /** The origin would answer the visitor's real request in the same way, so one fetch serves both. */
+  faithful: boolean;
+  /** Query pairs that are not in the key. */
+  ignored: string[];
+  personal: boolean;
+  authorized: boolean;
+  hasKeyedCookies: boolean;
+  /** The request's own Cache-Control. Only the standard preset lets visitors steer the cache. */
+  directives: Directives;
+}
+
+export interface Bypass {
+  cacheable: false;
+  reason: Reason;
+}
+
+const METHOD_OVERRIDES = ['x-http-method-override', 'x-http-method', 'x-method-override'];
+const PARTIAL_PAGE_HEADERS = ['hx-request', 'turbo-frame', 'x-inertia', 'x-pjax'];
+const NO_DIRECTIVES: Directives = new Map();
+
+function hasAny(headers: RequestHeaders, names: string[]): boolean {
+  return names.some((name) => headers[name] !== undefined);
+}
+
+function protocolReason({ method, headers, hasBody }: CacheRequest): Reason | undefined {
+  if (method !== 'GET' && method !== 'HEAD') return 'method';
+  if (hasBody) return 'request-body';
+  if (hasAny(headers, METHOD_OVERRIDES)) return 'method-override';
+  if (headers.accept?.includes('text/event-stream')) return 'event-stream';
+  return (headers['if-match'] ?? headers['if-unmodified-since']) === undefined ? undefined : 'precondition';
+}
+
+function headerReason(
+  { settings: { cache }, excludedAgent }: Rules,
+  headers: RequestHeaders,
+): Reason | undefined {
+  if (excludedAgent(headers['user-agent'] ?? '')) return 'excluded-user-agent';
+  if (hasAny(headers, cache.bypassHeaders)) return 'bypass-header';
+  // Android web views send X-Requested-With with every page, so only this one value counts.
+  const ajax =
+    headers['x-requested-with']?.toLowerCase() === 'xmlhttprequest' || hasAny(headers, PARTIAL_PAGE_HEADERS);
+  return ajax && cache.bypassAjax ? 'ajax' : undefined;
+}
+
+function requestDirectives(rules: Rules, headers: RequestHeaders): Directives {
+  return rules.standard && headers['cache-control']
+    ? parseCacheControl(headers['cache-control'])
+    : NO_DIRECTIVES;
+}
+
+export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypass {
+  const refused = protocolReason(request);
+  if (refused) return { cacheable: false, reason: refused };
+  const url = judgeTarget(rules, request.target);
+  if (!url.cacheable) return url;
+  const cookies = judgeCookies(rules, request.headers.cookie, url.looksStatic);
+  if (!cookies.cacheable) return cookies;
+  const directives = requestDirectives(rules, request.headers);
+  const reason = directives.has('no-store') ? 'request-no-store' : headerReason(rules, request.headers);
+  if (reason) return { cacheable: false, reason };
+
+  const { devices, segmentHeader, segmentValues } = rules.settings.cache;
+  const headers = { ...request.headers };
+  const variant: string[] = [];
+  let faithful = url.target === request.target;
+
+  if (devices !== 'same' && !url.looksStatic) {
+    const device = deviceOf(headers['user-agent']);
+    const keptAs = deviceClass(devices, device) ?? device;
+    variant.push(keptAs);
+    if (alignDevice(headers, device, keptAs)) faithful = false;
+  }
+
+  const segment = segmentHeader ? headers[segmentHeader] : undefined;
+  if (segment !== undefined) {
+    if (!url.looksStatic && (segmentValues.length === 0 || segmentValues.includes(segment))) {
+      variant.push(`segment=${encodeURIComponent(segment)}`);
+    } else {
+      headers[segmentHeader] = undefined;
+      faithful = false;
+    }
+  }
+
+  const keyedCookies = cookies.keyed.join('; ');
+  if (keyedCookies) variant.push(`${cookies.personal ? 'visitor' : 'cookies'}=${digest(keyedCookies)}`);
+  if (!rules.standard) {
+    headers.cookie = keyedCookies || undefined;
+    if (cookies.stripped || headers.range !== undefined) faithful = false;
+  }
+
+  return {
+    cacheable: true,
+    target: url.target,
+    variant: variant.join(' '),
+    headers,
+    faithful,
+    ignored: url.ignored,
+    personal: cookies.personal,
+    authorized: headers.authorization !== undefined,
+    hasKeyedCookies: keyedCookies !== '',
+    directives,
+  };
+}
