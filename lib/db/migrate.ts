@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pg from 'pg';
 import { projectRoot } from '@/lib/runtime/project';
-import { causeOf, StartError } from '@/lib/runtime/start-error';
+import { causeOf, Unreachable, StartError } from '@/lib/runtime/start-error';
 
 export const MIGRATIONS_FOLDER = join(projectRoot, 'prisma/migrations');
 
@@ -21,9 +21,6 @@ const HISTORY_TABLE = `
     started_at TIMESTAMPTZ NOT NULL DEFAULT now(),
     applied_steps_count INTEGER NOT NULL DEFAULT 0
   )`;
-
-/** No connection could be made, so nothing is known about the schema. */
-export class DatabaseUnreachable extends StartError {}
 
 interface Migration {
   name: string;
@@ -87,7 +84,7 @@ async function connect(url: string): Promise<pg.Client> {
     await client.connect();
     return client;
   } catch (error) {
-    throw new DatabaseUnreachable(
+    throw new Unreachable(
       `Cannot connect to the database at ${client.host}:${client.port}: ${causeOf(error)}. Check DATABASE_URL.`,
     );
   }

@@ -3,6 +3,9 @@ import { z } from 'zod';
 /** The variable in which the supervisor hands each child process its configuration. */
 export const CHILD_CONFIG_VARIABLE = 'WARMFRONT_CHILD_CONFIG';
 
+/** A child that has not stopped by then exits anyway, so that it never keeps a port from the next start. */
+export const STOP_TIMEOUT_MS = 10_000;
+
 const childConfigSchema = z.object({
   dataDir: z.string(),
   databaseUrl: z.string(),
@@ -38,9 +41,12 @@ export async function runChild(start: (config: ChildConfig) => Promise<Running>)
   const starting = start(readChildConfig());
   let stopping: Promise<never> | undefined;
   const stop = (): void => {
+    setTimeout(() => process.exit(1), STOP_TIMEOUT_MS);
     stopping ??= starting.then((running) => running.stop()).then(() => process.exit(0));
   };
-  process.on('SIGTERM', stop).on('SIGINT', stop).on('disconnect', stop);
+  process.on('SIGTERM', stop).on('SIGINT', stop).on('SIGHUP', stop).on('disconnect', stop);
+  // The supervisor may have gone while this process was still loading.
+  if (process.send && !process.connected) stop();
   await starting;
   if (process.connected) process.send?.({ type: 'ready' });
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { accessSync, constants, statSync } from 'node:fs';
 import { readFile, rename, writeFile } from 'node:fs/promises';
 import { errorCode } from './start-error';
 
@@ -24,4 +25,13 @@ export async function storedSecret(file: string): Promise<string> {
   const secret = randomBytes(32).toString('hex');
   await writePrivate(file, `${secret}\n`);
   return secret;
+}
+
+export function isExecutable(file: string): boolean {
+  try {
+    accessSync(file, constants.X_OK);
+    return statSync(file).isFile();
+  } catch {
+    return false;
+  }
 }

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { createServer, isIPv6 } from 'node:net';
 import { errorCode } from './start-error';
 
 /** Binds the address and lets it go. Returns the system's error code when it cannot be had. */
@@ -26,4 +26,10 @@ export async function freePort(): Promise<number> {
     if (!(await bindFailure('127.0.0.1', port))) return port;
   }
   throw new Error('No port can be bound on 127.0.0.1.');
+}
+
+/** The URL at which this machine reaches a server that is bound to `host`. */
+export function localUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return new URL(`http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`).origin;
 }

@@ -1,7 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { DatabaseUnreachable, migrate, readMigrations } from '@/lib/db/migrate';
+import { migrate, readMigrations } from '@/lib/db/migrate';
+import { Unreachable } from '@/lib/runtime/start-error';
 import { createEmptyDatabase, query, type TestDatabase } from '@/test/support/database';
 import { removeFolder, tempFolder } from '@/test/support/folders';
 import { freePort } from '@/test/support/wait';
@@ -58,7 +59,7 @@ test('an edited migration is refused, but changed line ends are not an edit', as
 test('an unreachable database is named without its password', async () => {
   const port = await freePort();
   const error = await migrate(`postgresql://user:hunter2@127.0.0.1:${port}/db`).catch((failure) => failure);
-  expect(error).toBeInstanceOf(DatabaseUnreachable);
+  expect(error).toBeInstanceOf(Unreachable);
   expect(error.message).toContain(`127.0.0.1:${port}`);
   expect(error.message).not.toContain('hunter2');
 });

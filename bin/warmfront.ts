@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { migrate } from '@/lib/db/migrate';
+import { type StartOptions, withStartOptions } from '@/lib/runtime/options';
+import { start } from '@/lib/runtime/start';
+import { exitWith } from '@/lib/runtime/start-error';
+import { description, version } from '@/package.json';
+
+const program = new Command('warmfront')
+  .description(description)
+  .version(version)
+  .configureOutput({
+    outputError: (text, write) =>
+      write(
+        `warmfront: ${text
+          .replace(/^error: /, '')
+          .trim()
+          .replaceAll('\n', ' ')}\n`,
+      ),
+  });
+
+withStartOptions(program.command('start'))
+  .description('run the dashboard, the proxy and the worker')
+  .action((options: StartOptions) => start(options, migrate));
+
+await program.parseAsync().catch(exitWith);
+process.exit(0);

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { isExecutable } from './files';
+import type { StartOptions } from './options';
+import { StartError } from './start-error';
+
+const MIN_SECRET_LENGTH = 32;
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
+function address(scheme: RegExp, example: string): z.ZodType<string> {
+  // A socket address such as postgresql://user@/db?host=/run has no host for URL to parse.
+  const parses = (text: string): boolean => URL.canParse(text.replace('@/', '@host/'));
+  return z.string().refine((text) => scheme.test(text) && parses(text), `must be a URL such as ${example}`);
+}
+
+const environmentSchema = z.object({
+  WARMFRONT_ADMIN_EMAIL: z.string().optional(),
+  WARMFRONT_ADMIN_PASSWORD: z.string().optional(),
+  WARMFRONT_API_TOKEN: z
+    .string()
+    .trim()
+    .min(MIN_SECRET_LENGTH, `must have ${MIN_SECRET_LENGTH} characters or more`)
+    .regex(/^[!-~]+$/, 'must fit in a header: no spaces and no accents')
+    .optional(),
+  WARMFRONT_SECRET: z.string().trim().optional(),
+  DATABASE_URL: address(/^postgres(ql)?:\/\//, 'postgresql://user:password@host:5432/database').optional(),
+  REDIS_URL: address(/^rediss?:\/\//, 'redis://host:6379').optional(),
+  WARMFRONT_CHROMIUM: z.string().refine(isExecutable, 'must be the path of a program').optional(),
+  WARMFRONT_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).optional(),
+});
+
+export type Environment = z.infer<typeof environmentSchema>;
+
+/** Compose files and shells often set a variable to nothing, which means that it is unset. */
+function withoutBlanks(variables: Record<string, string | undefined>): Record<string, string | undefined> {
+  return Object.fromEntries(Object.entries(variables).filter(([, value]) => value?.trim()));
+}
+
+/** Reads Warmfront's variables. A message names the variable and never shows its value. */
+export function readEnvironment(
+  variables: Record<string, string | undefined>,
+  { role, demo }: Pick<StartOptions, 'role' | 'demo'>,
+): Environment {
+  const parsed = environmentSchema.safeParse(withoutBlanks(variables));
+  if (!parsed.success) {
+    throw new StartError(
+      parsed.error.issues.map(({ path, message }) => `${path.join()} ${message}.`).join(' '),
+    );
+  }
+  const environment = parsed.data;
+  if (Boolean(environment.WARMFRONT_ADMIN_EMAIL) !== Boolean(environment.WARMFRONT_ADMIN_PASSWORD)) {
+    const missing = environment.WARMFRONT_ADMIN_EMAIL ? 'PASSWORD' : 'EMAIL';
+    throw new StartError(`WARMFRONT_ADMIN_${missing} is not set. Set both admin variables, or neither.`);
+  }
+  if (role !== 'all' && demo)
+    throw new StartError(`--demo needs every part, so it cannot go with --role ${role}.`);
+  if (role !== 'all' && !environment.DATABASE_URL) {
+    throw new StartError(
+      `--role ${role} needs DATABASE_URL: the parts work together through one shared database.`,
+    );
+  }
+  return environment;
+}
+
+/** What an operator should know about the secret, when there is something. */
+export function secretWarning({ WARMFRONT_SECRET, DATABASE_URL }: Environment): string | undefined {
+  if (WARMFRONT_SECRET && WARMFRONT_SECRET.length < MIN_SECRET_LENGTH) {
+    return `WARMFRONT_SECRET signs sessions and is short enough to guess. Use ${MIN_SECRET_LENGTH} random characters or more.`;
+  }
+  if (DATABASE_URL && !WARMFRONT_SECRET) {
+    return 'WARMFRONT_SECRET is not set, so the file "secret" in the data directory is used. Every Warmfront on this database needs the same one, or preloading and stored credentials fail.';
+  }
+  return undefined;
+}

@@ -1,0 +1,64 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import cluster from 'node:cluster';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { CHILD_CONFIG_VARIABLE, type ChildConfig, STOP_TIMEOUT_MS } from './child';
+import { projectRoot } from './project';
+import { endOf, type Launched, type Service, stopProcess } from './service';
+
+const messageSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('ready') }),
+  z.object({ type: z.literal('setup-link'), path: z.string() }),
+]);
+
+type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
+
+/** One of the bundles in dist/, run as a child process. */
+export class NodeService implements Service {
+  readonly name: string;
+  /** Called with the path of the first admin's one-time link. */
+  onSetupLink?: (path: string) => void;
+  private child?: ChildProcess;
+  private readonly sharesPort: boolean;
+
+  constructor(
+    private readonly entry: Entry,
+    private readonly config: ChildConfig,
+  ) {
+    this.sharesPort = entry === 'proxy' && config.proxyWorkers > 1;
+    this.name = this.sharesPort ? `proxy ${config.proxyIndex + 1}` : entry;
+  }
+
+  async launch(): Promise<Launched> {
+    const child = (this.child = this.fork());
+    const ended = endOf(child);
+    const ready = new Promise<boolean>((resolve) => {
+      void ended.then(() => resolve(false));
+      child.on('message', (sent) => {
+        const message = messageSchema.safeParse(sent).data;
+        if (message?.type === 'ready') resolve(true);
+        if (message?.type === 'setup-link') this.onSetupLink?.(message.path);
+      });
+    });
+    const signals = { ask: 'SIGTERM', insist: 'SIGKILL', afterMs: STOP_TIMEOUT_MS + 1000 } as const;
+    return { ready, ended, stop: () => stopProcess(child, ended, signals) };
+  }
+
+  send(message: object): void {
+    if (this.child?.connected) this.child.send(message);
+  }
+
+  private fork(): ChildProcess {
+    const exec = join(projectRoot, 'dist', `${this.entry}.js`);
+    const env = {
+      ...process.env,
+      NODE_ENV: 'production',
+      NEXT_TELEMETRY_DISABLED: '1',
+      [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
+    } as const;
+    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv: [] });
+    cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv: [] });
+    // A worker repeats its process's errors, which `endOf` already hears.
+    return cluster.fork(env).on('error', () => undefined).process;
+  }
+}

@@ -1,0 +1,63 @@
+import { isIP } from 'node:net';
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_DATA_DIR } from './data-dir';
+
+const ROLES = ['all', 'dashboard', 'proxy', 'worker'] as const;
+type Role = (typeof ROLES)[number];
+
+export interface StartOptions {
+  dataDir: string;
+  port: number;
+  proxyPort: number;
+  host: string;
+  proxyHost: string;
+  proxyWorkers: number;
+  role: Role;
+  cacheMemory: number;
+  cacheDisk: number;
+  demo?: true;
+  check?: true;
+}
+
+export function runs({ role }: StartOptions, part: Exclude<Role, 'all'>): boolean {
+  return role === 'all' || role === part;
+}
+
+function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
+  };
+}
+
+function hostName(text: string): string {
+  const bare = text.replace(/^\[(.*)\]$/, '$1');
+  if (isIP(bare) || /^\w[\w.-]*$/.test(bare)) return bare;
+  throw new InvalidArgumentError('Expected an address such as 127.0.0.1 or 0.0.0.0, with no scheme or port.');
+}
+
+function folder(text: string): string {
+  if (text.trim() === '' || text.startsWith('--')) throw new InvalidArgumentError('Expected a folder.');
+  return resolve(text);
+}
+
+export function withStartOptions(command: Command): Command {
+  const port = wholeNumber(1, 65_535);
+  return command
+    .addOption(
+      new Option('--data-dir <dir>', 'where the database, the cache and the secret are kept')
+        .argParser(folder)
+        .default(resolve(DEFAULT_DATA_DIR), DEFAULT_DATA_DIR),
+    )
+    .option('--port <port>', 'port of the dashboard and the API', port, 3000)
+    .option('--proxy-port <port>', 'port that visitors reach', port, 8080)
+    .option('--host <address>', 'address of the dashboard and the API', hostName, '127.0.0.1')
+    .option('--proxy-host <address>', 'address that visitors reach', hostName, '127.0.0.1')
+    .option('--proxy-workers <n>', 'proxy processes that share the port', wholeNumber(1, 64), 1)
+    .addOption(new Option('--role <role>', 'what this machine runs').choices(ROLES).default('all'))
+    .option('--cache-memory <MB>', 'memory for cached pages', wholeNumber(1, 2 ** 20), 256)
+    .option('--cache-disk <MB>', 'disk space for cached pages', wholeNumber(1, 2 ** 24), 4096)
+    .option('--demo', 'also run a demo shop, add it as a site and visit it')
+    .option('--check', 'check the flags, variables, ports and data directory, then exit');
+}
