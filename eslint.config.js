@@ -63,4 +63,6 @@ export default tseslint.config(
   layer('lib/preload', server, { packages: ['next'] }),
   layer('lib/scheduler', [...server, 'lib/preload'], { packages: ['next'] }),
   layer('lib/services', [...server, 'lib/auth', 'lib/preload', 'lib/scheduler']),
+  layer('lib/auth', ['lib/contracts', 'lib/db', 'lib/runtime']),
+  layer('lib/api', ['lib/contracts', 'lib/db', 'lib/runtime', 'lib/auth', 'lib/services']),
 );

@@ -1,0 +1,29 @@
+import { installEnvironment } from '@/lib/api/environment';
+import { followProcessStatus } from '@/lib/api/process-status';
+import { serveDashboard } from '@/lib/api/server';
+import { openDatabase } from '@/lib/db/client';
+import { runChild } from '@/lib/runtime/child';
+import { createLogger } from '@/lib/runtime/log';
+import { prepareFirstAdmin } from '@/lib/services/user/prepare-first-admin';
+
+await runChild(async (config) => {
+  const db = openDatabase(config.databaseUrl);
+  const log = createLogger('dashboard');
+  installEnvironment({ config, db, log, processes: followProcessStatus() });
+
+  const [setupPath, server] = await Promise.all([
+    prepareFirstAdmin(db, {
+      email: process.env.WARMFRONT_ADMIN_EMAIL,
+      password: process.env.WARMFRONT_ADMIN_PASSWORD,
+    }),
+    serveDashboard(config, log),
+  ]);
+  if (setupPath) process.send?.({ type: 'setup-link', path: setupPath });
+
+  return {
+    async stop() {
+      await server.stop();
+      await db.$disconnect();
+    },
+  };
+});

@@ -1,0 +1,24 @@
+import type { Database } from '@/lib/db/client';
+import type { ChildConfig } from '@/lib/runtime/child';
+import type { Logger } from '@/lib/runtime/log';
+import type { ProcessStatus } from './process-status';
+
+/** What the dashboard process opens once and every route shares. */
+export interface Environment {
+  config: ChildConfig;
+  db: Database;
+  log: Logger;
+  processes(): ProcessStatus[];
+}
+
+// Next bundles its own copy of this module, so the two copies meet on the global object.
+const shared = globalThis as { warmfrontEnvironment?: Environment };
+
+export function installEnvironment(installed: Environment): void {
+  shared.warmfrontEnvironment = installed;
+}
+
+export function environment(): Environment {
+  if (!shared.warmfrontEnvironment) throw new Error('The dashboard is started by "warmfront start".');
+  return shared.warmfrontEnvironment;
+}

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { problemSchema } from '@/lib/contracts/problem';
+import type { Operation } from './operation';
+import { PROBLEM_TYPE } from './problem-response';
+
+function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.BaseSchema {
+  const { $schema, ...described } = z.toJSONSchema(schema, { io, unrepresentable: 'any' });
+  return described;
+}
+
+function parameters({ path, query }: Operation): object[] {
+  const { properties = {}, required = [] } = query ? jsonSchema(query, 'input') : {};
+  return [
+    ...Array.from(path.matchAll(/\{(\w+)\}/g), ([, name]) => ({
+      name,
+      in: 'path',
+      required: true,
+      schema: { type: 'string' },
+    })),
+    ...Object.entries(properties).map(([name, schema]) => ({
+      name,
+      in: 'query',
+      required: required.includes(name),
+      schema,
+    })),
+  ];
+}
+
+function requestBody({ method, body, documentedBody = body }: Operation): object | undefined {
+  if (!documentedBody) return undefined;
+  if (documentedBody === 'file') return { content: { 'application/octet-stream': {} } };
+  const media = { schema: jsonSchema(documentedBody, 'input') };
+  return {
+    content: {
+      'application/json': media,
+      ...(method === 'PATCH' && { 'application/merge-patch+json': media }),
+    },
+  };
+}
+
+function describe(operation: Operation): object {
+  return {
+    summary: operation.summary,
+    ...(operation.open && { security: [] }),
+    parameters: parameters(operation),
+    requestBody: requestBody(operation),
+    responses: {
+      [operation.status ?? 200]: {
+        description: 'Success.',
+        content: { 'application/json': { schema: jsonSchema(operation.reply, 'output') } },
+      },
+      default: { $ref: '#/components/responses/Problem' },
+    },
+  };
+}
+
+export function openApiDocument(operations: Operation[]): Record<string, unknown> {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const operation of operations) {
+    (paths[operation.path] ??= {})[operation.method.toLowerCase()] = describe(operation);
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Warmfront API', version: '1' },
+    security: [{ token: [] }, { session: [] }],
+    paths,
+    components: {
+      securitySchemes: {
+        token: { type: 'http', scheme: 'bearer' },
+        session: { type: 'apiKey', in: 'cookie', name: 'warmfront.session' },
+      },
+      responses: {
+        Problem: {
+          description: 'An RFC 9457 problem document. `errors` names each bad field.',
+          content: { [PROBLEM_TYPE]: { schema: jsonSchema(problemSchema, 'output') } },
+        },
+      },
+    },
+  };
+}

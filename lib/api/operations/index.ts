@@ -1,0 +1,13 @@
+import type { Operation } from '@/lib/api/operation';
+import { purgeOperations } from './purges';
+import { settingsOperations } from './settings';
+import { siteOperations } from './sites';
+import { systemOperations } from './system';
+
+/** What OpenAPI lists. A test fails when a route under app/api is missing here. */
+export const allOperations: Operation[] = [
+  ...Object.values(siteOperations),
+  ...Object.values(settingsOperations),
+  ...Object.values(purgeOperations),
+  ...Object.values(systemOperations),
+];

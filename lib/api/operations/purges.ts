@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { operation } from '@/lib/api/operation';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
+import { confirmationSchema, fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/purge';
+import { purgeRecordSchema } from '@/lib/contracts/site';
+
+const tokenSchema = z.object({ token: z.string() });
+
+export const purgeOperations = {
+  site: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/purge',
+    summary: 'Purge one site. It answers once every live proxy has applied the purge',
+    body: purgeRequestSchema,
+    reply: confirmationSchema,
+  }),
+  fleet: operation({
+    method: 'POST',
+    path: '/api/v1/purge',
+    summary: 'Purge across sites',
+    body: fleetPurgeRequestSchema,
+    reply: confirmationSchema,
+  }),
+  list: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/purges',
+    summary: "List a site's recent purges, newest first",
+    query: pageQuerySchema,
+    reply: pageSchema(purgeRecordSchema),
+  }),
+  revealToken: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/purge-token',
+    summary: 'Read the token that authorises PURGE requests',
+    reply: tokenSchema,
+  }),
+  rotateToken: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/purge-token',
+    summary: 'Replace the purge token',
+    reply: tokenSchema,
+  }),
+};

@@ -1,0 +1,72 @@
+import { operation } from '@/lib/api/operation';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
+import { confirmationSchema } from '@/lib/contracts/purge';
+import {
+  changedSiteSchema,
+  createdSiteSchema,
+  listedSiteSchema,
+  newSiteSchema,
+  originFindingSchema,
+  originTestRequestSchema,
+  siteChangeSchema,
+  siteSchema,
+} from '@/lib/contracts/site';
+import { statsQuerySchema, statsSchema } from '@/lib/contracts/stats';
+
+export const siteOperations = {
+  list: operation({
+    method: 'GET',
+    path: '/api/v1/sites',
+    summary: 'List sites by host name',
+    query: pageQuerySchema,
+    reply: pageSchema(listedSiteSchema),
+  }),
+  create: operation({
+    method: 'POST',
+    path: '/api/v1/sites',
+    summary: 'Add a site and test its origin',
+    body: newSiteSchema,
+    reply: createdSiteSchema,
+    status: 201,
+  }),
+  testOrigin: operation({
+    method: 'POST',
+    path: '/api/v1/origin-test',
+    summary: 'Test an origin without adding a site',
+    body: originTestRequestSchema,
+    reply: originFindingSchema,
+  }),
+  get: operation({ method: 'GET', path: '/api/v1/sites/{id}', summary: 'Read a site', reply: siteSchema }),
+  update: operation({
+    method: 'PATCH',
+    path: '/api/v1/sites/{id}',
+    summary: 'Change a site. A new url, origin or preset clears it',
+    body: siteChangeSchema,
+    reply: changedSiteSchema,
+  }),
+  delete: operation({
+    method: 'DELETE',
+    path: '/api/v1/sites/{id}',
+    summary: 'Delete a site with its settings and statistics',
+    reply: confirmationSchema,
+  }),
+  startDevelopment: operation({
+    method: 'PUT',
+    path: '/api/v1/sites/{id}/development',
+    summary: 'Clear the site and suspend caching for two hours',
+    reply: changedSiteSchema,
+  }),
+  stopDevelopment: operation({
+    method: 'DELETE',
+    path: '/api/v1/sites/{id}/development',
+    summary: 'End development mode',
+    reply: changedSiteSchema,
+  }),
+  stats: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/stats',
+    summary: 'Count hits, misses, grace and passes',
+    query: statsQuerySchema,
+    reply: statsSchema,
+  }),
+};

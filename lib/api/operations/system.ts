@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import { operation } from '@/lib/api/operation';
+import { processStatusSchema } from '@/lib/api/process-status';
+import { setupRequestSchema } from '@/lib/contracts/account';
+
+export const systemOperations = {
+  health: operation({
+    method: 'GET',
+    path: '/api/health',
+    summary: '200 once every local process is ready, otherwise 503',
+    reply: z.object({ status: z.literal('ready'), processes: z.array(processStatusSchema) }),
+    open: true,
+  }),
+  setUp: operation({
+    method: 'POST',
+    path: '/api/v1/setup',
+    summary: 'Create the first admin with the token of the set-up link',
+    body: setupRequestSchema,
+    reply: z.object({ email: z.string() }),
+    status: 201,
+    open: true,
+  }),
+  openApi: operation({
+    method: 'GET',
+    path: '/api/v1/openapi.json',
+    summary: 'This document',
+    reply: z.record(z.string(), z.unknown()),
+  }),
+};

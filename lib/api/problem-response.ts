@@ -1,0 +1,37 @@
+import { STATUS_CODES } from 'node:http';
+import { type Problem, ProblemError } from '@/lib/contracts/problem';
+import type { Environment } from './environment';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+export function problemDocument({ status, message, errors }: ProblemError): Problem {
+  return {
+    type: 'about:blank',
+    title: STATUS_CODES[status] ?? 'Error',
+    status,
+    detail: message,
+    ...(errors.length > 0 && { errors }),
+  };
+}
+
+export function problemResponse(problem: ProblemError, more: Record<string, string> = {}): Response {
+  const headers = new Headers({ 'Content-Type': PROBLEM_TYPE, 'Cache-Control': 'no-store', ...more });
+  if (problem.status === 401) headers.set('WWW-Authenticate', 'Bearer');
+  if (problem.status === 503) headers.set('Retry-After', '2');
+  return Response.json(problemDocument(problem), { status: problem.status, headers });
+}
+
+/** A lost database shows as many kinds of driver error, so the database is asked rather than the error read. */
+export async function asProblem(error: unknown, { db, log }: Environment): Promise<ProblemError> {
+  if (error instanceof ProblemError) return error;
+  try {
+    await db.$queryRaw`SELECT 1`;
+  } catch {
+    return new ProblemError(
+      503,
+      'The database cannot be reached. Sites are still served. Try again shortly.',
+    );
+  }
+  log.error({ err: error }, 'A dashboard request failed.');
+  return new ProblemError(500, 'Warmfront failed. Its log has the cause.');
+}

@@ -1,0 +1,84 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import next from 'next';
+import { ProblemError } from '@/lib/contracts/problem';
+import type { ChildConfig, Running } from '@/lib/runtime/child';
+import type { Logger } from '@/lib/runtime/log';
+import { projectRoot } from '@/lib/runtime/project.js';
+import { PROBLEM_TYPE, problemDocument } from './problem-response';
+import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from './request-headers';
+
+const DRAIN_MS = 2000;
+
+function contentSecurityPolicy(): string {
+  return [
+    "default-src 'self'",
+    `script-src 'self' 'nonce-${randomBytes(16).toString('base64')}'`,
+    // Charts and dialogs are positioned with style attributes.
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data:",
+    "object-src 'none'",
+    "base-uri 'none'",
+    "form-action 'self'",
+    "frame-ancestors 'none'",
+  ].join('; ');
+}
+
+function secure(request: IncomingMessage, response: ServerResponse): void {
+  const policy = contentSecurityPolicy();
+  // Next reads the nonce for its own scripts from the request.
+  request.headers['content-security-policy'] = policy;
+  request.headers[CLIENT_ADDRESS_HEADER] = request.socket.remoteAddress ?? '';
+  request.headers[TARGET_HEADER] = request.url;
+  response.setHeader('Content-Security-Policy', policy);
+  response.setHeader('X-Frame-Options', 'DENY');
+  response.setHeader('X-Content-Type-Options', 'nosniff');
+  response.setHeader('Referrer-Policy', 'same-origin');
+  response.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
+}
+
+function refuse(response: ServerResponse, problem: ProblemError): void {
+  if (response.headersSent) return void response.destroy();
+  response.writeHead(problem.status, { 'Content-Type': PROBLEM_TYPE });
+  response.end(JSON.stringify(problemDocument(problem)));
+}
+
+function hasReadablePath(target = ''): boolean {
+  try {
+    return decodeURIComponent(target.split('?')[0] ?? '').startsWith('/');
+  } catch {
+    return false;
+  }
+}
+
+/** Serves the built Next app, with security headers and the client's real address. */
+export async function serveDashboard({ host, port }: ChildConfig, log: Logger): Promise<Running> {
+  // next-auth then takes its address from each request, so the dashboard answers under any name.
+  process.env.AUTH_TRUST_HOST = 'true';
+  const app = next({ dir: projectRoot, dev: false, port, quiet: true });
+  await app.prepare();
+  const handle = app.getRequestHandler();
+
+  const server = createServer((request, response) => {
+    secure(request, response);
+    if (!hasReadablePath(request.url)) {
+      return refuse(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
+    }
+    handle(request, response).catch((error: unknown) => {
+      log.error({ err: error }, 'A dashboard request failed.');
+      refuse(response, new ProblemError(500, 'Warmfront failed. Its log has the cause.'));
+    });
+  });
+  // Longer than clients keep idle connections, so that none is closed just as it is reused.
+  server.keepAliveTimeout = 65_000;
+  await once(server.listen(port, host), 'listening');
+
+  return {
+    async stop() {
+      const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+      await once(server.close(), 'close');
+      clearTimeout(cutOff);
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import NextAuth, { type AuthOptions, type CookieOption } from 'next-auth';
+import Credentials from 'next-auth/providers/credentials';
+import { NextRequest } from 'next/server';
+import { isCrossOrigin, isHttps } from '@/lib/auth/cross-origin';
+import {
+  closeSession,
+  openSession,
+  SESSION_COOKIE,
+  SESSION_SECONDS,
+  sessionSecret,
+} from '@/lib/auth/session';
+import { localPath } from '@/lib/contracts/account';
+import { ProblemError } from '@/lib/contracts/problem';
+import { MAX_JSON_BYTES, readBytes } from './body';
+import { environment } from './environment';
+import { asProblem, problemResponse } from './problem-response';
+import { CLIENT_ADDRESS_HEADER } from './request-headers';
+
+function authOptions(headers: Headers): AuthOptions {
+  const { config, db, log } = environment();
+  const cookie = (name: string): CookieOption => ({
+    name,
+    options: { httpOnly: true, sameSite: 'lax', path: '/', secure: isHttps(headers) },
+  });
+  return {
+    secret: sessionSecret(config.secret),
+    session: { strategy: 'jwt', maxAge: SESSION_SECONDS },
+    pages: { signIn: '/sign-in', error: '/sign-in' },
+    cookies: {
+      sessionToken: cookie(SESSION_COOKIE),
+      csrfToken: cookie('warmfront.csrf'),
+      callbackUrl: cookie('warmfront.callback'),
+    },
+    providers: [
+      Credentials({
+        credentials: { email: { type: 'email' }, password: { type: 'password' } },
+        // The `id` becomes the token's subject. A thrown message is shown on the sign-in form.
+        async authorize(given) {
+          const address = headers.get(CLIENT_ADDRESS_HEADER) ?? '';
+          try {
+            return await openSession(db, { email: given?.email, password: given?.password, address });
+          } catch (error) {
+            throw await asProblem(error, environment());
+          }
+        },
+      }),
+    ],
+    callbacks: {
+      redirect: ({ url, baseUrl }) =>
+        baseUrl + localPath(url.startsWith(baseUrl) ? url.slice(baseUrl.length) : url),
+    },
+    events: { signOut: ({ token }) => closeSession(db, token.sub ?? '') },
+    logger: {
+      error: (code) => log.warn({ code }, 'Sign-in reported an error.'),
+      warn: (code) => log.debug({ code }, 'Sign-in reported a warning.'),
+    },
+  };
+}
+
+/** next-auth's routes, behind the same origin check and size limit as the rest of the API. */
+export async function answerSignIn(
+  request: NextRequest,
+  segment: { params: Promise<{ nextauth: string[] }> },
+): Promise<Response> {
+  try {
+    const { url, method, headers } = request;
+    if (method === 'POST' && isCrossOrigin(headers)) {
+      throw new ProblemError(403, 'A page of another origin cannot sign you in or out.');
+    }
+    const body = method === 'POST' ? new Uint8Array(await readBytes(request, MAX_JSON_BYTES)) : undefined;
+    return await NextAuth(new NextRequest(url, { method, headers, body }), segment, authOptions(headers));
+  } catch (error) {
+    return problemResponse(await asProblem(error, environment()));
+  }
+}

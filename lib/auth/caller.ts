@@ -1,0 +1,39 @@
+import { decode } from 'next-auth/jwt';
+import type { Database } from '@/lib/db/client';
+import type { ChildConfig } from '@/lib/runtime/child';
+import { sameSecret } from '@/lib/runtime/secrets';
+import { SESSION_COOKIE, sessionSecret } from './session';
+
+export interface Caller {
+  /** How the audit and purge logs name the caller. */
+  name: string;
+  role: string;
+  /** Present when the caller came with a cookie. */
+  sessionId?: string;
+}
+
+async function sessionIdOf(headers: Headers, secret: string): Promise<string | undefined> {
+  const cookies = (headers.get('cookie') ?? '').split(';').map((pair) => pair.trim().split('='));
+  const token = cookies.find(([name]) => name === SESSION_COOKIE)?.[1];
+  // A cookie that is damaged, expired or from another installation is no sign-in.
+  const claims = await decode({ token, secret: sessionSecret(secret) }).catch(() => null);
+  return claims?.sub;
+}
+
+/** A bearer token decides when there is one. Other schemes belong to a proxy in front, and are left alone. */
+export async function identifyCaller(
+  db: Database,
+  { secret, apiToken }: ChildConfig,
+  headers: Headers,
+): Promise<Caller | undefined> {
+  const bearer = /^bearer +(.+)$/i.exec(headers.get('authorization') ?? '')?.[1];
+  if (bearer !== undefined) {
+    return apiToken && sameSecret(bearer, apiToken) ? { name: 'API token', role: 'admin' } : undefined;
+  }
+  const sessionId = await sessionIdOf(headers, secret);
+  if (!sessionId) return undefined;
+  const user = await db.user.findFirst({
+    where: { sessions: { some: { id: sessionId, expiresAt: { gt: new Date() } } } },
+  });
+  return user ? { name: user.email, role: user.role, sessionId } : undefined;
+}

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+
+const MAX_PAGE_SIZE = 500;
+const limitError = `Expected a whole number from 1 to ${MAX_PAGE_SIZE}.`;
+
+export const pageQuerySchema = z.object({
+  cursor: z
+    .string()
+    .regex(/^[!-~]{1,300}$/, 'Expected the nextCursor of an earlier reply.')
+    .optional()
+    .describe('The nextCursor of the page before.'),
+  limit: z.coerce
+    .number({ error: limitError })
+    .int(limitError)
+    .min(1, limitError)
+    .max(MAX_PAGE_SIZE, limitError)
+    .default(100),
+});
+
+export type PageQuery = z.infer<typeof pageQuerySchema>;
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+export function pageSchema<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+}
+
+/** Makes a page of rows that were fetched with `limit + 1`: the extra row shows that more follow. */
+export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item) => string): Page<Item> {
+  const items = rows.slice(0, limit);
+  const last = items.at(-1);
+  return { items, nextCursor: rows.length > limit && last ? cursorOf(last) : null };
+}

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { confirmationSchema, purgeModeSchema, purgeSelectorSchema } from './purge';
+import { presetSchema } from './settings/presets';
+import { totalsSchema } from './stats';
+
+const MAX_ADDRESS_LENGTH = 2048;
+const HOST = /^(?:[\w-]{1,63}(?:\.[\w-]{1,63})*\.?|\[[\da-f:.]+\])$/;
+
+/** Says what is wrong with the address of a whole site. It never quotes the text, which may hold a password. */
+function addressFault(text: string, example: string): string | undefined {
+  if (text === '') return `Enter an address, such as ${example}.`;
+  if (text.length > MAX_ADDRESS_LENGTH) return `Use at most ${MAX_ADDRESS_LENGTH} characters.`;
+  if (!/^https?:\/\//i.test(text)) return `Start with http:// or https://, as in ${example}.`;
+  if (/[\s\p{Cc}]/u.test(text)) return 'An address cannot hold spaces.';
+  if (!URL.canParse(text)) return `The host name or port is not valid. An address looks like ${example}.`;
+  const { hostname, port, pathname, search, hash } = new URL(text);
+  if (!HOST.test(hostname) || hostname.length > 254) return 'The host name is not valid.';
+  if (port === '0') return 'Use a port from 1 to 65535.';
+  if (/[^/]/.test(pathname) || search || hash) {
+    return 'Leave out the path, query and fragment: Warmfront stands in front of a whole host.';
+  }
+  return undefined;
+}
+
+function address(example: string): z.ZodType<URL, string> {
+  return z.string({ error: `Enter an address, such as ${example}.` }).transform((typed, context) => {
+    const text = typed.replace(/[\u200B\u2060\uFEFF]/g, '').trim();
+    const fault = addressFault(text, example);
+    if (!fault) return new URL(text);
+    context.addIssue({ code: 'custom', message: fault });
+    return z.NEVER;
+  });
+}
+
+/** A "%" that starts no escape was meant literally. */
+function percentDecode(text: string): string {
+  return text.replace(/(?:%[\da-f]{2})+/gi, (run) =>
+    new TextDecoder().decode(Uint8Array.from(run.slice(1).split('%'), (hex) => parseInt(hex, 16))),
+  );
+}
+
+export interface Origin {
+  address: string;
+  /** `user:password`, for basic authentication. */
+  credentials?: string;
+}
+
+const siteFields = {
+  name: z
+    .string({ error: 'Enter a name.' })
+    .trim()
+    .min(1, 'Enter a name.')
+    .max(100, 'Use at most 100 characters.')
+    .refine((name) => !/[\p{Cc}\p{Cs}]/u.test(name), 'A name cannot hold line breaks or control characters.'),
+  url: address('https://example.com')
+    .refine((url) => !url.username && !url.password, 'A user name and password belong in the origin.')
+    .transform((url) => url.origin)
+    .describe('The public address, without a path.'),
+  origin: address('http://127.0.0.1:8000')
+    .transform(({ origin, username, password }): Origin => {
+      const credentials = username || password ? percentDecode(`${username}:${password}`) : undefined;
+      return { address: origin, credentials };
+    })
+    .describe('Where Warmfront fetches from, without a path. It may hold user:password@.'),
+  preset: presetSchema,
+};
+
+const objectError = { error: 'Expected a JSON object.' };
+
+export const newSiteSchema = z.strictObject(
+  { ...siteFields, preset: presetSchema.default('generic') },
+  objectError,
+);
+export type NewSite = z.infer<typeof newSiteSchema>;
+
+export const siteChangeSchema = z.strictObject(siteFields, objectError).partial();
+export type SiteChange = z.infer<typeof siteChangeSchema>;
+
+export const originTestRequestSchema = newSiteSchema.omit({ name: true });
+export type OriginTestRequest = z.infer<typeof originTestRequestSchema>;
+
+export const siteSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  url: z.string(),
+  host: z.string(),
+  origin: z.string(),
+  originHasCredentials: z.boolean(),
+  preset: presetSchema,
+  developmentUntil: z.string().nullable().describe('When development mode ends. Null while it is off.'),
+  createdAt: z.string(),
+});
+
+export type Site = z.infer<typeof siteSchema>;
+
+export const listedSiteSchema = siteSchema.extend({ recent: totalsSchema.describe('The last 24 hours.') });
+export type ListedSite = z.infer<typeof listedSiteSchema>;
+
+export const changedSiteSchema = siteSchema.extend({ confirmation: confirmationSchema });
+export type ChangedSite = z.infer<typeof changedSiteSchema>;
+
+export const originFindingSchema = z.object({
+  reachable: z.boolean(),
+  summary: z.string().describe('What happened, in a sentence.'),
+  status: z.int().optional(),
+  milliseconds: z.int().optional(),
+  detected: presetSchema.optional().describe('The preset for the software that the origin runs.'),
+  cacheable: z.boolean().optional().describe('Whether the home page can be cached under the given preset.'),
+  notes: z.array(z.string()),
+});
+
+export type OriginFinding = z.infer<typeof originFindingSchema>;
+
+export const createdSiteSchema = changedSiteSchema.extend({ originTest: originFindingSchema });
+export type CreatedSite = z.infer<typeof createdSiteSchema>;
+
+export const purgeRecordSchema = z.object({
+  id: z.string(),
+  mode: purgeModeSchema,
+  selector: purgeSelectorSchema,
+  source: z.string(),
+  createdAt: z.string(),
+});
+
+export type PurgeRecord = z.infer<typeof purgeRecordSchema>;

@@ -1,0 +1,34 @@
+import type { Confirmation } from '@/lib/contracts/purge';
+import { sqlOf, type Transaction } from '@/lib/db/client';
+import { advanceLog, appendPurges, awaitProxies } from '@/lib/purge/log';
+import type { PlannedPurge } from '@/lib/purge/plan';
+import type { ServiceContext } from './context';
+
+export interface Change {
+  tx: Transaction;
+  /** The new `revision` of any site row that changes. */
+  position: number;
+  /** `cause` completes the caller's name in the purge log, as in "(settings changed)". */
+  purge(planned: PlannedPurge[], cause?: string): Promise<void>;
+}
+
+export function purgeEverything(siteId: string): PlannedPurge[] {
+  return [{ siteId, mode: 'delete', selector: { pages: true, static: true } }];
+}
+
+/**
+ * Makes a change that proxies must see, and waits until they have. Changes run one at a time,
+ * so what `make` reads through `tx` still holds when it commits.
+ */
+export async function commitChange<Result>(
+  { db, caller }: ServiceContext,
+  make: (change: Change) => Promise<Result>,
+): Promise<{ result: Result; confirmation: Confirmation }> {
+  const { result, position } = await db.$transaction(async (tx) => {
+    const position = await advanceLog(sqlOf(tx));
+    const purge: Change['purge'] = (planned, cause) =>
+      appendPurges(sqlOf(tx), position, planned, cause ? `${caller.name} (${cause})` : caller.name);
+    return { position, result: await make({ tx, position, purge }) };
+  });
+  return { result, confirmation: await awaitProxies(sqlOf(db), position) };
+}

@@ -1,0 +1,26 @@
+import { type Page, type PageQuery, toPage } from '@/lib/contracts/paging';
+import { invalidFields } from '@/lib/contracts/problem';
+import { type PurgeRecord, purgeRecordSchema } from '@/lib/contracts/site';
+import type { ServiceContext } from '@/lib/services/context';
+import { requireSite } from '@/lib/services/site/rows';
+
+/** Newest first. */
+export async function listPurges(
+  context: ServiceContext,
+  siteId: string,
+  { cursor, limit }: PageQuery,
+): Promise<Page<PurgeRecord>> {
+  await requireSite(context, 'view', siteId);
+  if (cursor !== undefined && !/^\d{1,18}$/.test(cursor)) {
+    throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
+  }
+  const rows = await context.db.purge.findMany({
+    where: { siteId, ...(cursor && { id: { lt: BigInt(cursor) } }) },
+    orderBy: { id: 'desc' },
+    take: limit + 1,
+  });
+  const records = rows.map((row) =>
+    purgeRecordSchema.parse({ ...row, id: String(row.id), createdAt: row.createdAt.toISOString() }),
+  );
+  return toPage(records, limit, (record) => record.id);
+}

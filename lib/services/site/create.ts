@@ -1,0 +1,41 @@
+import { randomInt } from 'node:crypto';
+import type { CreatedSite, NewSite } from '@/lib/contracts/site';
+import { seal } from '@/lib/runtime/secrets';
+import { commitChange } from '@/lib/services/change';
+import { audit, authorize, type ServiceContext } from '@/lib/services/context';
+import { testOrigin } from '@/lib/services/origin/test';
+import { newPurgeToken } from '@/lib/services/purge/token';
+import { claimHost, presentSite } from './rows';
+
+// No vowels, so an ID spells no word and cannot be taken for a flag's prefix or a page such as /sites/new.
+const ID_ALPHABET = 'bcdfghjkmnpqrstvwxz23456789';
+
+function newSiteId(): string {
+  return Array.from({ length: 10 }, () => ID_ALPHABET[randomInt(ID_ALPHABET.length)]).join('');
+}
+
+/** The site is added whatever the origin test finds: an origin may well be set up afterwards. */
+export async function createSite(context: ServiceContext, input: NewSite): Promise<CreatedSite> {
+  authorize(context, 'administer');
+  const { name, url, origin, preset } = input;
+  const { secret } = context.config;
+  const { result, confirmation } = await commitChange(context, async ({ tx, position }) => {
+    const site = await tx.site.create({
+      data: {
+        id: newSiteId(),
+        name,
+        url,
+        host: await claimHost(tx, url),
+        origin: origin.address,
+        originAuth: origin.credentials && seal(secret, origin.credentials),
+        purgeToken: seal(secret, newPurgeToken()),
+        preset,
+        revision: position,
+      },
+    });
+    const detail = { name, url, origin: origin.address, preset };
+    await audit(tx, context, { action: 'site.create', siteId: site.id, detail });
+    return site;
+  });
+  return { ...presentSite(result), confirmation, originTest: await testOrigin(context, input) };
+}

@@ -1,0 +1,56 @@
+import { ProblemError } from '@/lib/contracts/problem';
+import { presetSchema } from '@/lib/contracts/settings/presets';
+import { resolveSettings } from '@/lib/contracts/settings/resolve';
+import type { Settings } from '@/lib/contracts/settings/schema';
+import type { Site } from '@/lib/contracts/site';
+import { hostName } from '@/lib/contracts/url';
+import type { Transaction } from '@/lib/db/client';
+import type { Site as SiteRow } from '@/lib/db/generated/client';
+import { authorize, type Permission, type ServiceContext } from '@/lib/services/context';
+
+/** Authorises the caller for one site and loads it. Inside a transaction, pass its client. */
+export async function requireSite(
+  context: ServiceContext,
+  permission: Permission,
+  id: string,
+  client: Transaction = context.db,
+): Promise<SiteRow> {
+  authorize(context, permission);
+  const site = /^[\w-]+$/.test(id) ? await client.site.findUnique({ where: { id } }) : null;
+  if (!site) throw new ProblemError(404, 'There is no site with this ID.');
+  return site;
+}
+
+export async function globalDefaults(client: Transaction): Promise<unknown> {
+  return (await client.cluster.findFirstOrThrow()).defaults;
+}
+
+export function settingsOf(site: Pick<SiteRow, 'preset' | 'settings'>, defaults: unknown): Settings {
+  return resolveSettings(presetSchema.parse(site.preset), defaults, site.settings);
+}
+
+/** The host name of `url`, which no other site may have. */
+export async function claimHost(tx: Transaction, url: string, ownId?: string): Promise<string> {
+  const host = hostName(new URL(url).host);
+  const holder = await tx.site.findUnique({ where: { host } });
+  if (!holder || holder.id === ownId) return host;
+  const message = `The site "${holder.name}" already has the host name ${host}. Requests find their site by host name, whatever the port.`;
+  throw new ProblemError(409, `url: ${message}`, [{ field: 'url', message }]);
+}
+
+/** A site as the API shows it: without its secrets. */
+export function presentSite(row: SiteRow): Site {
+  const { id, name, url, host, origin, developmentUntil } = row;
+  return {
+    id,
+    name,
+    url,
+    host,
+    origin,
+    originHasCredentials: row.originAuth !== null,
+    preset: presetSchema.parse(row.preset),
+    developmentUntil:
+      developmentUntil && developmentUntil > new Date() ? developmentUntil.toISOString() : null,
+    createdAt: row.createdAt.toISOString(),
+  };
+}

@@ -1,0 +1,42 @@
+import type { ChangedSite, SiteChange } from '@/lib/contracts/site';
+import { seal, unseal } from '@/lib/runtime/secrets';
+import { commitChange, purgeEverything } from '@/lib/services/change';
+import { audit, type ServiceContext } from '@/lib/services/context';
+import { claimHost, presentSite, requireSite } from './rows';
+
+/** A given `origin` replaces the credentials too, so that they never follow the site to another server. */
+export async function updateSite(
+  context: ServiceContext,
+  id: string,
+  change: SiteChange,
+): Promise<ChangedSite> {
+  const { secret } = context.config;
+  const { result, confirmation } = await commitChange(context, async ({ tx, position, purge }) => {
+    const before = await requireSite(context, 'administer', id, tx);
+    const { name = before.name, url = before.url, preset = before.preset } = change;
+    const origin = change.origin?.address ?? before.origin;
+    const credentials = change.origin?.credentials;
+    const credentialsChanged =
+      change.origin !== undefined &&
+      credentials !== (before.originAuth ? (unseal(secret, before.originAuth) ?? '') : undefined);
+    const site = await tx.site.update({
+      where: { id },
+      data: {
+        name,
+        url,
+        host: await claimHost(tx, url, id),
+        origin,
+        ...(credentialsChanged && { originAuth: credentials ? seal(secret, credentials) : null }),
+        preset,
+        revision: position,
+      },
+    });
+    if (url !== before.url || origin !== before.origin || preset !== before.preset || credentialsChanged) {
+      await purge(purgeEverything(id), 'site changed');
+    }
+    const detail = { name, url, origin, preset, credentialsChanged };
+    await audit(tx, context, { action: 'site.update', siteId: id, detail });
+    return site;
+  });
+  return { ...presentSite(result), confirmation };
+}
