@@ -1,0 +1,33 @@
+import type { Metadata } from 'next';
+import { redirect } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { AccountCard } from '@/components/account/account-card';
+import { SignInForm } from '@/components/account/sign-in-form';
+import { environment } from '@/lib/api/environment';
+import { pageContext } from '@/lib/api/page-context';
+import { localPath } from '@/lib/contracts/account';
+import { hasUsers } from '@/lib/services/user/set-up';
+
+export const metadata: Metadata = { title: 'Sign in' };
+
+export default async function SignInPage({
+  searchParams,
+}: {
+  searchParams: Promise<{ callbackUrl?: unknown }>;
+}): Promise<ReactNode> {
+  const destination = localPath((await searchParams).callbackUrl);
+  if (await pageContext()) redirect(destination);
+  if (!(await hasUsers(environment().db))) {
+    return (
+      <AccountCard
+        title="There is no admin yet"
+        description="Open the set-up link that Warmfront printed in the terminal when it started. If the link is lost, start Warmfront again for a new one."
+      />
+    );
+  }
+  return (
+    <AccountCard title="Sign in" description="To manage your sites and their caches.">
+      <SignInForm destination={destination} />
+    </AccountCard>
+  );
+}

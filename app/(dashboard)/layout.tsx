@@ -1,0 +1,17 @@
+import { cookies } from 'next/headers';
+import type { ReactNode } from 'react';
+import { readTheme, THEME_COOKIE } from '@/components/shell/theme';
+import { TopBar } from '@/components/shell/top-bar';
+import { requireSignIn } from '@/lib/api/page-context';
+
+export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const { caller } = await requireSignIn();
+  return (
+    <>
+      <TopBar user={caller.name} theme={readTheme((await cookies()).get(THEME_COOKIE)?.value)} />
+      <main id="content" className="mx-auto flex max-w-6xl flex-col gap-5 px-4 pt-6 pb-16 sm:px-6 sm:pt-8">
+        {children}
+      </main>
+    </>
+  );
+}

@@ -1,0 +1,73 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { Area, Bar, CartesianGrid, ComposedChart, Tooltip, XAxis, YAxis } from 'recharts';
+import { formatCount } from '@/components/ui/format';
+import { formatMoment, type TimeChartProps } from './series';
+import { Swatch } from './swatch';
+
+const AXIS = { tickLine: false, axisLine: false, tick: { fill: 'var(--color-muted)', fontSize: 12 } };
+const compact = new Intl.NumberFormat('en', { notation: 'compact' });
+
+function tickLabel(at: string, spanMs: number): string {
+  const date = new Date(at);
+  return spanMs > 2 * 86_400_000
+    ? date.toLocaleDateString(undefined, { month: 'short', day: 'numeric' })
+    : date.toLocaleTimeString(undefined, { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' });
+}
+
+export default function Plot({ series, points, shape = 'bars' }: TimeChartProps<string>): ReactNode {
+  const spanMs = Date.parse(points.at(-1)?.at ?? '') - Date.parse(points[0]?.at ?? '');
+  // Only the first point of each minute or day gets a tick, so no label repeats or stands in the wrong place.
+  const labels = points.map(({ at }) => tickLabel(at, spanMs));
+  const ticks = points
+    .filter((_, index) => index > 0 && labels[index] !== labels[index - 1])
+    .map(({ at }) => at);
+
+  const tooltip = ({ label }: { label?: string | number }): ReactNode => {
+    const point = points.find(({ at }) => at === label);
+    if (!point) return null;
+    return (
+      <div className="min-w-40 space-y-1 rounded-lg border bg-surface px-3 py-2 text-xs shadow-lg">
+        <p className="font-medium">{formatMoment(point.at)}</p>
+        {series.map(({ key, label: name, color }) => (
+          <p key={key} className="flex items-center gap-2 text-muted">
+            <Swatch color={color} /> {name}
+            <span className="ml-auto text-ink tabular-nums">{formatCount(point[key] ?? 0)}</span>
+          </p>
+        ))}
+      </div>
+    );
+  };
+
+  return (
+    <ComposedChart
+      responsive
+      width="100%"
+      height="100%"
+      data={points}
+      accessibilityLayer={false}
+      barCategoryGap="12%"
+      margin={{ top: 8, right: 0, bottom: 0, left: 0 }}
+    >
+      <CartesianGrid vertical={false} stroke="var(--color-line)" />
+      <XAxis
+        {...AXIS}
+        dataKey="at"
+        ticks={ticks}
+        minTickGap={48}
+        tickFormatter={(at) => tickLabel(at, spanMs)}
+      />
+      <YAxis {...AXIS} width={40} allowDecimals={false} tickFormatter={(value) => compact.format(value)} />
+      <Tooltip content={tooltip} cursor={{ stroke: 'var(--color-edge)' }} isAnimationActive={false} />
+      {series.map(({ key, color }) => {
+        const shared = { dataKey: key, stackId: 'all', fill: color, isAnimationActive: false };
+        return shape === 'bars' ? (
+          <Bar key={key} {...shared} />
+        ) : (
+          <Area key={key} {...shared} stroke={color} fillOpacity={0.25} />
+        );
+      })}
+    </ComposedChart>
+  );
+}

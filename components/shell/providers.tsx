@@ -1,0 +1,24 @@
+'use client';
+
+import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { ApiError } from '@/components/api/client';
+
+function createClient(): QueryClient {
+  // The dashboard is often on this machine or its network, so the browser's idea of "offline" does not apply.
+  const networkMode = 'always';
+  return new QueryClient({
+    defaultOptions: {
+      queries: {
+        networkMode,
+        retry: (failures, error) => failures < 1 && !(error instanceof ApiError && error.refused),
+      },
+      mutations: { networkMode },
+    },
+  });
+}
+
+export function Providers({ children }: { children: ReactNode }): ReactNode {
+  const [client] = useState(createClient);
+  return <QueryClientProvider client={client}>{children}</QueryClientProvider>;
+}
