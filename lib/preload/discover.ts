@@ -1,0 +1,176 @@
+import type { SourceReport } from '@/lib/contracts/preload';
+import type { Database } from '@/lib/db/client';
+import type { Sql } from '@/lib/purge/log';
+import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from './add-urls';
+import { isOnHost, resolveUrl } from './judge';
+import { OriginFiles } from './origin-files';
+import { readRobots, readSitemap } from './sitemap';
+import type { SitemapEntry } from './sitemap-xml';
+import { lockQueue, storable } from './table';
+import { transact } from './transact';
+import { homeLinks, type Session } from './warm-url';
+
+/** In turn: WordPress core; Yoast and Rank Math; All in One SEO, Jetpack and most other systems; SEOPress; others. */
+const USUAL_PLACES = [
+  '/wp-sitemap.xml',
+  '/sitemap_index.xml',
+  '/sitemap.xml',
+  '/sitemaps.xml',
+  '/sitemap-index.xml',
+  '/sitemap.xml.gz',
+  '/sitemap.txt',
+];
+const OPENCART_PLACE = '/index.php?route=extension/feed/google_sitemap';
+
+const MAX_INDEX_DEPTH = 5;
+const MAX_FILES = 5000;
+const MAX_SITE_URLS = 1_000_000;
+const MAX_REPORTS = 100;
+
+export interface DiscoveryJob extends Session {
+  db: Database;
+  secret: string;
+  /** Which of the site's requests for a search this one answers. */
+  number: number;
+}
+
+/** One search for a site's URLs. It can be run again from the start at any time: what is known stays as it is. */
+class Discovery {
+  private readonly files: OriginFiles;
+  private readonly listedAt = new Date();
+  private reports: SourceReport[] = [];
+  private filesTried = 0;
+  private urlsFound = 0;
+  /** False once a sitemap could not be read. A URL that was not seen may then still be listed. */
+  private complete = true;
+  private originSilent = false;
+  private cancelled = false;
+
+  constructor(private readonly job: DiscoveryJob) {
+    this.files = new OriginFiles(job.site, job);
+  }
+
+  async run(): Promise<void> {
+    const { site } = this.job;
+    try {
+      for (const address of [...(await this.readRobots()), ...site.settings.preload.sitemaps])
+        await this.readSitemap(address, 0);
+      if (this.urlsFound === 0) await this.tryUsualPlaces();
+      if (this.urlsFound === 0 && !this.cancelled) await this.readHomeLinks();
+    } finally {
+      await this.files.close();
+    }
+    await this.write(async (sql) => {
+      if (this.complete && this.urlsFound > 0) await dropUnlisted(sql, site.id, this.listedAt);
+      await sql(
+        `UPDATE preload_site SET discovery_done = $2::int, discovered_at = now(), sources = $3::text::jsonb WHERE site_id = $1`,
+        [site.id, this.job.number, JSON.stringify(this.keptReports())],
+      );
+    });
+  }
+
+  private keptReports(): SourceReport[] {
+    const spare = Math.max(0, MAX_REPORTS - this.reports.filter(({ problem }) => problem).length);
+    return this.reports
+      .filter(({ problem }, index) => problem !== undefined || index < spare)
+      .slice(0, MAX_REPORTS);
+  }
+
+  private report({ url, problem, ...rest }: SourceReport): void {
+    this.reports.push({ ...rest, url: storable(url.slice(0, 500)), problem: problem && storable(problem) });
+  }
+
+  /** Writes unless the search has been called off, as by Stop. */
+  private async write(work: (sql: Sql) => Promise<void>): Promise<void> {
+    const { db, site, number } = this.job;
+    await transact(db, async (sql) => {
+      await lockQueue(sql, site.id);
+      const wanted = await sql(
+        `SELECT 1 AS due FROM preload_site WHERE site_id = $1 AND discovery_done < $2::int`,
+        [site.id, number],
+      );
+      if (wanted.length > 0) await work(sql);
+      else this.cancelled = true;
+    });
+  }
+
+  private async readRobots(): Promise<string[]> {
+    const url = '/robots.txt';
+    const file = await this.files.fetch(url, readRobots);
+    if (file.ok) this.report({ url, kind: 'robots', found: file.content.length });
+    else if (file.kind !== 'missing') {
+      this.report({ url, kind: 'robots', found: 0, problem: file.problem });
+      this.complete = false;
+      this.originSilent = file.kind === 'silent';
+    }
+    return file.ok ? file.content : [];
+  }
+
+  private async tryUsualPlaces(): Promise<void> {
+    const before = { reports: this.reports.length, complete: this.complete };
+    for (const place of [...(this.job.site.preset === 'opencart' ? [OPENCART_PLACE] : []), ...USUAL_PLACES]) {
+      const misses = this.reports.length;
+      this.complete = before.complete;
+      this.originSilent = (await this.readSitemap(place, 0, true)) === 'silent' && this.originSilent;
+      if (this.urlsFound > 0) {
+        // Many sites answer any guess with a page. That is no news once the sitemap has turned up.
+        this.reports.splice(before.reports, misses - before.reports);
+        return;
+      }
+      // Two silences in a row: the origin is down, and each further guess would only wait as long.
+      if (this.originSilent) return;
+    }
+  }
+
+  private async readSitemap(url: string, depth: number, guessed = false): Promise<'silent' | undefined> {
+    if (this.cancelled || this.filesTried > MAX_FILES) return undefined;
+    const refuse = (problem: string): undefined => {
+      const resolved = resolveUrl(url, this.job.site.url);
+      if (resolved && isOnHost(resolved, this.job.site.host)) this.complete = false;
+      this.report({ url, kind: 'sitemap', found: 0, problem });
+    };
+    if (++this.filesTried > MAX_FILES)
+      return refuse('The site has more than 5,000 sitemaps. The rest were not read.');
+    if (depth > MAX_INDEX_DEPTH) return refuse(`Sitemap indexes nest more than ${MAX_INDEX_DEPTH} deep.`);
+    if (this.urlsFound >= MAX_SITE_URLS) return refuse('The site already lists a million URLs.');
+
+    const file = await this.files.fetch(url, readSitemap);
+    if (!file.ok) {
+      if (file.kind !== 'repeat' && !(guessed && file.kind === 'missing')) refuse(file.problem);
+      return file.kind === 'silent' ? 'silent' : undefined;
+    }
+    const { isIndex, entries } = file.content;
+    this.report({ url, kind: isIndex ? 'index' : 'sitemap', found: entries.length });
+    if (!isIndex) await this.queue(entries);
+    else for (const { loc } of entries) await this.readSitemap(loc, depth + 1);
+    return undefined;
+  }
+
+  private async queue(entries: SitemapEntry[]): Promise<void> {
+    const { site, judge } = this.job;
+    for (let start = 0; start < entries.length && !this.cancelled; start += BATCH_SIZE) {
+      const urls = entries
+        .slice(start, start + BATCH_SIZE)
+        .map(({ loc, ...rest }): FoundUrl => ({ ...judge.address(loc), ...rest }));
+      this.urlsFound += urls.filter((url) => url.onSite).length;
+      await this.write((sql) =>
+        addUrls(sql, { siteId: site.id, source: 'sitemap', listedAt: this.listedAt }, urls),
+      );
+    }
+  }
+
+  private async readHomeLinks(): Promise<void> {
+    const links = await homeLinks(this.job);
+    const problem = links
+      ? undefined
+      : 'No sitemap was found, and the home page could not be read for its links.';
+    this.report({ url: '/', kind: 'links', found: new Set(links?.map((link) => link.target)).size, problem });
+    const listing = { siteId: this.job.site.id, source: 'link', listedAt: this.listedAt } as const;
+    if (links) await this.write((sql) => addUrls(sql, listing, links));
+  }
+}
+
+/** Finds a site's URLs in its sitemaps, or else among the home page's links, and queues them. */
+export function discover(job: DiscoveryJob): Promise<void> {
+  return new Discovery(job).run();
+}

@@ -1,0 +1,234 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Database, sqlOf } from '@/lib/db/client';
+import type { Sql } from '@/lib/purge/log';
+import type { Logger } from '@/lib/runtime/log';
+import { type Claim, claimUrls, type Finished, saveResults } from './claims';
+import { discover } from './discover';
+import { Gate } from './gate';
+import { withinHours } from './hours';
+import { compileJudge } from './judge';
+import {
+  type Hold,
+  type Lease,
+  type Orders,
+  type Progress,
+  releaseLease,
+  renewLease,
+  takeLease,
+} from './lease';
+import type { Pace } from './pace';
+import { liveProxies, NoProxyError, proxyWarmer } from './proxy-client';
+import { RateMeter } from './rate';
+import { recordSample, SAMPLE_SECONDS } from './samples';
+import { inDevelopment, loadSite, preloadsAutomatically, type PreloadSite } from './site';
+import { transact } from './transact';
+import { type Session, warmUrl } from './warm-url';
+
+export interface JobContext {
+  db: Database;
+  secret: string;
+  log: Logger;
+  /** The worker is shutting down. */
+  stopping: AbortSignal;
+  /** Whether every place for a job is taken, so that others may be waiting. */
+  crowded(): boolean;
+}
+
+const BEAT_MS = 200;
+/** How long the home page, and then the search for URLs, have the origin to themselves. */
+const HEAD_START_MS = 2000;
+const TIME_SLICE_MS = 5000;
+/** A longer wait is not worth keeping a job for. */
+const SHORT_HOLD_MS = 2000;
+const MAX_CLAIM = 200;
+
+/** Works through one site's queue while holding its lease. */
+class SiteJob {
+  private readonly sql: Sql;
+  private readonly session: Session;
+  /** Starts nothing more, and lets the requests that are out finish. */
+  private readonly halt = new AbortController();
+  private readonly abort = new AbortController();
+  private readonly running = new Set<Promise<void>>();
+  private readonly rate = new RateMeter();
+  private readonly startedAt = Date.now();
+  private finished: Finished[] = [];
+  private orders: Orders | undefined;
+  private discovery: Promise<void> | undefined;
+  private discovered = 0;
+  private hold: Hold | undefined;
+  private sampledAt = 0;
+
+  constructor(
+    private readonly context: JobContext,
+    private readonly lease: Lease,
+    { site, pace, proxies }: { site: PreloadSite; pace: Pace; proxies: string[] },
+  ) {
+    this.sql = sqlOf(context.db);
+    // The origin may be busier than when the last job ended, so each job feels its way from one request.
+    const gate = new Gate(
+      { ...pace, limit: 1, window: [] },
+      () => this.session.site.settings.preload,
+      this.halt.signal,
+    );
+    const warm = proxyWarmer(proxies, context.secret);
+    this.session = { site, judge: compileJudge(site), gate, warm, signal: this.abort.signal };
+    if (proxies.length === 0) this.fail(new NoProxyError('No proxy is running.'));
+  }
+
+  async run(): Promise<void> {
+    const done = new AbortController();
+    await this.obey();
+    // Apart, because saving can wait long for the queue's lock, and the lease must not lapse meanwhile.
+    const beats = [() => this.obey(), () => this.save()].map(async (step) => {
+      while (await sleep(BEAT_MS, true, { signal: done.signal }).catch(() => false)) {
+        await step().catch((error: unknown) => this.fail(error));
+      }
+    });
+    await this.work().catch((error: unknown) => this.fail(error));
+    await Promise.all(this.running);
+    done.abort();
+    await Promise.all(beats);
+    await transact(this.context.db, async (sql) => {
+      await saveResults(sql, this.lease.siteId, this.finished);
+      await releaseLease(sql, this.lease, { ...this.progress(), urlsPerSecond: 0 });
+    });
+    await recordSample(this.sql, this.lease.siteId);
+  }
+
+  private async work(): Promise<void> {
+    const headStart = (): Promise<unknown> => Promise.race([Promise.all(this.running), sleep(HEAD_START_MS)]);
+    if (this.halt.signal.aborted) return;
+    await this.sample();
+    for (const home of await this.claim({ count: 1, homeOnly: true })) this.warm(home);
+    await headStart();
+    this.discoverIfDue();
+    await headStart();
+
+    let claims: Claim[] = [];
+    while (!this.halt.signal.aborted) {
+      this.discoverIfDue();
+      const idle = this.running.size === 0;
+      if (idle && claims.length === 0) await this.save();
+      // About a second's work, so that a pause or a more urgent page takes effect soon.
+      if (claims.length === 0)
+        claims = await this.claim({ count: Math.min(Math.ceil(this.rate.perSecond()) + 1, MAX_CLAIM) });
+      const next = claims.shift();
+      if (next) {
+        this.warm(next);
+        await this.session.gate.clear();
+      } else if (idle) {
+        return;
+      } else {
+        await Promise.race([...this.running, sleep(BEAT_MS)]);
+      }
+    }
+  }
+
+  private claim(amount: { count: number; homeOnly?: boolean }): Promise<Claim[]> {
+    return claimUrls(this.sql, { ...this.lease, order: this.session.site.settings.preload.order, ...amount });
+  }
+
+  private track(work: Promise<unknown>): Promise<void> {
+    const tracked: Promise<void> = work
+      .catch((error: unknown) => this.fail(error))
+      .then(() => void this.running.delete(tracked));
+    this.running.add(tracked);
+    return tracked;
+  }
+
+  private warm(claim: Claim): void {
+    void this.track(
+      warmUrl(this.session, claim).then((outcome) => {
+        this.finished.push({ claim, outcome });
+        this.rate.add();
+      }),
+    );
+  }
+
+  private discoverIfDue(): void {
+    const number = this.orders?.discovery ?? 0;
+    if (number <= this.discovered || this.discovery || this.halt.signal.aborted) return;
+    this.discovered = number;
+    this.discovery = this.track(discover({ ...this.context, ...this.session, number })).then(() => {
+      this.discovery = undefined;
+    });
+  }
+
+  private fail(error: unknown): void {
+    if (error === this.halt.signal.reason || this.abort.signal.aborted) return;
+    this.context.log.warn(
+      { err: error, siteId: this.lease.siteId },
+      'Preload was interrupted. It will go on.',
+    );
+    this.hold = { reason: error instanceof NoProxyError ? 'no-proxy' : 'starting', until: Date.now() + 1000 };
+    this.halt.abort();
+  }
+
+  private progress(): Progress {
+    const { pace, heldUntil } = this.session.gate;
+    const asked: Hold | undefined =
+      heldUntil > Date.now() ? { reason: 'retry-after', until: heldUntil } : undefined;
+    return { pace, urlsPerSecond: this.rate.perSecond(), hold: asked ?? this.hold };
+  }
+
+  /** Renews the lease, takes up changed settings, and ends the job when it may not or should not go on. */
+  private async obey(): Promise<void> {
+    if (this.context.stopping.aborted) this.cutOff();
+    const orders = (this.orders = await renewLease(this.sql, this.lease, this.progress()));
+    const current = orders?.position === this.session.site.position;
+    const site = current ? this.session.site : await loadSite(this.sql, this.lease.siteId);
+    if (!orders || !site) return this.cutOff();
+    if (!current) Object.assign(this.session, { site, judge: compileJudge(site) });
+
+    const now = Date.now();
+    const allowed =
+      !orders.paused &&
+      !inDevelopment(site) &&
+      !site.standard &&
+      (orders.manual || preloadsAutomatically(site));
+    const outsideHours = !orders.manual && !withinHours(site.settings.preload, new Date(now));
+    if (outsideHours) this.hold = { reason: 'hours', until: now - (now % 60_000) + 60_000 };
+    // A search cannot be resumed halfway, so it is not given up just to make room.
+    const makesRoom =
+      !this.discovery &&
+      (this.session.gate.heldUntil > now + SHORT_HOLD_MS ||
+        (now - this.startedAt > TIME_SLICE_MS && this.context.crowded()));
+    if (!allowed || outsideHours || makesRoom) this.halt.abort();
+  }
+
+  private cutOff(): void {
+    this.halt.abort();
+    this.abort.abort();
+  }
+
+  private saving: Promise<void> = Promise.resolve();
+
+  /** Saves run one after another, so when one resolves, all that had finished is in the table. */
+  private save(): Promise<void> {
+    const next = async (): Promise<void> => {
+      const results = [...this.finished];
+      if (results.length > 0)
+        await transact(this.context.db, (sql) => saveResults(sql, this.lease.siteId, results));
+      this.finished = this.finished.slice(results.length);
+      await this.sample();
+    };
+    return (this.saving = this.saving.then(next, next));
+  }
+
+  private async sample(): Promise<void> {
+    if (Date.now() - this.sampledAt < SAMPLE_SECONDS * 1000) return;
+    this.sampledAt = Date.now();
+    await recordSample(this.sql, this.lease.siteId);
+  }
+}
+
+/** Warms a site until its queue is empty or its turn is over. Does nothing if another job has the site. */
+export async function runSiteJob(context: JobContext, siteId: string): Promise<void> {
+  const lease = { siteId, owner: randomUUID() };
+  const pace = await transact(context.db, (sql) => takeLease(sql, lease));
+  const site = pace && (await loadSite(sqlOf(context.db), siteId));
+  if (!pace || !site) return;
+  await new SiteJob(context, lease, { site, pace, proxies: await liveProxies(sqlOf(context.db)) }).run();
+}

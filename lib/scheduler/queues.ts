@@ -1,0 +1,120 @@
+import { createPostgresBackend, Queue, runMigrations, Worker } from 'bullmq';
+import { Redis } from 'ioredis';
+import pg from 'pg';
+import type { Logger } from '@/lib/runtime/log';
+
+/** A kind of work whose truth is in the database. A job carries only the ID of a row, and may arrive twice or never. */
+export interface QueueSpec {
+  name: string;
+  concurrency: number;
+  /** Names the rows that need a job now. It must name a row again if its job was lost. */
+  offer(): Promise<string[]>;
+  run(id: string, crowded: () => boolean): Promise<void>;
+}
+
+export interface Queues {
+  /** Delivers a job for everything that is on offer. */
+  dispatch(): Promise<void>;
+  /** Waits for the running jobs. */
+  close(): Promise<void>;
+}
+
+interface Job {
+  data: { id: string };
+}
+
+interface Pair {
+  queue: Pick<Queue, 'close'> & {
+    on(event: 'error', listener: (error: Error) => void): unknown;
+    addBulk(jobs: (Job & { name: string })[]): Promise<unknown>;
+  };
+  worker: Pick<Worker, 'close'> & { on(event: 'error', listener: (error: Error) => void): unknown };
+}
+
+interface Backend {
+  open(spec: QueueSpec, process: (job: Job) => Promise<void>): Pair;
+  close(): Promise<void>;
+}
+
+const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
+const workerOptions = { runRetryDelay: 1000, drainDelay: 2 };
+
+async function postgresBackend(url: string, onError: (error: Error) => void): Promise<Backend> {
+  // BullMQ cannot load pg itself from an ES module, so it is handed a pool, with the search path that it expects.
+  const connection = new pg.Pool({
+    connectionString: url,
+    max: 8,
+    keepAlive: true,
+    connectionTimeoutMillis: 5000,
+    options: '-c search_path=bullmq',
+  });
+  connection.on('error', onError).on('connect', (client) => client.on('error', onError));
+  const client = await connection.connect();
+  await runMigrations(client).finally(() => client.release());
+  return {
+    open: ({ name, concurrency }, process) => ({
+      queue: new Queue(name, { connection, defaultJobOptions }, createPostgresBackend),
+      worker: new Worker(name, process, { connection, concurrency, ...workerOptions }, createPostgresBackend),
+    }),
+    close: () => connection.end(),
+  };
+}
+
+function redisBackend(url: string, onError: (error: Error) => void): Backend {
+  const connection = new Redis(url, { maxRetriesPerRequest: null, retryStrategy: () => 500 }).on(
+    'error',
+    onError,
+  );
+  const prefix = 'warmfront:queue';
+  return {
+    open: ({ name, concurrency }, process) => ({
+      queue: new Queue(name, { connection, prefix, defaultJobOptions }),
+      worker: new Worker(name, process, { connection, prefix, concurrency, ...workerOptions }),
+    }),
+    close: async () => connection.disconnect(),
+  };
+}
+
+export async function openQueues(
+  { databaseUrl, redisUrl }: { databaseUrl: string; redisUrl?: string },
+  specs: QueueSpec[],
+  log: Logger,
+): Promise<Queues> {
+  const onError = (error: Error): void => log.debug({ err: error }, 'The job queue lost its connection.');
+  const backend = redisUrl ? redisBackend(redisUrl, onError) : await postgresBackend(databaseUrl, onError);
+  const running = new Set<Promise<void>>();
+
+  const opened = specs.map((spec) => {
+    let active = 0;
+    const pair = backend.open(spec, async ({ data }) => {
+      active++;
+      const job = spec
+        .run(data.id, () => active >= spec.concurrency)
+        .catch((error: unknown) =>
+          log.warn({ err: error, id: data.id }, `A ${spec.name} job failed. It will be offered again.`),
+        );
+      running.add(job);
+      await job;
+      running.delete(job);
+      active--;
+    });
+    pair.queue.on('error', onError);
+    pair.worker.on('error', onError);
+    return { ...pair, spec };
+  });
+
+  return {
+    async dispatch() {
+      for (const { spec, queue } of opened) {
+        const ids = await spec.offer();
+        if (ids.length > 0) await queue.addBulk(ids.map((id) => ({ name: spec.name, data: { id } })));
+      }
+    },
+    async close() {
+      await Promise.all(running);
+      // Forced, because a gentle close waits for a backend that may be gone.
+      await Promise.allSettled(opened.flatMap(({ queue, worker }) => [worker.close(true), queue.close()]));
+      await backend.close();
+    },
+  };
+}

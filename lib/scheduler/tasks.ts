@@ -1,0 +1,76 @@
+import type { TaskKind } from '@/lib/contracts/scheduler';
+import { queueFullPreload, runForOperator } from '@/lib/preload/requeue';
+import { pruneSamples } from '@/lib/preload/samples';
+import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/upkeep';
+import { advanceLog, appendPurges, pruneLog, type Sql } from '@/lib/purge/log';
+import { rollUpStatistics } from './rollup';
+
+export interface TaskRun {
+  name: string;
+  /** Null for every site. */
+  siteId: string | null;
+  /** An operator asked for this run, so it does not wait for intervals of its own. */
+  manual: boolean;
+}
+
+/** Runs inside the transaction that records the run, and says what it did. */
+type Task = (sql: Sql, run: TaskRun) => Promise<string>;
+
+function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function chosenSites(sql: Sql, { siteId }: TaskRun): Promise<{ id: string; preset: string }[]> {
+  return sql(`SELECT id, preset FROM site WHERE id = coalesce($1::text, id) ORDER BY id`, [siteId]);
+}
+
+function preloadTask(rebuild: boolean): Task {
+  return async (sql, run) => {
+    const sites = (await chosenSites(sql, run)).filter(({ preset }) => preset !== 'standard');
+    if (run.siteId !== null && sites.length === 0)
+      throw new Error('A site on the standard preset is never preloaded.');
+    for (const { id } of sites) await queueFullPreload(sql, id, { rebuild });
+    for (const { id } of sites) await runForOperator(sql, id);
+    return `Queued ${counted(sites.length, 'site')}.`;
+  };
+}
+
+async function deleteOld(sql: Sql, table: string, column: string, age: string): Promise<number> {
+  const [row] = await sql<{ count: number }>(
+    `WITH old AS (DELETE FROM ${table} WHERE ${column} < now() - interval '${age}' RETURNING 1) SELECT count(*)::int AS count FROM old`,
+  );
+  return row?.count ?? 0;
+}
+
+export const tasks: Record<TaskKind, Task> = {
+  preload: async (sql, { manual }) =>
+    `Asked for the sitemaps of ${counted(await refreshSites(sql, manual), 'site')}.`,
+  expiry: async (sql, { manual }) =>
+    `Queued ${counted(await queueExpired(sql, manual ? 0 : MIN_REWARM_SECONDS), 'page')}.`,
+  async 'purge-sweep'(sql) {
+    await pruneLog(sql);
+    const [log] = await sql<{ count: number }>(`SELECT count(*)::int AS count FROM purge`);
+    return `The log holds ${counted(log?.count ?? 0, 'purge')}.`;
+  },
+  async 'stats-rollup'(sql) {
+    await pruneSamples(sql);
+    return `Merged ${counted(await rollUpStatistics(sql), 'row')}.`;
+  },
+  async cleanup(sql) {
+    const dropped = await deleteOld(sql, 'worker_node', 'seen_at', '1 day');
+    return `Dropped ${counted(dropped, 'row')}.`;
+  },
+  'full-preload': preloadTask(false),
+  rebuild: preloadTask(true),
+  async clear(sql, run) {
+    const position = await advanceLog(sql);
+    const sites = await chosenSites(sql, run);
+    const purges = sites.map(({ id }) => ({
+      siteId: id,
+      mode: 'delete' as const,
+      selector: { pages: true as const },
+    }));
+    await appendPurges(sql, position, purges, `Schedule "${run.name}"`);
+    return `Cleared ${counted(sites.length, 'site')}.`;
+  },
+};

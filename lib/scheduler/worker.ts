@@ -1,0 +1,96 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openDatabase, sqlOf } from '@/lib/db/client';
+import { followLog, sitesBehindLog } from '@/lib/preload/follow';
+import { offerSites, recoverAbandoned } from '@/lib/preload/lease';
+import { runSiteJob } from '@/lib/preload/site-job';
+import { WORK_CHANNEL } from '@/lib/preload/table';
+import { CHANGE_CHANNEL } from '@/lib/purge/log';
+import type { ChildConfig, Running } from '@/lib/runtime/child';
+import type { Logger } from '@/lib/runtime/log';
+import { markDueTasks, offerTasks, registerBuiltInTasks } from './due';
+import { listen } from './listen';
+import { startLoop } from './loop';
+import { openQueues, type QueueSpec } from './queues';
+import { runTask } from './run-task';
+import { HEARTBEAT_MS, noteAlive, noteGone } from './workers';
+
+export interface WorkerConfig extends Pick<ChildConfig, 'databaseUrl' | 'redisUrl' | 'secret'> {
+  /** With more sites than this to warm, they take turns. */
+  sitesAtOnce?: number;
+}
+
+const POLL_MS = 500;
+const FOLLOWERS = 4;
+/** What is left undone after this is recovered as after a crash. */
+const STOP_TIMEOUT_MS = 3000;
+
+export async function startWorker(config: WorkerConfig, log: Logger): Promise<Running> {
+  const { databaseUrl, secret, sitesAtOnce = 32 } = config;
+  const db = openDatabase(databaseUrl);
+  const sql = sqlOf(db);
+  const id = randomUUID();
+  const stopping = new AbortController();
+  const heartbeat = (): Promise<void> => noteAlive(sql, id, `${hostname()}:${process.pid}`);
+  await registerBuiltInTasks(sql);
+
+  const specs: QueueSpec[] = [
+    {
+      name: 'preload',
+      concurrency: sitesAtOnce,
+      offer: () => recoverAbandoned(sql).then(() => offerSites(sql)),
+      run: (siteId, crowded) => runSiteJob({ db, secret, log, stopping: stopping.signal, crowded }, siteId),
+    },
+    {
+      name: 'tasks',
+      concurrency: 2,
+      offer: () => markDueTasks(sql).then(() => offerTasks(sql)),
+      run: (taskId) => runTask(db, taskId),
+    },
+  ];
+  const queues = await openQueues(config, specs, log);
+  await heartbeat();
+  const dispatcher = startLoop('Handing out jobs', POLL_MS, log, () => queues.dispatch());
+
+  // Sites are followed side by side, so that queueing a large one does not hold up the others.
+  const following = new Map<string, Promise<void>>();
+  const follower = startLoop('Following the change log', POLL_MS, log, async () => {
+    for (const siteId of await sitesBehindLog(sql)) {
+      if (following.has(siteId) || following.size >= FOLLOWERS) continue;
+      const followed = followLog(db, siteId).then(
+        () => {
+          following.delete(siteId);
+          dispatcher.wake();
+          follower.wake();
+        },
+        async (error: unknown) => {
+          log.warn({ err: error, siteId }, 'Changes could not be queued. They will be tried again.');
+          await sleep(POLL_MS);
+          following.delete(siteId);
+        },
+      );
+      following.set(siteId, followed);
+    }
+  });
+
+  const parts = [
+    dispatcher,
+    follower,
+    startLoop('The heartbeat', HEARTBEAT_MS, log, heartbeat),
+    listen(databaseUrl, { [CHANGE_CHANNEL]: follower.wake, [WORK_CHANNEL]: dispatcher.wake }, log),
+  ];
+
+  async function stopParts(): Promise<void> {
+    await Promise.all(parts.map((part) => part.stop()));
+    await Promise.allSettled([queues.close(), ...following.values(), noteGone(sql, id)]);
+    await db.$disconnect();
+  }
+
+  return {
+    async stop() {
+      stopping.abort();
+      await Promise.race([stopParts(), sleep(STOP_TIMEOUT_MS, undefined, { ref: false })]);
+    },
+  };
+}
