@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { StartError } from './start-error';
 
 /** The variable in which the supervisor hands each child process its configuration. */
 export const CHILD_CONFIG_VARIABLE = 'WARMFRONT_CHILD_CONFIG';
@@ -36,6 +37,12 @@ export interface Running {
   stop(): Promise<void>;
 }
 
+/** The supervisor prints a refusal as its own one line. Any other error ends the process with its stack. */
+function explainFailure(error: unknown): Promise<never> {
+  if (!(error instanceof StartError) || !process.connected) throw error;
+  return new Promise(() => process.send?.({ type: 'refused', reason: error.message }, () => process.exit(1)));
+}
+
 /** Runs a child's job: tells the supervisor when it is ready, and stops on a signal or when the supervisor is gone. */
 export async function runChild(start: (config: ChildConfig) => Promise<Running>): Promise<void> {
   const starting = start(readChildConfig());
@@ -47,6 +54,6 @@ export async function runChild(start: (config: ChildConfig) => Promise<Running>)
   process.on('SIGTERM', stop).on('SIGINT', stop).on('SIGHUP', stop).on('disconnect', stop);
   // The supervisor may have gone while this process was still loading.
   if (process.send && !process.connected) stop();
-  await starting;
+  await starting.catch(explainFailure);
   if (process.connected) process.send?.({ type: 'ready' });
 }

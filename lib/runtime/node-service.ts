@@ -5,9 +5,11 @@ import { z } from 'zod';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, STOP_TIMEOUT_MS } from './child';
 import { projectRoot } from './project';
 import { endOf, type Launched, type Service, stopProcess } from './service';
+import { causeOf } from './start-error';
 
 const messageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ready') }),
+  z.object({ type: z.literal('refused'), reason: z.string() }),
   z.object({ type: z.literal('setup-link'), path: z.string() }),
 ]);
 
@@ -31,12 +33,14 @@ export class NodeService implements Service {
 
   async launch(): Promise<Launched> {
     const child = (this.child = this.fork());
-    const ended = endOf(child);
+    let refusal: string | undefined;
+    const ended = endOf(child).then((how) => refusal ?? how);
     const ready = new Promise<boolean>((resolve) => {
       void ended.then(() => resolve(false));
       child.on('message', (sent) => {
         const message = messageSchema.safeParse(sent).data;
         if (message?.type === 'ready') resolve(true);
+        if (message?.type === 'refused') refusal = causeOf(message.reason);
         if (message?.type === 'setup-link') this.onSetupLink?.(message.path);
       });
     });
