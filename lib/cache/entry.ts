@@ -1,0 +1,55 @@
+import type { Fields } from './fields';
+import type { Kind } from './kinds';
+
+/** The request headers that a reply was chosen by, each with its normalised value or null when it was absent. */
+export type VaryValues = [name: string, value: string | null][];
+
+/** What is known of a reply once it has arrived. Its lifetime is worked out from this under the current rules. */
+export interface Reply {
+  target: string;
+  status: number;
+  /** The origin's headers, less hop-by-hop ones. */
+  fields: Fields;
+  flags: string[];
+  kind: Kind;
+  /** It answers one signed-in visitor. */
+  personal: boolean;
+  /** It answers a request with Authorization. */
+  authorized: boolean;
+  requestedAt: number;
+  receivedAt: number;
+}
+
+export interface EntryHead extends Reply {
+  /** Unique to this write. */
+  id: string;
+  siteId: string;
+  variant: string;
+  vary: VaryValues;
+  /** The database and log position as they were before the fetch began. Later purges apply to the entry. */
+  epoch: string;
+  position: number;
+  /** When a purge that the sweeper has folded in made it stale. */
+  expiredAt?: number;
+  /** Of the body, for the ETag. */
+  digest: string;
+  /** When the body last differed from the copy before it. */
+  changedAt: number;
+  /** The body is exactly as the origin encoded it, and has no other forms. */
+  verbatim: boolean;
+}
+
+export const encodings = ['identity', 'gzip', 'br'] as const;
+export type Encoding = (typeof encodings)[number];
+
+export interface Bodies {
+  identity: Buffer;
+  gzip?: Buffer;
+  br?: Buffer;
+}
+
+/** Entries are never changed once made, so what is worked out from one can be remembered beside it. */
+export interface Entry {
+  head: EntryHead;
+  bodies: Bodies;
+}

@@ -1,0 +1,15 @@
+import type { Encoding } from './entry';
+import { tokens } from './fields';
+
+/** The stored forms that an Accept-Encoding allows, best first (RFC 9110 §12.5.3). Identity is the fallback. */
+export function acceptedEncodings(header: string | undefined): Exclude<Encoding, 'identity'>[] {
+  const weights = new Map<string, number>();
+  for (const token of tokens(header)) {
+    const [name = '', weight] = token.split(/\s*;\s*q=/);
+    weights.set(name === 'x-gzip' ? 'gzip' : name, weight === undefined ? 1 : Number(weight));
+  }
+  const weightOf = (name: string): number => weights.get(name) ?? weights.get('*') ?? 0;
+  return (['br', 'gzip'] as const)
+    .filter((name) => weightOf(name) > 0)
+    .sort((a, b) => weightOf(b) - weightOf(a));
+}

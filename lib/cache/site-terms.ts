@@ -1,0 +1,92 @@
+import type { Reason } from '@/lib/contracts/reasons';
+import { splitTarget } from '@/lib/contracts/url';
+import { deltaSeconds, type OriginPolicy } from './directives';
+import type { Reply } from './entry';
+import { fieldValue, tokens } from './fields';
+import type { Rules } from './rules';
+import { explicitLifetime, statedAge } from './standard-terms';
+import { type Refusal, refusal, type Terms } from './terms';
+
+const STATUS_SETTINGS: Record<
+  number,
+  'permanentRedirectSeconds' | 'temporaryRedirectSeconds' | 'notFoundSeconds'
+> = {
+  301: 'permanentRedirectSeconds',
+  308: 'permanentRedirectSeconds',
+  302: 'temporaryRedirectSeconds',
+  307: 'temporaryRedirectSeconds',
+  404: 'notFoundSeconds',
+  410: 'notFoundSeconds',
+};
+
+function originObjection(reply: Reply, policy: OriginPolicy): Reason | undefined {
+  const { directives } = policy;
+  if (directives.has('no-store')) return 'no-store';
+  if (directives.get('private') === '') return 'private';
+  const pragma = directives.size === 0 && tokens(fieldValue(reply.fields, 'pragma')).includes('no-cache');
+  return pragma || directives.get('no-cache') === '' || explicitLifetime(reply, policy) === 0
+    ? 'no-cache'
+    : undefined;
+}
+
+/** The lifetime that the origin addresses to shared caches. A plain max-age is taken to be for browsers. */
+function sharedLimit(reply: Reply, { directives, targeted }: OriginPolicy): number {
+  const limit =
+    deltaSeconds(directives, 's-maxage') ?? (targeted ? deltaSeconds(directives, 'max-age') : undefined);
+  return limit === undefined ? Infinity : Math.max(0, limit - (statedAge(reply) ?? 0));
+}
+
+/** The terms under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
+export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Terms | Refusal {
+  const { cache } = rules.settings;
+  const statusSetting = STATUS_SETTINGS[reply.status];
+  if (reply.status !== 200 && !statusSetting) return refusal('status');
+  // Applications mark every signed-in page private, and a visitor's own copy is just that.
+  const heedsOrigin = !cache.overrideOrigin && !reply.personal;
+  const objection = heedsOrigin ? originObjection(reply, policy) : undefined;
+  if (objection) return refusal(objection);
+
+  const { path, query } = splitTarget(reply.target);
+  const overrides = rules.overrides.filter((override) => override.matches(path, query, reply.flags));
+  const chosen = overrides.find((override) => override.lifespanSeconds !== undefined)?.lifespanSeconds;
+  const kindLimit = { page: Infinity, static: Infinity, feed: cache.feedSeconds, api: cache.apiSeconds }[
+    reply.kind
+  ];
+  const usual = Math.min(
+    cache.lifespanSeconds || Infinity,
+    kindLimit,
+    heedsOrigin ? sharedLimit(reply, policy) : Infinity,
+  );
+  const total = Math.min(
+    ...overrides.map((override) => override.maxTotalSeconds ?? Infinity),
+    reply.personal ? cache.signedInSeconds : Infinity,
+  );
+  const lifetime = Math.min(
+    chosen === undefined ? usual : chosen || Infinity,
+    statusSetting ? cache[statusSetting] : Infinity,
+    total,
+  );
+  if (lifetime === 0) return refusal('no-lifetime');
+
+  const mustRevalidate =
+    heedsOrigin && (policy.directives.has('must-revalidate') || policy.directives.has('proxy-revalidate'));
+  // What is kept briefly because it changes often must not be served long after, either.
+  const short = statusSetting !== undefined || reply.kind === 'api';
+  const wanted = overrides.find((override) => override.graceSeconds !== undefined)?.graceSeconds;
+  const grace =
+    mustRevalidate || reply.personal
+      ? 0
+      : Math.min(
+          wanted ?? Math.min(cache.graceSeconds, short ? lifetime : Infinity),
+          total === Infinity ? total : total - lifetime,
+        );
+  return {
+    storable: true,
+    lifetime,
+    initialAge: 0,
+    whileRenewing: grace,
+    whileFailing: grace,
+    whileUnreachable: grace,
+    mustRevalidate,
+  };
+}

@@ -1,0 +1,158 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Database, open, type RootDatabase } from 'lmdb';
+import { digest } from '@/lib/cache/cookies';
+import type { Entry, EntryHead } from '@/lib/cache/entry';
+import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
+import { type Resource, resourceKey, slotOf, type Store, supersedes, type Usage } from './store';
+
+interface Totals extends Usage {
+  /** Counts writes, to order them. */
+  writes: number;
+}
+
+interface Receipt {
+  order: number;
+  bytes: number;
+}
+
+const SCAN_BATCH = 250;
+/** An allowance for keys and for the unused end of an entry's last page. */
+const OVERHEAD_BYTES = 2048;
+
+function prefixOf(resource: Resource): string {
+  return digest(resourceKey(resource));
+}
+
+function keyOf(head: EntryHead): string {
+  return `${prefixOf(head)}:${slotOf(head)}`;
+}
+
+/** The store of one machine, shared by its proxy processes. Past its budget it drops the oldest writes. */
+export class LmdbStore implements Store {
+  readonly #root: RootDatabase;
+  readonly #heads: Database<Buffer, string>;
+  readonly #bodies: Database<Buffer, string>;
+  readonly #receipts: Database<Receipt, string>;
+  readonly #byOrder: Database<string, number>;
+  readonly #totals: Database<Totals, 'totals'>;
+
+  constructor(
+    directory: string,
+    private readonly maxBytes: number,
+  ) {
+    this.#root = open({ path: directory, noSubdir: false });
+    this.#heads = this.#root.openDB({ name: 'heads', encoding: 'binary' });
+    this.#bodies = this.#root.openDB({ name: 'bodies', encoding: 'binary' });
+    this.#receipts = this.#root.openDB({ name: 'receipts' });
+    this.#byOrder = this.#root.openDB({ name: 'order' });
+    this.#totals = this.#root.openDB({ name: 'totals' });
+  }
+
+  async heads(resource: Resource): Promise<EntryHead[]> {
+    // Readers keep a snapshot for a moment, which would hide what another process has just written.
+    this.#root.resetReadTxn();
+    return [...this.#heads.getRange(this.#rangeOf(resource))].flatMap(({ value }) => decodeHead(value) ?? []);
+  }
+
+  async read(wanted: EntryHead): Promise<Entry | undefined> {
+    const key = keyOf(wanted);
+    const head = decodeHead(this.#heads.get(key));
+    const bodies = decodeBodies(this.#bodies.get(key));
+    return head && bodies && { head, bodies };
+  }
+
+  write(entry: Entry, maxCopies: number): Promise<boolean> {
+    const key = keyOf(entry.head);
+    const head = encodeHead(entry.head);
+    const bodies = encodeBodies(entry.bodies);
+    const bytes = head.length + bodies.length + OVERHEAD_BYTES;
+    return this.#change((totals) => {
+      const current = decodeHead(this.#heads.get(key));
+      if (current && !supersedes(entry.head, current)) return true;
+      if (!this.#heads.doesExist(key) && this.#heads.getKeysCount(this.#rangeOf(entry.head)) >= maxCopies)
+        return false;
+      this.#drop(key, totals);
+      if (bytes > this.maxBytes) return true;
+      this.#makeRoom(bytes, totals);
+      const order = ++totals.writes;
+      this.#heads.putSync(key, head);
+      this.#bodies.putSync(key, bodies);
+      this.#receipts.putSync(key, { order, bytes });
+      this.#byOrder.putSync(order, key);
+      totals.entries++;
+      totals.bytes += bytes;
+      return true;
+    });
+  }
+
+  amend(head: EntryHead): Promise<void> {
+    return this.#change(() => {
+      if (this.#holds(head)) this.#heads.putSync(keyOf(head), encodeHead(head));
+    });
+  }
+
+  remove(head: EntryHead): Promise<void> {
+    return this.#change((totals) => {
+      if (this.#holds(head)) this.#drop(keyOf(head), totals);
+    });
+  }
+
+  async *scan(): AsyncIterable<EntryHead[]> {
+    let start = '';
+    for (;;) {
+      // Each batch is a read of its own: one long read would keep LMDB from reusing freed pages.
+      const batch = [...this.#heads.getRange({ start, exclusiveStart: true, limit: SCAN_BATCH })];
+      const last = batch.at(-1);
+      if (!last) return;
+      start = last.key;
+      yield batch.flatMap(({ value }) => decodeHead(value) ?? []);
+      await nextTurn();
+    }
+  }
+
+  async usage(): Promise<Usage> {
+    const { entries = 0, bytes = 0 } = this.#totals.get('totals') ?? {};
+    return { entries, bytes };
+  }
+
+  close(): Promise<void> {
+    return this.#root.close();
+  }
+
+  #rangeOf(resource: Resource): { start: string; end: string } {
+    const prefix = prefixOf(resource);
+    return { start: `${prefix}:`, end: `${prefix};` };
+  }
+
+  #holds(head: EntryHead): boolean {
+    return decodeHead(this.#heads.get(keyOf(head)))?.id === head.id;
+  }
+
+  /** A child transaction, so that a change which fails halfway leaves nothing behind. */
+  #change<Result>(change: (totals: Totals) => Result): Promise<Result> {
+    return this.#root.childTransaction(() => {
+      const totals = { entries: 0, bytes: 0, writes: 0, ...this.#totals.get('totals') };
+      const result = change(totals);
+      this.#totals.putSync('totals', totals);
+      return result;
+    });
+  }
+
+  #makeRoom(bytes: number, totals: Totals): void {
+    while (totals.bytes + bytes > this.maxBytes) {
+      const [oldest] = this.#byOrder.getRange({ limit: 1 });
+      if (!oldest) return;
+      this.#byOrder.removeSync(oldest.key);
+      this.#drop(oldest.value, totals);
+    }
+  }
+
+  #drop(key: string, totals: Totals): void {
+    const receipt = this.#receipts.get(key);
+    if (!receipt) return;
+    for (const database of [this.#heads, this.#bodies, this.#receipts]) database.removeSync(key);
+    this.#byOrder.removeSync(receipt.order);
+    totals.entries--;
+    totals.bytes -= receipt.bytes;
+  }
+}

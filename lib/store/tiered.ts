@@ -1,0 +1,75 @@
+import type { Entry, EntryHead } from '@/lib/cache/entry';
+import type { MemoryStore } from './memory';
+import { type Resource, slotOf, type Store, type Usage } from './store';
+
+export interface TierEvents {
+  /** The durable tier failed. The operation went on with memory alone. */
+  onError(error: unknown): void;
+  /** A copy was written or removed, so other processes should drop theirs from memory. */
+  onChange(resource: Resource): void;
+}
+
+/** Memory over a durable store. The durable tier is the truth whenever it answers. */
+export class TieredStore implements Store {
+  constructor(
+    readonly memory: MemoryStore,
+    private readonly durable: Store,
+    private readonly events: TierEvents,
+  ) {}
+
+  async heads(resource: Resource): Promise<EntryHead[]> {
+    const durable = (await this.#try(this.durable.heads(resource))) ?? [];
+    const slots = new Map(durable.map((head) => [slotOf(head), head]));
+    for (const { head } of this.memory.peek(resource)) {
+      if (head.requestedAt > (slots.get(slotOf(head))?.requestedAt ?? -Infinity))
+        slots.set(slotOf(head), head);
+    }
+    return [...slots.values()];
+  }
+
+  async read(head: EntryHead): Promise<Entry | undefined> {
+    const held = await this.memory.read(head);
+    if (held?.head.id === head.id && held.head.position >= head.position) return held;
+    const entry = await this.#try(this.durable.read(head));
+    if (entry) await this.memory.write(entry, Infinity);
+    return entry ?? held;
+  }
+
+  async write(entry: Entry, maxCopies: number): Promise<boolean> {
+    const written = await this.#try(this.durable.write(entry, maxCopies));
+    if (written === false) return false;
+    this.events.onChange(entry.head);
+    return this.memory.write(entry, written ? Infinity : maxCopies);
+  }
+
+  async amend(head: EntryHead): Promise<void> {
+    await Promise.all([this.memory.amend(head), this.#try(this.durable.amend(head))]);
+  }
+
+  async remove(head: EntryHead): Promise<void> {
+    await this.#try(this.durable.remove(head));
+    await this.memory.remove(head);
+    this.events.onChange(head);
+  }
+
+  scan(): AsyncIterable<EntryHead[]> {
+    return this.durable.scan();
+  }
+
+  usage(): Promise<Usage> {
+    return this.durable.usage();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.memory.close(), this.durable.close()]);
+  }
+
+  async #try<Result>(operation: Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await operation;
+    } catch (error) {
+      this.events.onError(error);
+      return undefined;
+    }
+  }
+}
