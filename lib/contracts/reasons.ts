@@ -83,6 +83,9 @@ export const responseReasons = {
   'excluded-flag': { text: 'The reply has an excluded flag.', setting: 'cache.excludeFlags' },
   'not-static': { text: 'The URL looks like a static file, but the origin answered with something else.' },
   'redirect-loop': { text: 'The reply redirects to a URL that has the same cache key.' },
+  'slow-body': {
+    text: "Another visitor's reply was still arriving after 5 seconds, so this one did not wait for it.",
+  },
   'bad-encoding': { text: 'The body is not the gzip or Brotli that it claims to be.' },
   'too-large': {
     text: 'The body is larger than the largest cached object.',
@@ -94,6 +97,7 @@ export const responseReasons = {
 
 export const ownReasons = {
   'unknown-host': { text: 'No site has this host name (421).' },
+  'not-ready': { text: 'The proxy has never reached the database, so it knows no sites yet (503).' },
   'bad-request': { text: 'The request is not valid HTTP, or its target is not a path (400).' },
   'request-headers-too-large': { text: 'The request headers exceed 32 KB (431).' },
   'request-timeout': { text: 'The client took too long to send its request (408).' },

@@ -31,6 +31,7 @@ export const warmRequestSchema = z.object({
 });
 
 export type WarmRequest = z.input<typeof warmRequestSchema>;
+export type ParsedWarmRequest = z.output<typeof warmRequestSchema>;
 
 export const warmResultSchema = z.object({
   /** `fresh` and a `reason` about the request mean that the origin was not asked. */

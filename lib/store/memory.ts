@@ -40,10 +40,6 @@ export class MemoryStore implements Store {
     this.#resources.delete(resourceKey(resource));
   }
 
-  forgetAll(): void {
-    this.#resources.clear();
-  }
-
   async heads(resource: Resource): Promise<EntryHead[]> {
     return this.peek(resource).map(({ head }) => head);
   }
@@ -90,7 +86,7 @@ export class MemoryStore implements Store {
   }
 
   async close(): Promise<void> {
-    this.forgetAll();
+    this.#resources.clear();
   }
 
   #held(resource: Resource): Held[] {

@@ -1,0 +1,5 @@
+import { recordVisits } from '@/lib/preload/visits';
+import { startProxy } from '@/lib/proxy/start';
+import { runChild } from '@/lib/runtime/child';
+
+await runChild((config) => startProxy(config, recordVisits));

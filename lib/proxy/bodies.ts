@@ -1,0 +1,70 @@
+import { promisify } from 'node:util';
+import zlib from 'node:zlib';
+import { parseCacheControl } from '@/lib/cache/directives';
+import type { Bodies } from '@/lib/cache/entry';
+import { type Fields, fieldValue } from '@/lib/cache/fields';
+import { isCompressible } from '@/lib/cache/kinds';
+import type { Rules } from '@/lib/cache/rules';
+
+/** Decoding and compression. zlib runs both on its thread pool, off the event loop. */
+
+type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+
+const DECODERS = new Map<string, Decoder>([
+  ['identity', async (bytes) => bytes],
+  ['gzip', promisify(zlib.gunzip)],
+  ['x-gzip', promisify(zlib.gunzip)],
+  ['deflate', promisify(zlib.inflate)],
+  ['br', promisify(zlib.brotliDecompress)],
+]);
+
+const gzip = promisify(zlib.gzip);
+const brotli = promisify(zlib.brotliCompress);
+const BROTLI_QUALITY = 6;
+
+function codingOf(fields: Fields): string {
+  return fieldValue(fields, 'content-encoding')?.trim().toLowerCase() || 'identity';
+}
+
+/** Whether the body must be kept exactly as it came. */
+export function mustKeepVerbatim(rules: Rules, fields: Fields): boolean {
+  const noTransform = parseCacheControl(fieldValue(fields, 'cache-control')).has('no-transform');
+  return rules.standard || noTransform || !DECODERS.has(codingOf(fields));
+}
+
+export async function decodeBody(
+  fields: Fields,
+  bytes: Buffer,
+  limit: number,
+): Promise<Buffer | 'too-large' | 'bad-encoding'> {
+  const decode = DECODERS.get(codingOf(fields));
+  try {
+    return bytes.length === 0
+      ? bytes
+      : ((await decode?.(bytes, { maxOutputLength: limit })) ?? 'bad-encoding');
+  } catch (error) {
+    return error instanceof RangeError ? 'too-large' : 'bad-encoding';
+  }
+}
+
+/** A small Buffer is a view on a pooled or half-used block, and would keep all of it alive in the cache. */
+export function ownCopy(bytes: Buffer): Buffer {
+  if (bytes.length === bytes.buffer.byteLength) return bytes;
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  bytes.copy(copy);
+  return copy;
+}
+
+/** Makes the forms that are worth keeping: those smaller than the plain one. */
+export async function makeForms(identity: Buffer, type: string): Promise<Bodies> {
+  const bodies: Bodies = { identity: ownCopy(identity) };
+  if (!isCompressible(type)) return bodies;
+  const params = {
+    [zlib.constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY,
+    [zlib.constants.BROTLI_PARAM_SIZE_HINT]: identity.length,
+  };
+  const [gzipped, brotlied] = await Promise.all([gzip(identity), brotli(identity, { params })]);
+  if (gzipped.length < identity.length) bodies.gzip = ownCopy(gzipped);
+  if (brotlied.length < identity.length) bodies.br = ownCopy(brotlied);
+  return bodies;
+}

@@ -1,0 +1,94 @@
+import { randomUUID } from 'node:crypto';
+import { digest } from '@/lib/cache/cookies';
+import type { Bodies, Entry, EntryHead, Reply } from '@/lib/cache/entry';
+import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/fields';
+import { inferredFlags } from '@/lib/cache/flags';
+import { isHtml } from '@/lib/cache/kinds';
+import type { Lookup } from '@/lib/cache/request';
+import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/lib/cache/response';
+import { varyNames, varyValues } from '@/lib/cache/vary';
+import type { Reason } from '@/lib/contracts/reasons';
+import { decodeBody, makeForms, mustKeepVerbatim, ownCopy } from './bodies';
+import type { Site } from './site';
+
+/** A reply on its way into the store. */
+export interface Draft {
+  site: Site;
+  lookup: Lookup;
+  /** The log position from before the fetch began. */
+  position: number;
+  reply: Reply;
+  previous?: Entry;
+}
+
+export function objectLimit(site: Site): number {
+  return site.settings.limits.objectKilobytes * 1024;
+}
+
+/** Last-Modified counts whole seconds, so a change within the same second moves it on by one. */
+function changeTime({ reply, previous }: Draft, bodyDigest: string): number {
+  if (previous?.head.digest === bodyDigest) return previous.head.changedAt;
+  return Math.max(Math.floor(reply.receivedAt / 1000) * 1000, (previous?.head.changedAt ?? 0) + 1000);
+}
+
+function assemble(draft: Draft, bodies: Bodies, body: Pick<EntryHead, 'digest' | 'verbatim'>): Entry {
+  const { site, lookup, position, reply } = draft;
+  const shared = withoutUnsharedFields(withoutDroppedCookies(site.rules, reply.fields));
+  const fields = withoutFields(
+    shared,
+    body.verbatim ? ['content-length'] : ['content-length', 'content-encoding'],
+  );
+  if (fieldValue(fields, 'date') === undefined) fields.push(['Date', httpDate(reply.receivedAt)]);
+  const head: EntryHead = {
+    ...reply,
+    fields,
+    id: randomUUID(),
+    siteId: site.id,
+    variant: lookup.variant,
+    vary: varyValues(
+      varyNames(site.rules, reply.fields, { kind: reply.kind, verbatim: body.verbatim }),
+      lookup.headers,
+    ),
+    epoch: site.epoch,
+    position,
+    digest: body.digest,
+    changedAt: changeTime(draft, body.digest),
+    verbatim: body.verbatim,
+  };
+  return { head, bodies };
+}
+
+/** The stored body under the headers of a 304. */
+export function renewedEntry(draft: Draft, previous: Entry): Entry {
+  return assemble(draft, previous.bodies, previous.head);
+}
+
+/** Where only a closed connection ends the body, a missing end tag is the one sign that it was cut off. */
+function endsEarly(html: Buffer): boolean {
+  const holds = (part: Buffer, tag: string): boolean => part.toString('latin1').toLowerCase().includes(tag);
+  return holds(html.subarray(0, 4096), '<html') && !holds(html, '</html');
+}
+
+/** Makes an entry of a complete body, or says why it cannot be one. */
+export async function buildEntry(
+  draft: Draft,
+  { bytes, framed }: { bytes: Buffer; framed: boolean },
+): Promise<Entry | Reason> {
+  const { site, reply } = draft;
+  const { rules } = site;
+  const type = mediaType(reply.fields);
+  const verbatim = mustKeepVerbatim(rules, reply.fields);
+  const decoded = rules.standard ? undefined : await decodeBody(reply.fields, bytes, objectLimit(site));
+  const plain = typeof decoded === 'string' ? undefined : decoded;
+  if (typeof decoded === 'string' && !verbatim) return decoded;
+  const html = isHtml(type) ? plain : undefined;
+  if (html && !framed && endsEarly(html)) return 'origin-cut-off';
+
+  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...reply, html }) : [];
+  const flagged = { ...reply, flags: [...new Set([...reply.flags, ...inferred])] };
+  const verdict = judgeResponse(rules, flagged);
+  if (!verdict.storable) return verdict.reason;
+
+  const bodies = plain && !verbatim ? await makeForms(plain, type) : { identity: ownCopy(bytes) };
+  return assemble({ ...draft, reply: flagged }, bodies, { digest: digest(bodies.identity), verbatim });
+}

@@ -1,0 +1,21 @@
+import type { Logger } from '@/lib/runtime/log';
+import type { TieredStore } from '@/lib/store/tiered';
+import type { Counters } from './counters';
+import type { Fleet } from './fleet';
+import type { Flights } from './flights';
+import type { Link } from './link/link';
+import type { OriginClient } from './origin';
+
+/** What the request steps of one proxy process share. */
+export interface Context {
+  fleet: Fleet;
+  store: TieredStore;
+  flights: Flights;
+  origins: OriginClient;
+  counters: Counters;
+  link: Link;
+  log: Logger;
+  /** What the worker shows to warm pages. */
+  controlToken: string;
+  apiToken?: string;
+}

@@ -1,0 +1,60 @@
+import type { EntryHead } from '@/lib/cache/entry';
+import type { Outcome, Reason } from '@/lib/contracts/reasons';
+import type { Visit } from '@/lib/contracts/warm';
+
+export const BUCKET_SECONDS = 10;
+/** While the database is away, counts are kept up to this many rows, and the oldest dropped past it. */
+const MAX_COUNTS = 200_000;
+const MAX_VISITS = 1000;
+
+export interface Count {
+  siteId: string;
+  startsAt: number;
+  outcome: Outcome;
+  reason: Reason;
+  requests: number;
+  bytes: number;
+  durationMs: number;
+}
+
+/** What visitors did since the last batch went to the database. */
+export class Counters {
+  #counts = new Map<string, Count>();
+  #visits = new Map<string, Visit>();
+
+  add(count: Count): void {
+    const startsAt = count.startsAt - (count.startsAt % (BUCKET_SECONDS * 1000));
+    const key = `${count.siteId} ${startsAt} ${count.outcome} ${count.reason}`;
+    const sum = this.#counts.get(key);
+    if (sum) {
+      sum.requests += count.requests;
+      sum.bytes += count.bytes;
+      sum.durationMs += count.durationMs;
+      return;
+    }
+    if (this.#counts.size >= MAX_COUNTS) this.#counts.delete(this.#counts.keys().next().value ?? '');
+    this.#counts.set(key, { ...count, startsAt });
+  }
+
+  visit({ siteId, target, flags }: EntryHead, staleAt: number): void {
+    const key = `${siteId} ${target}`;
+    const visit = this.#visits.get(key);
+    if (visit) visit.count++;
+    else if (this.#visits.size < MAX_VISITS) {
+      const freshUntil = staleAt === Infinity ? undefined : Math.max(Math.floor(staleAt), Date.now());
+      this.#visits.set(key, { siteId, target, count: 1, flags, freshUntil });
+    }
+  }
+
+  takeCounts(): Count[] {
+    const counts = [...this.#counts.values()];
+    this.#counts = new Map();
+    return counts;
+  }
+
+  takeVisits(): Visit[] {
+    const visits = [...this.#visits.values()];
+    this.#visits = new Map();
+    return visits;
+  }
+}

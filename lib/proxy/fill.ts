@@ -1,0 +1,218 @@
+import { Readable } from 'node:stream';
+import type { Entry, Reply } from '@/lib/cache/entry';
+import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
+import { declaredFlags } from '@/lib/cache/flags';
+import { kindOf } from '@/lib/cache/kinds';
+import { acceptedEncodings } from '@/lib/cache/negotiate';
+import type { Lookup } from '@/lib/cache/request';
+import { freshenFields, judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
+import type { Reason } from '@/lib/contracts/reasons';
+import { splitTarget } from '@/lib/contracts/url';
+import { buildEntry, type Draft, objectLimit, renewedEntry } from './build-entry';
+import { uniqueNow } from './clock';
+import { collect, type Collected } from './collect';
+import type { Context } from './context';
+import type { Landing } from './flights';
+import { keep } from './keep';
+import { discard, type OriginFailure, type OriginReply } from './origin';
+import type { Site } from './site';
+
+/** One attempt to fetch a copy for the store. */
+export interface Fill {
+  site: Site;
+  lookup: Lookup;
+  /** The log position from when the request was judged. */
+  position: number;
+  /** Waiters under this key share the outcome. */
+  flight: string;
+  previous?: Entry;
+  /** `ours` revalidates the previous copy when it can, `visitors` forwards the request's own conditions and range. */
+  conditions: 'ours' | 'visitors' | 'none';
+  signal?: AbortSignal;
+  /** Receives a storable reply whose body is slow, to stream it meanwhile. */
+  onSlow?(reply: OriginReply): void;
+}
+
+export type Filled =
+  | { type: 'stored'; entry: Entry; originStatus: number }
+  /** The caller must read or discard the reply. */
+  | { type: 'unstored'; reason: Reason; originError: boolean; reply: OriginReply }
+  | { type: 'failed'; reason: OriginFailure };
+
+/** Waiters send their own requests when a body is still arriving this long after its headers. */
+const SLOW_BODY_MS = 5000;
+const NO_CONDITIONS = {
+  'if-none-match': undefined,
+  'if-modified-since': undefined,
+  'if-range': undefined,
+  range: undefined,
+};
+
+/** After a purge the origin's validators prove nothing: a changed theme leaves a post's date alone. */
+function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | undefined {
+  if (conditions !== 'ours' || !previous) return undefined;
+  const { schedule, purge } = site.standingOf(previous.head);
+  const [etag, modified] = ['etag', 'last-modified'].map((name) => fieldValue(previous.head.fields, name));
+  const usable = schedule && purge.state === 'untouched' && (etag ?? modified) !== undefined;
+  return usable ? { 'if-none-match': etag, 'if-modified-since': modified } : undefined;
+}
+
+function headersFor({ site, lookup, conditions }: Fill, validators?: RequestHeaders): RequestHeaders {
+  if (conditions === 'visitors') return lookup.headers;
+  const headers: RequestHeaders = { ...lookup.headers, ...NO_CONDITIONS, ...validators };
+  // Only codings that both we and this visitor can read, because the reply may have to be passed on as it is.
+  if (!site.rules.standard)
+    headers['accept-encoding'] = acceptedEncodings(headers['accept-encoding']).join(', ') || 'identity';
+  return headers;
+}
+
+function describe(
+  { lookup }: Fill,
+  { status, fields }: Pick<Reply, 'status' | 'fields'>,
+  requestedAt: number,
+): Reply {
+  const { target, personal, authorized } = lookup;
+  const kind = kindOf(splitTarget(target).path, status, mediaType(fields));
+  return {
+    target,
+    status,
+    fields,
+    flags: declaredFlags(fields),
+    kind,
+    personal,
+    authorized,
+    requestedAt,
+    receivedAt: Date.now(),
+  };
+}
+
+function unstored(reason: Reason, reply: OriginReply): Filled {
+  return { type: 'unstored', reason, reply, originError: reply.status >= 500 || reply.status === 429 };
+}
+
+async function renew(context: Context, draft: Draft, previous: Entry): Promise<Filled> {
+  const verdict = judgeResponse(draft.site.rules, draft.reply);
+  const entry = renewedEntry(draft, previous);
+  if (verdict.storable && (await keep(context.store, draft, entry)))
+    return { type: 'stored', entry, originStatus: 304 };
+  const reply = { ...draft.reply, body: Readable.from([previous.bodies.identity]), framed: true };
+  return unstored(verdict.storable ? 'too-many-variants' : verdict.reason, reply);
+}
+
+async function storeBody(
+  context: Context,
+  draft: Draft,
+  reply: OriginReply,
+  collected: Collected,
+): Promise<Filled> {
+  if (!collected.complete) return unstored('too-large', { ...reply, body: collected.body });
+  const entry = await buildEntry(draft, { bytes: collected.bytes, framed: reply.framed });
+  if (typeof entry !== 'string' && (await keep(context.store, draft, entry)))
+    return { type: 'stored', entry, originStatus: reply.status };
+  return unstored(typeof entry === 'string' ? entry : 'too-many-variants', {
+    ...reply,
+    body: Readable.from([collected.bytes]),
+  });
+}
+
+async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () => void): Promise<Filled> {
+  const { site, lookup, previous, signal, onSlow } = fill;
+  const failed = (error: unknown): Filled => ({
+    type: 'failed',
+    reason: context.origins.explain(site, error),
+  });
+  const validators = validatorsFor(fill);
+  const requestedAt = uniqueNow();
+  let reply: OriginReply;
+  try {
+    reply = await context.origins.request(site, {
+      method: 'GET',
+      target: lookup.target,
+      headers: headersFor(fill, validators),
+      signal,
+    });
+  } catch (error) {
+    return failed(error);
+  }
+
+  if (reply.status === 304 && validators && previous) {
+    reply.body.resume();
+    const { status, fields, flags } = previous.head;
+    const renewed = describe(fill, { status, fields: freshenFields(fields, reply.fields) }, requestedAt);
+    return renew(
+      context,
+      { ...fill, reply: { ...renewed, flags: [...new Set([...flags, ...renewed.flags])] } },
+      previous,
+    );
+  }
+
+  const draft = { ...fill, reply: describe(fill, reply, requestedAt) };
+  const verdict = judgeResponse(site.rules, draft.reply);
+  if (!verdict.storable) return unstored(verdict.reason, reply);
+  const coveredUntil = previous && site.standingOf(previous.head).schedule?.failingUntil;
+  if (reply.status >= 500 && Date.now() < (coveredUntil ?? 0)) return unstored('status', reply);
+  if (Number(fieldValue(reply.fields, 'content-length')) > objectLimit(site))
+    return unstored('too-large', reply);
+
+  const slowBody = setTimeout(releaseWaiters, SLOW_BODY_MS);
+  let collected: Collected;
+  try {
+    collected = await collect(reply.body, {
+      limit: objectLimit(site),
+      deadline: Date.now() + site.settings.network.originTimeoutSeconds * 1000,
+      onSlow:
+        onSlow &&
+        ((body) => onSlow({ ...reply, fields: withoutDroppedCookies(site.rules, reply.fields), body })),
+    });
+  } catch (error) {
+    return failed(error);
+  } finally {
+    clearTimeout(slowBody);
+  }
+  return storeBody(context, draft, reply, collected);
+}
+
+/** A copy whose page has become private, or is gone, must not live on in grace. */
+async function dropOutdated(
+  context: Context,
+  { previous, lookup, conditions }: Fill,
+  filled: Filled,
+): Promise<void> {
+  const answered = filled.type === 'unstored' && !filled.originError && filled.reason !== 'origin-cut-off';
+  if (previous && answered && !lookup.authorized && conditions !== 'visitors')
+    await context.store.remove(previous.head);
+}
+
+/** Fetches a copy, stores it if it may be, and wakes those who wait for it. */
+export async function runFill(context: Context, fill: Fill): Promise<Filled> {
+  // The answer to one visitor's conditions says nothing about the URL, so no one waits for it.
+  const land = fill.conditions === 'visitors' ? undefined : context.flights.lead(fill.flight);
+  const release = (reason: Reason): void => land?.({ type: 'unstored', reason, originError: false });
+  try {
+    const resource = { siteId: fill.site.id, target: fill.lookup.target };
+    const filled = await context.flights.whileFetching(resource, () =>
+      fetchAndStore(context, fill, () => release('slow-body')),
+    );
+    await dropOutdated(context, fill, filled);
+    land?.(landingOf(filled));
+    return filled;
+  } catch (error) {
+    release('internal-error');
+    throw error;
+  }
+}
+
+/** Leaves the reply out, so that it cannot reach a waiter. */
+function landingOf(filled: Filled): Landing {
+  if (filled.type === 'unstored')
+    return { type: filled.type, reason: filled.reason, originError: filled.originError };
+  return filled.type === 'failed' ? filled : { type: 'stored' };
+}
+
+/** Renews a stale copy behind the visitor who was given it. */
+export function renewInBackground(context: Context, fill: Fill): void {
+  runFill(context, fill).then(
+    (filled) => filled.type === 'unstored' && discard(filled.reply),
+    (error: unknown) => context.log.error({ err: error, site: fill.site.host }, 'Renewing a page failed.'),
+  );
+}

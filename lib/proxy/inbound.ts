@@ -1,0 +1,106 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import { cookiePairs } from '@/lib/cache/cookies';
+import { deviceClass, deviceOf } from '@/lib/cache/devices';
+import { hopByHop, type RequestHeaders } from '@/lib/cache/fields';
+import type { CacheRequest } from '@/lib/cache/request';
+import { hostName } from '@/lib/contracts/url';
+import { bareAddress, clientAddress } from './addresses';
+import type { Site } from './site';
+
+export interface Destination {
+  host: string;
+  target: string;
+}
+
+/** Returns nothing when the request target is neither a path nor a full URL. */
+export function destinationOf({ url = '', headers }: IncomingMessage): Destination | undefined {
+  // Node hands over raw bytes as Latin-1.
+  const text = url.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  if (text.startsWith('/')) return { host: hostName(headers.host ?? ''), target: text };
+  const [, authority, rest = ''] = /^https?:\/\/([^/?#@]+)([/?].*)?$/i.exec(text) ?? [];
+  return authority === undefined
+    ? undefined
+    : { host: hostName(authority), target: rest.startsWith('/') ? rest : `/${rest}` };
+}
+
+/** Headers that make origins build links for another host, scheme or path. None is in the key, so none may arrive. */
+const STEERING = new Set([
+  'forwarded',
+  'x-host',
+  'x-http-host-override',
+  'x-original-host',
+  'x-original-url',
+  'x-original-uri',
+  'x-rewrite-url',
+  'x-url-scheme',
+  'x-scheme',
+  'front-end-https',
+  'cf-visitor',
+  'cloudfront-forwarded-proto',
+  'x-mobile-class',
+  'x-middleware-prefetch',
+  'proxy',
+  'expect',
+]);
+
+/** Claims about the client's address, believed only from a trusted proxy. */
+export const ADDRESS_CLAIMS = ['x-real-ip', 'x-client-ip', 'client-ip', 'true-client-ip', 'cf-connecting-ip'];
+
+/** Cookies ignore ports, so a site that shares the dashboard's host name is sent its session. */
+function withoutDashboardCookies(header: string): string | undefined {
+  if (!header.includes('warmfront.')) return header;
+  return (
+    cookiePairs(header)
+      .filter((pair) => !/^(?:__Host-|__Secure-)?warmfront\./.test(pair))
+      .join('; ') || undefined
+  );
+}
+
+function believable(site: Site, received: IncomingHttpHeaders, trusted: boolean): RequestHeaders {
+  const { segmentHeader } = site.settings.cache;
+  const connectionOnly = hopByHop(received.connection);
+  const headers: RequestHeaders = {};
+  for (const [name, value] of Object.entries(received)) {
+    // CGI reads "_" and "." in a name as "-", so X_Forwarded_Host would pass for X-Forwarded-Host.
+    const read = name.replace(/[_.]/g, '-');
+    const guarded = read === segmentHeader || ADDRESS_CLAIMS.includes(read);
+    const dropped = guarded
+      ? !trusted || read !== name
+      : STEERING.has(read) || read.startsWith('x-forwarded-');
+    if (!dropped && !connectionOnly.includes(name))
+      headers[name] = Array.isArray(value) ? value.join(', ') : value;
+  }
+  if (headers.cookie !== undefined) headers.cookie = withoutDashboardCookies(headers.cookie);
+  return headers;
+}
+
+/** Adds what Warmfront tells the origin about a request. */
+export function describeToOrigin(
+  site: Site,
+  headers: RequestHeaders,
+  client: string | undefined,
+): RequestHeaders {
+  const { devices } = site.settings.cache;
+  headers.host = site.url.host;
+  headers['x-forwarded-for'] = client;
+  headers['x-forwarded-proto'] = site.url.protocol.slice(0, -1);
+  if (devices !== 'same') headers['x-mobile-class'] = deviceClass(devices, deviceOf(headers['user-agent']));
+  return headers;
+}
+
+export function peerOf(message: IncomingMessage): string {
+  return bareAddress(message.socket.remoteAddress ?? '');
+}
+
+/** The request as the origin may see it. Policy judges this, so the two can never read it differently. */
+export function toCacheRequest(site: Site, message: IncomingMessage, target: string): CacheRequest {
+  const { headers: received, method = 'GET' } = message;
+  const peer = peerOf(message);
+  const client = clientAddress(peer, received['x-forwarded-for']?.toString(), site.trustsProxy);
+  return {
+    method,
+    target,
+    headers: describeToOrigin(site, believable(site, received, site.trustsProxy(peer)), client),
+    hasBody: received['transfer-encoding'] !== undefined || Number(received['content-length'] ?? 0) > 0,
+  };
+}

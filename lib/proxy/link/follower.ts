@@ -1,0 +1,89 @@
+import { isIPv6 } from 'node:net';
+import type { Sql } from '@/lib/purge/log';
+import type { Fleet } from '@/lib/proxy/fleet';
+import type { LocalCopy } from './local-copy';
+import { FROM_THE_START, readUpdate } from './update';
+
+export interface NodeIdentity {
+  /** The same for every start on one data directory, so that a restarted proxy takes over its own row. */
+  machineId: string;
+  index: number;
+  /** How many proxy processes the machine runs. */
+  count: number;
+  name: string;
+  host: string;
+  port: number;
+}
+
+interface LogHead {
+  epoch: string;
+  position: number;
+}
+
+/** Keeps the fleet level with the log, and tells the API how far this proxy has come. */
+export class Follower {
+  readonly id: string;
+  #address: string | undefined;
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly parts: { fleet: Fleet; localCopy: LocalCopy; node: NodeIdentity },
+  ) {
+    this.id = `${parts.node.machineId}:${parts.node.index}`;
+  }
+
+  async follow(): Promise<void> {
+    const { fleet, localCopy } = this.parts;
+    // Reporting comes first: a purge either sees this proxy and waits for it, or is in the update below.
+    const head = await this.#report();
+    const sameLog = head.epoch === fleet.epoch;
+    if (sameLog && head.position === fleet.position) return;
+    const rewound = sameLog && head.position < fleet.position;
+    if (rewound) {
+      // The database was restored from a backup, so positions will be used twice. A new epoch voids every entry.
+      await this.sql(`UPDATE cluster SET epoch = gen_random_uuid()::text WHERE epoch = $1`, [head.epoch]);
+    }
+    const update = await readUpdate(this.sql, sameLog && !rewound ? fleet.position : FROM_THE_START);
+    if (update.from !== FROM_THE_START && update.epoch !== fleet.epoch) return this.follow();
+    fleet.apply(update);
+    try {
+      // On disk before it is confirmed, or a restart with the database away could bring a purged page back.
+      if (!(await localCopy.save(update))) await localCopy.save(await readUpdate(this.sql, FROM_THE_START));
+    } finally {
+      await this.#report();
+    }
+  }
+
+  async leave(): Promise<void> {
+    await this.sql(`DELETE FROM proxy_node WHERE id = $1`, [this.id]);
+  }
+
+  async #report(): Promise<LogHead> {
+    const { fleet, node } = this.parts;
+    this.#address ??= await this.#join();
+    await this.sql(
+      `INSERT INTO proxy_node (id, name, address, position, seen_at)
+       SELECT $1, $2, $3, CASE WHEN epoch = $5 AND position >= $4 THEN $4 ELSE -1 END, now() FROM cluster
+       ON CONFLICT (id) DO UPDATE
+       SET name = excluded.name, address = excluded.address, position = excluded.position, seen_at = excluded.seen_at`,
+      [this.id, node.name, this.#address, fleet.position, fleet.epoch ?? ''],
+    );
+    const [head] = await this.sql<LogHead>(`SELECT epoch, position::float8 AS position FROM cluster`);
+    if (!head) throw new Error('The cluster row is missing: the database was not migrated.');
+    return head;
+  }
+
+  /** Removes the rows of processes that this machine no longer runs, and returns where workers reach this one. */
+  async #join(): Promise<string> {
+    const { machineId, count, host, port } = this.parts.node;
+    await this.sql(
+      `DELETE FROM proxy_node WHERE split_part(id, ':', 1) = $1 AND split_part(id, ':', 2) <> ALL($2)`,
+      [machineId, Array.from({ length: count }, (_, index) => String(index))],
+    );
+    // Listening everywhere, the address that the database sees is one that its other clients can reach.
+    const [seen] = await this.sql<{ address: string | null }>(`SELECT host(inet_client_addr()) AS address`);
+    const usable = host === '::' || !isIPv6(seen?.address ?? '') ? seen?.address : undefined;
+    const reachable = host === '0.0.0.0' || host === '::' ? (usable ?? '127.0.0.1') : host;
+    return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+  }
+}

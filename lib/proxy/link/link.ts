@@ -1,0 +1,141 @@
+import { z } from 'zod';
+import type { Confirmation } from '@/lib/contracts/purge';
+import type { Visit } from '@/lib/contracts/warm';
+import type { Counters } from '@/lib/proxy/counters';
+import type { Fleet } from '@/lib/proxy/fleet';
+import { advanceLog, appendPurges, awaitProxies, CHANGE_CHANNEL, type Sql } from '@/lib/purge/log';
+import type { PlannedPurge } from '@/lib/purge/plan';
+import type { Logger } from '@/lib/runtime/log';
+import type { MemoryStore } from '@/lib/store/memory';
+import { type Resource, resourceKey } from '@/lib/store/store';
+import { Connection } from './connection';
+import { Follower, type NodeIdentity } from './follower';
+import type { LocalCopy } from './local-copy';
+import { Repeater } from './repeater';
+import { sendCounts } from './statistics';
+
+/** Tells other proxies which copies in their memory have been replaced in the shared store. */
+const REPLACED_CHANNEL = 'warmfront_replaced';
+const replacedSchema = z.tuple([z.string(), z.string(), z.string()]);
+const MAX_PENDING = 5000;
+
+export interface LinkParts {
+  databaseUrl: string;
+  node: NodeIdentity;
+  fleet: Fleet;
+  localCopy: LocalCopy;
+  memory: MemoryStore;
+  counters: Counters;
+  recordVisits(sql: Sql, visits: Visit[]): Promise<void>;
+  log: Logger;
+}
+
+/** All that passes between one proxy process and the database. */
+export class Link {
+  readonly #connection: Connection;
+  readonly #follower: Follower;
+  readonly #following: Repeater;
+  readonly #senders: Repeater[];
+  readonly #replaced = new Map<string, Resource>();
+  readonly #writes = new Map<string, Resource & { at: number }>();
+
+  constructor(private readonly parts: LinkParts) {
+    const { databaseUrl, counters, recordVisits, log } = parts;
+    this.#connection = new Connection(databaseUrl, {
+      [CHANGE_CHANNEL]: () => void this.follow(),
+      [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
+    });
+    const { sql } = this.#connection;
+    this.#follower = new Follower(sql, parts);
+    const repeat = (name: string, everyMs: number, job: () => Promise<void>): Repeater =>
+      new Repeater(job, { name, everyMs, log });
+    this.#following = repeat('Following the change log', 2000, async () => {
+      await this.#connection.listen();
+      await this.#follower.follow();
+    });
+    this.#senders = [
+      repeat('Sending statistics', 1000, () => sendCounts(sql, counters)),
+      repeat('Sending visited URLs', 1000, async () => {
+        const visits = counters.takeVisits();
+        if (visits.length > 0) await recordVisits(sql, visits);
+      }),
+      repeat('Logging written URLs', 1000, () => this.#sendWrites()),
+      repeat('Announcing replaced pages', 50, () => this.#sendReplaced()),
+    ];
+  }
+
+  /** Catches up with the log now. It does not reject when the database is away. */
+  follow(): Promise<void> {
+    return this.#following.run();
+  }
+
+  async purge(purges: PlannedPurge[], source: string): Promise<Confirmation> {
+    return awaitProxies(this.#connection.sql, await this.#append(purges, source));
+  }
+
+  /** Queues a record that a visitor wrote to a URL, for other proxies and the preloader. */
+  logWrite(resource: Resource, at: number): void {
+    if (this.#writes.size < MAX_PENDING) this.#writes.set(resourceKey(resource), { ...resource, at });
+  }
+
+  announceReplaced({ siteId, target }: Resource): void {
+    if (this.#replaced.size < MAX_PENDING)
+      this.#replaced.set(resourceKey({ siteId, target }), { siteId, target });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#senders.map((sender) => sender.run().then(() => sender.stop())));
+    await this.#following.stop();
+    await this.#follower.leave().catch((error: unknown) => {
+      this.parts.log.warn(
+        { cause: String(error) },
+        'Could not sign off. Purges name this proxy as unconfirmed until it is back.',
+      );
+    });
+    await this.#connection.close();
+  }
+
+  #append(purges: PlannedPurge[], source: string): Promise<number> {
+    return this.#connection.transaction(async (sql) => {
+      const position = await advanceLog(sql);
+      await appendPurges(sql, position, purges, source);
+      return position;
+    });
+  }
+
+  async #sendWrites(): Promise<void> {
+    const batch = [...this.#writes];
+    if (batch.length === 0) return;
+    const bySite = new Map<string, { target: string; at: number }[]>();
+    for (const [, { siteId, target, at }] of batch)
+      bySite.set(siteId, [...(bySite.get(siteId) ?? []), { target, at }]);
+    const purges = [...bySite].map(([siteId, writes]): PlannedPurge => ({
+      siteId,
+      mode: 'delete',
+      selector: { writes },
+    }));
+    await this.#append(purges, "A visitor's write");
+    for (const [key, write] of batch) if (this.#writes.get(key) === write) this.#writes.delete(key);
+  }
+
+  async #sendReplaced(): Promise<void> {
+    if (this.#replaced.size === 0) return;
+    const payloads = [...this.#replaced.values()].map(({ siteId, target }) =>
+      JSON.stringify([this.#follower.id, siteId, target]),
+    );
+    this.#replaced.clear();
+    await this.#connection.sql(
+      `SELECT pg_notify('${REPLACED_CHANNEL}', payload) FROM unnest($1::text[]) AS payload WHERE octet_length(payload) < 8000`,
+      [payloads],
+    );
+  }
+
+  #onReplaced(payload: string): void {
+    try {
+      const [sender, siteId, target] = replacedSchema.parse(JSON.parse(payload));
+      if (sender !== this.#follower.id) this.parts.memory.forget({ siteId, target });
+    } catch (error) {
+      this.parts.log.warn({ cause: String(error) }, `Ignored a message on ${REPLACED_CHANNEL}.`);
+    }
+  }
+}

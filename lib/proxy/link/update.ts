@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/purge';
+import { presetSchema } from '@/lib/contracts/settings/presets';
+import type { Sql } from '@/lib/purge/log';
+
+const siteRowSchema = z.object({
+  id: z.string(),
+  url: z.url(),
+  host: z.string(),
+  origin: z.string(),
+  originAuth: z.string().nullable(),
+  purgeToken: z.string(),
+  preset: presetSchema,
+  settings: z.unknown(),
+  developmentUntil: z.number().nullable(),
+  purgeHorizon: z.number(),
+});
+
+export type SiteRow = z.infer<typeof siteRowSchema>;
+
+const purgeRowSchema = z.object({
+  id: z.number(),
+  siteId: z.string(),
+  position: z.number(),
+  mode: purgeModeSchema,
+  selector: purgeSelectorSchema,
+  at: z.number(),
+});
+
+export const updateSchema = z.object({
+  epoch: z.string(),
+  /** It holds what changed after this position. From -1 it holds everything. */
+  from: z.number(),
+  position: z.number(),
+  defaults: z.unknown(),
+  siteIds: z.array(z.string()),
+  sites: z.array(siteRowSchema),
+  purges: z.array(purgeRowSchema),
+});
+
+export type Update = z.infer<typeof updateSchema>;
+
+export const FROM_THE_START = -1;
+
+/** One statement, so that settings and the purges that go with them are seen together. */
+export async function readUpdate(sql: Sql, from: number): Promise<Update> {
+  const [row] = await sql<{ update: unknown }>(
+    `SELECT json_build_object(
+       'epoch', epoch, 'from', $1::bigint, 'position', position, 'defaults', defaults,
+       'siteIds', ARRAY(SELECT id FROM site),
+       'sites', ARRAY(
+         SELECT json_build_object(
+           'id', id, 'url', url, 'host', host, 'origin', origin, 'originAuth', origin_auth, 'purgeToken', purge_token,
+           'preset', preset, 'settings', settings, 'purgeHorizon', purge_horizon,
+           'developmentUntil', extract(epoch FROM development_until) * 1000)
+         FROM site WHERE revision > $1),
+       'purges', ARRAY(
+         SELECT json_build_object(
+           'id', id, 'siteId', site_id, 'position', position, 'mode', mode, 'selector', selector,
+           'at', extract(epoch FROM created_at) * 1000)
+         FROM purge WHERE position > $1 ORDER BY position, id)
+     ) AS update FROM cluster`,
+    [from],
+  );
+  return updateSchema.parse(row?.update);
+}

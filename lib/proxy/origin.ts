@@ -1,0 +1,134 @@
+import type { Readable } from 'node:stream';
+import { Agent, type Dispatcher } from 'undici';
+import { type Fields, fieldValue, hopByHop, type RequestHeaders, withoutFields } from '@/lib/cache/fields';
+import type { Logger } from '@/lib/runtime/log';
+import type { Site } from './site';
+
+export interface OriginRequest {
+  method: string;
+  target: string;
+  headers: RequestHeaders;
+  body?: Readable;
+  signal?: AbortSignal;
+}
+
+export interface OriginReply {
+  status: number;
+  /** Without hop-by-hop fields. */
+  fields: Fields;
+  body: Readable;
+  /** The body's end is marked by a length or a last chunk, so a cut-off can be told from the end. */
+  framed: boolean;
+}
+
+export type OriginFailure =
+  'origin-unreachable' | 'origin-timeout' | 'origin-cut-off' | 'origin-headers-too-large';
+
+export const MAX_ORIGIN_HEADER_BYTES = 65_536;
+const CONNECT_TIMEOUT_MS = 10_000;
+const BROKEN_CONNECTION = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
+
+function codeOf(error: unknown): string {
+  if (!(error instanceof Error)) return '';
+  return 'code' in error && typeof error.code === 'string' ? error.code : error.name;
+}
+
+export function failureOf(error: unknown): OriginFailure {
+  const code = codeOf(error);
+  if (/TIME(?:D)?OUT/i.test(code)) return 'origin-timeout';
+  if (/HEADERS?_OVERFLOW/.test(code)) return 'origin-headers-too-large';
+  return BROKEN_CONNECTION.includes(code) || /^HPE_|^HTTPParser|CONTENT_LENGTH/.test(code)
+    ? 'origin-cut-off'
+    : 'origin-unreachable';
+}
+
+/** Names this cluster and site in CDN-Loop (RFC 8586). One site may still be another's origin. */
+export function loopToken(site: Site): string {
+  return `warmfront-${site.id}`;
+}
+
+export function outboundHeaders(site: Site, headers: RequestHeaders): Record<string, string> {
+  const append = (name: string, value: string): string => [headers[name], value].filter(Boolean).join(', ');
+  const all = {
+    ...headers,
+    authorization: headers.authorization ?? site.originAuthorization,
+    'cdn-loop': append('cdn-loop', loopToken(site)),
+    // nginx stops compressing for requests with Via, so it is sent only where RFC 9110 is followed to the letter.
+    ...(site.rules.standard && { via: append('via', '1.1 warmfront') }),
+  };
+  return Object.fromEntries(
+    Object.entries(all).filter((pair): pair is [string, string] => pair[1] !== undefined),
+  );
+}
+
+export function toFields(raw: string[]): Fields {
+  return raw.flatMap((name, index): Fields => (index % 2 === 0 ? [[name, raw[index + 1] ?? '']] : []));
+}
+
+/** Frees a reply that will not be read. */
+export function discard({ body }: Pick<OriginReply, 'body'>): void {
+  body.destroy();
+}
+
+export class OriginClient {
+  readonly #agent = new Agent({
+    connect: { timeout: CONNECT_TIMEOUT_MS },
+    maxHeaderSize: MAX_ORIGIN_HEADER_BYTES,
+  });
+  readonly #loggedAt = new WeakMap<Site, number>();
+
+  constructor(private readonly log: Logger) {}
+
+  async request(site: Site, request: OriginRequest): Promise<OriginReply> {
+    try {
+      return await this.#send(site, request);
+    } catch (error) {
+      // An origin may close a kept-alive connection just as it is used. A safe request can be sent again (RFC 9110 §9.2.2).
+      const safe = !request.body && ['GET', 'HEAD'].includes(request.method);
+      if (safe && BROKEN_CONNECTION.includes(codeOf(error))) return this.#send(site, request);
+      throw error;
+    }
+  }
+
+  /** Names a failure, and logs its cause at most once a second for each site. */
+  explain(site: Site, error: unknown): OriginFailure {
+    const reason = failureOf(error);
+    if (Date.now() - (this.#loggedAt.get(site) ?? 0) >= 1000) {
+      this.#loggedAt.set(site, Date.now());
+      this.log.warn(
+        { site: site.host, origin: site.row.origin, reason, cause: String(error) },
+        'The origin failed.',
+      );
+    }
+    return reason;
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+
+  async #send(site: Site, { method, target, headers, body, signal }: OriginRequest): Promise<OriginReply> {
+    const timeout = site.settings.network.originTimeoutSeconds * 1000;
+    const response: Dispatcher.ResponseData = await this.#agent.request({
+      origin: site.row.origin,
+      path: target,
+      method,
+      headers: outboundHeaders(site, headers),
+      body,
+      signal,
+      responseHeaders: 'raw',
+      headersTimeout: timeout,
+      bodyTimeout: headers.accept?.includes('text/event-stream') ? 0 : timeout,
+    });
+    // Whoever reads the body meets its errors there. Unread, one must not end the process.
+    response.body.on('error', () => {});
+    // With responseHeaders 'raw', undici gives a flat list, which its types do not say.
+    const all = toFields(response.headers as unknown as string[]);
+    return {
+      status: response.statusCode,
+      fields: withoutFields(all, hopByHop(fieldValue(all, 'connection'))),
+      body: response.body,
+      framed: (fieldValue(all, 'content-length') ?? fieldValue(all, 'transfer-encoding')) !== undefined,
+    };
+  }
+}

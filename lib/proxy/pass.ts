@@ -1,0 +1,37 @@
+import type { IncomingMessage } from 'node:http';
+import { PassThrough, type Readable } from 'node:stream';
+import type { Exchange } from './exchange';
+import { invalidateAfterWrite } from './invalidate';
+import type { OriginReply } from './origin';
+import type { Report } from './report';
+import { sendFailure } from './send-own';
+import { sendRelayed } from './send-relayed';
+
+/** When the origin stops reading an upload, the rest is drained so that the visitor can still be told why. */
+function uploadOf(message: IncomingMessage): Readable {
+  return message.pipe(new PassThrough()).on('close', () => message.unpipe().resume());
+}
+
+/** Sends the visitor's real request to the origin and streams the reply back. Nothing is stored. */
+export async function pass(exchange: Exchange, report: Report): Promise<void> {
+  const { context, site, request, message, response } = exchange;
+  if (response.destroyed) return;
+  const abandoned = new AbortController();
+  // A write that has been sent in full takes effect anyway, so its reply is still needed to invalidate.
+  const abandon = (): void => {
+    if (!message.complete || request.method === 'GET') abandoned.abort();
+  };
+  response.once('close', abandon);
+  let reply: OriginReply;
+  try {
+    const body = request.hasBody ? uploadOf(message) : undefined;
+    reply = await context.origins.request(site, { ...request, body, signal: abandoned.signal });
+  } catch (error) {
+    if (!abandoned.signal.aborted) sendFailure(exchange, context.origins.explain(site, error), report);
+    return;
+  } finally {
+    response.off('close', abandon);
+  }
+  await invalidateAfterWrite(exchange, reply);
+  sendRelayed(exchange, reply, report);
+}

@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { tokens } from '@/lib/cache/fields';
+import { splitTarget } from '@/lib/contracts/url';
+import { WARM_PATH } from '@/lib/contracts/warm';
+import { isPurgeRequest } from '@/lib/purge/wire';
+import type { Context } from './context';
+import { RESERVED_PREFIX, serveReserved, serveWarm } from './control';
+import { destinationOf, toCacheRequest } from './inbound';
+import { loopToken } from './origin';
+import { servePurge } from './purge-endpoint';
+import { type OwnReply, sendOwn } from './send-own';
+import { serve } from './serve';
+import type { Site } from './site';
+
+type Refusal = OwnReply & { body: string };
+
+/** Finds the site that a request is for, or the reply that says why there is none. */
+export function locate(
+  { fleet }: Context,
+  message: IncomingMessage,
+): { site: Site; target: string } | Refusal {
+  const destination = destinationOf(message);
+  if (!destination) return { status: 400, reason: 'bad-request', body: 'The request target must be a path.' };
+  const site = fleet.byHost(destination.host);
+  if (!site && fleet.epoch === undefined) {
+    return {
+      status: 503,
+      reason: 'not-ready',
+      body: 'Warmfront cannot reach its database and knows no sites yet.',
+    };
+  }
+  if (!site) {
+    const body = `Warmfront has no site with the host name "${destination.host.slice(0, 255)}". Add it in the dashboard.`;
+    return { status: 421, reason: 'unknown-host', body };
+  }
+  const loops = message.headers['cdn-loop'];
+  if (loops !== undefined && tokens(loops.toString()).includes(loopToken(site).toLowerCase())) {
+    return {
+      status: 508,
+      reason: 'origin-loop',
+      body: "This site's origin address leads back to Warmfront.",
+    };
+  }
+  return { site, target: destination.target };
+}
+
+function dispatch(
+  context: Context,
+  message: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> | void {
+  const startedAt = performance.now();
+  if (message.url === WARM_PATH) return serveWarm(context, message, response);
+  const located = locate(context, message);
+  if (!('site' in located)) return sendOwn(response, located);
+  const { site, target } = located;
+  if (target.startsWith(RESERVED_PREFIX)) return serveReserved(splitTarget(target).path, response);
+  const request = toCacheRequest(site, message, target);
+  const exchange = { context, site, request, message, response, startedAt };
+  return isPurgeRequest(request.method, target, site.settings.purge.allowGet)
+    ? servePurge(exchange)
+    : serve(exchange);
+}
+
+/** Handles one request. A fault costs that request alone. */
+export function route(context: Context, message: IncomingMessage, response: ServerResponse): void {
+  const fail = (error: unknown): void => {
+    context.log.error({ err: error, host: message.headers.host }, 'A request failed inside the proxy.');
+    if (response.headersSent) response.destroy();
+    else
+      sendOwn(response, {
+        status: 500,
+        reason: 'internal-error',
+        body: 'Warmfront could not handle this request.',
+      });
+  };
+  try {
+    dispatch(context, message, response)?.catch(fail);
+  } catch (error) {
+    fail(error);
+  }
+}

@@ -1,0 +1,43 @@
+import { pipeline } from 'node:stream';
+import { passedFields } from '@/lib/cache/browser';
+import { fieldValue, httpDate, withoutFields } from '@/lib/cache/fields';
+import { count, type Exchange } from './exchange';
+import { discard, type OriginReply } from './origin';
+import { type Report, reportHeaders } from './report';
+
+/** Streams the origin's reply to the visitor. If it is cut off, so is the visitor's connection. */
+export function sendRelayed(exchange: Exchange, reply: OriginReply, attempt: Report): void {
+  const { site, request, response, context } = exchange;
+  const report = { ...attempt, originStatus: reply.status };
+  const { fields, expiresAfter } = passedFields(site.rules, reply, report.reason);
+  const length = fieldValue(fields, 'content-length');
+  response.writeHead(reply.status, [
+    ...withoutFields(fields, ['content-length']).flat(),
+    ...(expiresAfter === undefined ? [] : ['Expires', httpDate(Date.now() + expiresAfter * 1000)]),
+    ...reportHeaders(report),
+    // Last, because Node garbles a UTF-8 Content-Disposition that follows it.
+    ...(length === undefined ? [] : ['Content-Length', length]),
+  ]);
+  count(exchange, report, 0);
+  if (request.method === 'HEAD' || reply.status === 204 || reply.status === 304) {
+    discard(reply);
+    response.end();
+    return;
+  }
+  // An event stream may not send its first byte for a long time.
+  if (length === undefined) response.flushHeaders();
+  let bytes = 0;
+  pipeline(reply.body, response, () => {
+    const { outcome, reason } = report;
+    context.counters.add({
+      siteId: site.id,
+      startsAt: Date.now(),
+      outcome,
+      reason,
+      requests: 0,
+      bytes,
+      durationMs: 0,
+    });
+  });
+  reply.body.on('data', (chunk: Buffer) => (bytes += chunk.length));
+}

@@ -1,0 +1,83 @@
+import { isNotModified, rangeOf } from '@/lib/cache/conditional';
+import type { Entry } from '@/lib/cache/entry';
+import { fieldValue, httpDate } from '@/lib/cache/fields';
+import { resolveLocation, withIgnoredPairs } from '@/lib/cache/location';
+import { acceptedEncodings } from '@/lib/cache/negotiate';
+import type { Lookup } from '@/lib/cache/request';
+import { count, type Exchange } from './exchange';
+import { prepare, type Prepared } from './prepare';
+import { type Report, reportHeaders } from './report';
+
+const MAX_DEBUG_FLAGS = 4000;
+const NO_BODY = Buffer.alloc(0);
+
+function debugHeaders({ head }: Entry, host: string, ttl: number): string[] {
+  const varied = head.vary.map(([name]) => `vary=${name}`);
+  return [
+    ...['X-Warmfront-Key', [host + head.target, head.variant, ...varied].filter(Boolean).join(' ')],
+    ...['X-Warmfront-Flags', head.flags.map(encodeURI).join(' ').slice(0, MAX_DEBUG_FLAGS)],
+    ...['X-Warmfront-TTL', ttl === Infinity ? 'never' : String(Math.max(0, ttl))],
+  ];
+}
+
+function locationFor({ site }: Exchange, { ignored, target }: Lookup, location: string): string {
+  return ignored.length > 0 && resolveLocation(location, site.host, target)
+    ? withIgnoredPairs(location, ignored)
+    : location;
+}
+
+/** The status, fixed headers and bytes that answer the request's conditions and range. */
+function select(
+  { request }: Exchange,
+  status: number,
+  prepared: Prepared,
+  body: Buffer,
+): [number, string[], Buffer | undefined] {
+  if (status >= 200 && status < 300 && isNotModified(request.headers, prepared.validators)) {
+    return [304, prepared.notModifiedHeaders, undefined];
+  }
+  const ranged = status === 200 && request.method === 'GET' && request.headers.range !== undefined;
+  const range = ranged ? rangeOf(request.headers, prepared.validators, body.length) : 'whole';
+  if (range === 'whole') return [status, prepared.headers, status === 204 ? undefined : body];
+  if (range === 'unsatisfiable') return [416, ['Content-Range', `bytes */${body.length}`], NO_BODY];
+  const contentRange = `bytes ${range.start}-${range.end}/${body.length}`;
+  return [
+    206,
+    [...prepared.headers, 'Content-Range', contentRange],
+    body.subarray(range.start, range.end + 1),
+  ];
+}
+
+/** Sends a stored copy. It does no parsing, no compression and no I/O but the reply. */
+export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, report: Report): void {
+  const { site, request, response, context } = exchange;
+  const { head, bodies } = entry;
+  const now = Date.now();
+  const { bornAt = now, staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  // Ranges count plain bytes, so that a download can resume whatever its client accepts.
+  const accepted =
+    request.headers.range === undefined ? acceptedEncodings(request.headers['accept-encoding']) : [];
+  const encoding = accepted.find((name) => bodies[name]) ?? 'identity';
+  const prepared = prepare(site, entry, encoding, now >= staleAt);
+  const [status, fixed, body] = select(exchange, head.status, prepared, bodies[encoding] ?? bodies.identity);
+
+  const ttl = Math.ceil((staleAt - now) / 1000);
+  const headers = fixed.concat(reportHeaders(report, ttl));
+  const age =
+    report.outcome === 'miss'
+      ? fieldValue(head.fields, 'age')
+      : String(Math.max(0, Math.floor((now - bornAt) / 1000)));
+  if (age !== undefined && !prepared.restartsClock) headers.push('Age', age);
+  if (prepared.expiresAfter !== undefined)
+    headers.push('Expires', httpDate(now + prepared.expiresAfter * 1000));
+  if (prepared.location !== undefined)
+    headers.push('Location', locationFor(exchange, lookup, prepared.location));
+  if (site.settings.cache.debug) headers.push(...debugHeaders(entry, site.host, ttl));
+  if (body) headers.push('Content-Length', String(body.length));
+  const sent = request.method === 'HEAD' ? undefined : body;
+  response.writeHead(status, headers).end(sent);
+
+  count(exchange, report, sent?.length ?? 0);
+  const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
+  if (isGuestPage && !site.rules.standard) context.counters.visit(head, staleAt);
+}

@@ -1,0 +1,123 @@
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { digest } from '@/lib/cache/cookies';
+import type { ChildConfig, Running } from '@/lib/runtime/child';
+import { createLogger, type Logger } from '@/lib/runtime/log';
+import { controlToken } from '@/lib/runtime/secrets';
+import { LmdbStore } from '@/lib/store/lmdb';
+import { MemoryStore } from '@/lib/store/memory';
+import type { Store } from '@/lib/store/store';
+import { TieredStore } from '@/lib/store/tiered';
+import type { Context } from './context';
+import { Counters } from './counters';
+import { Fleet } from './fleet';
+import { Flights } from './flights';
+import type { NodeIdentity } from './link/follower';
+import { Link, type LinkParts } from './link/link';
+import { LocalCopy } from './link/local-copy';
+import { Repeater } from './link/repeater';
+import { OriginClient } from './origin';
+import { ProxyServer } from './server';
+import { sweep } from './sweeper';
+
+export type ProxyConfig = Omit<ChildConfig, 'host' | 'port'>;
+
+export interface RunningProxy extends Running {
+  port: number;
+  context: Context;
+}
+
+/** How long a start waits for the database before it serves from the copy on disk. */
+const CATCH_UP_MS = 4000;
+const SWEEP_MS = 5 * 60_000;
+const STORE_WARNING_MS = 60_000;
+
+function identify({ dataDir, proxyHost, proxyIndex, proxyWorkers }: ProxyConfig, port: number): NodeIdentity {
+  const name = `${hostname()}:${port}${proxyWorkers > 1 ? ` #${proxyIndex + 1}` : ''}`;
+  return {
+    machineId: digest(`${hostname()} ${dataDir}`),
+    index: proxyIndex,
+    count: proxyWorkers,
+    name,
+    host: proxyHost,
+    port,
+  };
+}
+
+function storeWarner(log: Logger): (error: unknown) => void {
+  let warnedAt = 0;
+  return (error) => {
+    if (Date.now() - warnedAt < STORE_WARNING_MS) return;
+    warnedAt = Date.now();
+    log.warn({ cause: String(error) }, 'The cache store failed. Pages are kept in memory meanwhile.');
+  };
+}
+
+async function openDurableStore(
+  { redisUrl, dataDir, diskBytes }: ProxyConfig,
+  onError: (error: unknown) => void,
+): Promise<Store> {
+  if (!redisUrl) return new LmdbStore(join(dataDir, 'cache'), diskBytes);
+  const { RedisStore } = await import('@/lib/store/redis');
+  return RedisStore.open(redisUrl, onError);
+}
+
+/** Starts one proxy process's server, store and link to the database. */
+export async function startProxy(
+  config: ProxyConfig,
+  recordVisits: LinkParts['recordVisits'],
+): Promise<RunningProxy> {
+  const log = createLogger('proxy');
+  const server = new ProxyServer();
+  const port = await server.listen(config.proxyHost, config.proxyPort);
+
+  const fleet = new Fleet(config.secret);
+  const localCopy = new LocalCopy(join(config.dataDir, 'snapshot'));
+  const saved = localCopy.load();
+  if (saved) fleet.apply(saved);
+
+  const counters = new Counters();
+  const memory = new MemoryStore(config.memoryBytes / config.proxyWorkers);
+  const node = identify(config, port);
+  const link = new Link({
+    databaseUrl: config.databaseUrl,
+    node,
+    fleet,
+    localCopy,
+    memory,
+    counters,
+    recordVisits,
+    log,
+  });
+  const onError = storeWarner(log);
+  const durable = await openDurableStore(config, onError);
+  const store = new TieredStore(memory, durable, {
+    onError,
+    onChange: (resource) => link.announceReplaced(resource),
+  });
+  const origins = new OriginClient(log);
+  const tokens = { controlToken: controlToken(config.secret), apiToken: config.apiToken };
+  const context: Context = { fleet, store, flights: new Flights(), origins, counters, link, log, ...tokens };
+
+  await Promise.race([link.follow(), sleep(CATCH_UP_MS, undefined, { ref: false })]);
+  server.open(context);
+
+  const stopping = new AbortController();
+  const sweeper =
+    config.proxyIndex === 0
+      ? new Repeater(() => sweep(fleet, durable, stopping.signal), {
+          name: 'Sweeping the cache',
+          everyMs: SWEEP_MS,
+          log,
+        })
+      : undefined;
+
+  async function stop(): Promise<void> {
+    stopping.abort();
+    await server.close();
+    await Promise.all([origins.close(), sweeper?.stop(), link.close()]);
+    await Promise.all([store.close(), localCopy.close()]);
+  }
+  return { port, context, stop };
+}
