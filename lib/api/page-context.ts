@@ -35,3 +35,8 @@ export const requireSitePage = cache(async (id: string): Promise<Site> => {
     throw error;
   }
 });
+
+/** What Next gives a page or layout under /sites/[id]. */
+export interface SitePageProps {
+  params: Promise<{ id: string }>;
+}

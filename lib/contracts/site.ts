@@ -76,7 +76,12 @@ export type NewSite = z.infer<typeof newSiteSchema>;
 export const siteChangeSchema = z.strictObject(siteFields, objectError).partial();
 export type SiteChange = z.infer<typeof siteChangeSchema>;
 
-export const originTestRequestSchema = newSiteSchema.omit({ name: true });
+export const originTestRequestSchema = newSiteSchema.omit({ name: true }).extend({
+  siteId: z
+    .string()
+    .optional()
+    .describe("Use this site's settings, and its stored credentials if the origin is its own."),
+});
 export type OriginTestRequest = z.infer<typeof originTestRequestSchema>;
 
 export const siteSchema = z.object({

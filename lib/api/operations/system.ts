@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
 import { processStatusSchema } from '@/lib/api/process-status';
 import { setupRequestSchema } from '@/lib/contracts/account';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
+import { proxyNodeSchema } from '@/lib/contracts/proxy-node';
 
 export const systemOperations = {
   health: operation({
@@ -19,6 +21,13 @@ export const systemOperations = {
     reply: z.object({ email: z.string() }),
     status: 201,
     open: true,
+  }),
+  proxies: operation({
+    method: 'GET',
+    path: '/api/v1/proxies',
+    summary: 'List the proxy processes and where they listen',
+    query: pageQuerySchema,
+    reply: pageSchema(proxyNodeSchema),
   }),
   openApi: operation({
     method: 'GET',

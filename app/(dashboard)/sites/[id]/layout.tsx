@@ -1,20 +1,21 @@
+import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { SiteTabs } from '@/components/sites/site-tabs';
-import { PageHeader } from '@/components/ui/page-header';
-import { requireSitePage } from '@/lib/api/page-context';
+import { SiteHeader } from '@/components/sites/site-header';
+import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
+
+export async function generateMetadata({ params }: SitePageProps): Promise<Metadata> {
+  const { name } = await requireSitePage((await params).id);
+  // The template would take a "%s" in the name for its own placeholder.
+  return { title: { default: name, template: `%s · ${name.replaceAll('%s', '% s')}` } };
+}
 
 export default async function SiteLayout({
   params,
   children,
-}: {
-  params: Promise<{ id: string }>;
-  children: ReactNode;
-}): Promise<ReactNode> {
-  const site = await requireSitePage((await params).id);
+}: SitePageProps & { children: ReactNode }): Promise<ReactNode> {
   return (
     <>
-      <PageHeader title={site.name} description={site.url} />
-      <SiteTabs siteId={site.id} />
+      <SiteHeader initial={await requireSitePage((await params).id)} />
       {children}
     </>
   );

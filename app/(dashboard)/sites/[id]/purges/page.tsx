@@ -1,0 +1,17 @@
+import type { Metadata } from 'next';
+import type { ReactNode } from 'react';
+import { PluginCard } from '@/components/purge/plugin-card';
+import { PurgeLog } from '@/components/purge/purge-log';
+import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
+
+export const metadata: Metadata = { title: 'Purges' };
+
+export default async function PurgesPage({ params }: SitePageProps): Promise<ReactNode> {
+  const site = await requireSitePage((await params).id);
+  return (
+    <div className="grid items-start gap-5 lg:grid-cols-[3fr_2fr]">
+      <PurgeLog siteId={site.id} />
+      <PluginCard site={site} />
+    </div>
+  );
+}

@@ -1,0 +1,28 @@
+import type { Metadata } from 'next';
+import type { ReactNode } from 'react';
+import { SettingsForm } from '@/components/settings/settings-form';
+import { Notice } from '@/components/ui/notice';
+import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
+import { settingFields } from '@/lib/contracts/settings/schema';
+
+export const metadata: Metadata = { title: 'Settings' };
+
+// Without their parsers, which keeps zod and the regular-expression engine out of the browser.
+const fields = settingFields
+  .filter(({ control }) => control.type !== 'reserved')
+  .map(({ schema, ...field }) => field);
+
+export default async function SettingsPage({ params }: SitePageProps): Promise<ReactNode> {
+  const site = await requireSitePage((await params).id);
+  return (
+    <>
+      {site.preset === 'standard' && (
+        <Notice tone="info">
+          This site is a standard HTTP cache: the origin's headers decide what is stored and for how long. The
+          lifetimes and browser headers below do not apply.
+        </Notice>
+      )}
+      <SettingsForm siteId={site.id} fields={fields} />
+    </>
+  );
+}

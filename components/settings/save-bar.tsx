@@ -1,0 +1,53 @@
+import type { UseMutationResult } from '@tanstack/react-query';
+import { CircleCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { ApiError } from '@/components/api/client';
+import { Button } from '@/components/ui/button';
+import { FormError } from '@/components/ui/form';
+import type { FormField } from './draft';
+
+interface SaveBarProps {
+  edited: FormField[];
+  saving: UseMutationResult<string, Error, object>;
+  onDiscard(): void;
+}
+
+function Status({ edited, saving }: Omit<SaveBarProps, 'onDiscard'>): ReactNode {
+  if (saving.error instanceof ApiError && saving.error.errors.length > 0) {
+    return <span className="text-bad">Nothing was saved. Correct what is marked and save again.</span>;
+  }
+  if (edited.length > 0) {
+    const clears = edited.some((field) => field.clears) && (
+      <span className="text-warn"> Saving clears the site.</span>
+    );
+    return (
+      <>
+        {edited.length} unsaved {edited.length === 1 ? 'change' : 'changes'}.{clears}
+      </>
+    );
+  }
+  if (!saving.isSuccess) return <span className="text-muted">No unsaved changes.</span>;
+  if (saving.data) return <span className="text-warn">Saved. Not yet confirmed by {saving.data}.</span>;
+  return (
+    <span className="flex items-center gap-1.5 text-good">
+      <CircleCheck className="size-4" /> Saved and live.
+    </span>
+  );
+}
+
+export function SaveBar({ edited, saving, onDiscard }: SaveBarProps): ReactNode {
+  return (
+    <div className="sticky bottom-3 z-10 space-y-2 rounded-xl border border-edge bg-surface p-2.5 shadow-lg">
+      <FormError error={saving.error} />
+      <div className="flex items-center gap-2">
+        <p role="status" className="mr-auto min-w-0 pl-2.5">
+          <Status edited={edited} saving={saving} />
+        </p>
+        {edited.length > 0 && <Button onClick={onDiscard}>Discard</Button>}
+        <Button type="submit" variant="primary" disabled={edited.length === 0} busy={saving.isPending}>
+          Save
+        </Button>
+      </div>
+    </div>
+  );
+}

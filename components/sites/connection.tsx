@@ -1,0 +1,64 @@
+'use client';
+
+import { useQueryClient } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { api } from '@/components/api/client';
+import { Button } from '@/components/ui/button';
+import { Card } from '@/components/ui/card';
+import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import type { FormValues } from '@/components/ui/form';
+import type { Site } from '@/lib/contracts/site';
+import type { PresetWords } from './preset-words';
+import { useRefreshSite, useSite } from './queries';
+import { SiteForm } from './site-form';
+import { TryIt } from './try-it';
+
+export function Connection({ initial, presets }: { initial: Site; presets: PresetWords }): ReactNode {
+  const site = useSite(initial);
+  const refresh = useRefreshSite(site.id);
+  const client = useQueryClient();
+  const router = useRouter();
+
+  const save = async ({ origin, ...rest }: FormValues): Promise<void> => {
+    // Sending an unchanged origin would drop the credentials stored with it.
+    await api('PATCH', `/sites/${site.id}`, origin?.trim() === site.origin ? rest : { ...rest, origin });
+    await refresh();
+  };
+  const remove = async (): Promise<void> => {
+    await api('DELETE', `/sites/${site.id}`);
+    client.removeQueries({ queryKey: ['site-list'] });
+    router.replace('/');
+  };
+
+  return (
+    <div className="grid items-start gap-5 lg:grid-cols-2">
+      <Card title="Addresses" description="A new address or preset clears the site.">
+        <SiteForm
+          site={{ ...initial, originHasCredentials: site.originHasCredentials }}
+          presets={presets}
+          submitLabel="Save"
+          save={save}
+        />
+      </Card>
+      <div className="grid min-w-0 gap-5">
+        <Card title="Send visitors to the proxy">
+          <TryIt site={site} />
+          <p className="mt-3 text-muted">
+            The site's ID in the API is <code className="text-ink">{site.id}</code>.
+          </p>
+        </Card>
+        <Card title="Delete this site" description="Its settings, statistics and preload list go with it.">
+          <ConfirmDialog
+            trigger={<Button className="text-bad">Delete site</Button>}
+            title={`Delete ${site.name}?`}
+            description={`The proxy stops answering for ${site.host} at once, so send its visitors elsewhere first. This cannot be undone.`}
+            confirm="Delete for good"
+            danger
+            action={remove}
+          />
+        </Card>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,121 @@
+'use client';
+
+import { useMutation } from '@tanstack/react-query';
+import { type ReactNode, useState } from 'react';
+import { api, fieldError } from '@/components/api/client';
+import { Button } from '@/components/ui/button';
+import { Field, Input, Select } from '@/components/ui/field';
+import { Form, FormError, type FormValues, formValues } from '@/components/ui/form';
+import { Notice } from '@/components/ui/notice';
+import type { PresetName } from '@/lib/contracts/settings/presets';
+import type { OriginFinding, Site } from '@/lib/contracts/site';
+import { FindingNotice } from './finding-notice';
+import type { PresetWords } from './preset-words';
+
+interface SiteFormProps {
+  presets: PresetWords;
+  /** The site being changed. */
+  site?: Site;
+  submitLabel: string;
+  save(values: FormValues): Promise<unknown>;
+}
+
+export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): ReactNode {
+  const [preset, setPreset] = useState(site?.preset ?? 'generic');
+  const [typesPassword, setTypesPassword] = useState(false);
+  const saving = useMutation({ mutationFn: (values: FormValues) => save(values) });
+  const testing = useMutation({
+    mutationFn: ({ url, origin, preset }: FormValues) =>
+      api<OriginFinding>('POST', '/origin-test', { url, origin, preset, siteId: site?.id }),
+  });
+  const error = saving.error ?? testing.error;
+
+  const test = (form: HTMLFormElement | null): void => {
+    saving.reset();
+    if (form) testing.mutate(formValues(form));
+  };
+  const submit = (values: FormValues): void => {
+    testing.reset();
+    saving.mutate(values);
+  };
+  const adopt = (suggested: PresetName): void => {
+    setPreset(suggested);
+    testing.mutate({ ...testing.variables, preset: suggested });
+  };
+
+  return (
+    <Form
+      error={error}
+      onSubmit={submit}
+      onChange={() => saving.isSuccess && saving.reset()}
+      autoComplete="off"
+      className="grid gap-5"
+    >
+      <Field label="Name" error={fieldError(error, 'name')}>
+        <Input
+          name="name"
+          defaultValue={site?.name}
+          placeholder="My shop"
+          autoCapitalize="sentences"
+          autoFocus={!site}
+        />
+      </Field>
+      <Field
+        label="Public URL"
+        help="The address that visitors type, without a path."
+        error={fieldError(error, 'url')}
+      >
+        <Input name="url" inputMode="url" defaultValue={site?.url} placeholder="https://example.com" />
+      </Field>
+      <Field
+        label="Origin"
+        help={
+          site?.originHasCredentials
+            ? 'A user name and password are stored for it. Changing the origin drops them, unless you write them again as user:password@.'
+            : "The web server that Warmfront fetches from, without a path. It is sent the public URL's host name."
+        }
+        error={fieldError(error, 'origin')}
+      >
+        <Input
+          name="origin"
+          inputMode="url"
+          defaultValue={site?.origin}
+          placeholder="http://127.0.0.1:8000"
+          onChange={(event) => setTypesPassword(event.target.value.includes('@'))}
+        />
+      </Field>
+      {typesPassword && (
+        <Notice tone="warn">
+          Warmfront stores this user name and password encrypted and sends them to the origin itself. Visitors
+          are not asked for them, so the site is open to anyone who reaches the proxy.
+        </Notice>
+      )}
+      <Field label="Preset" help={presets[preset].help} error={fieldError(error, 'preset')}>
+        <Select
+          name="preset"
+          value={preset}
+          onChange={(event) => setPreset(event.target.value as PresetName)}
+        >
+          {Object.entries(presets).map(([name, { label }]) => (
+            <option key={name} value={name}>
+              {label}
+            </option>
+          ))}
+        </Select>
+      </Field>
+      {testing.data && (
+        <FindingNotice finding={testing.data} preset={preset} presets={presets} onPreset={adopt} />
+      )}
+      <FormError error={error} />
+      {site && saving.isSuccess && <Notice tone="good">Saved.</Notice>}
+      <div className="flex flex-wrap gap-2">
+        <Button type="submit" variant="primary" busy={saving.isPending || (!site && saving.isSuccess)}>
+          {submitLabel}
+        </Button>
+        <Button busy={testing.isPending} onClick={(event) => test(event.currentTarget.form)}>
+          Test origin
+        </Button>
+      </div>
+    </Form>
+  );
+}

@@ -1,0 +1,45 @@
+'use client';
+
+import { useMutation, useQueryClient } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { api } from '@/components/api/client';
+import { Button } from '@/components/ui/button';
+import { Card } from '@/components/ui/card';
+import { ErrorNotice } from '@/components/ui/notice';
+import type { PresetName } from '@/lib/contracts/settings/presets';
+import type { OriginFinding, Site } from '@/lib/contracts/site';
+import { FindingNotice } from './finding-notice';
+import type { PresetWords } from './preset-words';
+import { firstFindingKey, useFirstFinding, useRefreshSite } from './queries';
+import { TryIt } from './try-it';
+
+/** Shown once, on arriving from the form that added the site. */
+export function Welcome({ site, presets }: { site: Site; presets: PresetWords }): ReactNode {
+  const client = useQueryClient();
+  const finding = useFirstFinding(site.id);
+  const show = (next: OriginFinding | null): unknown => client.setQueryData(firstFindingKey(site.id), next);
+  const adopt = useMutation({
+    async mutationFn(preset: PresetName) {
+      await api('PATCH', `/sites/${site.id}`, { preset });
+      show(
+        await api('POST', '/origin-test', { url: site.url, origin: site.origin, preset, siteId: site.id }),
+      );
+    },
+    onSettled: useRefreshSite(site.id),
+  });
+  if (!finding) return null;
+  const dismiss = (
+    <Button size="small" variant="ghost" onClick={() => show(null)}>
+      Dismiss
+    </Button>
+  );
+  return (
+    <Card title="Site added" actions={dismiss}>
+      <div className="space-y-4">
+        <FindingNotice finding={finding} preset={site.preset} presets={presets} onPreset={adopt.mutate} />
+        <ErrorNotice error={adopt.error} />
+        <TryIt site={site} />
+      </div>
+    </Card>
+  );
+}
