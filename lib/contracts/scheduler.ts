@@ -1,41 +1,69 @@
-/** The recurring tasks that every installation has. Their times are in UTC. */
-export const builtInTasks = {
-  preload: {
-    name: 'Preload',
-    cron: '* * * * *',
-    help: 'Reads the sitemaps that are due, and gives URLs that failed over an hour ago another try.',
-  },
-  expiry: {
-    name: 'Expiry',
-    cron: '*/10 * * * * *',
-    help: 'Queues the pages whose lifespan has ended.',
-  },
-  'purge-sweep': {
-    name: 'Purge sweep',
-    cron: '17 * * * *',
-    help: 'Drops purges older than a day from the log.',
-  },
-  'stats-rollup': {
-    name: 'Statistics roll-up',
-    cron: '*/5 * * * *',
-    help: 'Merges old statistics into wider spans, and drops queue history older than a day.',
-  },
-  cleanup: {
-    name: 'Weekly clean-up',
-    cron: '30 3 * * 0',
-    help: 'Drops audit entries older than a year, old sign-in attempts and workers that are long gone.',
-  },
-} as const;
+import { z } from 'zod';
+import { type ScheduleAction, scheduleActions } from './task-kinds';
+import { timeZoneSchema } from './time-zone';
 
-export type BuiltInKind = keyof typeof builtInTasks;
+export const taskSchema = z.object({
+  id: z.string(),
+  kind: z.string(),
+  name: z.string(),
+  help: z.string(),
+  builtIn: z.boolean(),
+  site: z.object({ id: z.string(), name: z.string() }).nullable().describe('Null for every site.'),
+  cron: z.string(),
+  when: z.string().describe('The cron expression in words.'),
+  timeZone: z.string(),
+  paused: z.boolean(),
+  due: z.boolean().describe('A run is waiting for a worker, or under way.'),
+  nextRunAt: z.string().nullable(),
+  lastRunAt: z.string().nullable(),
+  lastDurationMs: z.number().nullable(),
+  lastResult: z.string().nullable().describe('Null when the last run failed.'),
+  lastError: z.string().nullable(),
+  lastErrorAt: z.string().nullable(),
+});
 
-/** What an operator can schedule. */
-export const scheduleActions = {
-  'full-preload': { name: 'Preload', help: 'Reads the sitemaps and warms every page that is not fresh.' },
-  rebuild: { name: 'Rebuild', help: 'Replaces every page while its old copy is still served.' },
-  clear: { name: 'Clear', help: 'Clears every page. Automatic preload then warms them again.' },
-} as const;
+export type Task = z.infer<typeof taskSchema>;
 
-export type ScheduleAction = keyof typeof scheduleActions;
+const workersSchema = z.array(z.string()).describe('The workers that are alive.');
 
-export type TaskKind = BuiltInKind | ScheduleAction;
+export const taskListSchema = z.object({
+  items: z.array(taskSchema),
+  nextCursor: z.null(),
+  workers: workersSchema,
+});
+export type TaskList = z.infer<typeof taskListSchema>;
+
+export const tickSchema = z.object({
+  due: z.array(z.string()).describe('The tasks that were handed to the workers.'),
+  expired: z.int().describe('Pages that were queued because their lifespan had ended.'),
+  workers: workersSchema,
+});
+
+export type Tick = z.infer<typeof tickSchema>;
+
+const actions = Object.keys(scheduleActions) as [ScheduleAction, ...ScheduleAction[]];
+
+export const newScheduleSchema = z.strictObject(
+  {
+    action: z.enum(actions, { error: `Expected one of: ${actions.join(', ')}.` }),
+    when: z
+      .string({ error: 'Enter a time such as 03:00, or a cron expression.' })
+      .trim()
+      .max(200, 'Use at most 200 characters.')
+      .describe('A time of day such as 03:00, or a cron expression of five fields.'),
+    timeZone: timeZoneSchema.default('UTC'),
+    siteId: z.string({ error: 'Expected a site ID.' }).nullish().describe('Every site when left out.'),
+    name: z
+      .string({ error: 'Expected text.' })
+      .trim()
+      .max(100, 'Use at most 100 characters.')
+      .refine(
+        (name) => !/[\p{Cc}\p{Cs}]/u.test(name),
+        'A name cannot hold line breaks or control characters.',
+      )
+      .optional(),
+  },
+  { error: 'Expected a JSON object.' },
+);
+
+export type NewSchedule = z.infer<typeof newScheduleSchema>;

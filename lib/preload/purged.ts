@@ -2,11 +2,7 @@ import type { PurgeSelector } from '@/lib/contracts/purge';
 import type { Sql } from '@/lib/purge/log';
 import { covers } from '@/lib/purge/selector';
 import { requeueWhere } from './requeue';
-import { storable } from './table';
-
-function escapeLike(text: string): string {
-  return text.replace(/[\\%_]/g, '\\$&');
-}
+import { escapeLike, storable } from './table';
 
 const list = (parameter: number): string =>
   `ARRAY(SELECT jsonb_array_elements_text($${parameter}::text::jsonb))`;

@@ -15,6 +15,9 @@ export async function recordSample(sql: Sql, siteId: string): Promise<void> {
   );
 }
 
+/** The last sample from before the chart's range stays, because it holds until the next. */
 export async function pruneSamples(sql: Sql): Promise<void> {
-  await sql(`DELETE FROM preload_sample WHERE at < now() - interval '25 hours'`);
+  await sql(`DELETE FROM preload_sample AS sample USING (
+       SELECT site_id, max(at) AS at FROM preload_sample WHERE at < now() - interval '1 day' GROUP BY site_id) AS last
+     WHERE sample.site_id = last.site_id AND sample.at < last.at`);
 }

@@ -1,7 +1,9 @@
 import { type Database, sqlOf } from '@/lib/db/client';
 import type { Sql } from '@/lib/purge/log';
 
-/** Runs `work` in one transaction, with time enough to rewrite a large queue. */
+/** Time enough to rewrite a large queue. */
+export const LONG_TRANSACTION = { timeout: 600_000 };
+
 export function transact<Result>(db: Database, work: (sql: Sql) => Promise<Result>): Promise<Result> {
-  return db.$transaction((transaction) => work(sqlOf(transaction)), { timeout: 600_000 });
+  return db.$transaction((transaction) => work(sqlOf(transaction)), LONG_TRANSACTION);
 }

@@ -1,4 +1,4 @@
-import { builtInTasks } from '@/lib/contracts/scheduler';
+import { builtInTasks } from '@/lib/contracts/task-kinds';
 import { OFFER_AGAIN } from '@/lib/preload/lease';
 import type { Sql } from '@/lib/purge/log';
 import { nextRun } from './cron';

@@ -1,4 +1,4 @@
-import type { TaskKind } from '@/lib/contracts/scheduler';
+import type { TaskKind } from '@/lib/contracts/task-kinds';
 import type { Database } from '@/lib/db/client';
 import { storable } from '@/lib/preload/table';
 import { transact } from '@/lib/preload/transact';

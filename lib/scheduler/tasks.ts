@@ -1,4 +1,4 @@
-import type { TaskKind } from '@/lib/contracts/scheduler';
+import type { TaskKind } from '@/lib/contracts/task-kinds';
 import { queueFullPreload, runForOperator } from '@/lib/preload/requeue';
 import { pruneSamples } from '@/lib/preload/samples';
 import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/upkeep';
@@ -57,7 +57,11 @@ export const tasks: Record<TaskKind, Task> = {
     return `Merged ${counted(await rollUpStatistics(sql), 'row')}.`;
   },
   async cleanup(sql) {
-    const dropped = await deleteOld(sql, 'worker_node', 'seen_at', '1 day');
+    const dropped =
+      (await deleteOld(sql, 'audit_entry', 'created_at', '1 year')) +
+      (await deleteOld(sql, 'session', 'expires_at', '1 day')) +
+      (await deleteOld(sql, 'sign_in_throttle', 'resets_at', '1 day')) +
+      (await deleteOld(sql, 'worker_node', 'seen_at', '1 day'));
     return `Dropped ${counted(dropped, 'row')}.`;
   },
   'full-preload': preloadTask(false),

@@ -1,5 +1,7 @@
 import type { Operation } from '@/lib/api/operation';
+import { preloadOperations } from './preload';
 import { purgeOperations } from './purges';
+import { schedulerOperations } from './scheduler';
 import { settingsOperations } from './settings';
 import { siteOperations } from './sites';
 import { systemOperations } from './system';
@@ -9,5 +11,7 @@ export const allOperations: Operation[] = [
   ...Object.values(siteOperations),
   ...Object.values(settingsOperations),
   ...Object.values(purgeOperations),
+  ...Object.values(preloadOperations),
+  ...Object.values(schedulerOperations),
   ...Object.values(systemOperations),
 ];

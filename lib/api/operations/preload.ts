@@ -1,0 +1,81 @@
+import { z } from 'zod';
+import { operation } from '@/lib/api/operation';
+import { pageSchema } from '@/lib/contracts/paging';
+import {
+  historyQuerySchema,
+  historySchema,
+  listResultSchema,
+  preloadRequestSchema,
+  preloadStatusSchema,
+  preloadUrlSchema,
+  urlQuerySchema,
+} from '@/lib/contracts/preload';
+
+const reply = preloadStatusSchema;
+
+export const preloadOperations = {
+  get: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/preload',
+    summary: 'Read the state of the preload queue',
+    reply,
+  }),
+  start: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload',
+    summary: 'Start a full preload or a rebuild',
+    body: preloadRequestSchema,
+    reply,
+  }),
+  pause: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload/pause',
+    summary: 'Pause preload. The queue is kept',
+    reply,
+  }),
+  resume: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload/resume',
+    summary: 'Resume preload',
+    reply,
+  }),
+  stop: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload/stop',
+    summary: 'Drop what is queued',
+    reply,
+  }),
+  retry: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload/retry',
+    summary: 'Queue the failed URLs again',
+    reply,
+  }),
+  listUrls: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/preload/urls',
+    summary: 'List the known URLs, each with its state and reason',
+    query: urlQuerySchema,
+    reply: pageSchema(preloadUrlSchema),
+  }),
+  addUrls: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/preload/urls',
+    summary: 'Add your own URLs, as text, CSV or a sitemap, and warm them',
+    documentedBody: 'file',
+    reply: listResultSchema,
+  }),
+  removeUrls: operation({
+    method: 'DELETE',
+    path: '/api/v1/sites/{id}/preload/urls',
+    summary: 'Remove the URLs that you added',
+    reply: z.object({ removed: z.int() }),
+  }),
+  history: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/preload/history',
+    summary: 'Read the size of the queue over time',
+    query: historyQuerySchema,
+    reply: historySchema,
+  }),
+};

@@ -1,0 +1,51 @@
+import { operation } from '@/lib/api/operation';
+import { newScheduleSchema, taskListSchema, taskSchema, tickSchema } from '@/lib/contracts/scheduler';
+
+const reply = taskSchema;
+
+export const schedulerOperations = {
+  tick: operation({
+    method: 'POST',
+    path: '/api/v1/scheduler/tick',
+    summary: 'Run what is due now',
+    reply: tickSchema,
+  }),
+  list: operation({
+    method: 'GET',
+    path: '/api/v1/scheduler/tasks',
+    summary: 'List the recurring tasks, your schedules and the live workers',
+    reply: taskListSchema,
+  }),
+  create: operation({
+    method: 'POST',
+    path: '/api/v1/scheduler/tasks',
+    summary: 'Add a schedule',
+    body: newScheduleSchema,
+    reply,
+    status: 201,
+  }),
+  delete: operation({
+    method: 'DELETE',
+    path: '/api/v1/scheduler/tasks/{id}',
+    summary: 'Delete a schedule',
+    reply,
+  }),
+  run: operation({
+    method: 'POST',
+    path: '/api/v1/scheduler/tasks/{id}/run',
+    summary: 'Hand a task to a worker now',
+    reply,
+  }),
+  pause: operation({
+    method: 'POST',
+    path: '/api/v1/scheduler/tasks/{id}/pause',
+    summary: 'Pause a task',
+    reply,
+  }),
+  resume: operation({
+    method: 'POST',
+    path: '/api/v1/scheduler/tasks/{id}/resume',
+    summary: 'Resume a task',
+    reply,
+  }),
+};

@@ -1,0 +1,41 @@
+/** The recurring tasks that every installation has. Their times are in UTC. */
+export const builtInTasks = {
+  preload: {
+    name: 'Preload',
+    cron: '* * * * *',
+    help: 'Reads the sitemaps that are due, and gives URLs that failed over an hour ago another try.',
+  },
+  expiry: {
+    name: 'Expiry',
+    cron: '*/10 * * * * *',
+    help: 'Queues the pages whose lifespan has ended.',
+  },
+  'purge-sweep': {
+    name: 'Purge sweep',
+    cron: '17 * * * *',
+    help: 'Drops purges older than a day from the log.',
+  },
+  'stats-rollup': {
+    name: 'Statistics roll-up',
+    cron: '*/5 * * * *',
+    help: 'Merges old statistics into wider spans, and drops queue history older than a day.',
+  },
+  cleanup: {
+    name: 'Weekly clean-up',
+    cron: '30 3 * * 0',
+    help: 'Drops audit entries older than a year, ended sign-ins, old sign-in attempts and workers that are long gone.',
+  },
+} as const;
+
+export type BuiltInKind = keyof typeof builtInTasks;
+
+/** What an operator can schedule. */
+export const scheduleActions = {
+  'full-preload': { name: 'Preload', help: 'Reads the sitemaps and warms every page that is not fresh.' },
+  rebuild: { name: 'Rebuild', help: 'Replaces every page while its old copy is still served.' },
+  clear: { name: 'Clear', help: 'Clears every page. Automatic preload then warms them again.' },
+} as const;
+
+export type ScheduleAction = keyof typeof scheduleActions;
+
+export type TaskKind = BuiltInKind | ScheduleAction;

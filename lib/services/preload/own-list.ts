@@ -1,0 +1,59 @@
+import type { ListResult } from '@/lib/contracts/preload';
+import { invalidFields } from '@/lib/contracts/problem';
+import { addUrls, type FoundUrl } from '@/lib/preload/add-urls';
+import { type Bytes, FileError } from '@/lib/preload/decode';
+import { compileJudge } from '@/lib/preload/judge';
+import { runForOperator } from '@/lib/preload/requeue';
+import { loadSite } from '@/lib/preload/site';
+import { readUrlList, type UrlList } from '@/lib/preload/url-list';
+import type { ServiceContext } from '@/lib/services/context';
+import { requireSite } from '@/lib/services/site/rows';
+import { changeQueue, requirePreloadable } from './change-queue';
+
+async function readList(bytes: Bytes, host: string): Promise<UrlList> {
+  try {
+    const list = await readUrlList(bytes, host);
+    if (list.entries.length > 0) return list;
+    const [first] = list.ignored;
+    const cause = first ? `Line ${first.line}: "${first.text}" is not a URL.` : 'The list is empty.';
+    throw new FileError(`${cause} Give full URLs, or paths that start with /.`);
+  } catch (error) {
+    throw error instanceof FileError ? invalidFields([{ field: 'list', message: error.message }]) : error;
+  }
+}
+
+/** Adds URLs that stay until they are removed, and warms them now. */
+export async function addOwnUrls(context: ServiceContext, siteId: string, bytes: Bytes): Promise<ListResult> {
+  const row = await requireSite(context, 'operate', siteId);
+  requirePreloadable(row);
+  const { entries, ignored } = await readList(bytes, row.host);
+
+  const counts = await changeQueue(context, siteId, 'add-urls', async (sql) => {
+    const site = await loadSite(sql, siteId);
+    if (!site) throw new Error('The site went while its queue was locked.');
+    const judge = compileJudge(site);
+    const urls = new Map(
+      entries.map(({ loc }) => judge.address(loc)).map((url): [string, FoundUrl] => [url.target, url]),
+    );
+    await addUrls(sql, { siteId, source: 'list', listedAt: new Date() }, [...urls.values()]);
+    const queued = [...urls.values()].filter(({ skip }) => !skip).length;
+    if (queued > 0) await runForOperator(sql, siteId);
+    return { queued, skipped: urls.size - queued };
+  });
+  return { ...counts, ignored: ignored.length, ignoredLines: ignored.slice(0, 20) };
+}
+
+/** Empties the operator's list. A URL that a sitemap lists too comes back with the next search. */
+export function removeOwnUrls(context: ServiceContext, siteId: string): Promise<{ removed: number }> {
+  return changeQueue(context, siteId, 'remove-urls', async (sql) => {
+    const rows = await sql(
+      `DELETE FROM preload_url WHERE site_id = $1 AND source = 'list' RETURNING 1 AS gone`,
+      [siteId],
+    );
+    await sql(
+      `UPDATE preload_site SET discovery_wanted = discovery_wanted + 1 WHERE site_id = $1 AND automatic`,
+      [siteId],
+    );
+    return { removed: rows.length };
+  });
+}

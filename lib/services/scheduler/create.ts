@@ -1,0 +1,49 @@
+import { randomUUID } from 'node:crypto';
+import { invalidFields, ProblemError } from '@/lib/contracts/problem';
+import type { NewSchedule, Task } from '@/lib/contracts/scheduler';
+import { builtInTasks, scheduleActions } from '@/lib/contracts/task-kinds';
+import type { Transaction } from '@/lib/db/client';
+import { readWhen } from '@/lib/scheduler/cron';
+import { audit, authorize, type ServiceContext } from '@/lib/services/context';
+import { presentTask, WITH_SITE } from './rows';
+
+const MAX_SCHEDULES = 500;
+
+async function siteFault(tx: Transaction, { siteId, action }: NewSchedule): Promise<string | undefined> {
+  if (siteId === null || siteId === undefined) return undefined;
+  const site = /^[\w-]+$/.test(siteId) ? await tx.site.findUnique({ where: { id: siteId } }) : null;
+  if (!site) return 'There is no site with this ID.';
+  return site.preset === 'standard' && action !== 'clear'
+    ? 'A site on the standard preset is never preloaded.'
+    : undefined;
+}
+
+export function createSchedule(context: ServiceContext, schedule: NewSchedule): Promise<Task> {
+  authorize(context, 'configure');
+  const { action, siteId, timeZone } = schedule;
+  const when = readWhen(schedule.when, timeZone);
+  if ('fault' in when) throw invalidFields([{ field: 'when', message: when.fault }]);
+
+  return context.db.$transaction(async (tx) => {
+    const message = await siteFault(tx, schedule);
+    if (message) throw invalidFields([{ field: 'siteId', message }]);
+    if (
+      (await tx.scheduledTask.count({ where: { id: { notIn: Object.keys(builtInTasks) } } })) >= MAX_SCHEDULES
+    ) {
+      throw new ProblemError(409, `There are already ${MAX_SCHEDULES} schedules. Delete one first.`);
+    }
+    const fields = {
+      id: randomUUID(),
+      kind: action,
+      name: schedule.name || scheduleActions[action].name,
+      cron: when.cron,
+      timeZone,
+    };
+    const task = await tx.scheduledTask.create({
+      data: { ...fields, siteId, nextRunAt: when.next },
+      include: WITH_SITE,
+    });
+    await audit(tx, context, { action: 'task.create', siteId: siteId ?? undefined, detail: fields });
+    return presentTask(task);
+  });
+}

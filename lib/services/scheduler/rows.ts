@@ -1,0 +1,34 @@
+import { ProblemError } from '@/lib/contracts/problem';
+import type { Task } from '@/lib/contracts/scheduler';
+import { builtInTasks, scheduleActions } from '@/lib/contracts/task-kinds';
+import type { Transaction } from '@/lib/db/client';
+import type { ScheduledTask } from '@/lib/db/generated/client';
+import { describeCron } from '@/lib/scheduler/cron';
+
+type TaskRow = ScheduledTask & { site: Task['site'] };
+
+export const WITH_SITE = { site: { select: { id: true, name: true } } } as const;
+
+const kinds: Record<string, { help: string } | undefined> = { ...builtInTasks, ...scheduleActions };
+
+export async function requireTask(client: Transaction, id: string): Promise<TaskRow> {
+  const task = /^[\w-]+$/.test(id)
+    ? await client.scheduledTask.findUnique({ where: { id }, include: WITH_SITE })
+    : null;
+  if (!task) throw new ProblemError(404, 'There is no task with this ID.');
+  return task;
+}
+
+export function presentTask(row: TaskRow): Task {
+  const { id, kind, name, site, cron, timeZone, paused, lastDurationMs, lastResult, lastError } = row;
+  return {
+    ...{ id, kind, name, site, cron, timeZone, paused, lastDurationMs, lastResult, lastError },
+    help: kinds[kind]?.help ?? '',
+    builtIn: id === kind,
+    when: describeCron(cron),
+    due: row.dueAt !== null,
+    nextRunAt: paused ? null : (row.nextRunAt?.toISOString() ?? null),
+    lastRunAt: row.lastRunAt?.toISOString() ?? null,
+    lastErrorAt: row.lastErrorAt?.toISOString() ?? null,
+  };
+}

@@ -1,0 +1,23 @@
+import type { Tick } from '@/lib/contracts/scheduler';
+import { sqlOf } from '@/lib/db/client';
+import { recoverAbandoned } from '@/lib/preload/lease';
+import { wakeWorkers } from '@/lib/preload/table';
+import { transact } from '@/lib/preload/transact';
+import { queueExpired } from '@/lib/preload/upkeep';
+import { markDueTasks, registerBuiltInTasks } from '@/lib/scheduler/due';
+import { liveWorkers } from '@/lib/scheduler/workers';
+import { authorize, type ServiceContext } from '@/lib/services/context';
+
+/** Does now what the workers do by themselves within seconds. It is not audited, since a cron job may call it every minute. */
+export async function tick(context: ServiceContext): Promise<Tick> {
+  authorize(context, 'operate');
+  const { db } = context;
+  const sql = sqlOf(db);
+  await registerBuiltInTasks(sql);
+  await recoverAbandoned(sql);
+  const expiryPaused = await db.scheduledTask.count({ where: { id: 'expiry', paused: true } });
+  const expired = expiryPaused ? 0 : await transact(db, (inside) => queueExpired(inside, 0));
+  const due = await markDueTasks(sql);
+  await wakeWorkers(sql);
+  return { due, expired, workers: await liveWorkers(sql) };
+}
