@@ -20,3 +20,8 @@ export async function listTasks(context: ServiceContext): Promise<TaskList> {
   if (!items.some((task) => task.builtIn)) items = await registerBuiltInTasks(sql).then(read);
   return { items, nextCursor: null, workers: await liveWorkers(sql) };
 }
+
+export function listSchedulableSites(context: ServiceContext): Promise<{ id: string; name: string }[]> {
+  authorize(context, 'view');
+  return context.db.site.findMany({ ...WITH_SITE.site, orderBy: { name: 'asc' } });
+}
