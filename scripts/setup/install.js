@@ -24,17 +24,24 @@ function isInstalled() {
   });
 }
 
+/**
+ * The npm that started this process. The one on a script's PATH is an npm 6 that http-cache-tests brings along.
+ * @returns {string[]}
+ */
+export function npmCommand() {
+  const started = process.env.npm_execpath;
+  return started && basename(started) === 'npm-cli.js' ? [process.execPath, started] : ['npm'];
+}
+
 /** @type {import('./steps.js').Step} */
 export const install = {
   title: 'Installing packages',
   isCurrent: isInstalled,
   async run() {
-    const started = process.env.npm_execpath;
-    const npm = started && basename(started) === 'npm-cli.js' ? [process.execPath, started] : ['npm'];
     const verb = existsSync(INSTALLED) ? ['install', '--no-save'] : ['ci'];
     // The build needs the development packages, also under NODE_ENV=production.
     await runTool('npm install', [
-      ...npm,
+      ...npmCommand(),
       ...verb,
       '--include=dev',
       '--include=optional',
