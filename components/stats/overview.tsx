@@ -3,6 +3,7 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '@/components/api/client';
+import { PreloadSummary } from '@/components/preload/preload-summary';
 import type { PresetWords } from '@/components/sites/preset-words';
 import { useSite } from '@/components/sites/queries';
 import { Welcome } from '@/components/sites/welcome';
@@ -62,6 +63,7 @@ export function Overview({ initial, presets }: { initial: Site; presets: PresetW
             <div className="grid gap-5 lg:grid-cols-3">
               <ReasonsCard siteId={site.id} outcome="miss" stats={stats} />
               <ReasonsCard siteId={site.id} outcome="pass" stats={stats} />
+              <PreloadSummary siteId={site.id} />
             </div>
           </>
         )}

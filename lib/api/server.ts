@@ -44,6 +44,11 @@ function refuse(response: ServerResponse, problem: ProblemError): void {
   response.end(JSON.stringify(problemDocument(problem)));
 }
 
+/** A body that was refused half-way is still arriving, and would block the next request on its connection. */
+function discardRest(request: IncomingMessage): void {
+  if (!request.complete) request.removeAllListeners('readable').removeAllListeners('data').resume();
+}
+
 function hasReadablePath(target = ''): boolean {
   try {
     return decodeURIComponent(target.split('?')[0] ?? '').startsWith('/');
@@ -62,6 +67,7 @@ export async function serveDashboard({ host, port }: ChildConfig, log: Logger): 
 
   const server = createServer((request, response) => {
     secure(request, response);
+    response.on('finish', () => discardRest(request));
     if (!hasReadablePath(request.url)) {
       return refuse(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
     }

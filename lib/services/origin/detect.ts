@@ -1,4 +1,5 @@
 import { Parser } from 'htmlparser2';
+import { fieldLines } from '@/lib/cache/fields';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { HomePage } from './fetch-home';
 
@@ -21,12 +22,12 @@ const SIGNS: [PresetName, RegExp][] = [
 ];
 
 /** The preset for the software that made a page, when it shows. */
-export function detectPreset({ headers, html }: HomePage): PresetName | undefined {
+export function detectPreset({ fields, html }: HomePage): PresetName | undefined {
   const clues = [
     ...markupClues(html),
-    ...(headers['set-cookie'] ?? []),
-    String(headers.link),
-    `redirect:${headers['x-redirect-by']}`,
+    ...fieldLines(fields, 'set-cookie'),
+    ...fieldLines(fields, 'link'),
+    ...fieldLines(fields, 'x-redirect-by').map((name) => `redirect:${name}`),
   ];
   return SIGNS.find(([, sign]) => clues.some((clue) => sign.test(clue)))?.[0];
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import type { Fields } from '@/lib/cache/fields';
 import type { Origin } from '@/lib/contracts/site';
 
 const TIMEOUT_SECONDS = 4;
@@ -8,7 +9,7 @@ const MAX_BODY_BYTES = 512 * 1024;
 
 export interface HomePage {
   status: number;
-  headers: IncomingMessage['headers'];
+  fields: Fields;
   /** The start of the body. */
   html: string;
   milliseconds: number;
@@ -45,7 +46,10 @@ export async function fetchHome(url: URL, origin: Origin): Promise<HomePage> {
     const [response] = (await once(request.end(), 'response', { signal })) as [IncomingMessage];
     const html = await readStart(response);
     const milliseconds = Math.round(performance.now() - started);
-    return { status: response.statusCode ?? 0, headers: response.headers, html, milliseconds };
+    const fields = Object.entries(response.headersDistinct).flatMap(([name, values = []]): Fields =>
+      values.map((value) => [name, value]),
+    );
+    return { status: response.statusCode ?? 0, fields, html, milliseconds };
   } catch (error) {
     throw signal.aborted ? signal.reason : error;
   } finally {

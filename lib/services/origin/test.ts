@@ -1,52 +1,45 @@
 import { STATUS_CODES } from 'node:http';
+import { compileRules } from '@/lib/cache/rules';
 import type { OriginFinding, OriginTestRequest } from '@/lib/contracts/site';
+import { hostName } from '@/lib/contracts/url';
+import { unseal } from '@/lib/runtime/secrets';
 import { authorize, type ServiceContext } from '@/lib/services/context';
+import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
 import { detectPreset } from './detect';
+import { refusalNote, refusalOf, statusNote } from './explain';
 import { explainFailure, fetchHome, type HomePage } from './fetch-home';
-
-function redirectNote(url: URL, location: string): string {
-  if (!URL.canParse(location, url)) return 'The home page redirects to an address that is not valid.';
-  const target = new URL(location, url);
-  if (target.href === url.href) {
-    return 'The home page redirects to itself, so visitors would go round in a loop. The origin may be ignoring X-Forwarded-Proto.';
-  }
-  if (target.origin === url.origin) return `The home page redirects to ${target.pathname}${target.search}.`;
-  return `The home page redirects elsewhere, to ${target.href}. If that is the site's real address, use it as the public address.`;
-}
-
-function statusNote(url: URL, { status, headers }: HomePage): string | undefined {
-  if (/(?:^|,)\s*"?warmfront\b/i.test(String(headers['cache-status']))) {
-    return 'This address is a Warmfront proxy. The origin should be the web server behind it.';
-  }
-  if (status >= 300 && status < 400 && headers.location) return redirectNote(url, headers.location);
-  if (status === 401)
-    return 'The origin asks for a password. To have Warmfront send it, write the origin as http://user:password@host.';
-  if (status >= 500) return 'The origin reports an error of its own.';
-  if (status >= 400) return `Check that the origin serves the host name ${url.host}.`;
-  return undefined;
-}
 
 /** Fetches the home page once and says what an operator should know about the reply. */
 export async function testOrigin(
   context: ServiceContext,
-  request: OriginTestRequest,
+  { siteId, preset, origin, ...request }: OriginTestRequest,
 ): Promise<OriginFinding> {
   authorize(context, 'administer');
   const url = new URL(request.url);
+  const site = siteId === undefined ? undefined : await requireSite(context, 'administer', siteId);
+  const sealed = site?.origin === origin.address ? site.originAuth : null;
+  const credentials = origin.credentials ?? (sealed ? unseal(context.config.secret, sealed) : undefined);
+  const settings = settingsOf({ preset, settings: site?.settings ?? {} }, await globalDefaults(context.db));
+  const rules = compileRules({ host: hostName(url.host), preset, settings });
+
   let page: HomePage;
   try {
-    page = await fetchHome(url, request.origin);
+    page = await fetchHome(url, { ...origin, credentials });
   } catch (error) {
     return { reachable: false, summary: explainFailure(error), notes: [] };
   }
   const { status, milliseconds } = page;
-  const answer = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
+  const refusal = refusalOf(rules, page);
+  const notes = [statusNote(url, page)];
+  // For an error or a redirect, the status is the news.
+  if (status < 300) notes.push(refusal ? refusalNote(rules, page, refusal) : 'The home page can be cached.');
   return {
     reachable: true,
-    summary: `The origin answered ${answer} in ${milliseconds} ms.`,
+    summary: `The origin answered ${`${status} ${STATUS_CODES[status] ?? ''}`.trim()} in ${milliseconds} ms.`,
     status,
     milliseconds,
     detected: detectPreset(page),
-    notes: [statusNote(url, page)].filter((note) => note !== undefined),
+    cacheable: refusal === undefined,
+    notes: notes.filter((note) => note !== undefined),
   };
 }
