@@ -22,7 +22,7 @@ function regexSource(line: string): string | undefined {
 }
 
 function cleanPathGlob(line: string): string {
-  const local = line.replace(/^https?:\/\/[^/?#]*/i, '').replace(/#.*/, '');
+  const local = line.replace(/^https?:\/\/[^/?#]*/i, '').replace(/\s*#.*/, '');
   const [start = ''] = local.split('/');
   if (/^(?:[\w-]+\.)+[a-z]{2,}(?::\d+)?$/i.test(start) && !/\.php$/i.test(start) && local.includes('/')) {
     throw new LineError(
@@ -31,7 +31,7 @@ function cleanPathGlob(line: string): string {
   }
   const rooted = /^[/*]/.test(local) ? local : `/${local}`;
   // People write "/shop/.*" for everything under /shop/.
-  return readable(rooted.replace(/\.\*$/, (tail, at: number) => (rooted[at - 1] === '/' ? '*' : tail)));
+  return rooted.replace(/\/\.\*$/, '/*');
 }
 
 /** Turns a line as it was typed or pasted into its stored form. Cleaning a stored form changes nothing. */
@@ -47,20 +47,20 @@ export function cleanPattern(line: string, kind: PatternKind): string {
     }
     return REGEX_MARK + source;
   }
-  const glob = line.replaceAll('(.*)', '*');
+  const wild = line.replaceAll('(.*)', '*');
+  const glob = kind === 'path' ? cleanPathGlob(wild) : wild;
   if (REGEX_SYNTAX.test(glob) || (kind === 'path' && glob.split('(').length !== glob.split(')').length)) {
     throw new LineError(
       `"${line}" looks like a regular expression. Start it with "re:", or use * as the wildcard.`,
     );
   }
-  if (kind === 'path') return cleanPathGlob(glob);
   if (kind === 'name' && /[\s=;,]/.test(glob)) {
     throw new LineError(`"${line}" is not a name. Write one name a line, without its value.`);
   }
   if (kind === 'flag' && /[\s,]/.test(glob)) {
     throw new LineError(`"${line}" is not a flag. Write one flag a line, without spaces or commas.`);
   }
-  return kind === 'parameter' ? readable(glob.replace(/^[?&]/, '')) : glob;
+  return kind === 'parameter' ? glob.replace(/^[?&]/, '') : glob;
 }
 
 export type Matcher = (text: string) => boolean;
@@ -76,7 +76,7 @@ function compileOne(pattern: string, kind: PatternKind): Matcher {
   }
   if (kind === 'flag') return (text) => matchesGlob(pattern, text, true);
   if (kind === 'name') return (text) => matchesGlob(pattern, text);
-  const lower = pattern.toLowerCase();
+  const lower = (kind === 'agent' ? pattern : readable(pattern)).toLowerCase();
   if (kind === 'agent') return (text) => matchesGlob(`*${lower}*`, text);
   if (lower.includes('*')) return (text) => matchesGlob(lower, text);
   const exact = withoutTrailingSlash(lower);

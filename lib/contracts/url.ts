@@ -67,7 +67,7 @@ export function joinTarget({ path, query }: Target): string {
   return query === '' ? path : `${path}?${query}`;
 }
 
-/** Text as a person reads it: escapes decoded, accents composed. Escapes that are not UTF-8 stay. */
+/** Text as a person reads it: escapes decoded, accents composed. Control characters, and escapes that are not UTF-8, stay. */
 export function readable(text: string): string {
   const decoded = text.replace(/(?:%[0-9a-f]{2})+/gi, (run) => {
     try {
@@ -76,7 +76,7 @@ export function readable(text: string): string {
       return run.toUpperCase();
     }
   });
-  return /[^ -~]/.test(decoded) ? decoded.normalize('NFC') : decoded;
+  return /[^ -~]/.test(decoded) ? decoded.normalize('NFC').replace(/\p{Cc}/gu, encodeURIComponent) : decoded;
 }
 
 /** The name in a Host header or URL authority: lower case, without port or final dot. */

@@ -15,6 +15,7 @@ const lifetimes = {
     section: 'Lifetime',
     label: 'Cache pages',
     help: 'When off, every page comes from the origin. Static files are still cached.',
+    clears: true,
   }),
   lifespanSeconds: seconds(36_000, {
     section: 'Lifetime',
@@ -80,6 +81,7 @@ const exclusions = {
     label: 'Excluded user agents',
     help: 'A request bypasses when its user agent contains one of these.',
     example: 'UptimeRobot',
+    clears: true,
   }),
   excludeFlags: patterns('flag', [], {
     section: 'Exclusions',
@@ -116,6 +118,7 @@ const exclusions = {
       label: 'Headers that bypass',
       help: 'A request with one of these headers carries credentials, so it bypasses.',
       example: 'x-api-key',
+      clears: true,
       advanced: true,
     },
   ),
@@ -123,6 +126,7 @@ const exclusions = {
     section: 'Exclusions',
     label: 'Bypass AJAX requests',
     help: 'Requests marked X-Requested-With: XMLHttpRequest, or by htmx, Turbo, Inertia or PJAX, often get part of a page.',
+    clears: true,
     advanced: true,
   }),
 };
