@@ -1,0 +1,157 @@
+import { randomUUID } from 'node:crypto';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import type { Entry, EntryHead } from '@/lib/cache/entry';
+import { decodeBodies, decodeHead, encodeBodies, encodeHead } from '@/lib/store/codec';
+import { LmdbStore } from '@/lib/store/lmdb';
+import { MemoryStore } from '@/lib/store/memory';
+import { RedisStore } from '@/lib/store/redis';
+import type { Store } from '@/lib/store/store';
+import { TieredStore } from '@/lib/store/tiered';
+import { removeFolder, tempFolder } from '@/test/support/folders';
+import { describeWithRedis, startRedis } from '@/test/support/redis';
+
+const BUDGET = 2_000_000;
+
+function entry(head: Partial<EntryHead> = {}, size = 10): Entry {
+  return {
+    head: {
+      ...{
+        id: randomUUID(),
+        siteId: 'a',
+        target: '/',
+        variant: '',
+        vary: [],
+        epoch: 'e',
+        position: 1,
+        requestedAt: 1_766_000_000_000.001,
+      },
+      ...{
+        status: 200,
+        fields: [['X-Name', 'caf\xe9']],
+        flags: ['thé'],
+        kind: 'page',
+        personal: false,
+        authorized: false,
+      },
+      ...{ receivedAt: 2, digest: 'd', changedAt: 3, verbatim: false },
+      ...head,
+    } as EntryHead,
+    bodies: { identity: Buffer.alloc(size, 255), br: Buffer.alloc(0) },
+  };
+}
+
+async function scanned(store: Store) {
+  const targets = [];
+  for await (const heads of store.scan()) targets.push(...heads.map((head) => head.target));
+  return targets.sort();
+}
+
+function contract(create: () => Promise<Store>, { bounded }: { bounded: boolean }) {
+  async function open() {
+    const store = await create();
+    onTestFinished(() => store.close());
+    return store;
+  }
+
+  test('gives back what was written, and keeps sites, URLs and variants apart', async () => {
+    const store = await open();
+    const entries = [
+      entry(),
+      entry({ variant: 'mobile' }),
+      entry({ vary: [['accept', null]] }),
+      entry({ siteId: 'b' }),
+      entry({ target: '/x' }),
+    ];
+    for (const one of entries) expect(await store.write(one, 10)).toBe(true);
+    for (const one of entries) expect(await store.read(one.head)).toEqual(one);
+    expect(await store.heads({ siteId: 'a', target: '/' })).toHaveLength(3);
+    expect(await store.read(entry({ target: '/none' }).head)).toBeUndefined();
+    expect((await store.usage()).entries).toBe(5);
+  });
+
+  test('a newer write replaces an older one, and not the other way round', async () => {
+    const store = await open();
+    const [older, newer] = [entry(), entry({ requestedAt: 1_766_000_000_000.002 })];
+    for (const one of [older, newer, older]) await store.write(one, 1);
+    expect(await store.heads(older.head)).toEqual([newer.head]);
+  });
+
+  test('caps the copies of a URL, also under concurrent writes', async () => {
+    const store = await open();
+    const written = await Promise.all(
+      ['a', 'b', 'c', 'd'].map((variant) => store.write(entry({ variant }), 2)),
+    );
+    expect(written.filter(Boolean)).toHaveLength(2);
+    expect(await store.write(entry({ variant: 'e' }), Infinity)).toBe(true);
+  });
+
+  test('amends and removes only the write that was named', async () => {
+    const store = await open();
+    const [first, second] = [entry(), entry({ position: 2 })];
+    for (const one of [first, second]) await store.write(one, 1);
+    await store.amend({ ...first.head, position: 9 });
+    await store.remove(first.head);
+    expect(await store.read(second.head)).toEqual(second);
+    await store.amend({ ...second.head, position: 7 });
+    expect(await store.read(second.head)).toEqual({ ...second, head: { ...second.head, position: 7 } });
+    await store.remove(second.head);
+    expect([await store.heads(second.head), await store.usage()]).toEqual([[], { entries: 0, bytes: 0 }]);
+  });
+
+  test('scans everything once, while entries are removed', async () => {
+    const store = await open();
+    const targets = Array.from({ length: 600 }, (_, index) => `/${index}`).sort();
+    await Promise.all(targets.map((target) => store.write(entry({ target }), 1)));
+    expect(await scanned(store)).toEqual(targets);
+    for await (const heads of store.scan()) await Promise.all(heads.map((head) => store.remove(head)));
+    expect(await scanned(store)).toEqual([]);
+  });
+
+  if (!bounded) return;
+  test('stays within its budget by dropping old entries', async () => {
+    const store = await open();
+    for (let index = 0; index < 50; index++) await store.write(entry({ target: `/${index}` }, 100_000), 1);
+    await store.write(entry({ target: '/huge' }, 2 * BUDGET), 1);
+    const { bytes, entries } = await store.usage();
+    expect(bytes).toBeLessThanOrEqual(BUDGET);
+    expect(entries).toBe(19);
+    expect(await scanned(store)).toEqual(Array.from({ length: 19 }, (_, index) => `/${31 + index}`));
+  });
+}
+
+async function lmdb() {
+  const folder = await tempFolder();
+  onTestFinished(() => removeFolder(folder));
+  return new LmdbStore(folder, BUDGET);
+}
+
+const failOnError = { onError: (error: unknown) => expect.fail(String(error)), onChange: () => {} };
+
+describe('memory', () => contract(async () => new MemoryStore(BUDGET), { bounded: true }));
+describe('LMDB', () => contract(lmdb, { bounded: true }));
+describe('a small memory over LMDB', () =>
+  contract(async () => new TieredStore(new MemoryStore(20_000), await lmdb(), failOnError), {
+    bounded: true,
+  }));
+describeWithRedis('Redis', () =>
+  contract(
+    async () => {
+      const redis = await startRedis();
+      onTestFinished(() => redis.stop());
+      return RedisStore.open(redis.url, () => {});
+    },
+    { bounded: false },
+  ),
+);
+
+test('a value in another format, or a damaged one, reads as absent', () => {
+  const { head, bodies } = entry();
+  for (const [bytes, decode] of [
+    [encodeHead(head), decodeHead],
+    [encodeBodies(bodies), decodeBodies],
+  ] as const) {
+    expect(decode(bytes)).toBeDefined();
+    expect(decode(bytes.subarray(0, -1))).toBeUndefined();
+    expect(decode(Buffer.concat([Buffer.of(2), bytes.subarray(1)]))).toBeUndefined();
+  }
+});
