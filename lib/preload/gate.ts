@@ -32,7 +32,7 @@ export class Gate {
 
   constructor(
     public pace: Pace,
-    private readonly caps: () => Caps,
+    public caps: Caps,
     private readonly closed: AbortSignal,
   ) {
     // A lower cap on the rate may have set this, so never wait longer than the present one would.
@@ -71,7 +71,7 @@ export class Gate {
   }
 
   private spacingMs(): number {
-    const { maxPerMinute } = this.caps();
+    const { maxPerMinute } = this.caps;
     return maxPerMinute === 0 ? 0 : 60_000 / maxPerMinute;
   }
 
@@ -82,14 +82,14 @@ export class Gate {
       return;
     }
     if (failed) this.pace = afterError(this.pace);
-    else if (pageMs !== undefined) this.pace = afterReply(this.pace, pageMs, this.caps().maxConcurrency);
+    else if (pageMs !== undefined) this.pace = afterReply(this.pace, pageMs, this.caps.maxConcurrency);
     this.pace = { ...this.pace, nextStartAt: Math.max(this.pace.nextStartAt, now + this.pace.restMs) };
     this.heldUntil = Math.max(this.heldUntil, now + requestedWaitMs(status, retryAfter, now));
   }
 
   /** When the next request may start. Infinity means after another has ended. */
   private opensAt(): number {
-    if (this.out.size >= this.caps().maxConcurrency) return Infinity;
+    if (this.out.size >= this.caps.maxConcurrency) return Infinity;
     // A request that hangs gives up its place under the pace's limit, though not under the operator's cap.
     const stallMs = Math.max(MIN_STALL_MS, 5 * (this.pace.typicalMs ?? 0));
     const blocking = [...this.out].at(-this.pace.limit);

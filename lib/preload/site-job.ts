@@ -59,6 +59,7 @@ class SiteJob {
   private discovered = 0;
   private hold: Hold | undefined;
   private sampledAt = 0;
+  private saving: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly context: JobContext,
@@ -67,11 +68,7 @@ class SiteJob {
   ) {
     this.sql = sqlOf(context.db);
     // The origin may be busier than when the last job ended, so each job feels its way from one request.
-    const gate = new Gate(
-      { ...pace, limit: 1, window: [] },
-      () => this.session.site.settings.preload,
-      this.halt.signal,
-    );
+    const gate = new Gate({ ...pace, limit: 1, window: [] }, site.settings.preload, this.halt.signal);
     const warm = proxyWarmer(proxies, context.secret);
     this.session = { site, judge: compileJudge(site), gate, warm, signal: this.abort.signal };
     if (proxies.length === 0) this.fail(new NoProxyError('No proxy is running.'));
@@ -181,6 +178,7 @@ class SiteJob {
     const site = current ? this.session.site : await loadSite(this.sql, this.lease.siteId);
     if (!orders || !site) return this.cutOff();
     if (!current) Object.assign(this.session, { site, judge: compileJudge(site) });
+    this.session.gate.caps = site.settings.preload;
 
     const now = Date.now();
     const allowed =
@@ -202,8 +200,6 @@ class SiteJob {
     this.halt.abort();
     this.abort.abort();
   }
-
-  private saving: Promise<void> = Promise.resolve();
 
   /** Saves run one after another, so when one resolves, all that had finished is in the table. */
   private save(): Promise<void> {
