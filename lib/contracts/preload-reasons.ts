@@ -8,7 +8,9 @@ export const skipReasons = {
   pagination: { text: 'A later page of a listing.', setting: 'preload.pagination' },
   trashed: { text: 'The post is in the trash.' },
   'other-host': { text: 'The URL is on another host, which is never fetched.' },
-  'bad-url': { text: 'The entry is not an http or https URL of at most 2,048 characters.' },
+  'bad-url': {
+    text: 'The entry is not an http or https URL, is not UTF-8, or is longer than 2,048 characters.',
+  },
   redirect: { text: 'The URL redirects. Its destination is warmed if it is on this site.' },
   'not-found': { text: 'The origin has no such page.' },
   stopped: { text: 'Preload was stopped before it reached this URL.' },

@@ -2,8 +2,9 @@ import type { SourceReport } from '@/lib/contracts/preload';
 import type { Database } from '@/lib/db/client';
 import type { Sql } from '@/lib/purge/log';
 import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from './add-urls';
+import type { Bytes } from './decode';
 import { isOnHost, resolveUrl } from './judge';
-import { OriginFiles } from './origin-files';
+import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
 import { lockQueue, storable } from './table';
@@ -43,7 +44,8 @@ class Discovery {
   private urlsFound = 0;
   /** False once a sitemap could not be read. A URL that was not seen may then still be listed. */
   private complete = true;
-  private originSilent = false;
+  /** Requests in a row that the origin did not answer. */
+  private silences = 0;
   private cancelled = false;
 
   constructor(private readonly job: DiscoveryJob) {
@@ -96,35 +98,45 @@ class Discovery {
 
   private async readRobots(): Promise<string[]> {
     const url = '/robots.txt';
-    const file = await this.files.fetch(url, readRobots);
+    const file = await this.fetch(url, readRobots);
     if (file.ok) this.report({ url, kind: 'robots', found: file.content.length });
     else if (file.kind !== 'missing') {
       this.report({ url, kind: 'robots', found: 0, problem: file.problem });
       this.complete = false;
-      this.originSilent = file.kind === 'silent';
     }
     return file.ok ? file.content : [];
   }
 
   private async tryUsualPlaces(): Promise<void> {
-    const before = { reports: this.reports.length, complete: this.complete };
+    const { complete } = this;
+    const misses: SourceReport[] = [];
     for (const place of [...(this.job.site.preset === 'opencart' ? [OPENCART_PLACE] : []), ...USUAL_PLACES]) {
-      const misses = this.reports.length;
-      this.complete = before.complete;
-      this.originSilent = (await this.readSitemap(place, 0, true)) === 'silent' && this.originSilent;
-      if (this.urlsFound > 0) {
-        // Many sites answer any guess with a page. That is no news once the sitemap has turned up.
-        this.reports.splice(before.reports, misses - before.reports);
-        return;
-      }
-      // Two silences in a row: the origin is down, and each further guess would only wait as long.
-      if (this.originSilent) return;
+      // When the origin is down, each further guess would only wait as long.
+      if (this.silences >= 2) break;
+      const known = this.reports.length;
+      this.complete = complete;
+      await this.readSitemap(place, 0, true);
+      if (this.urlsFound > 0) return;
+      misses.push(...this.reports.splice(known));
     }
+    // Many sites answer every guess with the same page, which needs saying only once.
+    const alike = misses.length > 1 && misses.every(({ problem }) => problem === misses[0]?.problem);
+    const commonest = misses.find(({ url }) => url === '/sitemap.xml');
+    this.reports.push(...(alike && commonest ? [commonest] : misses));
   }
 
-  private async readSitemap(url: string, depth: number, guessed = false): Promise<'silent' | undefined> {
-    if (this.cancelled || this.filesTried > MAX_FILES) return undefined;
-    const refuse = (problem: string): undefined => {
+  private async fetch<Content>(
+    url: string,
+    read: (bytes: Bytes) => Promise<Content>,
+  ): Promise<Fetched<Content>> {
+    const file = await this.files.fetch(url, read);
+    this.silences = !file.ok && file.kind === 'silent' ? this.silences + 1 : 0;
+    return file;
+  }
+
+  private async readSitemap(url: string, depth: number, guessed = false): Promise<void> {
+    if (this.cancelled || this.filesTried > MAX_FILES) return;
+    const refuse = (problem: string): void => {
       const resolved = resolveUrl(url, this.job.site.url);
       if (resolved && isOnHost(resolved, this.job.site.host)) this.complete = false;
       this.report({ url, kind: 'sitemap', found: 0, problem });
@@ -134,16 +146,15 @@ class Discovery {
     if (depth > MAX_INDEX_DEPTH) return refuse(`Sitemap indexes nest more than ${MAX_INDEX_DEPTH} deep.`);
     if (this.urlsFound >= MAX_SITE_URLS) return refuse('The site already lists a million URLs.');
 
-    const file = await this.files.fetch(url, readSitemap);
+    const file = await this.fetch(url, readSitemap);
     if (!file.ok) {
       if (file.kind !== 'repeat' && !(guessed && file.kind === 'missing')) refuse(file.problem);
-      return file.kind === 'silent' ? 'silent' : undefined;
+      return;
     }
     const { isIndex, entries } = file.content;
     this.report({ url, kind: isIndex ? 'index' : 'sitemap', found: entries.length });
     if (!isIndex) await this.queue(entries);
     else for (const { loc } of entries) await this.readSitemap(loc, depth + 1);
-    return undefined;
   }
 
   private async queue(entries: SitemapEntry[]): Promise<void> {

@@ -67,7 +67,8 @@ export function compileJudge(site: Rules & { url: string }): Judge {
       // Without a base, stray words would pass for paths.
       const url =
         base !== undefined || /^(?:https?:)?\//i.test(text) ? resolveUrl(text, base ?? site.url) : undefined;
-      if (!url) return offSite(text, 'bad-url');
+      // U+FFFD stands for bytes that were not in the file's encoding, so the real URL is unknown.
+      if (!url || text.includes('\uFFFD')) return offSite(text, 'bad-url');
       if (isOnHost(url, site.host)) return judge(url.pathname + url.search);
       return offSite(url.origin + url.pathname + url.search, 'other-host');
     },

@@ -33,14 +33,14 @@ async function forgetUnvisited(sql: Sql, siteId: string, days: number): Promise<
 
 /** Asks for a search on each site that is due one, or on all with `force`. Returns how many sites that is. */
 export async function refreshSites(sql: Sql, force: boolean): Promise<number> {
-  const sites = await sql<{ id: string; age: number | null; busy: boolean }>(
-    `SELECT site_id AS id, extract(epoch FROM now() - discovered_at)::float8 AS age, discovery_wanted > discovery_done AS busy
-     FROM preload_site WHERE automatic ORDER BY site_id`,
+  const sites = await sql<{ id: string; age: number; busy: boolean }>(
+    `SELECT site_id AS id, extract(epoch FROM now() - coalesce(discovered_at, created_at))::float8 AS age, discovery_wanted > discovery_done AS busy
+     FROM preload_site JOIN site ON site.id = site_id WHERE automatic ORDER BY site_id`,
   );
   let count = 0;
   for (const { id, age, busy } of sites) {
     const settings = (await loadSite(sql, id))?.settings.preload;
-    if (!settings || busy || (!force && age !== null && age < settings.sitemapSeconds)) continue;
+    if (!settings || busy || (!force && age < settings.sitemapSeconds)) continue;
     await lockQueue(sql, id);
     await forgetUnvisited(sql, id, settings.forgetDays);
     await requeueWhere(sql, id, `state = 'failed' AND checked_at < now() - interval '1 hour'`);

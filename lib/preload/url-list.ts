@@ -23,50 +23,46 @@ const SAMPLE_LINES = 200;
 const DELIMITERS = ['\t', ';', ',', '|'];
 const URL_HEADING = /^(?:(?:page|full|top)[ _-]?)?(?:urls?|uri|loc|address|links?|permalink|pages?|path)$/i;
 
+// The look-behinds anchor each run at its start, which keeps the search linear on a long line.
+const OPENING = /^(?:(?:[-*•]|\d+[.)])\s+)?(?:=?["'“‘<]+\s*)?/;
+const CLOSING = /(?<![\s"'”’>,;])[\s"'”’>,;]+$/;
+const BETWEEN_URLS = /[\s,;|](?=["'“‘<]?https?:\/\/)|\s(?=\/\w)/i;
+
 /** The URL or path in a cell, without what documents and spreadsheets put around it. */
 function addressIn(cell: string, host: string): string | undefined {
-  const text = tidy(cell)
-    .replace(/^(?:[-*•]|\d+[.)])\s+/, '')
-    .replace(/^=?["'“‘<]+\s*(.*?)\s*["'”’>]*,?$/, '$1');
+  const text = tidy(cell).replace(OPENING, '').replace(CLOSING, '');
   if (/^(?:https?:\/)?\//i.test(text)) return text;
   const bare = text.toLowerCase().startsWith(host) && /^(?::\d+)?(?:[/?]|$)/.test(text.slice(host.length));
   return bare ? `http://${text}` : undefined;
 }
 
-/** URLs may hold commas and semicolons, so a character divides columns only if every line with a URL has it. */
-function delimiterOf(lines: Line[]): string | undefined {
-  const sample = lines.slice(0, SAMPLE_LINES).map(({ text }) => text);
-  const declared = /^"?sep=(.)/.exec(sample[0] ?? '')?.[1];
-  if (declared !== undefined) return declared;
-  const withUrl = sample.filter((text) => text.includes('/') && !text.startsWith('#'));
-  const candidates = DELIMITERS.filter((delimiter) => {
-    const heading = sample.some(
-      (text) =>
-        !text.includes('/') &&
-        text.split(delimiter).some((cell) => cell !== text && URL_HEADING.test(cell.replace(/["\s]/g, ''))),
-    );
-    const unquoted = withUrl.map((text) => text.replace(/"[^"]*"/g, '""'));
-    // A separator inside a path, as in /rooms/1,2/, is followed by more of the path.
-    const divides = (text: string): boolean =>
-      text
-        .split(delimiter)
-        .slice(1)
-        .some(
-          (cell, index, rest) =>
-            /^\s*(?:"|https?:|\/)/i.test(cell) || (index === rest.length - 1 && !/\/$|\.\w{3,4}$/.test(cell)),
-        );
-    return (
-      heading ||
-      (delimiter === '\t'
-        ? unquoted.some((text) => text.includes('\t'))
-        : unquoted.length > 0 && unquoted.every(divides))
-    );
+/** URLs may hold commas and semicolons, so with no heading a separator must plainly end or start a URL on every line. */
+function dividesColumns(delimiter: string, sample: string[], host: string): boolean {
+  const isAddress = (cell: string): boolean => addressIn(cell, host) !== undefined;
+  const rows = sample.map((text) => text.trim().split(delimiter));
+  const records = rows.filter((cells) => cells.some(isAddress));
+  const headings = rows.filter((cells) => cells.length > 1 && !cells.some(isAddress));
+  if (headings.some((cells) => cells.some((cell) => URL_HEADING.test(cell.replace(/["\s]/g, '')))))
+    return true;
+  if (records.every((cells) => cells.every((cell) => isAddress(cell) || cell.trim() === ''))) return false;
+  if (delimiter === '\t') return true;
+  if (headings.some(({ length }) => records.every((cells) => cells.length >= length))) return true;
+  const divided = records.filter(([first = '', ...rest]) => {
+    const pathGoesOn = /\/$|\.[a-z]{3,4}$/.test(rest.at(-1) ?? '/');
+    return !isAddress(first) || (rest.length > 0 && first.endsWith('"')) || !pathGoesOn;
   });
-  return candidates[0];
+  return divided.length === records.length && !records.every(([first]) => /^[^"]*\?/.test(first ?? ''));
 }
 
-function rowsOf(lines: Line[]): Row[] {
-  const delimiter = delimiterOf(lines);
+function delimiterOf(lines: Line[], host: string): string | undefined {
+  const sample = lines.slice(0, SAMPLE_LINES).map(({ text }) => text);
+  const declared = /^"?sep=(.)/.exec(sample[0] ?? '')?.[1];
+  const used = DELIMITERS.filter((delimiter) => sample.some((text) => text.trim().includes(delimiter)));
+  return declared ?? used.find((delimiter) => dividesColumns(delimiter, sample, host));
+}
+
+function rowsOf(lines: Line[], host: string): Row[] {
+  const delimiter = delimiterOf(lines, host);
   if (delimiter === undefined) return lines.map((line) => ({ ...line, cells: [line.text] }));
   const rows: Row[] = [];
   try {
@@ -116,7 +112,7 @@ async function filledLines(text: AsyncIterable<string>): Promise<Line[]> {
   for await (const batch of linesOf(text)) {
     for (const raw of batch) {
       line++;
-      if (/[^\s,;|"]/.test(tidy(raw))) lines.push({ line, text: raw.replace(/^\uFEFF|[\r ]+$/g, '') });
+      if (/[^\s,;|"]/.test(tidy(raw))) lines.push({ line, text: raw.replace(/^\uFEFF|\r$/g, '') });
     }
     if (lines.length > MAX_LINES) throw new FileError(TOO_MANY_URLS);
   }
@@ -135,7 +131,7 @@ export async function readUrlList(bytes: Bytes, host: string): Promise<UrlList> 
     return { entries, ignored: [] };
   }
 
-  const rows = rowsOf(await filledLines(text));
+  const rows = rowsOf(await filledLines(text), host);
   const column = urlColumn(rows, host);
   const list: UrlList = { entries: [], ignored: [] };
   for (const { line, text: shown, cells } of rows) {
@@ -143,7 +139,10 @@ export async function readUrlList(bytes: Bytes, host: string): Promise<UrlList> 
     if (address === undefined) list.ignored.push({ line, text: tidy(shown).slice(0, 100) });
     else if (address.includes('\uFFFD'))
       throw new FileError(`Line ${line} is not UTF-8: "${address.slice(0, 100)}". Save the file as UTF-8.`);
-    else list.entries.push(...address.split(/[\s,;]+(?=https?:\/\/)/i).map((loc) => ({ loc })));
+    else
+      list.entries.push(
+        ...address.split(BETWEEN_URLS).map((part) => ({ loc: addressIn(part, host) ?? part })),
+      );
   }
   if (list.entries.length > MAX_FILE_URLS) throw new FileError(TOO_MANY_URLS);
   return list;

@@ -1,4 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '@/lib/runtime/log';
+
+const MIN_PAUSE_MS = 20;
 
 export interface Loop {
   /** Runs the step now, or again as soon as the running one ends. */
@@ -24,6 +27,9 @@ export function startLoop(name: string, everyMs: number, log: Logger, step: () =
         if (!failing && !stopped) log.warn({ err: error }, `${name} failed. It keeps trying.`);
         failing = true;
       }
+      if (stopped) return;
+      // A storm of wake-ups is taken in batches.
+      await sleep(MIN_PAUSE_MS);
       if (stopped || (woken && !failing)) continue;
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, everyMs);

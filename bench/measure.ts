@@ -1,0 +1,46 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PreloadStatus } from '@/lib/contracts/preload';
+import type { Product } from '@/test/support/product';
+
+const GIVE_UP_MS = 180_000;
+
+export function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? NaN;
+}
+
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+/** Prints a figure beside its target. A miss makes the run fail. */
+export function report(name: string, value: number, unit: string, limit?: number): void {
+  const met = limit === undefined || value <= limit;
+  const target = limit === undefined ? '' : `  (at most ${limit}: ${met ? 'met' : 'MISSED'})`;
+  console.log(`${name.padEnd(58)} ${value.toFixed(2).padStart(8)} ${unit}${target}`);
+  if (!met) process.exitCode = 1;
+}
+
+export async function call<Body>(
+  product: Product,
+  method: string,
+  path: string,
+  body?: unknown,
+): Promise<Body> {
+  const reply = await product.api<Body>(method, `/api/v1${path}`, body);
+  if (reply.status >= 300) throw new Error(`${method} ${path}: ${JSON.stringify(reply.body)}`);
+  return reply.body;
+}
+
+export async function untilPreload(
+  product: Product,
+  siteId: string,
+  done: (status: PreloadStatus) => boolean,
+): Promise<PreloadStatus> {
+  for (const deadline = Date.now() + GIVE_UP_MS; Date.now() < deadline; await sleep(250)) {
+    const status = await call<PreloadStatus>(product, 'GET', `/sites/${siteId}/preload`);
+    if (done(status)) return status;
+  }
+  throw new Error('The preload did not get there in three minutes.');
+}

@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+
+export interface Reply {
+  status?: number;
+  headers?: Record<string, string>;
+  body?: string | Buffer;
+}
+
+/** A function that returns nothing has answered by itself, or never will. */
+export type Route =
+  | Reply
+  | ((request: IncomingMessage, response: ServerResponse) => Reply | undefined | Promise<Reply | undefined>);
+
+export interface Seen {
+  target: string;
+  headers: IncomingHttpHeaders;
+  at: number;
+}
+
+export function urlset(entries: (string | { loc: string; lastmod?: string; priority?: number })[]): Reply {
+  const urls = entries.map((entry) => {
+    const fields = Object.entries(typeof entry === 'string' ? { loc: entry } : entry);
+    return `<url>${fields.map(([name, value]) => `<${name}>${value}</${name}>`).join('')}</url>`;
+  });
+  return {
+    headers: { 'content-type': 'application/xml' },
+    body: `<?xml version="1.0"?><urlset>${urls.join('\n')}</urlset>`,
+  };
+}
+
+export function sitemapIndex(urls: string[]): Reply {
+  return {
+    body: `<sitemapindex>${urls.map((url) => `<sitemap><loc>${url}</loc></sitemap>`).join('')}</sitemapindex>`,
+  };
+}
+
+export function redirect(location: string): Reply {
+  return { status: 301, headers: { location } };
+}
+
+export function barrier() {
+  let open!: () => void;
+  const opened = new Promise<void>((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+/** An origin on loopback. A path with no route is a page, unless it looks like a sitemap or robots.txt. */
+export async function startOrigin() {
+  const routes = new Map<string, Route>();
+  const seen: Seen[] = [];
+  const load = { now: 0, most: 0 };
+  const server = createServer(async (request, response) => {
+    const target = request.url!;
+    seen.push({ target, headers: request.headers, at: Date.now() });
+    load.most = Math.max(load.most, ++load.now);
+    const route = routes.get(target) ?? routes.get('*') ?? {};
+    const missing = !routes.has(target) && /\.(?:xml|txt|gz)$/.test(target);
+    const reply = missing
+      ? { status: 404 }
+      : typeof route === 'function'
+        ? await route(request, response)
+        : route;
+    load.now--;
+    if (!reply) return;
+    response.writeHead(reply.status ?? 200, { 'content-type': 'text/html', ...reply.headers });
+    response.end(reply.body ?? `<!doctype html><html><body>${target}</body></html>`);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return {
+    address: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    routes,
+    seen,
+    load,
+    /** The targets of the pages that were asked for, in order. */
+    pages: () => seen.map(({ target }) => target).filter((target) => !/\.(?:xml|txt|gz)$/.test(target)),
+    count: (target: string) => seen.filter((request) => request.target === target).length,
+    close() {
+      server.closeAllConnections();
+      server.close();
+    },
+  };
+}
