@@ -1,4 +1,4 @@
-import { PAGES } from '@/test/dashboard/origin';
+import { PAGES, stageOrigin } from '@/test/dashboard/origin';
 import { expect, test } from './fixtures';
 import {
   addSite,
@@ -109,4 +109,65 @@ test('development mode, a new name and deleting', async ({ page, product, site }
   await expect(page.getByRole('heading', { name: 'Sites', level: 1 })).toBeVisible();
   expect((await product.visit(site.url)).reason).toBe('unknown-host');
   expect((await page.goto(site.page))!.status()).toBe(404);
+});
+
+test('the origin test suggests a preset, and stored credentials stay until they are forgotten', async ({
+  page,
+  product,
+}) => {
+  const shop = await stageOrigin((_, response) =>
+    response
+      .writeHead(200, {
+        'content-type': 'text/html',
+        'set-cookie': 'OCSESSID=1',
+        'cache-control': 'no-store',
+      })
+      .end(),
+  );
+  try {
+    await signIn(page, product);
+    const id = await addSite(page, {
+      name: 'Shop',
+      url: 'http://shop.test',
+      origin: shop.url.replace('//', '//me:pw@'),
+    });
+    const site = async () => (await product.api('GET', `/api/v1/sites/${id}`)).body;
+    await expect(page.getByText('The home page cannot be cached.')).toBeVisible();
+    await page.getByRole('button', { name: 'Use the OpenCart preset' }).click();
+    await expect(page.getByText('The home page can be cached.')).toBeVisible();
+
+    await openTab(page, 'Connection');
+    await expect(page.getByLabel('Preset')).toHaveValue('opencart');
+    await page.getByRole('button', { name: 'Save' }).click();
+    await expect(page.getByText('Saved.')).toBeVisible();
+    expect(await site()).toMatchObject({ preset: 'opencart', originHasCredentials: true });
+    await page.getByLabel('Forget the stored').check();
+    await page.getByRole('button', { name: 'Save' }).click();
+    await expect.poll(site).toMatchObject({ originHasCredentials: false });
+  } finally {
+    await shop.stop();
+  }
+});
+
+test('the purge token that is shown works, until it is replaced', async ({ page, product, site }) => {
+  const shown = page.getByText(/^[\da-f]{48}$/);
+  const purge = async (token: string) =>
+    (await product.visit(site.url, { method: 'PURGE', headers: { 'x-purge-token': token } })).status;
+  await signIn(page, product);
+  await page.goto(`${site.page}/purges`);
+  await page.getByRole('button', { name: 'Show token' }).click();
+  const old = await shown.innerText();
+  expect(await purge(old)).toBe(200);
+  await page.getByRole('button', { name: 'New token' }).click();
+  await page.getByRole('button', { name: 'Replace token' }).click();
+  await expect(shown).not.toHaveText(old);
+  expect([await purge(old), await purge(await shown.innerText())]).toEqual([403, 200]);
+});
+
+test('a chosen theme outlasts a reload', async ({ page, product }) => {
+  await signIn(page, product);
+  await page.getByRole('button', { name: 'Change to light' }).click();
+  await page.getByRole('button', { name: 'Change to dark' }).click();
+  await page.reload();
+  await expect(page.locator('body')).toHaveCSS('background-color', 'rgb(15, 14, 13)');
 });

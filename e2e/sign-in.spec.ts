@@ -4,7 +4,6 @@ import { submitSignIn } from './steps';
 
 test('the first admin is made from the printed link, which then stops working', async ({ page }) => {
   const product = await startProduct({
-    flags: ['--role', 'dashboard'],
     env: { WARMFRONT_ADMIN_EMAIL: undefined, WARMFRONT_ADMIN_PASSWORD: undefined },
   });
   try {

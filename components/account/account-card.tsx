@@ -10,7 +10,7 @@ interface AccountCardProps {
 /** The frame of the pages that come before signing in. */
 export function AccountCard({ title, description, children }: AccountCardProps): ReactNode {
   return (
-    <main className="flex min-h-dvh flex-col items-center bg-radial-[at_50%_0%] from-miss/12 to-transparent to-60% px-4 pt-[14vh] pb-10">
+    <main className="flex min-h-dvh flex-col items-center bg-linear-to-b from-miss/10 to-transparent to-45% px-4 pt-[14vh] pb-10">
       <Logo />
       <div className="mt-6 w-full max-w-sm rounded-xl border bg-surface p-6 shadow-sm sm:p-7">
         <h1 className="text-lg font-semibold tracking-tight">{title}</h1>

@@ -25,8 +25,8 @@ const staticChoice = (): ReactNode => (
 const modeChoice = (
   <Field label="How">
     <Select name="mode">
-      <option value="delete">Delete: never serve the old copy again</option>
-      <option value="expire">Expire: serve the old copy while it is renewed</option>
+      <option value="delete">Delete: old copies are gone</option>
+      <option value="expire">Expire: serve them until renewed</option>
     </Select>
   </Field>
 );

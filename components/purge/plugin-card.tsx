@@ -32,7 +32,8 @@ export function PluginCard({ site }: { site: Site }): ReactNode {
           .
         </p>
         <p>
-          From anywhere else, send the site's token in <code>X-Purge-Token</code> or as a bearer token:
+          From anywhere else, send the site's token in{' '}
+          <code className="whitespace-nowrap">X-Purge-Token</code> or as a bearer token:
         </p>
         <CopyText
           label="the command"

@@ -1,4 +1,5 @@
 import type { UseMutationResult } from '@tanstack/react-query';
+import clsx from 'clsx';
 import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ApiError } from '@/components/api/client';
@@ -36,8 +37,14 @@ function Status({ edited, saving }: Omit<SaveBarProps, 'onDiscard'>): ReactNode 
 }
 
 export function SaveBar({ edited, saving, onDiscard }: SaveBarProps): ReactNode {
+  const hasNews = edited.length > 0 || !saving.isIdle;
   return (
-    <div className="sticky bottom-3 z-10 space-y-2 rounded-xl border border-edge bg-surface p-2.5 shadow-lg">
+    <div
+      className={clsx(
+        'space-y-2 rounded-xl border bg-surface p-2.5',
+        hasNews && 'sticky bottom-3 z-10 border-edge shadow-lg',
+      )}
+    >
       <FormError error={saving.error} />
       <div className="flex items-center gap-2">
         <p role="status" className="mr-auto min-w-0 pl-2.5">

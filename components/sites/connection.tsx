@@ -20,10 +20,12 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
   const client = useQueryClient();
   const router = useRouter();
 
-  const save = async ({ origin, ...rest }: FormValues): Promise<void> => {
+  const save = async ({ origin, forgetCredentials, ...rest }: FormValues): Promise<void> => {
     // Sending an unchanged origin would drop the credentials stored with it.
-    await api('PATCH', `/sites/${site.id}`, origin?.trim() === site.origin ? rest : { ...rest, origin });
+    const keepsOrigin = origin?.trim().replace(/\/+$/, '') === site.origin && !forgetCredentials;
+    await api('PATCH', `/sites/${site.id}`, keepsOrigin ? rest : { ...rest, origin });
     await refresh();
+    router.refresh();
   };
   const remove = async (): Promise<void> => {
     await api('DELETE', `/sites/${site.id}`);
@@ -34,12 +36,7 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
   return (
     <div className="grid items-start gap-5 lg:grid-cols-2">
       <Card title="Addresses" description="A new address or preset clears the site.">
-        <SiteForm
-          site={{ ...initial, originHasCredentials: site.originHasCredentials }}
-          presets={presets}
-          submitLabel="Save"
-          save={save}
-        />
+        <SiteForm site={site} presets={presets} submitLabel="Save" save={save} />
       </Card>
       <div className="grid min-w-0 gap-5">
         <Card title="Send visitors to the proxy">

@@ -4,7 +4,7 @@ import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api, fieldError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
-import { Field, Input, Select } from '@/components/ui/field';
+import { Checkbox, Field, Input, Select } from '@/components/ui/field';
 import { Form, FormError, type FormValues, formValues } from '@/components/ui/form';
 import { Notice } from '@/components/ui/notice';
 import type { PresetName } from '@/lib/contracts/settings/presets';
@@ -21,7 +21,8 @@ interface SiteFormProps {
 }
 
 export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): ReactNode {
-  const [preset, setPreset] = useState(site?.preset ?? 'generic');
+  const [chosenPreset, setPreset] = useState<PresetName>();
+  const preset = chosenPreset ?? site?.preset ?? 'generic';
   const [typesPassword, setTypesPassword] = useState(false);
   const saving = useMutation({ mutationFn: (values: FormValues) => save(values) });
   const testing = useMutation({
@@ -38,19 +39,17 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
     testing.reset();
     saving.mutate(values);
   };
+  const dropOldResults = (): void => {
+    if (saving.isSuccess) saving.reset();
+    if (testing.isSuccess) testing.reset();
+  };
   const adopt = (suggested: PresetName): void => {
     setPreset(suggested);
     testing.mutate({ ...testing.variables, preset: suggested });
   };
 
   return (
-    <Form
-      error={error}
-      onSubmit={submit}
-      onChange={() => saving.isSuccess && saving.reset()}
-      autoComplete="off"
-      className="grid gap-5"
-    >
+    <Form error={error} onSubmit={submit} onChange={dropOldResults} autoComplete="off" className="grid gap-5">
       <Field label="Name" error={fieldError(error, 'name')}>
         <Input
           name="name"
@@ -84,6 +83,9 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
           onChange={(event) => setTypesPassword(event.target.value.includes('@'))}
         />
       </Field>
+      {site?.originHasCredentials && (
+        <Checkbox name="forgetCredentials">Forget the stored user name and password</Checkbox>
+      )}
       {typesPassword && (
         <Notice tone="warn">
           Warmfront stores this user name and password encrypted and sends them to the origin itself. Visitors

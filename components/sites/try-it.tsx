@@ -21,7 +21,7 @@ export function TryIt({ site }: { site: Site }): ReactNode {
         <div className="space-y-3">
           <p>
             The proxy listens at <code className="font-medium">{addresses.join(', ')}</code>. Ask it for a
-            page, and <code>X-Cache</code> says whether the cache answered:
+            page, and <code className="whitespace-nowrap">X-Cache</code> says whether the cache answered:
           </p>
           <CopyText label="the command" text={`curl -I -H 'Host: ${site.host}' ${addresses[0]}/`} />
           <p className="text-muted">

@@ -46,7 +46,7 @@ export function Overview({ initial, presets }: { initial: Site; presets: PresetW
         {(stats) => (
           <>
             <Tiles>
-              <Tile label="Hit ratio" value={hitRatio(stats.totals)} hint="Answered by the cache" />
+              <Tile label="Hit ratio" value={hitRatio(stats.totals)} hint="Of all requests" />
               <Tile
                 label="Requests"
                 value={formatCount(requestCount(stats.totals))}

@@ -13,7 +13,7 @@ export function PageHeader({ title, description, actions }: PageHeaderProps): Re
         <h1 className="text-2xl font-semibold tracking-tight wrap-anywhere">{title}</h1>
         {description && <div className="mt-1 text-muted">{description}</div>}
       </div>
-      {actions && <div className="flex flex-wrap items-center gap-2">{actions}</div>}
+      {actions && <div className="flex flex-wrap items-center justify-end gap-2 max-sm:grow">{actions}</div>}
     </div>
   );
 }

@@ -57,12 +57,19 @@ function hasReadablePath(target = ''): boolean {
   }
 }
 
+/** Next has no option that stops it printing how long its configuration took to load. Warnings still show. */
+async function withoutConsoleLog(work: () => Promise<void>): Promise<void> {
+  const { log } = console;
+  console.log = () => {};
+  await work().finally(() => (console.log = log));
+}
+
 /** Serves the built Next app, with security headers and the client's real address. */
 export async function serveDashboard({ host, port }: ChildConfig, log: Logger): Promise<Running> {
   // next-auth then takes its address from each request, so the dashboard answers under any name.
   process.env.AUTH_TRUST_HOST = 'true';
-  const app = next({ dir: projectRoot, dev: false, port, quiet: true });
-  await app.prepare();
+  const app = next({ dir: projectRoot, dev: false, port });
+  await withoutConsoleLog(() => app.prepare());
   const handle = app.getRequestHandler();
 
   const server = createServer((request, response) => {

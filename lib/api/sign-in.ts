@@ -1,6 +1,7 @@
 import NextAuth, { type AuthOptions, type CookieOption } from 'next-auth';
 import Credentials from 'next-auth/providers/credentials';
 import { NextRequest } from 'next/server';
+import { identifyCaller } from '@/lib/auth/caller';
 import { isCrossOrigin, isHttps } from '@/lib/auth/cross-origin';
 import {
   closeSession,
@@ -67,6 +68,10 @@ export async function answerSignIn(
     if (method === 'POST' && isCrossOrigin(headers)) {
       throw new ProblemError(403, 'A page of another origin cannot sign you in or out.');
     }
+    // next-auth reads only the cookie, and would report a sign-in that has been ended.
+    const { config, db } = environment();
+    const asksForSession = (await segment.params).nextauth[0] === 'session';
+    if (asksForSession && !(await identifyCaller(db, config, headers))) return Response.json({});
     const body = method === 'POST' ? new Uint8Array(await readBytes(request, MAX_JSON_BYTES)) : undefined;
     return await NextAuth(new NextRequest(url, { method, headers, body }), segment, authOptions(headers));
   } catch (error) {

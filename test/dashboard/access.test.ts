@@ -165,6 +165,7 @@ describe('a sign-in', () => {
     const [cookie, other] = [await adminCookie(), await adminCookie()];
     await postAuthForm(rig.product.url, 'signout', {}, { cookie });
     expect([await status(cookie), await status(other)]).toEqual([401, 200]);
+    expect(await (await call('/api/auth/session', { headers: { cookie } })).json()).toEqual({});
   });
 
   it('ends when it runs out', async () => {
