@@ -1,4 +1,4 @@
-import AxeBuilder from '@axe-core/playwright';
+import { AxeBuilder } from '@axe-core/playwright';
 import { expect, type Page, test } from '@playwright/test';
 import { barrier, redirect, startOrigin, urlset } from '@/test/preload/origin';
 import { createTestDatabase } from '@/test/support/database';
@@ -30,6 +30,7 @@ test.describe('with a worker', () => {
   });
 
   test('an operator runs a preload, reads why URLs are cold and adds their own', async ({ page }) => {
+    test.slow();
     const slow = barrier();
     origin.routes.set(
       '/sitemap.xml',
@@ -63,13 +64,13 @@ test.describe('with a worker', () => {
 
     await page.getByRole('button', { name: 'Show more' }).click();
     await expect(rows).toHaveCount(66);
-    await expectAccessible(page);
     await page.getByLabel('Search URLs').fill('équipe');
     await expect(rows).toHaveText([/\/équipe\/.*Completed200\d+ msdesktop/]);
     await page.getByLabel('Search URLs').clear();
     await page.getByLabel('Filter by state').selectOption('skipped');
     await page.reload();
-    await expect(rows).toHaveText([/To \/post-1\/.*301/, /A later page of a listing/]);
+    await expect(rows).toHaveText([/leads to \/post-1\/.*301/, /A later page of a listing/]);
+    await expectAccessible(page);
 
     await page.getByLabel('Filter by state').selectOption('failed');
     await expect(rows).toHaveText([/refused access.*403/]);

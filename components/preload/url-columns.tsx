@@ -11,7 +11,7 @@ import { readable } from '@/lib/contracts/url';
 import { SOURCES, STATES } from './words';
 
 function Address({
-  url: { target, source, visits, reason, detail, retryAt, state },
+  url: { target, source, visits, reason, detail, failures, state },
 }: {
   url: PreloadUrl;
 }): ReactNode {
@@ -26,12 +26,8 @@ function Address({
       </p>
       {reason && (
         <p className={clsx('text-[13px] wrap-anywhere', state === 'failed' && 'text-bad')}>
-          {info?.text} {detail && `To ${readable(detail)}. `}
-          {retryAt && state === 'pending' && (
-            <>
-              Next try <RelativeTime at={retryAt} />.{' '}
-            </>
-          )}
+          {info?.text} {detail && `It leads to ${readable(detail)}. `}
+          {state === 'pending' && failures > 0 && `Retry ${failures} of 3 is to come. `}
           <code className="text-xs text-muted">{[reason, info?.setting].filter(Boolean).join(' · ')}</code>
         </p>
       )}

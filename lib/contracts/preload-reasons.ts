@@ -11,7 +11,7 @@ export const skipReasons = {
   'bad-url': {
     text: 'The entry is not an http or https URL, is not UTF-8, or is longer than 2,048 characters.',
   },
-  redirect: { text: 'The URL redirects. Its destination is warmed if it is on this site.' },
+  redirect: { text: 'A redirect, whose destination is warmed if it is on this site.' },
   'not-found': { text: 'The origin has no such page.' },
   stopped: { text: 'Preload was stopped before it reached this URL.' },
   'preload-off': { text: 'Preload was turned off before it reached this URL.', setting: 'preload.enabled' },

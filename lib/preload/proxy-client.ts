@@ -37,6 +37,9 @@ export function proxyWarmer(addresses: string[], secret: string): Warmer {
         });
         const text = await body.text();
         if (statusCode === 200) return warmResultSchema.parse(JSON.parse(text));
+        // A fault over this one page must not keep the rest of the queue waiting behind it.
+        if (statusCode === 400 || statusCode === 500)
+          return { result: 'failed', reason: 'internal-error', flags: [] };
         cause = new Error(`${address} answered ${statusCode}: ${text.slice(0, 200)}`);
       } catch (error) {
         signal.throwIfAborted();

@@ -143,6 +143,8 @@ export async function warmUrl(session: Session, wanted: Wanted): Promise<Outcome
   for (const variant of variantsOf(settings)) {
     const includeBody = settings.preload.pagination && tries.length === 0;
     const reply = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    // The proxy heard of it first. The page has to wait, not to be skipped.
+    if (reply.reason === 'development-mode') throw new Error('The site went into development mode.');
     let verdict = verdictOf(reply);
     if (verdict.reason === 'redirect') {
       const end = await followRedirects(session, wanted, { page, reply }, variant, false);

@@ -35,7 +35,7 @@ export function describeCron(cron: string): string {
   try {
     return cronstrue
       .toString(cron, { use24HourTimeFormat: true, verbose: true })
-      .replace(/, every hour, every day$/, '');
+      .replace(/(?:, every minute)?, every hour, every day$/, '');
   } catch {
     // It knows fewer extensions than the library that runs them.
     return cron;
