@@ -83,7 +83,7 @@ export function SiteList({ presets }: { presets: PresetWords }): ReactNode {
     <>
       <PageHeader
         title="Sites"
-        description="Figures cover the last 24 hours."
+        description={sites.data?.length !== 0 && 'Figures cover the last 24 hours.'}
         actions={
           <ButtonLink href="/sites/new" variant={sites.data?.length === 0 ? 'secondary' : 'primary'}>
             <Plus /> Add site

@@ -21,7 +21,7 @@ export function Notice({ tone = 'neutral', action, children }: NoticeProps): Rea
     >
       <Icon className="mt-0.5 size-4 shrink-0" />
       <div className="flex min-w-0 flex-1 flex-wrap items-start justify-between gap-x-4 gap-y-2 text-ink">
-        <div className="min-w-0 flex-1 basis-56 space-y-1 wrap-anywhere">{children}</div>
+        <div className="min-w-0 flex-1 basis-44 space-y-1 wrap-anywhere">{children}</div>
         {action && <div className="-my-1">{action}</div>}
       </div>
     </div>

@@ -1,4 +1,6 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { openDatabase } from '@/lib/db/client';
+import { prepareFirstAdmin } from '@/lib/services/user/prepare-first-admin';
 import { query, TEST_SERVER_VARIABLE } from '@/test/support/database';
 import { eventually } from '@/test/support/wait';
 import { signIn, useProduct } from './rig';
@@ -6,6 +8,17 @@ import { signIn, useProduct } from './rig';
 const rig = useProduct({
   flags: ['--role', 'dashboard'],
   env: { WARMFRONT_ADMIN_EMAIL: undefined, WARMFRONT_ADMIN_PASSWORD: undefined },
+});
+
+it('names the variable when the environment gives an admin that cannot be used', async () => {
+  const db = openDatabase(rig.database.url);
+  onTestFinished(() => db.$disconnect());
+  await expect(prepareFirstAdmin(db, { email: 'a@example.test', password: 'short' })).rejects.toThrow(
+    'WARMFRONT_ADMIN_PASSWORD: Use at least 8 characters.',
+  );
+  await expect(prepareFirstAdmin(db, { password: 'long enough' })).rejects.toThrow(
+    /^WARMFRONT_ADMIN_EMAIL: /,
+  );
 });
 
 it('makes one admin from the printed link, however many use it at once', async () => {

@@ -19,7 +19,7 @@ export default async function SettingsPage({ params }: SitePageProps): Promise<R
       {site.preset === 'standard' && (
         <Notice tone="info">
           This site is a standard HTTP cache: the origin's headers decide what is stored and for how long. The
-          lifetimes and browser headers below do not apply.
+          lifespans and browser headers below do not apply.
         </Notice>
       )}
       <SettingsForm siteId={site.id} fields={fields} />
