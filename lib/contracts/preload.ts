@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { pageQuerySchema } from './paging';
 
 const urlStates = ['pending', 'inProgress', 'completed', 'failed', 'skipped'] as const;
-export const urlStateSchema = z.enum(urlStates, { error: `Expected one of: ${urlStates.join(', ')}.` });
+const urlStateSchema = z.enum(urlStates, { error: `Expected one of: ${urlStates.join(', ')}.` });
 export type UrlState = z.infer<typeof urlStateSchema>;
 
 /** How a URL became known. When several apply, the earliest here counts. */

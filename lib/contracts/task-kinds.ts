@@ -27,7 +27,7 @@ export const builtInTasks = {
   },
 } as const;
 
-export type BuiltInKind = keyof typeof builtInTasks;
+type BuiltInKind = keyof typeof builtInTasks;
 
 /** What an operator can schedule. */
 export const scheduleActions = {

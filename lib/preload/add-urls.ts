@@ -36,7 +36,7 @@ const UPSERT = `
   WHERE url.listed_at IS DISTINCT FROM excluded.listed_at
     AND (excluded.source <> 'link' OR url.source IN ('link', 'visit'))`;
 
-export interface Listing {
+interface Listing {
   siteId: string;
   source: UrlSource;
   /** Of entries with one `listedAt`, the first counts, so a page in two sitemaps does not seem to change. */

@@ -30,7 +30,7 @@ const ORDERS: Record<Order, string> = {
   oldest: `checked_at, ${BY_VISITS}`,
 };
 
-export interface ClaimRequest {
+interface ClaimRequest {
   siteId: string;
   /** Only the holder of the site's lease gets rows. */
   owner: string;

@@ -28,7 +28,7 @@ const MAX_FILES = 5000;
 const MAX_SITE_URLS = 1_000_000;
 const MAX_REPORTS = 100;
 
-export interface DiscoveryJob extends Session {
+interface DiscoveryJob extends Session {
   db: Database;
   secret: string;
   /** Which of the site's requests for a search this one answers. */

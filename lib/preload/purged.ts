@@ -4,15 +4,27 @@ import { covers } from '@/lib/purge/selector';
 import { requeueWhere } from './requeue';
 import { escapeLike, storable } from './table';
 
-const list = (parameter: number): string =>
-  `ARRAY(SELECT jsonb_array_elements_text($${parameter}::text::jsonb))`;
+/** A JSON list in a parameter, as a subquery. PostgreSQL hashes it, so a long list costs no more than a short one. */
+const listIn = (parameter: number): string =>
+  `(SELECT jsonb_array_elements_text($${parameter}::text::jsonb))`;
+
+// The flags of a page that is being fetched are not known yet, so any purge by flag may cover it.
+// IS TRUE keeps the planner from making a join that reads the list again for each row.
+const COVERED = `
+  target IN ${listIn(2)}
+  OR $3::text <> '[]' AND EXISTS (
+    SELECT FROM unnest(ARRAY${listIn(4)}::int[]) AS length
+    WHERE (left(purge_path || '/', length) IN ${listIn(3)}) IS TRUE)
+  OR $7::boolean AND (state = 'inProgress' OR EXISTS (
+    SELECT FROM unnest(flags) AS flag WHERE flag IN ${listIn(5)} OR flag LIKE ANY (ARRAY${listIn(6)})))`;
+
 const json = (texts: string[]): string => JSON.stringify([...new Set(texts)].map(storable));
 
 /** URL purges can be narrowed by query pairs, so the rows on their paths are put to `covers` itself. */
 async function coveredByUrls(sql: Sql, siteId: string, urls: PurgeSelector['urls'] = []): Promise<string[]> {
   if (urls.length === 0) return [];
   const rows = await sql<{ target: string }>(
-    `SELECT target FROM preload_url WHERE site_id = $1 AND purge_path IN (SELECT jsonb_array_elements_text($2::text::jsonb))`,
+    `SELECT target FROM preload_url WHERE site_id = $1 AND purge_path IN ${listIn(2)}`,
     [siteId, json(urls.flatMap(({ path }) => [path, `${path}/`]))],
   );
   return rows
@@ -38,17 +50,7 @@ export async function requeuePurged(sql: Sql, siteId: string, selectors: PurgeSe
   const globs = flags
     .filter(isGlob)
     .map((glob) => escapeLike(glob).replaceAll('*', '%').replaceAll('?', '_'));
-  const paths = prefixes.flatMap((prefix) => [
-    `${escapeLike(prefix)}%`,
-    escapeLike(prefix.replace(/\/$/, '')),
-  ]);
-  await requeueWhere(
-    sql,
-    siteId,
-    // The flags of a page that is being fetched are not known yet, so any purge by flag may cover it.
-    `target IN (SELECT jsonb_array_elements_text($2::text::jsonb)) OR purge_path LIKE ANY (${list(3)})
-     OR $6::boolean AND (state = 'inProgress' OR flags && ${list(4)}
-       OR $5::text <> '[]' AND EXISTS (SELECT FROM unnest(flags) AS flag WHERE flag LIKE ANY (${list(5)})))`,
-    [json(targets), json(paths), json(flags.filter((flag) => !isGlob(flag))), json(globs), flags.length > 0],
-  );
+  const lengths = prefixes.map((prefix) => String([...prefix].length));
+  const lists = [targets, prefixes, lengths, flags.filter((flag) => !isGlob(flag)), globs];
+  await requeueWhere(sql, siteId, COVERED, [...lists.map(json), flags.length > 0]);
 }

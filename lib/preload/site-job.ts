@@ -25,7 +25,7 @@ import { inDevelopment, loadSite, preloadsAutomatically, type PreloadSite } from
 import { transact } from './transact';
 import { type Session, warmUrl } from './warm-url';
 
-export interface JobContext {
+interface JobContext {
   db: Database;
   secret: string;
   log: Logger;

@@ -34,8 +34,7 @@ const FORMATS = new Map<string, Format>([
 const MAX_DEPTH = 32;
 const MAX_FIELD_LENGTH = 8192;
 
-export const IS_HTML =
-  'It is an HTML page, not a sitemap. The origin may be showing an error or a sign-in page.';
+const IS_HTML = 'It is an HTML page, not a sitemap. The origin may be showing an error or a sign-in page.';
 
 function toEntry({ loc = '', lastmod = '', priority = '' }: Fields): SitemapEntry {
   const written = lastmod.trim();

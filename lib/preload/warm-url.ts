@@ -19,7 +19,7 @@ export interface Session {
   signal: AbortSignal;
 }
 
-export interface Wanted {
+interface Wanted {
   target: string;
   renewBefore?: number | null;
   /** Tries that have failed so far. */

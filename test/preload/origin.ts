@@ -13,7 +13,7 @@ export type Route =
   | Reply
   | ((request: IncomingMessage, response: ServerResponse) => Reply | undefined | Promise<Reply | undefined>);
 
-export interface Seen {
+interface Seen {
   target: string;
   headers: IncomingHttpHeaders;
   at: number;
