@@ -10,7 +10,7 @@ interface Cost {
 const COST: Cost = { N: 2 ** 15, r: 8, p: 3 };
 const KEY_BYTES = 32;
 
-function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
+function runScrypt(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     // Keyboards differ in how they compose accents.
     scrypt(
@@ -21,6 +21,15 @@ function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
       (error, key) => (error ? reject(error) : resolve(key)),
     );
   });
+}
+
+let lastHash: Promise<unknown> = Promise.resolve();
+
+/** One at a time: a burst of sign-ins would otherwise fill the thread pool that files and database connections need. */
+function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
+  const key = lastHash.then(() => runScrypt(password, salt, cost));
+  lastHash = Promise.allSettled([key]).then(() => undefined);
+  return key;
 }
 
 export async function hashPassword(password: string): Promise<string> {

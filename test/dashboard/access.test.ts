@@ -153,9 +153,15 @@ describe('signing in', () => {
         { email: `user${n}@example.test`, password: 'wrong' },
         { 'x-forwarded-for': `192.0.2.${n}`, 'x-warmfront-client-address': `192.0.2.${n}` },
       );
-    const attempts = await Promise.all(Array.from({ length: 33 }, (_, n) => guess(n)));
-    expect(attempts.filter(({ error }) => error?.startsWith('Too many'))).toHaveLength(3);
-  }, 90_000);
+    await guess(0);
+    // Three short of the limit, without the time that so many hashes would take.
+    await rig.sql('UPDATE sign_in_throttle SET attempts = 27');
+    const attempts = await Promise.all([1, 2, 3, 4, 5].map(guess));
+    expect(attempts.map(({ error }) => error?.split('.')[0]).sort()).toEqual([
+      ...Array(3).fill('The email or password is wrong'),
+      ...Array(2).fill('Too many sign-in attempts'),
+    ]);
+  });
 });
 
 describe('a sign-in', () => {

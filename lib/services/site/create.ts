@@ -19,6 +19,8 @@ export async function createSite(context: ServiceContext, input: NewSite): Promi
   authorize(context, 'administer');
   const { name, url, origin, preset } = input;
   const { secret } = context.config;
+  // First, so that the reply follows the commit at once and a script can change settings before preload begins.
+  const originTest = await testOrigin(context, input);
   const { result, confirmation } = await commitChange(context, async ({ tx, position }) => {
     const site = await tx.site.create({
       data: {
@@ -37,5 +39,5 @@ export async function createSite(context: ServiceContext, input: NewSite): Promi
     await audit(tx, context, { action: 'site.create', siteId: site.id, detail });
     return site;
   });
-  return { ...presentSite(result), confirmation, originTest: await testOrigin(context, input) };
+  return { ...presentSite(result), confirmation, originTest };
 }
