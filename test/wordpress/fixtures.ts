@@ -1,6 +1,6 @@
-import { test as base, expect, type Page as BrowserPage } from '@playwright/test';
+import type { Page as BrowserPage } from '@playwright/test';
+import { test as base, expect } from '@/e2e/fixtures';
 import type { Page, VisitOptions } from '@/test/support/http';
-import { type Product, startProduct } from '@/test/support/product';
 import { freePort } from '@/test/support/wait';
 import { startWordPress, type WordPress } from '@/test/support/wordpress';
 
@@ -17,19 +17,7 @@ interface Blog {
   configure(patch: object): Promise<void>;
 }
 
-export const test = base.extend<
-  { blog: Blog; noSites: undefined },
-  { product: Product; wordpress: WordPress }
->({
-  product: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
-    async ({}, use) => {
-      const product = await startProduct();
-      await use(product);
-      await product.stop();
-    },
-    { scope: 'worker', timeout: 120_000 },
-  ],
+export const test = base.extend<{ blog: Blog; noSites: undefined }, { wordpress: WordPress }>({
   wordpress: [
     async ({ product }, use) => {
       const wordpress = await startWordPress({
