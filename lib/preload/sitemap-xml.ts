@@ -41,7 +41,8 @@ function toEntry({ loc = '', lastmod = '', priority = '' }: Fields): SitemapEntr
   const time = new Date(/^\d{4}-\d\d-\d\d[T ][\d:.]+$/.test(written) ? `${written}Z` : written);
   const weight = parseFloat(priority.replace(',', '.'));
   return {
-    loc: tidy(loc),
+    // A copy, because a substring would keep its whole chunk of the file in memory.
+    loc: Buffer.from(tidy(loc)).toString(),
     ...(time.getUTCFullYear() >= 1970 && time.getUTCFullYear() <= 9999 && { lastmod: time.toISOString() }),
     ...(weight >= 0 && weight <= 1 && { priority: weight }),
   };
