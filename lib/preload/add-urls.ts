@@ -8,7 +8,7 @@ export interface FoundUrl extends Judged {
   priority?: number;
 }
 
-export const BATCH_SIZE = 5000;
+export const BATCH_SIZE = 2000;
 
 const SOURCES = `ARRAY['${urlSources.join("', '")}']`;
 

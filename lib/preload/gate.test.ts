@@ -33,9 +33,16 @@ async function simulate(count: number, origin: Origin, caps = {}) {
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
 
 test('rises to the cap while the origin stays as fast', async () => {
-  const { loads } = await simulate(200, () => ({ ms: 300 }));
+  const { loads } = await simulate(200, () => ({ ms: 700 }));
   expect(loads.slice(0, 5)).toEqual([1, 1, 1, 1, 1]);
   expect(Math.max(...loads)).toBe(8);
+});
+
+test.each([
+  [50, 1],
+  [200, 3],
+])('an origin that takes %s ms gets only the %s at once that make a good rate', async (ms, most) => {
+  expect(Math.max(...(await simulate(100, () => ({ ms }))).loads)).toBe(most);
 });
 
 test('stays near one request on an origin that each further request slows down', async () => {
@@ -45,7 +52,7 @@ test('stays near one request on an origin that each further request slows down',
 });
 
 test('backs off when the origin slows down, and recovers', async () => {
-  const { loads } = await simulate(500, ({ index }) => ({ ms: index >= 100 && index < 180 ? 900 : 300 }));
+  const { loads } = await simulate(500, ({ index }) => ({ ms: index >= 100 && index < 180 ? 2100 : 700 }));
   expect([loads[99], loads[165], loads[490]]).toEqual([8, 1, 8]);
 });
 

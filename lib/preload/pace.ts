@@ -30,6 +30,11 @@ export const INITIAL_PACE: Pace = {
   nextStartAt: 0,
 };
 
+/**
+ * More requests at once serve only to reach this rate. On a small server, even a second one takes the
+ * core that a visitor needs well before our own requests slow down.
+ */
+const ENOUGH_PER_SECOND = 12;
 const MIN_WINDOW = 5;
 /** Differences of a few milliseconds are noise, however large as a ratio. */
 const NOISE_MS = 10;
@@ -61,8 +66,9 @@ export function afterReply(pace: Pace, originMs: number, cap: number): Pace {
     cooldown: Math.max(0, pace.cooldown - 1),
   };
 
-  if (slowdown < STEADY && pace.cooldown === 0) return { ...next, limit: Math.min(pace.limit + 1, cap) };
-  if (slowdown < SLOWER) return next;
+  const enough = Math.min(Math.ceil((baselineMs * ENOUGH_PER_SECOND) / 1000) || 1, cap);
+  const rise = slowdown < STEADY && pace.cooldown === 0 ? 1 : 0;
+  if (slowdown < SLOWER) return { ...next, limit: Math.min(pace.limit + rise, enough) };
   if (pace.limit === 1)
     return { ...next, restMs: slowdown < STRAINED ? 0 : Math.min(typicalMs, MAX_REST_MS) };
   return {
