@@ -19,6 +19,8 @@ function layer(folder, allowed, { ignores = [], packages = [] } = {}) {
 
 const heavy = ['next', 'next-auth', '@prisma', 'bullmq'];
 const policy = ['lib/contracts', 'lib/cache'];
+// The pure half of the optimiser, which the proxy runs.
+const rewriting = ['lib/optimize/html', 'lib/optimize/plan'];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge'];
 
 export default tseslint.config(
@@ -58,11 +60,16 @@ export default tseslint.config(
   layer('lib/cache', ['lib/contracts'], { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] }),
   layer('lib/store', policy, { packages: [...heavy, 'pg'] }),
   layer('lib/purge', policy, { packages: heavy }),
-  layer('lib/proxy', [...policy, 'lib/store', 'lib/purge', 'lib/runtime'], { packages: heavy }),
+  layer('lib/optimize/html', [...policy, ...rewriting], { packages: [...heavy, 'pg'] }),
+  layer('lib/optimize/plan', [...policy, ...rewriting], { packages: [...heavy, 'pg'] }),
+  layer('lib/optimize/verify', [...policy, ...rewriting, 'lib/store', 'lib/runtime'], { packages: heavy }),
+  layer('lib/optimize/css', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
+  layer('lib/optimize/jobs', [...server, 'lib/optimize', 'lib/preload'], { packages: ['next'] }),
+  layer('lib/proxy', [...policy, ...rewriting, 'lib/store', 'lib/purge', 'lib/runtime'], { packages: heavy }),
   layer('lib/db', ['lib/contracts', 'lib/runtime'], { packages: ['next'] }),
-  layer('lib/preload', server, { packages: ['next'] }),
-  layer('lib/scheduler', [...server, 'lib/preload'], { packages: ['next'] }),
-  layer('lib/services', [...server, 'lib/auth', 'lib/preload', 'lib/scheduler']),
+  layer('lib/preload', [...server, ...rewriting], { packages: ['next'] }),
+  layer('lib/scheduler', [...server, 'lib/preload', 'lib/optimize'], { packages: ['next'] }),
+  layer('lib/services', [...server, 'lib/auth', 'lib/preload', 'lib/scheduler', 'lib/optimize']),
   layer('lib/auth', ['lib/contracts', 'lib/db', 'lib/runtime']),
   layer('lib/api', ['lib/contracts', 'lib/db', 'lib/runtime', 'lib/auth', 'lib/services']),
 );

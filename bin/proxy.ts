@@ -1,5 +1,6 @@
+import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { runChild } from '@/lib/runtime/child';
 
-await runChild((config) => startProxy(config, recordVisits));
+await runChild((config) => startProxy(config, { recordVisits, queueStoredPages }));

@@ -1,4 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import pLimit from 'p-limit';
 
 interface Cost {
   N: number;
@@ -23,13 +24,11 @@ function runScrypt(password: string, salt: Buffer, cost: Cost): Promise<Buffer> 
   });
 }
 
-let lastHash: Promise<unknown> = Promise.resolve();
+/** A burst of sign-ins would otherwise fill the thread pool that files and database connections need. */
+const oneAtATime = pLimit(1);
 
-/** One at a time: a burst of sign-ins would otherwise fill the thread pool that files and database connections need. */
 function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
-  const key = lastHash.then(() => runScrypt(password, salt, cost));
-  lastHash = Promise.allSettled([key]).then(() => undefined);
-  return key;
+  return oneAtATime(() => runScrypt(password, salt, cost));
 }
 
 export async function hashPassword(password: string): Promise<string> {

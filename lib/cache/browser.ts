@@ -85,7 +85,7 @@ function withValidators(
     const tag =
       encoding === 'identity' || browser.etag === 'weak' ? head.digest : `${head.digest}-${encoding}`;
     fields = replace(fields, 'ETag', `${browser.etag === 'weak' ? 'W/' : ''}"${tag}"`);
-  } else if (originTag?.startsWith('"') && encoding !== 'identity') {
+  } else if (originTag?.startsWith('"') && (encoding !== 'identity' || head.optimization?.plan)) {
     // A strong tag names exact bytes, and these are not the origin's.
     fields = replace(fields, 'ETag', `W/${originTag}`);
   }

@@ -1,9 +1,16 @@
+import type { EntryHead } from './entry';
 import { parseHttpDate, type RequestHeaders } from './fields';
 
 export interface Validators {
   etag?: string;
   /** Last-Modified, or failing that the reply's date (RFC 9111 §4.3.2). */
   modifiedAt: number;
+}
+
+/** When a body last changed. Last-Modified counts whole seconds, so a change within the same second moves it on by one. */
+export function changeTime(previous: EntryHead | undefined, bodyDigest: string, now: number): number {
+  if (previous?.digest === bodyDigest) return previous.changedAt;
+  return Math.max(now - (now % 1000), (previous?.changedAt ?? 0) + 1000);
 }
 
 function opaque(tag: string): string {

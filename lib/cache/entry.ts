@@ -20,6 +20,16 @@ export interface Reply {
   receivedAt: number;
 }
 
+/** How a page stood with the optimiser when it was stored. */
+export interface Optimization {
+  /** The `optimizerKey` of the site's settings. */
+  settings: string;
+  /** Later purges can withdraw the result. */
+  position: number;
+  /** The plan that was applied, if any, and the sheets and scripts that it was made from. */
+  plan?: { id: string; files: string[] };
+}
+
 export interface EntryHead extends Reply {
   /** Unique to this write. */
   id: string;
@@ -37,15 +47,19 @@ export interface EntryHead extends Reply {
   changedAt: number;
   /** The body is exactly as the origin encoded it, and has no other forms. */
   verbatim: boolean;
+  optimization?: Optimization;
 }
 
-export const encodings = ['identity', 'gzip', 'br'] as const;
-export type Encoding = (typeof encodings)[number];
+export type Encoding = 'identity' | 'gzip' | 'br';
+
+export const bodyParts = ['identity', 'gzip', 'br', 'source'] as const;
 
 export interface Bodies {
   identity: Buffer;
   gzip?: Buffer;
   br?: Buffer;
+  /** The origin's HTML, when the forms above are of an optimised page. */
+  source?: Buffer;
 }
 
 /** Entries are never changed once made, so what is worked out from one can be remembered beside it. */

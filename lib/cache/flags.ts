@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
 import { splitTarget } from '@/lib/contracts/url';
 import { type Fields, fieldLines, fieldValue } from './fields';
-import type { Kind } from './kinds';
+import { type Kind, MAX_HTML_DEPTH } from './kinds';
 
 export const FLAG_FIELDS = [
   'surrogate-key',
@@ -26,12 +26,14 @@ const CHUNK = 16_384;
 
 function bodyClasses(html: Buffer): string[] {
   let classes: string[] | undefined;
+  let depth = 0;
   const parser = new Parser({
     onopentag(name, attributes): void {
-      if (name !== 'body') return;
-      classes = (attributes.class ?? '').split(/\s+/);
+      if (++depth <= MAX_HTML_DEPTH && name !== 'body') return;
+      classes = name === 'body' ? (attributes.class ?? '').split(/\s+/) : [];
       parser.pause();
     },
+    onclosetag: () => void depth--,
   });
   for (let at = 0; at < html.length && !classes; at += CHUNK)
     parser.write(html.toString('latin1', at, at + CHUNK));

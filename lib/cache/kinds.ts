@@ -26,6 +26,9 @@ export function looksStatic(path: string): boolean {
   return expectedType(path) !== undefined;
 }
 
+/** The parser's time grows with the square of the depth. It nests some omitted end tags, so this is well past a browser's 512. */
+export const MAX_HTML_DEPTH = 4096;
+
 export function isHtml(type: string): boolean {
   return type === 'text/html' || type === 'application/xhtml+xml';
 }

@@ -1,5 +1,5 @@
 import type { Encoding } from './entry';
-import { tokens } from './fields';
+import { type RequestHeaders, tokens } from './fields';
 
 /** The stored forms that an Accept-Encoding allows, best first (RFC 9110 §12.5.3). Identity is the fallback. */
 export function acceptedEncodings(header: string | undefined): Exclude<Encoding, 'identity'>[] {
@@ -12,4 +12,9 @@ export function acceptedEncodings(header: string | undefined): Exclude<Encoding,
   return (['br', 'gzip'] as const)
     .filter((name) => weightOf(name) > 0)
     .sort((a, b) => weightOf(b) - weightOf(a));
+}
+
+/** An Accept-Encoding of what both we and this visitor can read, for a reply that may have to be passed on as it is. */
+export function readableCodings(headers: RequestHeaders): string {
+  return acceptedEncodings(headers['accept-encoding']).join(', ') || 'identity';
 }

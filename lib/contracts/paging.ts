@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { invalidFields } from './problem';
 
 const MAX_PAGE_SIZE = 500;
 const limitError = `Expected a whole number from 1 to ${MAX_PAGE_SIZE}.`;
@@ -33,4 +34,11 @@ export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item)
   const items = rows.slice(0, limit);
   const last = items.at(-1);
   return { items, nextCursor: rows.length > limit && last ? cursorOf(last) : null };
+}
+
+/** Reads the cursor of a list that is paged by a serial ID. */
+export function serialCursor(cursor: string | undefined): bigint | undefined {
+  if (cursor === undefined) return undefined;
+  if (/^\d{1,18}$/.test(cursor)) return BigInt(cursor);
+  throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
 }

@@ -20,6 +20,11 @@ export const builtInTasks = {
     cron: '*/5 * * * *',
     help: 'Merges old statistics into wider spans, and drops queue history older than a day.',
   },
+  'optimizer-cleanup': {
+    name: 'Used CSS clean-up',
+    cron: '43 * * * *',
+    help: 'Drops the used CSS and pictures that no page uses.',
+  },
   cleanup: {
     name: 'Weekly clean-up',
     cron: '30 3 * * 0',

@@ -1,5 +1,6 @@
 import { purgeSelectorSchema } from '@/lib/contracts/purge';
 import { type Database, sqlOf } from '@/lib/db/client';
+import { resultFlags } from '@/lib/optimize/plan/plan';
 import { awaitProxies, type Sql } from '@/lib/purge/log';
 import { requeuePurged } from './purged';
 import { dropQueued, ensureQueue, queueFullPreload } from './requeue';
@@ -41,7 +42,9 @@ async function queueChanges(sql: Sql, site: PreloadSite, followed: Followed): Pr
   );
   const selectors = purges.map((purge) => purgeSelectorSchema.parse(purge.selector));
   const everything =
-    followed.missed || followed.fingerprint !== fingerprintOf(site) || selectors.some(({ pages }) => pages);
+    followed.missed ||
+    followed.fingerprint !== fingerprintOf(site) ||
+    selectors.some(({ pages, flags }) => pages || flags?.includes(resultFlags.all));
   await (everything ? queueFullPreload(sql, site.id) : requeuePurged(sql, site.id, selectors));
 }
 

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
+import { optimizerKey } from '@/lib/optimize/plan/plan';
 import type { Sql } from '@/lib/purge/log';
 
 /** A site as preload sees it, at one position of the change log. */
@@ -46,10 +47,11 @@ export function inDevelopment({ developmentUntil }: PreloadSite): boolean {
 }
 
 /** Changes when other pages, or other copies of them, may need warming. Pace and browser headers are left out. */
-export function fingerprintOf({ url, origin, originAuth, preset, settings }: PreloadSite): string {
+export function fingerprintOf(site: PreloadSite): string {
+  const { url, origin, originAuth, preset, settings } = site;
   const { enabled, sitemaps, excludePaths, onlyPaths, pagination, cookieVariants } = settings.preload;
   const { debug, ...cache } = settings.cache;
   const finding = [enabled, sitemaps, excludePaths, onlyPaths, pagination, cookieVariants];
-  const parts = [url, origin, originAuth, preset, cache, settings.limits, finding];
+  const parts = [url, origin, originAuth, preset, cache, settings.limits, finding, optimizerKey(site)];
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 }

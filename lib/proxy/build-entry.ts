@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { changeTime } from '@/lib/cache/conditional';
 import { digest } from '@/lib/cache/cookies';
 import type { Bodies, Entry, EntryHead, Reply } from '@/lib/cache/entry';
 import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/fields';
@@ -8,7 +9,9 @@ import type { Lookup } from '@/lib/cache/request';
 import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/lib/cache/response';
 import { varyNames, varyValues } from '@/lib/cache/vary';
 import type { Reason } from '@/lib/contracts/reasons';
-import { decodeBody, makeForms, mustKeepVerbatim, ownCopy } from './bodies';
+import { decodeBody, makeForms, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
+import type { Context } from './context';
+import { type Forms, formsOfPage } from './optimize';
 import type { Site } from './site';
 
 /** A reply on its way into the store. */
@@ -25,13 +28,11 @@ export function objectLimit(site: Site): number {
   return site.settings.limits.objectKilobytes * 1024;
 }
 
-/** Last-Modified counts whole seconds, so a change within the same second moves it on by one. */
-function changeTime({ reply, previous }: Draft, bodyDigest: string): number {
-  if (previous?.head.digest === bodyDigest) return previous.head.changedAt;
-  return Math.max(Math.floor(reply.receivedAt / 1000) * 1000, (previous?.head.changedAt ?? 0) + 1000);
-}
-
-function assemble(draft: Draft, bodies: Bodies, body: Pick<EntryHead, 'digest' | 'verbatim'>): Entry {
+function assemble(
+  draft: Draft,
+  bodies: Bodies,
+  body: Pick<EntryHead, 'digest' | 'verbatim' | 'optimization'>,
+): Entry {
   const { site, lookup, position, reply } = draft;
   const shared = withoutUnsharedFields(withoutDroppedCookies(site.rules, reply.fields));
   const fields = withoutFields(
@@ -52,8 +53,9 @@ function assemble(draft: Draft, bodies: Bodies, body: Pick<EntryHead, 'digest' |
     epoch: site.epoch,
     position,
     digest: body.digest,
-    changedAt: changeTime(draft, body.digest),
+    changedAt: changeTime(draft.previous?.head, body.digest, reply.receivedAt),
     verbatim: body.verbatim,
+    optimization: body.optimization,
   };
   return { head, bodies };
 }
@@ -71,6 +73,7 @@ function endsEarly(html: Buffer): boolean {
 
 /** Makes an entry of a complete body, or says why it cannot be one. */
 export async function buildEntry(
+  context: Context,
   draft: Draft,
   { bytes, framed }: { bytes: Buffer; framed: boolean },
 ): Promise<Entry | Reason> {
@@ -89,6 +92,15 @@ export async function buildEntry(
   const verdict = judgeResponse(rules, flagged);
   if (!verdict.storable) return verdict.reason;
 
-  const bodies = plain && !verbatim ? await makeForms(plain, type) : { identity: ownCopy(bytes) };
-  return assemble({ ...draft, reply: flagged }, bodies, { digest: digest(bodies.identity), verbatim });
+  const { bodies, optimization }: Forms =
+    !plain || verbatim
+      ? { bodies: { identity: ownCopy(bytes) } }
+      : html
+        ? await formsOfPage(context, site, flagged, html)
+        : { bodies: await makeForms(plain, type) };
+  return assemble({ ...draft, reply: flagged }, bodies, {
+    digest: digest(bodies.identity),
+    verbatim,
+    optimization,
+  });
 }

@@ -5,6 +5,7 @@ import type { Fleet } from './fleet';
 import type { Flights } from './flights';
 import type { Link } from './link/link';
 import type { OriginClient } from './origin';
+import type { Plans } from './plans';
 
 /** What the request steps of one proxy process share. */
 export interface Context {
@@ -12,6 +13,7 @@ export interface Context {
   store: TieredStore;
   flights: Flights;
   origins: OriginClient;
+  plans: Plans;
   counters: Counters;
   link: Link;
   log: Logger;

@@ -1,10 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
+import type { z } from 'zod';
 import { BYPASS_COOKIE } from '@/lib/cache/cookies';
-import { warmRequestSchema } from '@/lib/contracts/warm';
+import { WARM_PATH, warmRequestSchema } from '@/lib/contracts/warm';
+import { APPLY_PATH, jobPageSchema, offerSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
 import { sameSecret } from '@/lib/runtime/secrets';
 import type { Context } from './context';
+import { applyOffer, sourceFor } from './optimize';
 import { type OwnReply, sendOwn } from './send-own';
+import type { Site } from './site';
 import { warm } from './warm';
 
 /** Paths under this never reach an origin. */
@@ -14,28 +18,45 @@ export function bearerToken({ headers }: IncomingMessage): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
 }
 
-async function answerWarm(context: Context, message: IncomingMessage): Promise<Omit<OwnReply, 'reason'>> {
-  if (message.method !== 'POST' || !sameSecret(bearerToken(message) ?? '', context.controlToken)) {
-    return {
-      status: 403,
-      body: "Only Warmfront's worker may use this path. It must have the proxy's WARMFRONT_SECRET.",
-    };
-  }
-  const wanted = warmRequestSchema.safeParse(await json(message).catch(() => undefined));
-  if (!wanted.success) return { status: 400, body: wanted.error.message };
-  if (!context.fleet.byId(wanted.data.siteId)) await context.link.follow();
-  const site = context.fleet.byId(wanted.data.siteId);
-  return site
-    ? { status: 200, body: await warm(context, site, wanted.data) }
-    : { status: 404, body: 'There is no such site.' };
+type Answer = Omit<OwnReply, 'reason'>;
+type Command = (context: Context, body: unknown) => Promise<Answer>;
+
+function command<Message extends { siteId: string }>(
+  schema: z.ZodType<Message>,
+  run: (context: Context, site: Site, message: Message) => Promise<object>,
+): Command {
+  return async (context, body) => {
+    const { data, error } = schema.safeParse(body);
+    if (error) return { status: 400, body: error.message };
+    if (!context.fleet.byId(data.siteId)) await context.link.follow();
+    const site = context.fleet.byId(data.siteId);
+    return site
+      ? { status: 200, body: await run(context, site, data) }
+      : { status: 404, body: 'There is no such site.' };
+  };
 }
 
-export async function serveWarm(
+/** What the worker can ask of a proxy, by path, under any host name. */
+export const COMMANDS = new Map([
+  [WARM_PATH, command(warmRequestSchema, warm)],
+  [SOURCE_PATH, command(jobPageSchema, sourceFor)],
+  [APPLY_PATH, command(offerSchema, applyOffer)],
+]);
+
+export async function serveCommand(
   context: Context,
+  run: Command,
   message: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  sendOwn(response, { ...(await answerWarm(context, message)), reason: 'reserved' });
+  const allowed = message.method === 'POST' && sameSecret(bearerToken(message) ?? '', context.controlToken);
+  const answer = allowed
+    ? await run(context, await json(message).catch(() => undefined))
+    : {
+        status: 403,
+        body: "Only Warmfront's worker may use this path. It must have the proxy's WARMFRONT_SECRET.",
+      };
+  sendOwn(response, { ...answer, reason: 'reserved' });
 }
 
 const BYPASS_SWITCHES = new Map([

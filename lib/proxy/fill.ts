@@ -3,7 +3,7 @@ import type { Entry, Reply } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
 import { declaredFlags } from '@/lib/cache/flags';
 import { kindOf } from '@/lib/cache/kinds';
-import { acceptedEncodings } from '@/lib/cache/negotiate';
+import { readableCodings } from '@/lib/cache/negotiate';
 import type { Lookup } from '@/lib/cache/request';
 import { freshenFields, judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
 import type { Reason } from '@/lib/contracts/reasons';
@@ -14,6 +14,7 @@ import { collect, type Collected } from './collect';
 import type { Context } from './context';
 import type { Landing } from './flights';
 import { keep } from './keep';
+import { queueJob } from './optimize';
 import { discard, type OriginFailure, type OriginReply } from './origin';
 import type { Site } from './site';
 
@@ -60,9 +61,8 @@ function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | u
 function headersFor({ site, lookup, conditions }: Fill, validators?: RequestHeaders): RequestHeaders {
   if (conditions === 'visitors') return lookup.headers;
   const headers: RequestHeaders = { ...lookup.headers, ...NO_CONDITIONS, ...validators };
-  // Only codings that both we and this visitor can read, because the reply may have to be passed on as it is.
-  if (!site.rules.standard)
-    headers['accept-encoding'] = acceptedEncodings(headers['accept-encoding']).join(', ') || 'identity';
+
+  if (!site.rules.standard) headers['accept-encoding'] = readableCodings(headers);
   return headers;
 }
 
@@ -106,7 +106,7 @@ async function storeBody(
   collected: Collected,
 ): Promise<Filled> {
   if (!collected.complete) return unstored('too-large', { ...reply, body: collected.body });
-  const entry = await buildEntry(draft, { bytes: collected.bytes, framed: reply.framed });
+  const entry = await buildEntry(context, draft, { bytes: collected.bytes, framed: reply.framed });
   if (typeof entry !== 'string' && (await keep(context.store, draft, entry)))
     return { type: 'stored', entry, originStatus: reply.status };
   return unstored(typeof entry === 'string' ? entry : 'too-many-variants', {
@@ -194,6 +194,7 @@ export async function runFill(context: Context, fill: Fill): Promise<Filled> {
       fetchAndStore(context, fill, () => release('slow-body')),
     );
     await dropOutdated(context, fill, filled);
+    if (filled.type === 'stored') queueJob(context, fill.site, filled.entry.head);
     land?.(landingOf(filled));
     return filled;
   } catch (error) {

@@ -1,7 +1,8 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import type { Lookup } from '@/lib/cache/request';
 import { matchesVary } from '@/lib/cache/vary';
-import type { TieredStore } from '@/lib/store/tiered';
+import type { Context } from './context';
+import { rework } from './optimize';
 import type { Site } from './site';
 
 function answers(site: Site, head: EntryHead, lookup: Lookup): boolean {
@@ -25,13 +26,14 @@ function newest<Item>(
   return best;
 }
 
-export function findInMemory(store: TieredStore, site: Site, lookup: Lookup): Entry | undefined {
-  return newest(
+export function findInMemory({ store }: Context, site: Site, lookup: Lookup): Entry | undefined {
+  const entry = newest(
     store.memory.peek({ siteId: site.id, target: lookup.target }),
     (entry) => entry.head,
     site,
     lookup,
   );
+  return entry && !site.standingOf(entry.head).needsRework ? entry : undefined;
 }
 
 export interface Found {
@@ -41,9 +43,12 @@ export interface Found {
   heads: EntryHead[];
 }
 
-export async function find(store: TieredStore, site: Site, lookup: Lookup): Promise<Found> {
+export async function find(context: Context, site: Site, lookup: Lookup): Promise<Found> {
+  const { store } = context;
   const heads = await store.heads({ siteId: site.id, target: lookup.target });
   const head = newest(heads, (candidate) => candidate, site, lookup);
   const entry = head && (await store.read(head));
-  return { entry: entry && answers(site, entry.head, lookup) ? entry : undefined, heads };
+  if (!entry || !answers(site, entry.head, lookup)) return { heads };
+  const { schedule, needsRework } = site.standingOf(entry.head);
+  return { entry: schedule && needsRework ? await rework(context, site, entry) : entry, heads };
 }

@@ -1,7 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
+import { readableCodings } from '@/lib/cache/negotiate';
 import type { Exchange } from './exchange';
 import { invalidateAfterWrite } from './invalidate';
+import { optimizeUncached, uncachedTarget } from './optimize-uncached';
 import type { OriginReply } from './origin';
 import type { Report } from './report';
 import { sendFailure } from './send-own';
@@ -25,7 +27,13 @@ export async function pass(exchange: Exchange, report: Report): Promise<void> {
   let reply: OriginReply;
   try {
     const body = request.hasBody ? uploadOf(message) : undefined;
-    reply = await context.origins.request(site, { ...request, body, signal: abandoned.signal });
+    const optimized = report.reason === 'cache-off' ? uncachedTarget(exchange) : undefined;
+    const headers =
+      optimized === undefined
+        ? request.headers
+        : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
+    reply = await context.origins.request(site, { ...request, headers, body, signal: abandoned.signal });
+    if (optimized !== undefined) reply = await optimizeUncached(exchange, optimized, reply);
   } catch (error) {
     if (!abandoned.signal.aborted) sendFailure(exchange, context.origins.explain(site, error), report);
     return;

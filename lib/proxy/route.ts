@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tokens } from '@/lib/cache/fields';
 import { splitTarget } from '@/lib/contracts/url';
-import { WARM_PATH } from '@/lib/contracts/warm';
+
 import { isPurgeRequest } from '@/lib/purge/wire';
 import type { Context } from './context';
-import { RESERVED_PREFIX, serveReserved, serveWarm } from './control';
+import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from './control';
 import { destinationOf, toCacheRequest } from './inbound';
 import { loopToken } from './origin';
 import { servePurge } from './purge-endpoint';
@@ -50,7 +50,8 @@ function dispatch(
   response: ServerResponse,
 ): Promise<void> | void {
   const startedAt = performance.now();
-  if (message.url === WARM_PATH) return serveWarm(context, message, response);
+  const command = COMMANDS.get(message.url ?? '');
+  if (command) return serveCommand(context, command, message, response);
   const located = locate(context, message);
   if (!('site' in located)) return sendOwn(response, located);
   const { site, target } = located;

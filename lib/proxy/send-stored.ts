@@ -17,6 +17,7 @@ function debugHeaders({ head }: Entry, host: string, ttl: number): string[] {
     ...['X-Warmfront-Key', [host + head.target, head.variant, ...varied].filter(Boolean).join(' ')],
     ...['X-Warmfront-Flags', head.flags.map(encodeURI).join(' ').slice(0, MAX_DEBUG_FLAGS)],
     ...['X-Warmfront-TTL', ttl === Infinity ? 'never' : String(Math.max(0, ttl))],
+    ...(head.optimization?.plan ? ['X-Warmfront-Plan', head.optimization.plan.id] : []),
   ];
 }
 

@@ -116,7 +116,7 @@ function freshReport(waits: number): Report {
 async function serveFromStore(exchange: Exchange, lookup: Lookup, waits: number): Promise<void> {
   const { context, site, request, response } = exchange;
   const { position } = context.fleet;
-  const found = await find(context.store, site, lookup);
+  const found = await find(context, site, lookup);
   if (context.fleet.position !== position) return serveAgain(exchange, waits);
   const { entry } = found;
   const use = useFor(site, entry, lookup);
@@ -157,7 +157,7 @@ export function serve(exchange: Exchange, waits = 0): Promise<void> | undefined 
   if (site.inDevelopment(Date.now())) return pass(exchange, bypassReport('development-mode'));
   const lookup = judgeRequest(site.rules, request);
   if (!lookup.cacheable) return pass(exchange, bypassReport(lookup.reason));
-  const entry = findInMemory(context.store, site, lookup);
+  const entry = findInMemory(context, site, lookup);
   if (!entry || useFor(site, entry, lookup) !== 'fresh') return serveFromStore(exchange, lookup, waits);
   sendStored(exchange, lookup, entry, freshReport(waits));
   return undefined;

@@ -1,12 +1,16 @@
 import { isShareable, originPolicy } from '@/lib/cache/directives';
-import type { EntryHead } from '@/lib/cache/entry';
+import type { EntryHead, Optimization, Reply } from '@/lib/cache/entry';
+import { mediaType } from '@/lib/cache/fields';
 import { type Schedule, scheduleOf } from '@/lib/cache/freshness';
 import { judgeResponse } from '@/lib/cache/response';
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import type { Terms } from '@/lib/cache/terms';
+import { compilePaths, type PathMatcher } from '@/lib/contracts/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Settings } from '@/lib/contracts/settings/schema';
+import { splitTarget } from '@/lib/contracts/url';
+import { optimizerKey, resultFlags } from '@/lib/optimize/plan/plan';
 import type { PurgeIndex, PurgeState } from '@/lib/purge/purge-index';
 import { unseal } from '@/lib/runtime/secrets';
 import { type AddressMatcher, compileRanges } from './addresses';
@@ -19,6 +23,8 @@ export interface Standing {
   purge: PurgeState;
   /** It may answer a request with Authorization. */
   shareable: boolean;
+  /** Its optimisation, or the lack of one, is out of date. It must be reworked before it is served. */
+  needsRework: boolean;
 }
 
 interface Remembered {
@@ -51,6 +57,9 @@ export class Site {
   readonly purgeToken?: string;
   readonly trustsProxy: AddressMatcher;
   readonly mayPurge: AddressMatcher;
+  /** Empty when pages are not rewritten. */
+  readonly optimizerKey: string;
+  readonly #neverOptimized: PathMatcher;
   readonly #standings = new WeakMap<EntryHead, Remembered>();
 
   constructor(
@@ -62,6 +71,8 @@ export class Site {
     this.preset = row.preset;
     this.settings = resolveSettings(row.preset, defaults, row.settings);
     this.rules = compileRules(this);
+    this.optimizerKey = optimizerKey(this);
+    this.#neverOptimized = compilePaths(this.settings.optimizer.excludePaths);
     this.url = new URL(row.url);
     this.epoch = epoch;
     this.purges = purges;
@@ -90,9 +101,49 @@ export class Site {
       schedule: terms && purge.state !== 'deleted' ? scheduleOf(head, terms, expiredAt) : undefined,
       purge,
       shareable: known?.standing.shareable ?? isShareable(originPolicy(head.fields)),
+      needsRework: this.#needsRework(head),
     };
     this.#standings.set(head, { purgeVersion: this.purges.version, terms, standing });
     return standing;
+  }
+
+  /** Whether a reply is a guests' page that the optimiser is to work on. */
+  optimizes({
+    target,
+    status,
+    fields,
+    personal,
+    authorized,
+  }: Pick<Reply, 'target' | 'status' | 'fields' | 'personal' | 'authorized'>): boolean {
+    if (
+      this.optimizerKey === '' ||
+      status !== 200 ||
+      personal ||
+      authorized ||
+      mediaType(fields) !== 'text/html'
+    )
+      return false;
+    const { path, query } = splitTarget(target);
+    return !this.#neverOptimized(path, query);
+  }
+
+  /** A result is withdrawn by clearing it, by clearing every page, or by purging a file that it was made from. */
+  isWithdrawn(target: string, { position, plan }: Omit<Optimization, 'settings'>): boolean {
+    const flags = [resultFlags.ofPage(target), ...(plan ? [resultFlags.ofPlan(plan.id)] : [])];
+    const parts = [
+      { target: '/_warmfront/result', flags, isStatic: false },
+      ...(plan?.files ?? []).map((file) => ({ target: file, flags: [], isStatic: true })),
+    ];
+    return parts.some(
+      (part) => this.purges.check({ ...part, position, requestedAt: Infinity }).state !== 'untouched',
+    );
+  }
+
+  #needsRework(head: EntryHead): boolean {
+    const { optimization } = head;
+    if (head.verbatim) return false;
+    if (!optimization) return this.optimizes(head);
+    return optimization.settings !== this.optimizerKey || this.isWithdrawn(head.target, optimization);
   }
 
   #purgeOf(head: EntryHead): PurgeState {

@@ -7,6 +7,7 @@ import { createLogger, type Logger } from '@/lib/runtime/log';
 import { controlToken } from '@/lib/runtime/secrets';
 import { LmdbStore } from '@/lib/store/lmdb';
 import { MemoryStore } from '@/lib/store/memory';
+import { RedisStore } from '@/lib/store/redis';
 import type { Store } from '@/lib/store/store';
 import { TieredStore } from '@/lib/store/tiered';
 import type { Context } from './context';
@@ -14,10 +15,11 @@ import { Counters } from './counters';
 import { Fleet } from './fleet';
 import { Flights } from './flights';
 import type { NodeIdentity } from './link/follower';
-import { Link, type LinkParts } from './link/link';
+import { Link, type Recorders } from './link/link';
 import { LocalCopy } from './link/local-copy';
 import { Repeater } from './link/repeater';
 import { OriginClient } from './origin';
+import { Plans } from './plans';
 import { ProxyServer } from './server';
 import { sweep } from './sweeper';
 
@@ -58,16 +60,11 @@ async function openDurableStore(
   { redisUrl, dataDir, diskBytes }: ProxyConfig,
   onError: (error: unknown) => void,
 ): Promise<Store> {
-  if (!redisUrl) return new LmdbStore(join(dataDir, 'cache'), diskBytes);
-  const { RedisStore } = await import('@/lib/store/redis');
-  return RedisStore.open(redisUrl, onError);
+  return redisUrl ? RedisStore.open(redisUrl, onError) : new LmdbStore(join(dataDir, 'cache'), diskBytes);
 }
 
 /** Starts one proxy process's server, store and link to the database. */
-export async function startProxy(
-  config: ProxyConfig,
-  recordVisits: LinkParts['recordVisits'],
-): Promise<RunningProxy> {
+export async function startProxy(config: ProxyConfig, recorders: Recorders): Promise<RunningProxy> {
   const log = createLogger('proxy');
   const server = new ProxyServer();
   const port = await server.listen(config.proxyHost, config.proxyPort);
@@ -87,7 +84,7 @@ export async function startProxy(
     localCopy,
     memory,
     counters,
-    recordVisits,
+    recorders,
     log,
   });
   const onError = storeWarner(log);
@@ -98,7 +95,17 @@ export async function startProxy(
   });
   const origins = new OriginClient(log);
   const tokens = { controlToken: controlToken(config.secret), apiToken: config.apiToken };
-  const context: Context = { fleet, store, flights: new Flights(), origins, counters, link, log, ...tokens };
+  const context: Context = {
+    fleet,
+    store,
+    flights: new Flights(),
+    plans: new Plans(log),
+    origins,
+    counters,
+    link,
+    log,
+    ...tokens,
+  };
 
   await Promise.race([link.follow(), sleep(CATCH_UP_MS, undefined, { ref: false })]);
   server.open(context);

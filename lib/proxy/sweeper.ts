@@ -12,7 +12,7 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
   if (head.epoch === fleet.epoch && head.position > fleet.position) return undefined;
   const site = fleet.byId(head.siteId);
   if (!site) return store.remove(head);
-  const { purge, schedule } = site.standingOf(head);
+  const { purge, schedule, needsRework } = site.standingOf(head);
   const hasValidator =
     (fieldValue(head.fields, 'etag') ?? fieldValue(head.fields, 'last-modified')) !== undefined;
   const mayRevalidate =
@@ -21,9 +21,14 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
     hasValidator &&
     now < Math.max(schedule.staleAt, head.receivedAt) + REVALIDATION_MS;
   if (isSpent(site, head, now) && !mayRevalidate) return store.remove(head);
+  const optimization =
+    head.optimization && !needsRework
+      ? { ...head.optimization, position: fleet.position }
+      : head.optimization;
   if (head.position >= site.purges.position) return undefined;
   return store.amend({
     ...head,
+    optimization,
     position: fleet.position,
     expiredAt: purge.state === 'expired' ? purge.at : undefined,
   });

@@ -5,7 +5,7 @@ import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
 import { isHtml } from '@/lib/cache/kinds';
 import { type CacheRequest, judgeRequest } from '@/lib/cache/request';
 import type { ParsedWarmRequest, WarmResult } from '@/lib/contracts/warm';
-import { decodeBody } from './bodies';
+import { decodeBody } from '@/lib/store/bodies';
 import { objectLimit } from './build-entry';
 import { collect } from './collect';
 import type { Context } from './context';
@@ -60,7 +60,7 @@ export async function warm(
   const lookup = judgeRequest(site.rules, requestFor(site, wanted));
   if (!lookup.cacheable) return { result: 'uncacheable', reason: lookup.reason, flags: [] };
   const { position } = context.fleet;
-  const { entry, heads } = await find(context.store, site, lookup);
+  const { entry, heads } = await find(context, site, lookup);
   const outdated = entry !== undefined && entry.head.requestedAt < (wanted.renewBefore ?? 0);
   if (entry && !outdated && Date.now() < (site.standingOf(entry.head).schedule?.staleAt ?? 0)) {
     return { result: 'fresh', reason: 'fresh', ...(await factsOf(site, entry, wanted.includeBody)) };

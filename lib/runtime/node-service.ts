@@ -15,6 +15,9 @@ const messageSchema = z.discriminatedUnion('type', [
 
 type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
 
+/** The worker makes large, short-lived strings. By default its heap would grow fourfold before they are collected. */
+const WORKER_FLAGS = ['--heap-growing-percent=30'];
+
 /** One of the bundles in dist/, run as a child process. */
 export class NodeService implements Service {
   readonly name: string;
@@ -58,9 +61,12 @@ export class NodeService implements Service {
       ...process.env,
       NODE_ENV: 'production',
       NEXT_TELEMETRY_DISABLED: '1',
+      // glibc otherwise keeps what each image or compression thread has freed.
+      MALLOC_ARENA_MAX: '2',
       [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
     } as const;
-    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv: [] });
+    if (!this.sharesPort)
+      return fork(exec, { cwd: projectRoot, env, execArgv: this.entry === 'worker' ? WORKER_FLAGS : [] });
     cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv: [] });
     // A worker repeats its process's errors, which `endOf` already hears.
     return cluster.fork(env).on('error', () => undefined).process;

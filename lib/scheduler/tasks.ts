@@ -1,4 +1,5 @@
 import type { TaskKind } from '@/lib/contracts/task-kinds';
+import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
 import { queueFullPreload, runForOperator } from '@/lib/preload/requeue';
 import { pruneSamples } from '@/lib/preload/samples';
 import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/upkeep';
@@ -56,6 +57,7 @@ export const tasks: Record<TaskKind, Task> = {
     await pruneSamples(sql);
     return `Merged ${counted(await rollUpStatistics(sql), 'row')}.`;
   },
+  'optimizer-cleanup': async (sql) => `Dropped ${counted(await cleanUpOptimizations(sql), 'row')}.`,
   async cleanup(sql) {
     const dropped =
       (await deleteOld(sql, 'audit_entry', 'created_at', '1 year')) +

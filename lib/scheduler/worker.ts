@@ -1,7 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openDatabase, sqlOf } from '@/lib/db/client';
+import { Optimizer } from '@/lib/optimize/jobs/optimizer';
+import { offerOptimizations } from '@/lib/optimize/jobs/queue';
 import { followLog, sitesBehindLog } from '@/lib/preload/follow';
 import { offerSites, recoverAbandoned } from '@/lib/preload/lease';
 import { runSiteJob } from '@/lib/preload/site-job';
@@ -16,13 +19,15 @@ import { openQueues, type QueueSpec } from './queues';
 import { runTask } from './run-task';
 import { HEARTBEAT_MS, noteAlive, noteGone } from './workers';
 
-export interface WorkerConfig extends Pick<ChildConfig, 'databaseUrl' | 'redisUrl' | 'secret'> {
+export interface WorkerConfig extends Pick<ChildConfig, 'databaseUrl' | 'redisUrl' | 'secret' | 'dataDir'> {
   /** With more sites than this to warm, they take turns. */
   sitesAtOnce?: number;
 }
 
 const POLL_MS = 500;
 const FOLLOWERS = 4;
+/** Sites whose optimisation jobs run side by side. Each can keep the browser busy on several cores. */
+const OPTIMIZED_AT_ONCE = 2;
 /** What is left undone after this is recovered as after a crash. */
 const STOP_TIMEOUT_MS = 3000;
 
@@ -35,12 +40,26 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
   const heartbeat = (): Promise<void> => noteAlive(sql, id, `${hostname()}:${process.pid}`);
   await registerBuiltInTasks(sql);
 
+  const optimizer = new Optimizer({
+    db,
+    secret,
+    log,
+    cacheDir: join(config.dataDir, 'browser'),
+    stopping: stopping.signal,
+  });
+
   const specs: QueueSpec[] = [
     {
       name: 'preload',
       concurrency: sitesAtOnce,
       offer: () => recoverAbandoned(sql).then(() => offerSites(sql)),
       run: (siteId, crowded) => runSiteJob({ db, secret, log, stopping: stopping.signal, crowded }, siteId),
+    },
+    {
+      name: 'optimize',
+      concurrency: OPTIMIZED_AT_ONCE,
+      offer: () => offerOptimizations(sql),
+      run: (siteId, crowded) => optimizer.runSite(siteId, crowded),
     },
     {
       name: 'tasks',
@@ -84,7 +103,7 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
   async function stopParts(): Promise<void> {
     await Promise.all(parts.map((part) => part.stop()));
     await Promise.allSettled([queues.close(), ...following.values(), noteGone(sql, id)]);
-    await db.$disconnect();
+    await Promise.all([optimizer.close(), db.$disconnect()]);
   }
 
   return {

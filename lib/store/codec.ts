@@ -1,9 +1,9 @@
-import { type Bodies, encodings, type EntryHead } from '@/lib/cache/entry';
+import { type Bodies, bodyParts, type EntryHead } from '@/lib/cache/entry';
 
 /** The first byte of every stored value. A value in any other format reads as absent and is fetched again. */
 const FORMAT = 1;
 const ABSENT = 0xffffffff;
-const BODIES_START = 1 + 4 * encodings.length;
+const BODIES_START = 1 + 4 * bodyParts.length;
 
 export function encodeHead(head: EntryHead): Buffer {
   return Buffer.concat([Buffer.of(FORMAT), Buffer.from(JSON.stringify(head))]);
@@ -18,22 +18,20 @@ export function decodeHead(bytes: Buffer | null | undefined): EntryHead | undefi
   }
 }
 
-/** The format byte, each form's length, then the forms. */
+/** The format byte, each part's length, then the parts. */
 export function encodeBodies(bodies: Bodies): Buffer {
   const lengths = Buffer.alloc(BODIES_START, FORMAT);
-  encodings.forEach((encoding, index) =>
-    lengths.writeUInt32BE(bodies[encoding]?.length ?? ABSENT, 1 + 4 * index),
-  );
-  return Buffer.concat([lengths, ...encodings.flatMap((encoding) => bodies[encoding] ?? [])]);
+  bodyParts.forEach((part, index) => lengths.writeUInt32BE(bodies[part]?.length ?? ABSENT, 1 + 4 * index));
+  return Buffer.concat([lengths, ...bodyParts.flatMap((part) => bodies[part] ?? [])]);
 }
 
 export function decodeBodies(bytes: Buffer | null | undefined): Bodies | undefined {
   if (bytes?.[0] !== FORMAT || bytes.length < BODIES_START) return undefined;
   const bodies: Partial<Bodies> = {};
   let offset = BODIES_START;
-  for (const [index, encoding] of encodings.entries()) {
+  for (const [index, part] of bodyParts.entries()) {
     const length = bytes.readUInt32BE(1 + 4 * index);
-    if (length !== ABSENT) bodies[encoding] = bytes.subarray(offset, (offset += length));
+    if (length !== ABSENT) bodies[part] = bytes.subarray(offset, (offset += length));
   }
   return bodies.identity && offset === bytes.length ? { ...bodies, identity: bodies.identity } : undefined;
 }

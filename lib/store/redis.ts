@@ -1,4 +1,4 @@
-import { Redis } from 'ioredis';
+import type { Redis } from 'ioredis';
 import { digest } from '@/lib/cache/cookies';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
@@ -45,23 +45,21 @@ function baseOf(resource: Resource): string {
 
 /** The store that several machines share. Its budget is the server's `maxmemory`. */
 export class RedisStore implements Store {
-  readonly #redis: Redis;
+  private constructor(private readonly redis: Redis) {}
 
   /** While the server is away, commands fail at once and the connection is retried behind them. */
   static async open(url: string, onError: (error: Error) => void): Promise<RedisStore> {
-    const store = new RedisStore(url);
-    await store.#redis.on('error', onError).connect().catch(onError);
-    return store;
-  }
-
-  private constructor(url: string) {
-    this.#redis = new Redis(url, {
+    // Loaded here, so that a proxy without Redis starts sooner.
+    const { Redis } = await import('ioredis');
+    const redis = new Redis(url, {
       lazyConnect: true,
       enableOfflineQueue: false,
       maxRetriesPerRequest: 0,
       connectTimeout: 2 * COMMAND_TIMEOUT_MS,
       commandTimeout: COMMAND_TIMEOUT_MS,
     });
+    await redis.on('error', onError).connect().catch(onError);
+    return new RedisStore(redis);
   }
 
   heads(resource: Resource): Promise<EntryHead[]> {
@@ -112,19 +110,19 @@ export class RedisStore implements Store {
   }
 
   async close(): Promise<void> {
-    this.#redis.disconnect();
+    this.redis.disconnect();
   }
 
   #run(script: string, base: string, ...values: (string | number | Buffer)[]): Promise<unknown> {
-    return this.#redis.callBuffer('EVAL', script, 2, `${base}:heads`, `${base}:bodies`, ...values);
+    return this.redis.callBuffer('EVAL', script, 2, `${base}:heads`, `${base}:bodies`, ...values);
   }
 
   async #headsAt(base: string): Promise<EntryHead[]> {
-    return (await this.#redis.hvalsBuffer(`${base}:heads`)).flatMap((bytes) => decodeHead(bytes) ?? []);
+    return (await this.redis.hvalsBuffer(`${base}:heads`)).flatMap((bytes) => decodeHead(bytes) ?? []);
   }
 
   async *#bases(): AsyncIterable<string[]> {
-    const batches: AsyncIterable<string[]> = this.#redis.scanStream({
+    const batches: AsyncIterable<string[]> = this.redis.scanStream({
       match: `${PREFIX}*:heads`,
       count: 250,
     });

@@ -1,5 +1,5 @@
 import { digest } from '@/lib/cache/cookies';
-import { encodings, type Entry, type EntryHead } from '@/lib/cache/entry';
+import { bodyParts, type Entry, type EntryHead } from '@/lib/cache/entry';
 
 /** One URL of one site. All of its copies are found together. */
 export type Resource = Pick<EntryHead, 'siteId' | 'target'>;
@@ -46,5 +46,5 @@ export function supersedes(candidate: EntryHead, stored: EntryHead): boolean {
 }
 
 export function bodyBytes({ bodies }: Entry): number {
-  return encodings.reduce((sum, encoding) => sum + (bodies[encoding]?.length ?? 0), 0);
+  return bodyParts.reduce((sum, part) => sum + (bodies[part]?.length ?? 0), 0);
 }

@@ -1,12 +1,5 @@
-import { once } from 'node:events';
-import {
-  createServer,
-  type IncomingMessage,
-  type RequestListener,
-  type Server,
-  type ServerResponse,
-} from 'node:http';
-import { type AddressInfo, connect } from 'node:net';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { connect } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll } from 'vitest';
 import { parseInput } from '@/lib/contracts/problem';
@@ -14,6 +7,7 @@ import { purgeRequestSchema } from '@/lib/contracts/purge';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer } from '@/lib/contracts/settings/resolve';
 import { WARM_PATH, type WarmRequest, warmResultSchema } from '@/lib/contracts/warm';
+import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/visits';
 import { Connection } from '@/lib/proxy/link/connection';
 import { type ProxyConfig, type RunningProxy, startProxy } from '@/lib/proxy/start';
@@ -22,11 +16,11 @@ import { planPurge } from '@/lib/purge/plan';
 import { controlToken, seal } from '@/lib/runtime/secrets';
 import { createTestDatabase, type TestDatabase } from '@/test/support/database';
 import { removeFolder, tempFolder } from '@/test/support/folders';
-import { visitAt, type VisitOptions } from '@/test/support/http';
+import { listen, visitAt, type VisitOptions } from '@/test/support/http';
 
 /** Stages origins, a real proxy and a real database in this process, so that tests can order races with barriers. */
 
-const SECRET = 'a secret that only these tests use';
+export const SECRET = 'a secret that only these tests use';
 export const PURGE_TOKEN = 'the-purge-token';
 
 export function barrier() {
@@ -49,12 +43,6 @@ export interface SiteOptions {
   origin?: Handler;
   originUrl?: string;
   originAuth?: string;
-}
-
-export async function listen(handler: RequestListener): Promise<{ server: Server; url: string }> {
-  const server = createServer(handler);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { server, url: `http://127.0.0.1:${(server.address() as AddressInfo).port}` };
 }
 
 function patched(layer: unknown, patch: object) {
@@ -88,7 +76,7 @@ export class Rig {
     };
     return startProxy(
       { ...usual, dataDir: this.dataDir, databaseUrl: this.database.url, secret: SECRET, ...config },
-      recordVisits,
+      { recordVisits, queueStoredPages },
     );
   }
 

@@ -22,6 +22,7 @@ export type Control =
   | { type: 'choice'; options: Record<string, string> }
   | { type: 'list'; example: string }
   | { type: 'text'; example: string }
+  | { type: 'code'; example: string }
   | { type: 'overrides' }
   /** A key that is part of the interface, whose feature this release lacks. Forms leave it out. */
   | { type: 'reserved' };

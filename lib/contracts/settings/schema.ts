@@ -3,16 +3,18 @@ import { browserSettings } from './browser';
 import { cacheSettings } from './cache';
 import { type FieldMeta, fieldRegistry, group, reserved } from './field';
 import { limitSettings, networkSettings, purgeSettings } from './operations';
+import { cssSettings, optimizerSettings } from './optimizer';
 import { preloadSettings } from './preload';
 
 export const settingsSchema = z.strictObject({
   cache: cacheSettings,
   browser: browserSettings,
   preload: preloadSettings,
+  css: cssSettings,
+  optimizer: optimizerSettings,
   purge: purgeSettings,
   network: networkSettings,
   limits: limitSettings,
-  css: group({ mode: reserved('off', 'CSS optimisation') }),
   js: group({ mode: reserved('off', 'Script optimisation') }),
   images: group({ optimize: reserved(false, 'Image conversion'), lazy: reserved(false, 'Lazy loading') }),
   fonts: group({ subset: reserved(false, 'Font subsetting') }),

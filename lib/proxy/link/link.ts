@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Confirmation } from '@/lib/contracts/purge';
 import type { Visit } from '@/lib/contracts/warm';
+import type { StoredPage } from '@/lib/optimize/plan/protocol';
 import type { Counters } from '@/lib/proxy/counters';
 import type { Fleet } from '@/lib/proxy/fleet';
 import { advanceLog, appendPurges, awaitProxies, CHANGE_CHANNEL, type Sql } from '@/lib/purge/log';
@@ -19,6 +20,12 @@ const REPLACED_CHANNEL = 'warmfront_replaced';
 const replacedSchema = z.tuple([z.string(), z.string(), z.string()]);
 const MAX_PENDING = 5000;
 
+/** How the worker's tables are told of what the proxy saw. */
+export interface Recorders {
+  recordVisits(sql: Sql, visits: Visit[]): Promise<void>;
+  queueStoredPages(sql: Sql, pages: StoredPage[]): Promise<void>;
+}
+
 export interface LinkParts {
   databaseUrl: string;
   node: NodeIdentity;
@@ -26,8 +33,21 @@ export interface LinkParts {
   localCopy: LocalCopy;
   memory: MemoryStore;
   counters: Counters;
-  recordVisits(sql: Sql, visits: Visit[]): Promise<void>;
+  recorders: Recorders;
   log: Logger;
+}
+
+type Write = Resource & { at: number };
+
+/** Sends what is pending, and forgets it only once it is sent and has not been replaced meanwhile. */
+async function drain<Item>(
+  pending: Map<string, Item>,
+  send: (items: Item[]) => Promise<void>,
+): Promise<void> {
+  const batch = [...pending];
+  if (batch.length === 0) return;
+  await send(batch.map(([, item]) => item));
+  for (const [key, item] of batch) if (pending.get(key) === item) pending.delete(key);
 }
 
 /** All that passes between one proxy process and the database. */
@@ -37,10 +57,11 @@ export class Link {
   readonly #following: Repeater;
   readonly #senders: Repeater[];
   readonly #replaced = new Map<string, Resource>();
-  readonly #writes = new Map<string, Resource & { at: number }>();
+  readonly #writes = new Map<string, Write>();
+  readonly #stored = new Map<string, StoredPage>();
 
   constructor(private readonly parts: LinkParts) {
-    const { databaseUrl, counters, recordVisits, log } = parts;
+    const { databaseUrl, counters, recorders, log } = parts;
     this.#connection = new Connection(databaseUrl, {
       [CHANGE_CHANNEL]: () => void this.follow(),
       [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
@@ -57,9 +78,12 @@ export class Link {
       repeat('Sending statistics', 1000, () => sendCounts(sql, counters)),
       repeat('Sending visited URLs', 1000, async () => {
         const visits = counters.takeVisits();
-        if (visits.length > 0) await recordVisits(sql, visits);
+        if (visits.length > 0) await recorders.recordVisits(sql, visits);
       }),
-      repeat('Logging written URLs', 1000, () => this.#sendWrites()),
+      repeat('Logging written URLs', 1000, () => drain(this.#writes, (writes) => this.#sendWrites(writes))),
+      repeat('Queueing optimisation jobs', 100, () =>
+        drain(this.#stored, (pages) => recorders.queueStoredPages(sql, pages)),
+      ),
       repeat('Announcing replaced pages', 50, () => this.#sendReplaced()),
     ];
   }
@@ -76,6 +100,11 @@ export class Link {
   /** Queues a record that a visitor wrote to a URL, for other proxies and the preloader. */
   logWrite(resource: Resource, at: number): void {
     if (this.#writes.size < MAX_PENDING) this.#writes.set(resourceKey(resource), { ...resource, at });
+  }
+
+  /** Queues an optimisation job for a page that was stored. */
+  logStored(page: StoredPage): void {
+    if (this.#stored.size < MAX_PENDING) this.#stored.set(`${resourceKey(page)} ${page.device}`, page);
   }
 
   announceReplaced({ siteId, target }: Resource): void {
@@ -103,11 +132,9 @@ export class Link {
     });
   }
 
-  async #sendWrites(): Promise<void> {
-    const batch = [...this.#writes];
-    if (batch.length === 0) return;
+  async #sendWrites(batch: Write[]): Promise<void> {
     const bySite = new Map<string, { target: string; at: number }[]>();
-    for (const [, { siteId, target, at }] of batch)
+    for (const { siteId, target, at } of batch)
       bySite.set(siteId, [...(bySite.get(siteId) ?? []), { target, at }]);
     const purges = [...bySite].map(([siteId, writes]): PlannedPurge => ({
       siteId,
@@ -115,7 +142,6 @@ export class Link {
       selector: { writes },
     }));
     await this.#append(purges, "A visitor's write");
-    for (const [key, write] of batch) if (this.#writes.get(key) === write) this.#writes.delete(key);
   }
 
   async #sendReplaced(): Promise<void> {

@@ -18,9 +18,14 @@ const DECODERS = new Map<string, Decoder>([
   ['br', promisify(zlib.brotliDecompress)],
 ]);
 
-const gzip = promisify(zlib.gzip);
 const brotli = promisify(zlib.brotliCompress);
-const BROTLI_QUALITY = 6;
+const { BROTLI_PARAM_QUALITY, BROTLI_PARAM_SIZE_HINT } = zlib.constants;
+
+const ENCODERS = {
+  gzip: promisify(zlib.gzip),
+  br: (bytes: Buffer): Promise<Buffer> =>
+    brotli(bytes, { params: { [BROTLI_PARAM_QUALITY]: 6, [BROTLI_PARAM_SIZE_HINT]: bytes.length } }),
+};
 
 function codingOf(fields: Fields): string {
   return fieldValue(fields, 'content-encoding')?.trim().toLowerCase() || 'identity';
@@ -56,15 +61,18 @@ export function ownCopy(bytes: Buffer): Buffer {
 }
 
 /** Makes the forms that are worth keeping: those smaller than the plain one. */
-export async function makeForms(identity: Buffer, type: string): Promise<Bodies> {
+export async function makeForms(
+  identity: Buffer,
+  type: string,
+  wanted: (keyof typeof ENCODERS)[] = ['gzip', 'br'],
+): Promise<Bodies> {
   const bodies: Bodies = { identity: ownCopy(identity) };
   if (!isCompressible(type)) return bodies;
-  const params = {
-    [zlib.constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY,
-    [zlib.constants.BROTLI_PARAM_SIZE_HINT]: identity.length,
-  };
-  const [gzipped, brotlied] = await Promise.all([gzip(identity), brotli(identity, { params })]);
-  if (gzipped.length < identity.length) bodies.gzip = ownCopy(gzipped);
-  if (brotlied.length < identity.length) bodies.br = ownCopy(brotlied);
+  await Promise.all(
+    wanted.map(async (encoding) => {
+      const encoded = await ENCODERS[encoding](identity);
+      if (encoded.length < identity.length) bodies[encoding] = ownCopy(encoded);
+    }),
+  );
   return bodies;
 }

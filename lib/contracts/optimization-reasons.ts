@@ -1,0 +1,30 @@
+/** Why a page is served unoptimised, and why a sheet stays linked. docs/optimizer.md lists them. */
+
+export const failureReasons = {
+  'looks-different': 'The optimised page does not look like the original.',
+  'new-console-error': 'The optimised page logs an error that the original does not.',
+  'new-failed-request': 'The optimised page makes a request that fails, which the original does not.',
+  'unstable-page': 'More than half of the page changes from one load to the next, so it cannot be compared.',
+  timeout: 'The job passed its time limit.',
+  'browser-failed': 'The browser crashed, or could not load the page.',
+  'origin-failed': 'No copy of the page was stored, and the origin did not send one.',
+  csp: "The page's Content-Security-Policy does not allow the inline style or script that is needed.",
+  'no-transform': 'The origin said no-transform, or used a content coding that Warmfront cannot read.',
+  'too-large': 'The page or its used CSS is over 2 MB, or the page is nested too deeply.',
+  charset: 'The page is in UTF-16 or ISO-2022-JP, which cannot be edited byte by byte.',
+  'bad-fallback': 'The fallback critical CSS cannot be parsed.',
+  interrupted: 'The worker stopped during each attempt.',
+  'internal-error': "A fault in Warmfront. The worker's log has the cause.",
+};
+
+export type FailureReason = keyof typeof failureReasons;
+
+export const sheetReasons = {
+  'other-host': 'It is on another host.',
+  unreadable: 'It could not be fetched or parsed.',
+  safelisted: 'It is on the safelist.',
+  scripted: 'Scripts or the visitor can switch it.',
+  integrity: 'Its link has an integrity attribute.',
+};
+
+export type SheetReason = keyof typeof sheetReasons;

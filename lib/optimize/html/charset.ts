@@ -1,0 +1,29 @@
+import { MIMEType } from 'node:util';
+
+/** The standard name of an encoding label, or nothing for a label that is not known. */
+export function encodingOf(label: string | null | undefined): string | undefined {
+  try {
+    return label ? new TextDecoder(label.trim()).encoding : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function encodingOfType(contentType: string | undefined): string | undefined {
+  try {
+    return encodingOf(new MIMEType(contentType ?? '').params.get('charset'));
+  } catch {
+    return undefined;
+  }
+}
+
+export function encodingOfMark(bytes: Buffer): string | undefined {
+  const start = bytes.toString('hex', 0, 3);
+  if (start === 'efbbbf') return 'utf-8';
+  return { fffe: 'utf-16le', feff: 'utf-16be' }[start.slice(0, 4)];
+}
+
+/** Whether bytes that look like ASCII markup really are, so that the page can be edited without decoding it. */
+export function keepsAscii(encoding: string): boolean {
+  return !encoding.startsWith('utf-16') && encoding !== 'iso-2022-jp';
+}

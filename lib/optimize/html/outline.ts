@@ -1,0 +1,132 @@
+import { type Fields, fieldLines, fieldValue } from '@/lib/cache/fields';
+import type { SheetReason } from '@/lib/contracts/optimization-reasons';
+import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/names';
+import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
+import { keepsAscii } from './charset';
+import { type Element, parsePage, type Span } from './elements';
+
+/** A page as the origin sent it. */
+export interface Page {
+  url: URL;
+  fields: Fields;
+  html: Buffer;
+}
+
+export interface SheetLink extends Span {
+  url: URL;
+  media?: string;
+  id?: string;
+  /** What the markup alone says against replacing it. */
+  obstacle?: SheetReason;
+}
+
+/** All that the optimiser needs to know of a page's markup, from one pass over it. */
+export interface Outline extends PageNames {
+  url: URL;
+  charset: string;
+  declaration?: Span;
+  /** The classes of `html` and `body`. */
+  rootNames: ReadonlySet<string>;
+  sheets: SheetLink[];
+  /** Hints that would fetch a sheet up front. */
+  preloads: (Span & { url: URL })[];
+  scripts: URL[];
+  /** Each Content-Security-Policy in force, from headers and meta tags. */
+  policies: string[];
+}
+
+/** Attributes from which scripts and frameworks take code or class names. */
+const SCRIPT_ATTRIBUTE = /^(?:on|data-|x-|v-|ng-|hx-|wire:|[:@[_])/;
+const SWITCHABLE = ['title', 'disabled', 'onload', 'onerror'];
+
+function resolve(href: string | undefined, base: URL): URL | undefined {
+  return href?.trim() && URL.canParse(href, base) ? new URL(href, base) : undefined;
+}
+
+function relationsOf({ name, attributes }: Element): string[] {
+  return name === 'link' ? (attributes.rel ?? '').toLowerCase().split(/\s+/) : [];
+}
+
+function obstacleOf(element: Element, isOwn: boolean): SheetReason | undefined {
+  const { attributes } = element;
+  if (!isOwn) return 'other-host';
+  if (relationsOf(element).includes('alternate') || SWITCHABLE.some((name) => name in attributes))
+    return 'scripted';
+  if (attributes.integrity) return 'integrity';
+  return /^(?:text\/css.*)?$/i.test(attributes.type?.trim() ?? '') ? undefined : 'unreadable';
+}
+
+function collectNames(elements: Element[]): PageNames {
+  // The browser makes these elements even when the markup leaves them out.
+  const names = new Set(['html', 'head', 'body']);
+  const [scriptWords, styleWords] = [new Set<string>(), new Set<string>()];
+  for (const { name, attributes, text } of elements) {
+    names.add(name.toLowerCase());
+    if (name === 'tr') names.add('tbody');
+    if (name === 'col') names.add('colgroup');
+    for (const [attribute, value = ''] of Object.entries(attributes)) {
+      if (attribute === 'class')
+        for (const one of value.toLowerCase().split(/[ \t\n\f\r]+/)) names.add(`.${one}`);
+      else if (attribute === 'id' && name !== 'link') names.add(`#${value.toLowerCase()}`);
+      else if (attribute === 'type') names.add(typeName(value));
+      else if (attribute === 'style') addWords(styleWords, value);
+      else if (SCRIPT_ATTRIBUTE.test(attribute)) addWords(scriptWords, value);
+      else if (value.includes('var(')) addWords(styleWords, value);
+    }
+    // JSON-LD repeats the article's prose, and no script takes a class from it.
+    if (text && attributes.type !== 'application/ld+json')
+      addWords(name === 'style' ? styleWords : scriptWords, text);
+  }
+  return { names, scriptWords, styleWords };
+}
+
+export function outlineOf({ url, fields, html }: Page): Outline {
+  if (html.length > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
+  const { elements, charset, declaration } = parsePage(html, fieldValue(fields, 'content-type'));
+  if (!keepsAscii(charset)) throw new Unoptimizable('charset');
+  const live = elements.filter((element) => !element.inert);
+  const base =
+    resolve(
+      live.find(({ name, attributes }) => name === 'base' && 'href' in attributes)?.attributes.href,
+      url,
+    ) ?? url;
+  const policies = fieldLines(fields, 'content-security-policy').flatMap((line) => line.split(','));
+  const rootNames = collectNames(live.filter(({ name }) => name === 'html' || name === 'body')).names;
+  const outline: Outline = {
+    url,
+    rootNames,
+    charset,
+    declaration,
+    sheets: [],
+    preloads: [],
+    scripts: [],
+    policies,
+    ...collectNames(elements),
+  };
+
+  for (const element of live) {
+    const { name, attributes, start, end } = element;
+    if (name === 'meta' && attributes['http-equiv']?.toLowerCase() === 'content-security-policy')
+      policies.push(attributes.content ?? '');
+    const file =
+      name === 'script' || name === 'link' ? resolve(attributes.src ?? attributes.href, base) : undefined;
+    if (!file) continue;
+    const relations = relationsOf(element);
+    if (name === 'script') outline.scripts.push(file);
+    else if (relations.includes('stylesheet')) {
+      // Inlined CSS names files by path, which a base on another host would send there.
+      const isOwn = file.host === url.host && base.host === url.host;
+      outline.sheets.push({
+        start,
+        end,
+        url: file,
+        media: attributes.media,
+        id: attributes.id,
+        obstacle: obstacleOf(element, isOwn),
+      });
+    } else if (relations.includes('preload') && attributes.as === 'style' && !('onload' in attributes)) {
+      outline.preloads.push({ start, end, url: file });
+    }
+  }
+  return outline;
+}

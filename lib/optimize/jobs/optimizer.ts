@@ -1,0 +1,152 @@
+import { randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { type Database, sqlOf } from '@/lib/db/client';
+import { Unoptimizable } from '@/lib/optimize/plan/plan';
+import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
+import { liveProxies, NoProxyError } from '@/lib/preload/proxy-client';
+import { inDevelopment, loadSite } from '@/lib/preload/site';
+import type { Sql } from '@/lib/purge/log';
+import type { Logger } from '@/lib/runtime/log';
+import { Proxies } from './proxies';
+import {
+  endJob,
+  type Ending,
+  type Job,
+  nextBatch,
+  releaseSite,
+  renewSite,
+  startJob,
+  takeSite,
+} from './queue';
+import { failed, type PageWork, runPage } from './run-page';
+import { Workshop, WORKSHOP_MS } from './workshop';
+
+export interface OptimizerParts {
+  db: Database;
+  secret: string;
+  /** Where the bundled browser is unpacked. */
+  cacheDir: string;
+  stopping: AbortSignal;
+  log: Logger;
+}
+
+const RENEW_MS = 2000;
+const NO_BROWSER_REST_SECONDS = 30;
+const NO_PROXY_REST_SECONDS = 2;
+
+/** Runs a worker's optimisation jobs, a site at a time for each call of `runSite`. */
+export class Optimizer {
+  readonly #sql: Sql;
+  readonly #browsers: BrowserPool;
+  /** Workshops that no job is using. A site whose pages trickle in does not have its sheets parsed for each. */
+  readonly #idle = new LRUCache<string, Workshop>({
+    max: 4,
+    ttl: WORKSHOP_MS,
+    ttlAutopurge: true,
+    dispose: (workshop, _siteId, reason) => void (reason !== 'delete' && workshop.resources.close()),
+  });
+
+  constructor(private readonly parts: OptimizerParts) {
+    this.#sql = sqlOf(parts.db);
+    this.#browsers = new BrowserPool(parts.cacheDir);
+  }
+
+  /** Works through a site's due jobs in batches, until none is left or other sites are waiting. */
+  async runSite(siteId: string, crowded: () => boolean): Promise<void> {
+    const lease = { siteId, owner: randomUUID() };
+    if (!(await takeSite(this.#sql, lease))) return;
+    const lost = new AbortController();
+    const renew = (): void =>
+      void renewSite(this.#sql, lease).then(
+        (held) => held || lost.abort(),
+        () => lost.abort(),
+      );
+    const renewing = setInterval(renew, RENEW_MS);
+    const onStop = (): void => lost.abort();
+    this.parts.stopping.addEventListener('abort', onStop);
+    let hold: Parameters<typeof releaseSite>[2];
+    try {
+      while ((await this.#runBatch(siteId, lost.signal)) && !crowded() && !lost.signal.aborted);
+    } catch (error) {
+      if (!(error instanceof NoBrowserError || error instanceof NoProxyError)) throw error;
+      hold = {
+        problem: error.message,
+        restSeconds: error instanceof NoBrowserError ? NO_BROWSER_REST_SECONDS : NO_PROXY_REST_SECONDS,
+      };
+    } finally {
+      clearInterval(renewing);
+      this.parts.stopping.removeEventListener('abort', onStop);
+      await releaseSite(this.#sql, lease, hold);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([
+      this.#browsers.close(),
+      ...[...this.#idle.values()].map(({ resources }) => resources.close()),
+    ]);
+  }
+
+  async #takeWorkshop(siteId: string): Promise<Workshop | undefined> {
+    const kept = this.#idle.get(siteId);
+    this.#idle.delete(siteId);
+    if (await kept?.isCurrent(this.#sql)) return kept;
+    await kept?.resources.close();
+    const site = await loadSite(this.#sql, siteId);
+    return site && new Workshop(site, this.#browsers, this.parts.secret);
+  }
+
+  /** Resolves to whether there was anything to do. */
+  async #runBatch(siteId: string, lost: AbortSignal): Promise<boolean> {
+    const workshop = await this.#takeWorkshop(siteId);
+    if (!workshop) return false;
+    try {
+      const { batchSize, concurrency } = workshop.site.settings.optimizer;
+      const ids = inDevelopment(workshop.site) ? [] : await nextBatch(this.#sql, siteId, batchSize);
+      if (ids.length === 0) return false;
+      const proxies = new Proxies(await liveProxies(this.#sql), this.parts.secret);
+      const work = { db: this.parts.db, workshop, proxies, proving: new Map() };
+      const runLane = async (): Promise<void> => {
+        for (let id = ids.shift(); id !== undefined && !lost.aborted; id = ids.shift())
+          await this.#runJob(work, id, lost);
+      };
+      for (const lane of await Promise.allSettled(Array.from({ length: concurrency }, runLane))) {
+        if (lane.status === 'rejected') throw lane.reason;
+      }
+      return true;
+    } finally {
+      this.#idle.set(siteId, workshop);
+    }
+  }
+
+  async #runJob(work: Omit<PageWork, 'signal'>, id: string, lost: AbortSignal): Promise<void> {
+    const job = await startJob(this.#sql, id);
+    if (!job) return;
+    const { timeoutSeconds } = work.workshop.site.settings.optimizer;
+    const limit = new AbortController();
+    const timer = setTimeout(
+      () => limit.abort(new Unoptimizable('timeout', `The limit is ${timeoutSeconds} s.`)),
+      timeoutSeconds * 1000,
+    );
+    const startedAt = performance.now();
+    let ending: Ending = { type: 'postponed' };
+    try {
+      ending = await runPage({ ...work, signal: AbortSignal.any([lost, limit.signal]) }, job);
+    } catch (error) {
+      if (error instanceof NoBrowserError || error instanceof NoProxyError) throw error;
+      if (!lost.aborted) ending = this.#failure(job, error);
+    } finally {
+      clearTimeout(timer);
+      await endJob(this.#sql, job, ending, performance.now() - startedAt);
+    }
+  }
+
+  #failure(job: Job, error: unknown): Ending {
+    if (error instanceof Unoptimizable) return failed(job, error);
+    this.parts.log.error(
+      { err: error, siteId: job.siteId, target: job.target },
+      'An optimisation job failed.',
+    );
+    return failed(job, new Unoptimizable('internal-error', String(error)));
+  }
+}

@@ -1,0 +1,48 @@
+import { request } from 'undici';
+import type { z } from 'zod';
+import { NoProxyError } from '@/lib/preload/proxy-client';
+import { controlToken } from '@/lib/runtime/secrets';
+
+/** The live proxies, one for each address. Machines that share no store each need the plan. */
+export class Proxies {
+  readonly #headers: Record<string, string>;
+
+  constructor(
+    private readonly addresses: string[],
+    secret: string,
+  ) {
+    this.#headers = { authorization: `Bearer ${controlToken(secret)}`, 'content-type': 'application/json' };
+  }
+
+  /** The answers of those that gave one. Throws when none did. */
+  async ask<Answer>(
+    path: string,
+    message: object,
+    schema: z.ZodType<Answer>,
+    signal: AbortSignal,
+  ): Promise<Answer[]> {
+    const body = JSON.stringify(message);
+    const results = await Promise.allSettled(
+      this.addresses.map(async (address) => {
+        const reply = await request(new URL(path, address), {
+          method: 'POST',
+          headers: this.#headers,
+          body,
+          signal,
+          headersTimeout: 15_000,
+        });
+        const text = await reply.body.text();
+        if (reply.statusCode !== 200)
+          throw new Error(`${address} answered ${reply.statusCode}: ${text.slice(0, 200)}`);
+        return schema.parse(JSON.parse(text));
+      }),
+    );
+    signal.throwIfAborted();
+    const answers = results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+    if (answers.length > 0) return answers;
+    const [first] = results;
+    throw new NoProxyError(
+      `No proxy answers the worker${first?.status === 'rejected' ? ` (${String(first.reason)})` : ''}.`,
+    );
+  }
+}

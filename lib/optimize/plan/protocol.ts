@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { deviceSchema } from '@/lib/contracts/warm';
+import { kitSchema, planSchema } from './plan';
+
+/** The worker posts to these on a proxy, as it does to warm a page. */
+export const SOURCE_PATH = '/_warmfront/control/source';
+export const APPLY_PATH = '/_warmfront/control/apply';
+
+export const jobDeviceSchema = z.enum(['all', ...deviceSchema.options]);
+
+/** What one job is for. */
+export const jobPageSchema = z.object({ siteId: z.string(), target: z.string(), device: jobDeviceSchema });
+export type JobPage = z.infer<typeof jobPageSchema>;
+
+export interface StoredPage extends JobPage {
+  /** The `optimizerKey` that it was stored under. */
+  settings: string;
+}
+
+export const sourceSchema = z.object({
+  /** The plainest stored copy, as the origin sent it. */
+  copy: z
+    .object({ fields: z.array(z.tuple([z.string(), z.string()])), base64: z.string(), verbatim: z.boolean() })
+    .optional(),
+});
+
+export type Source = z.infer<typeof sourceSchema>;
+
+export const offerSchema = jobPageSchema.extend({
+  kit: kitSchema,
+  fingerprint: z.string(),
+  /** Absent when the proof failed. */
+  plan: planSchema.optional(),
+});
+
+export type Offer = z.infer<typeof offerSchema>;
+
+export const appliedSchema = z.object({
+  /** A purge has come since the kit's files were fetched, so they must be fetched again. */
+  overtaken: z.boolean(),
+});
+
+export type Applied = z.infer<typeof appliedSchema>;

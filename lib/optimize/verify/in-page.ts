@@ -1,0 +1,98 @@
+/** These run inside the page that is being checked, so each uses nothing from outside itself. */
+
+export interface Watcher {
+  namesOf(element: Element): string[];
+  /** Every name that an element has had, however briefly. */
+  seen(): string[];
+}
+
+declare const window: Window & { warmfrontWatcher: Watcher };
+
+/** Runs before the page's own scripts. */
+export function watchPage(): void {
+  // A tab keeps this between pages, and a banner that is shown once would be missing from the second render.
+  if (window === top && location.protocol !== 'about:') sessionStorage.clear();
+
+  // The same "random" numbers on every load, so that a shuffled list does not count as a difference.
+  let state = 1;
+  Math.random = (): number => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
+
+  const seen = new Set<string>();
+  const classes = (text: string | null): string[] => (text ?? '').split(/\s+/).map((name) => `.${name}`);
+  const namesOf = (element: Element): string[] => [
+    element.localName,
+    ...classes(element.getAttribute('class')),
+    `[type=${element.getAttribute('type')}]`,
+    ...(element.localName === 'link' ? [] : [`#${element.getAttribute('id') ?? ''}`]),
+  ];
+  const note = (names: string[]): void => names.forEach((name) => seen.add(name));
+  const noteTree = (root: Element): void =>
+    [root, ...root.querySelectorAll('*')].forEach((element) => note(namesOf(element)));
+  new MutationObserver((records) => {
+    for (const { attributeName, oldValue, removedNodes } of records) {
+      if (attributeName) note(attributeName === 'id' ? [`#${oldValue}`] : classes(oldValue));
+      for (const node of removedNodes) if (node instanceof Element) noteTree(node);
+    }
+  }).observe(document, {
+    subtree: true,
+    childList: true,
+    attributeFilter: ['class', 'id'],
+    attributeOldValue: true,
+  });
+  const watcher: Watcher = { namesOf, seen: () => (noteTree(document.documentElement), [...seen]) };
+  Object.defineProperty(window, 'warmfrontWatcher', { value: watcher });
+}
+
+export function seenNames(): string[] {
+  return window.warmfrontWatcher.seen();
+}
+
+/** The names of the elements that shape the first screen, or that would show there if they had no rules. */
+export function firstScreenNames(): string[] {
+  // Many screens are taller than the one measured.
+  const fold = innerHeight * 1.3;
+  const names = new Set<string>();
+  const visit = (element: Element, start: number): void => {
+    for (const name of window.warmfrontWatcher.namesOf(element)) names.add(name);
+    const boxed = element.getClientRects().length > 0;
+    let reached = boxed ? Math.min(start, element.getBoundingClientRect().top) : start;
+    for (const child of element.children) {
+      const { top, bottom, height } = child.getBoundingClientRect();
+      if (reached >= fold && (height === 0 || top >= fold)) continue;
+      // Of what is hidden, only the element that hides the rest is needed.
+      if (getComputedStyle(child).display === 'none')
+        for (const name of window.warmfrontWatcher.namesOf(child)) names.add(name);
+      else visit(child, reached);
+      if (height > 0 && !/absolute|fixed/.test(getComputedStyle(child).position))
+        reached = Math.max(reached, bottom);
+    }
+  };
+  visit(document.documentElement, 0);
+  return [...names];
+}
+
+/** Scrolls to the end and back, as a reader would, so that lazy content loads. */
+export async function readThrough(maxHeight: number): Promise<void> {
+  const frame = (): Promise<unknown> => new Promise(requestAnimationFrame);
+  for (const element of document.querySelectorAll('[loading=lazy]')) element.setAttribute('loading', 'eager');
+  for (
+    let top = innerHeight;
+    top < Math.min(document.documentElement.scrollHeight, maxHeight);
+    top += innerHeight
+  ) {
+    scrollTo({ top, behavior: 'instant' });
+    await frame();
+  }
+  await frame();
+  scrollTo({ top: 0, behavior: 'instant' });
+}
+
+/** Waits for fonts and images, and returns the page's size. */
+export async function finishPainting(): Promise<{ width: number; height: number }> {
+  for (const image of document.images) image.decoding = 'sync';
+  await document.fonts.ready;
+  await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  const { scrollWidth, scrollHeight } = document.scrollingElement ?? document.documentElement;
+  return { width: Math.max(scrollWidth, innerWidth), height: Math.max(scrollHeight, innerHeight) };
+}

@@ -1,0 +1,130 @@
+import { availableParallelism } from 'node:os';
+import pLimit from 'p-limit';
+import type { Browser, BrowserContextOptions, Page as BrowserPage } from 'playwright-core';
+import { z } from 'zod';
+import { USER_AGENTS } from '@/lib/cache/devices';
+import type { ViewportName } from '@/lib/contracts/optimization';
+import type { Page } from '@/lib/optimize/html/outline';
+import { finishPainting, firstScreenNames, readThrough, seenNames, watchPage } from './in-page';
+import type { Resources } from './resources';
+import { Traffic } from './traffic';
+
+export const VIEWPORTS = {
+  phone: {
+    viewport: { width: 390, height: 844 },
+    userAgent: USER_AGENTS.mobile,
+    isMobile: true,
+    hasTouch: true,
+  },
+  desktop: { viewport: { width: 1366, height: 900 }, userAgent: USER_AGENTS.desktop },
+} satisfies Record<ViewportName, BrowserContextOptions>;
+
+/** Pictures stop here, to bound memory. The page's full size is still compared. */
+const MAX_PICTURE = { width: 2000, height: 16_000 };
+/** Encoding a long page as PNG takes longer than rendering it. JPEG works in blocks, so equal blocks stay equal. */
+const FORMAT = { type: 'jpeg', quality: 95 } as const;
+const MAX_ERRORS = 200;
+
+/** The picture of a long page takes a few hundred megabytes and keeps two of the browser's processes busy. */
+const inTurn = pLimit(Math.ceil(availableParallelism() / 2));
+
+/** The page's own scripts can tamper with whatever is read from it. */
+const namesSchema = z
+  .array(z.string())
+  .transform((names) => names.slice(0, 100_000).map((name) => name.toLowerCase()));
+const sizeSchema = z.object({ width: z.int().positive(), height: z.int().positive() });
+
+export interface Stage {
+  browser: Browser;
+  resources: Resources;
+  /** Aborts when the work is over, for whatever reason. */
+  signal: AbortSignal;
+}
+
+export interface Render {
+  jpeg: Buffer;
+  size: z.infer<typeof sizeSchema>;
+  errors: Set<string>;
+  traffic: Traffic;
+  names: string[];
+  firstScreenNames: string[];
+}
+
+/** A tab in a profile of its own. Opening one costs more than a render, so a proof keeps its tabs and wipes them between renders. */
+export class Tab {
+  #traffic: Traffic | undefined;
+  #errors = new Set<string>();
+
+  private constructor(
+    private readonly tab: BrowserPage,
+    private readonly resources: Resources,
+  ) {}
+
+  /** It closes when the stage's signal aborts. */
+  static async open({ browser, resources, signal }: Stage, viewport: ViewportName): Promise<Tab> {
+    const context = await browser.newContext({
+      ...VIEWPORTS[viewport],
+      serviceWorkers: 'block',
+      acceptDownloads: false,
+    });
+    const close = (): void => void context.close().catch(() => {});
+    if (signal.aborted) close();
+    signal.addEventListener('abort', close, { once: true });
+    // The job's own time limit covers every step.
+    context.setDefaultTimeout(0);
+    await context.addInitScript(watchPage);
+    const page = await context.newPage();
+    const opened = new Tab(page, resources);
+    await context.route('**', (route) => opened.#traffic?.answer(route) ?? route.abort().catch(() => {}));
+    context.on('page', (popup) => void popup.close().catch(() => {}));
+    page.on('pageerror', (error) => opened.#noteError(String(error)));
+    page.on('console', (message) => message.type() === 'error' && opened.#noteError(message.text()));
+    return opened;
+  }
+
+  /** Loads a page as a first-time visitor, reads it to the end, and takes its picture with animations frozen. */
+  async render(source: Page): Promise<Render> {
+    const { tab } = this;
+    const traffic = (this.#traffic = new Traffic(source, this.resources));
+    const errors = (this.#errors = new Set());
+    await tab.goto(source.url.href, { waitUntil: 'load' });
+    await tab.evaluate(readThrough, MAX_PICTURE.height);
+    await traffic.settle();
+    const size = sizeSchema.parse(await tab.evaluate(finishPainting));
+    const clip = {
+      x: 0,
+      y: 0,
+      width: Math.min(size.width, MAX_PICTURE.width),
+      height: Math.min(size.height, MAX_PICTURE.height),
+    };
+    const jpeg = await inTurn(() =>
+      tab.screenshot({ fullPage: true, clip, animations: 'disabled', scale: 'css', ...FORMAT }),
+    );
+    const names = namesSchema.parse(await tab.evaluate(seenNames));
+    const onFirstScreen = namesSchema.parse(await tab.evaluate(firstScreenNames));
+    await this.#wipe(source.url.origin);
+    return { jpeg, size, errors, traffic, names, firstScreenNames: onFirstScreen };
+  }
+
+  async #wipe(origin: string): Promise<void> {
+    this.#traffic = undefined;
+    this.#errors = new Set();
+    await this.tab.goto('about:blank');
+    const context = this.tab.context();
+    const session = await context.newCDPSession(this.tab);
+    await Promise.all([
+      session.send('Storage.clearDataForOrigin', {
+        origin,
+        storageTypes: 'local_storage,indexeddb,cache_storage',
+      }),
+      context.clearCookies(),
+    ]);
+    await session.detach();
+  }
+
+  #noteError(text: string): void {
+    // Failed requests are compared by their address instead.
+    if (this.#errors.size < MAX_ERRORS && !text.startsWith('Failed to load resource'))
+      this.#errors.add(text.slice(0, 300));
+  }
+}

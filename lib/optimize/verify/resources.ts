@@ -1,0 +1,133 @@
+import { LRUCache } from 'lru-cache';
+import { Agent, type Dispatcher } from 'undici';
+import { USER_AGENTS } from '@/lib/cache/devices';
+import { hopByHop, withoutFields } from '@/lib/cache/fields';
+import { decodeBody } from '@/lib/store/bodies';
+import { isAnalytics, mayBePublic, publicLookup } from './guard';
+
+export interface Resource {
+  /** 0 when there was no reply. `problem` then says why. */
+  status: number;
+  headers: Record<string, string>;
+  body: Buffer;
+  redirected: boolean;
+  problem?: string;
+}
+
+export interface ResourceSite {
+  url: URL;
+  origin: string;
+  authorization?: string;
+  publicRequests: boolean;
+}
+
+const MAX_RESOURCE_BYTES = 20 * 1024 * 1024;
+const TOO_LARGE = 'it is over 20 MB';
+const MAX_CACHED_BYTES = 64 * 1024 * 1024;
+const MAX_REDIRECTS = 5;
+const TIMEOUT_MS = 15_000;
+
+export const OPTIMIZER_AGENT_SUFFIX = ' Warmfront/1 (optimiser)';
+
+function missing(problem: string): Resource {
+  return { status: 0, headers: {}, body: Buffer.alloc(0), redirected: false, problem };
+}
+
+async function readBody(body: Dispatcher.ResponseData['body']): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > MAX_RESOURCE_BYTES) throw new Error(TOO_LARGE);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/**
+ * The only way out for the optimiser and its browser. The site's host name leads to the site's origin
+ * and nowhere else, whatever the port. Each file is fetched once, so every render of a job sees the same.
+ */
+export class Resources {
+  readonly #origin = new Agent({ connections: 4 });
+  readonly #public = new Agent({ connections: 4, connect: { lookup: publicLookup } });
+  readonly #files = new LRUCache<string, Resource>({
+    maxSize: MAX_CACHED_BYTES,
+    sizeCalculation: ({ body }) => body.length + 1024,
+    ignoreFetchAbort: true,
+    fetchMethod: (href) => this.fetchAfresh(new URL(href)),
+  });
+
+  constructor(private readonly site: ResourceSite) {}
+
+  fetch(url: URL): Promise<Resource> {
+    return this.#files.forceFetch(url.href.replace(/#.*/, ''));
+  }
+
+  /** It never rejects. `headers` go to the site's origin alone. */
+  async fetchAfresh(first: URL, headers: Record<string, string> = {}): Promise<Resource> {
+    try {
+      let url = first;
+      for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+        const resource = await this.#request(url, headers);
+        const location =
+          resource.status >= 300 && resource.status < 400 ? resource.headers.location : undefined;
+        if (location === undefined) return { ...resource, redirected: redirects > 0 };
+        url = new URL(location, url);
+      }
+      return missing('its redirects never end');
+    } catch (error) {
+      return missing(error instanceof Error ? error.message || error.name : String(error));
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#origin.destroy(), this.#public.destroy()]);
+  }
+
+  async #request(url: URL, siteHeaders: Record<string, string>): Promise<Resource> {
+    const { site } = this;
+    const isOwn = url.hostname === site.url.hostname;
+    if (isAnalytics(url)) return missing('analytics is never sent');
+    if (!isOwn && !site.publicRequests) return missing('requests to other sites are off');
+    if (!isOwn && !mayBePublic(url)) return missing('it is not a public address');
+    const own = {
+      host: site.url.host,
+      'x-forwarded-proto': site.url.protocol.slice(0, -1),
+      ...(site.authorization && { authorization: site.authorization }),
+      ...siteHeaders,
+    };
+    const reply = await (isOwn ? this.#origin : this.#public).request({
+      origin: isOwn ? site.origin : url.origin,
+      path: url.pathname + url.search,
+      method: 'GET',
+      headers: {
+        'user-agent': USER_AGENTS.desktop + OPTIMIZER_AGENT_SUFFIX,
+        accept: '*/*',
+        'accept-encoding': 'gzip, br',
+        ...(isOwn && own),
+      },
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    const fields = Object.entries(reply.headers).map(([name, value]): [string, string] => [
+      name,
+      [value].flat().join(', '),
+    ]);
+    const body = await decodeBody(fields, await readBody(reply.body), MAX_RESOURCE_BYTES);
+    if (typeof body === 'string')
+      return missing(body === 'too-large' ? TOO_LARGE : 'its content coding cannot be read');
+    const dropped = [
+      ...hopByHop(undefined),
+      'content-length',
+      'content-encoding',
+      'set-cookie',
+      'alt-svc',
+      'link',
+    ];
+    return {
+      status: reply.statusCode,
+      headers: Object.fromEntries(withoutFields(fields, dropped)),
+      body,
+      redirected: false,
+    };
+  }
+}

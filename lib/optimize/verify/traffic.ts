@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Route } from 'playwright-core';
+import { fieldValue } from '@/lib/cache/fields';
+import type { Page } from '@/lib/optimize/html/outline';
+import { isAnalytics } from './guard';
+import type { Resources } from './resources';
+
+const MAX_REQUESTS = 1000;
+const QUIET_MS = 100;
+const MAX_SETTLING_MS = 5000;
+const NEVER_FETCHED = ['eventsource', 'websocket', 'ping', 'media', 'manifest', 'cspviolationreport'];
+/** The headers that change how a browser reads a page. */
+const PAGE_HEADERS = [
+  'content-type',
+  'content-security-policy',
+  'x-content-type-options',
+  'content-language',
+];
+
+/** Answers one render's requests, and notes what became of them. */
+export class Traffic {
+  /** Addresses that failed, without their queries, which often hold a time. */
+  readonly failures = new Set<string>();
+  readonly scripts = new Map<string, Buffer>();
+  /** The paths and queries of the sheets that the page asked for. */
+  readonly sheets = new Set<string>();
+  /** Hosts whose scripts could not be loaded, so what they would do to the page is not known. */
+  readonly unreadScriptHosts = new Set<string>();
+  #requests = 0;
+  #open = 0;
+  #lastEndedAt = 0;
+  #pageSent = false;
+
+  constructor(
+    private readonly page: Page,
+    private readonly resources: Resources,
+  ) {}
+
+  async answer(route: Route): Promise<void> {
+    this.#open++;
+    try {
+      await this.#answer(route);
+    } catch {
+      // The page was closed while its request was being answered.
+    } finally {
+      this.#open--;
+      this.#lastEndedAt = Date.now();
+    }
+  }
+
+  /** Waits until no request has been open for a moment. A page that never stops asking is taken as it is. */
+  async settle(): Promise<void> {
+    const deadline = Date.now() + MAX_SETTLING_MS;
+    while ((this.#open > 0 || Date.now() - this.#lastEndedAt < QUIET_MS) && Date.now() < deadline)
+      await sleep(20);
+  }
+
+  async #answer(route: Route): Promise<void> {
+    const request = route.request();
+    if (request.isNavigationRequest() && !request.frame().parentFrame()) {
+      // A 204 keeps a page that tries to leave where it is.
+      if (this.#pageSent) return route.fulfill({ status: 204 });
+      this.#pageSent = true;
+      const stated = PAGE_HEADERS.map((name) => [name, fieldValue(this.page.fields, name)]);
+      return route.fulfill({
+        body: this.page.html,
+        headers: Object.fromEntries(stated.filter(([, value]) => value)),
+      });
+    }
+    const url = new URL(request.url());
+    // Only reads are made, so checking a page cannot place an order or count a view.
+    const allowed =
+      request.method() === 'GET' && !NEVER_FETCHED.includes(request.resourceType()) && !isAnalytics(url);
+    if (!allowed || ++this.#requests > MAX_REQUESTS) return route.abort('blockedbyclient');
+
+    const { status, headers, body } = await this.resources.fetch(url);
+    if (status === 0 || status >= 400) this.failures.add(url.origin + url.pathname);
+    if (request.resourceType() === 'stylesheet') this.sheets.add(url.pathname + url.search);
+    if (request.resourceType() === 'script' && !request.frame().parentFrame()) {
+      if (status === 200) this.scripts.set(url.href, body);
+      else if (status !== 404 && status !== 410) this.unreadScriptHosts.add(url.host);
+    }
+    return status === 0 ? route.abort('failed') : route.fulfill({ status, headers, body });
+  }
+}
