@@ -1,23 +1,6 @@
-import { AxeBuilder } from '@axe-core/playwright';
-import type { Page } from '@playwright/test';
 import { expect, test } from './fixtures';
+import { expectSound } from './sound';
 import { readChart, signIn } from './steps';
-
-async function expectSound(page: Page) {
-  await expect(page.getByRole('status', { name: 'Loading' })).toHaveCount(0);
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  expect
-    .soft(
-      serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
-      page.url(),
-    )
-    .toEqual([]);
-  const overflow = await page.evaluate(
-    () => document.documentElement.scrollWidth - document.documentElement.clientWidth,
-  );
-  expect.soft(overflow, `${page.url()} scrolls sideways`).toBe(0);
-}
 
 for (const [colorScheme, width] of [
   ['light', 1280],
@@ -43,7 +26,7 @@ for (const [colorScheme, width] of [
     });
     await product.api('PUT', `${api}/development`);
 
-    const tabs = ['/preload', '/purges', '/settings?setting=cache.privatePaths', '/connection'].map(
+    const tabs = ['/preload', '/css', '/purges', '/settings?setting=cache.privatePaths', '/connection'].map(
       (tab) => site.page + tab,
     );
     for (const address of [

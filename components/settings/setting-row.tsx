@@ -38,6 +38,7 @@ function SettingControl({ control, draft, onChange }: ControlProps): ReactNode {
           ))}
         </Select>
       );
+    case 'code':
     case 'list': {
       const rows = Math.min(Math.max(draft.split('\n').length, 2), 7);
       // Unwrapped, so that a line number in an error can be counted.

@@ -7,6 +7,7 @@ import type { ReactNode } from 'react';
 const TABS = [
   { segment: null, label: 'Overview' },
   { segment: 'preload', label: 'Preload' },
+  { segment: 'css', label: 'CSS' },
   { segment: 'purges', label: 'Purges' },
   { segment: 'settings', label: 'Settings' },
   { segment: 'connection', label: 'Connection' },
@@ -17,7 +18,7 @@ export function SiteTabs({ siteId }: { siteId: string }): ReactNode {
   return (
     <nav
       aria-label="Site"
-      className="flex gap-3.5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)] max-sm:justify-between max-sm:text-[13px] sm:gap-6"
+      className="flex gap-2 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)] max-sm:justify-between max-sm:text-[13px] sm:gap-6"
     >
       {TABS.map(({ segment, label }) => (
         <Link

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { problemSchema } from '@/lib/contracts/problem';
-import type { Operation } from './operation';
+import { fileReply, type Operation } from './operation';
 import { PROBLEM_TYPE } from './problem-response';
 
 function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.BaseSchema {
@@ -47,7 +47,10 @@ function describe(operation: Operation): object {
     responses: {
       [operation.status ?? 200]: {
         description: 'Success.',
-        content: { 'application/json': { schema: jsonSchema(operation.reply, 'output') } },
+        content:
+          operation.reply === fileReply
+            ? { '*/*': {} }
+            : { 'application/json': { schema: jsonSchema(operation.reply, 'output') } },
       },
       default: { $ref: '#/components/responses/Problem' },
     },

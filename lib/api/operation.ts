@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
@@ -12,12 +12,15 @@ export interface Operation<Path extends string = string, Query = unknown, Body =
   body?: z.ZodType<Body>;
   /** Describes a body that the handler or service reads itself: a schema, or `file` for raw bytes. */
   documentedBody?: z.ZodType | 'file';
+  /** Sent as JSON, unless it is `fileReply`. */
   reply: z.ZodType<Reply>;
   /** 200 when left out. */
   status?: number;
   /** Needs no sign-in. */
   open?: true;
 }
+
+export const fileReply = z.instanceof(Blob);
 
 export function operation<const Path extends string, Query, Body, Reply>(
   declared: Operation<Path, Query, Body, Reply>,

@@ -56,7 +56,8 @@ async function perform<Path extends string, Query, Body, Reply>(
     request,
     replyHeaders,
   });
-  return Response.json(reply, { status: operation.status ?? 200, headers: replyHeaders });
+  const init = { status: operation.status ?? 200, headers: replyHeaders };
+  return reply instanceof Blob ? new Response(reply, init) : Response.json(reply, init);
 }
 
 /** Checks the caller, parses the input, calls the service and sends its result. */

@@ -1,4 +1,5 @@
 import type { Operation } from '@/lib/api/operation';
+import { optimizationOperations } from './optimizations';
 import { preloadOperations } from './preload';
 import { purgeOperations } from './purges';
 import { schedulerOperations } from './scheduler';
@@ -12,6 +13,7 @@ export const allOperations: Operation[] = [
   ...Object.values(settingsOperations),
   ...Object.values(purgeOperations),
   ...Object.values(preloadOperations),
+  ...Object.values(optimizationOperations),
   ...Object.values(schedulerOperations),
   ...Object.values(systemOperations),
 ];

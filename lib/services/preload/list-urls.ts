@@ -1,6 +1,6 @@
-import { type Page, toPage } from '@/lib/contracts/paging';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
 import { type PreloadUrl, preloadUrlSchema, type UrlQuery } from '@/lib/contracts/preload';
-import { invalidFields } from '@/lib/contracts/problem';
+
 import { joinTarget, parseAddress, readable } from '@/lib/contracts/url';
 import type { PreloadUrl as Row, Prisma } from '@/lib/db/generated/client';
 import { escapeLike, storable, visitsOf } from '@/lib/preload/table';
@@ -36,15 +36,13 @@ export async function listPreloadUrls(
 ): Promise<Page<PreloadUrl>> {
   const { host } = await requireSite(context, 'view', siteId);
   const { cursor, limit, search, ...filters } = query;
-  if (cursor !== undefined && !/^\d{1,18}$/.test(cursor)) {
-    throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
-  }
+
   const rows = await context.db.preloadUrl.findMany({
     where: {
       siteId,
       ...filters,
       ...(search && matching(search, host)),
-      ...(cursor && { id: { gt: BigInt(cursor) } }),
+      id: { gt: serialCursor(cursor) },
     },
     orderBy: { id: 'asc' },
     take: limit + 1,

@@ -1,5 +1,5 @@
-import { type Page, type PageQuery, toPage } from '@/lib/contracts/paging';
-import { invalidFields } from '@/lib/contracts/problem';
+import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/paging';
+
 import { type PurgeRecord, purgeRecordSchema } from '@/lib/contracts/site';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
@@ -11,11 +11,9 @@ export async function listPurges(
   { cursor, limit }: PageQuery,
 ): Promise<Page<PurgeRecord>> {
   await requireSite(context, 'view', siteId);
-  if (cursor !== undefined && !/^\d{1,18}$/.test(cursor)) {
-    throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
-  }
+
   const rows = await context.db.purge.findMany({
-    where: { siteId, ...(cursor && { id: { lt: BigInt(cursor) } }) },
+    where: { siteId, id: { lt: serialCursor(cursor) } },
     orderBy: { id: 'desc' },
     take: limit + 1,
   });

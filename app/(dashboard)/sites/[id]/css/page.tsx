@@ -1,0 +1,10 @@
+import type { Metadata } from 'next';
+import type { ReactNode } from 'react';
+import { OptimizerScreen } from '@/components/optimizer/optimizer-screen';
+import { requireSitePage } from '@/lib/api/page-context';
+
+export const metadata: Metadata = { title: 'CSS' };
+
+export default async function CssPage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
+  return <OptimizerScreen site={await requireSitePage((await params).id)} />;
+}

@@ -1,0 +1,88 @@
+'use client';
+
+import clsx from 'clsx';
+import Link from 'next/link';
+import type { ReactNode } from 'react';
+import { usePagedQuery } from '@/components/api/use-paged-query';
+import { STATES } from '@/components/preload/words';
+import { Badge } from '@/components/ui/badge';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { LoadMore } from '@/components/ui/load-more';
+import { QueryState } from '@/components/ui/query-state';
+import { type Column, Table } from '@/components/ui/table';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/url-filters';
+import type { OptimizationJob, OptimizationStatus } from '@/lib/contracts/optimization';
+import { readable } from '@/lib/contracts/url';
+import { optimizationsKey, optimizationsPath, REFRESH_MS } from './queries';
+import { bytesOrDash, DEVICES, explain, JOB_SERIES, savingOf } from './words';
+
+function columnsFor(siteId: string): Column<OptimizationJob>[] {
+  const figure = { numeric: true, className: 'whitespace-nowrap' };
+  return [
+    {
+      header: 'URL',
+      cell: (job) => (
+        <div className="min-w-44 space-y-0.5">
+          <Link
+            href={`/sites/${siteId}/css/${job.id}`}
+            prefetch={false}
+            className="link font-mono text-[13px] wrap-anywhere"
+          >
+            {readable(job.target)}
+          </Link>
+          <p className={clsx('text-[13px] wrap-anywhere', job.state === 'failed' && 'text-bad')}>
+            {explain(job)}
+          </p>
+        </div>
+      ),
+    },
+    { header: 'State', cell: ({ state }) => <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge> },
+    { header: 'Device', cell: ({ device }) => DEVICES[device] },
+    { header: 'Before', ...figure, cell: ({ bytesBefore }) => bytesOrDash(bytesBefore) },
+    { header: 'After', ...figure, cell: ({ bytesAfter }) => bytesOrDash(bytesAfter) },
+    { header: 'Saved', ...figure, cell: ({ bytesBefore, bytesAfter }) => savingOf(bytesBefore, bytesAfter) },
+    { header: 'Attempts', ...figure, cell: ({ attempts }) => attempts },
+  ];
+}
+
+export function JobsCard({ siteId, status }: { siteId: string; status: OptimizationStatus }): ReactNode {
+  const { search, filtered } = useFilters(['state']);
+  const query = usePagedQuery<OptimizationJob>(
+    [...optimizationsKey(siteId), 'jobs', search],
+    `${optimizationsPath(siteId)}/jobs?${search}`,
+    REFRESH_MS,
+  );
+  const empty = filtered ? (
+    <EmptyState title="No page matches">A page gets a job when it is stored in the cache.</EmptyState>
+  ) : (
+    <EmptyState title="No jobs yet">Each page gets one when it is next visited or preloaded.</EmptyState>
+  );
+  return (
+    <Card
+      title="Pages"
+      description="Sizes are of the render-blocking CSS that a page links, uncompressed."
+      flush
+    >
+      <div className="grid gap-2 px-5 pb-4 sm:grid-cols-[3fr_1fr]">
+        <UrlSearch />
+        <Filter
+          name="state"
+          options={JOB_SERIES.map(({ key, label }) => [key, `${label} (${formatCount(status.counts[key])})`])}
+        />
+      </div>
+      <QueryState query={query} height={320} empty={(jobs) => jobs.length === 0 && empty}>
+        {(jobs) => (
+          <Table
+            label="Optimisation jobs"
+            columns={columnsFor(siteId)}
+            rows={jobs}
+            rowKey={(job) => job.id}
+          />
+        )}
+      </QueryState>
+      <LoadMore query={query} />
+    </Card>
+  );
+}

@@ -1,0 +1,61 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { NoWorkerNotice } from '@/components/scheduler/no-worker-notice';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { Notice } from '@/components/ui/notice';
+import { QueryState } from '@/components/ui/query-state';
+import { Tile, Tiles } from '@/components/ui/tiles';
+import type { Site } from '@/lib/contracts/site';
+import { STATES } from '@/components/preload/words';
+import { JobsCard } from './jobs-card';
+import { ModeCard } from './mode-card';
+import { useOptimizations } from './queries';
+import { SafelistCard } from './safelist-card';
+import { SummaryCard } from './summary-card';
+
+const TILES = ['pending', 'inProgress', 'completed', 'failed'] as const;
+
+export function OptimizerScreen({ site }: { site: Site }): ReactNode {
+  const query = useOptimizations(site.id);
+  if (site.preset === 'standard') {
+    return (
+      <Card>
+        <EmptyState title="This site is never optimised" heading="h2">
+          Under the standard preset no byte is rewritten. Choose another preset to remove unused CSS.
+        </EmptyState>
+      </Card>
+    );
+  }
+  return (
+    <QueryState query={query} height={480}>
+      {(status) => (
+        <>
+          <ModeCard siteId={site.id} mode={status.mode} />
+          {status.mode !== 'off' && (
+            <>
+              {status.workers === 0 && <NoWorkerNotice />}
+              {status.problem && (
+                <Notice tone="warn">
+                  Jobs are waiting, and their pages are served unoptimised. {status.problem}
+                </Notice>
+              )}
+              <Tiles>
+                {TILES.map((state) => (
+                  <Tile key={state} label={STATES[state].label} value={formatCount(status.counts[state])} />
+                ))}
+              </Tiles>
+              <div className="grid gap-4 lg:grid-cols-2">
+                <SummaryCard siteId={site.id} status={status} />
+                <SafelistCard siteId={site.id} />
+              </div>
+              <JobsCard siteId={site.id} status={status} />
+            </>
+          )}
+        </>
+      )}
+    </QueryState>
+  );
+}

@@ -1,0 +1,31 @@
+import { STATE_SERIES } from '@/components/preload/words';
+import { formatBytes, formatShare } from '@/components/ui/format';
+import type { Series } from '@/components/charts/series';
+import type { JobState, OptimizationJob } from '@/lib/contracts/optimization';
+import { failureReasons } from '@/lib/contracts/optimization-reasons';
+
+/** Jobs have the states of preload URLs, except that none is skipped. */
+export const JOB_SERIES = STATE_SERIES.filter(
+  (series): series is Series<JobState> => series.key !== 'skipped',
+);
+
+export const DEVICES: Record<string, string> = {
+  all: 'All',
+  desktop: 'Desktop',
+  mobile: 'Mobile',
+  tablet: 'Tablet',
+};
+
+export function explain({ reason, detail, state }: OptimizationJob): string | undefined {
+  if (reason === null || state === 'completed') return undefined;
+  const text = Object.entries(failureReasons).find(([code]) => code === reason)?.[1] ?? reason;
+  return [text, detail, state !== 'failed' && 'It will be tried again.'].filter(Boolean).join(' ');
+}
+
+export function bytesOrDash(bytes: number | null | undefined): string {
+  return typeof bytes === 'number' ? formatBytes(bytes) : '–';
+}
+
+export function savingOf(before: number | null, after: number | null): string {
+  return before && after !== null ? formatShare(Math.max(0, before - after), before) : '–';
+}

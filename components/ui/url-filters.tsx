@@ -1,0 +1,65 @@
+'use client';
+
+import { useSearchParams } from 'next/navigation';
+import { type ReactNode, useEffect, useState } from 'react';
+import { Input, Select } from './field';
+import { useSearchParam } from './use-search-param';
+
+const TYPING_PAUSE_MS = 250;
+
+function useSettled(text: string): string {
+  const [settled, setSettled] = useState(text);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [text]);
+  return settled;
+}
+
+/** The query string for a list of URLs, from the search box and the named filters. */
+export function useFilters(names: string[]): { search: string; filtered: boolean } {
+  const params = useSearchParams();
+  const typed = useSettled(params.get('search') ?? '');
+  const filters = [['search', typed], ...names.map((name) => [name, params.get(name) ?? ''])].filter(
+    ([, value]) => value !== '',
+  );
+  return {
+    search: new URLSearchParams([...filters, ['limit', '50']]).toString(),
+    filtered: filters.length > 0,
+  };
+}
+
+export function UrlSearch(): ReactNode {
+  const [typed, setTyped] = useSearchParam('search');
+  return (
+    <Input
+      type="search"
+      aria-label="Search URLs"
+      placeholder="Search by path or full URL"
+      defaultValue={typed}
+      onChange={(event) => setTyped(event.target.value)}
+    />
+  );
+}
+
+export function Filter({
+  name,
+  options,
+}: {
+  name: string;
+  options: [value: string, label: string][];
+}): ReactNode {
+  const [value, setValue] = useSearchParam(name);
+  const gone = value !== '' && !options.some(([option]) => option === value);
+  return (
+    <Select aria-label={`Filter by ${name}`} value={value} onChange={(event) => setValue(event.target.value)}>
+      <option value="">Any {name}</option>
+      {gone && <option>{value}</option>}
+      {options.map(([option, label]) => (
+        <option key={option} value={option}>
+          {label}
+        </option>
+      ))}
+    </Select>
+  );
+}

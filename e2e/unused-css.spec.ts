@@ -1,0 +1,86 @@
+import { listen } from '@/test/support/http';
+import { expect, test } from './fixtures';
+import { expectSound } from './sound';
+import { signIn } from './steps';
+
+const URL = 'http://styled.test';
+const CSS = '.title{color:teal}.unused{color:red}.kept-1{color:blue}';
+
+test('an operator removes unused CSS, reads the proof, edits the safelist, retries a failure and clears', async ({
+  page,
+  product,
+}) => {
+  test.slow();
+  let policy: string | undefined = "style-src 'self'";
+  const origin = await listen(({ url }, response) => {
+    if (url === '/site.css') return void response.setHeader('content-type', 'text/css').end(CSS);
+    if (url === '/strict' && policy) response.setHeader('content-security-policy', policy);
+    response
+      .setHeader('content-type', 'text/html')
+      .end('<!doctype html><link rel="stylesheet" href="/site.css"><h1 class="title">Title</h1>');
+  });
+  const { id } = (
+    await product.api('POST', '/api/v1/sites', { name: 'Styled', url: URL, origin: origin.url })
+  ).body;
+  const api = `/api/v1/sites/${id}`;
+  await product.api('PATCH', `${api}/settings`, { preload: { enabled: false } });
+  const visit = async (path = '/') => (await product.visit(URL + path)).text;
+  const patiently = { timeout: 90_000 };
+  await signIn(page, product);
+
+  await page.goto(`${product.url}/sites/${id}/css`);
+  await page.getByRole('button', { name: 'Remove unused' }).click();
+  await expect(page.getByRole('heading', { name: 'Safelist' })).toBeVisible();
+  await visit('/strict');
+  await expect.poll(visit, patiently).toContain('>.title{color:teal}</style>');
+  const rows = page.getByRole('table', { name: 'Optimisation jobs' }).getByRole('row');
+  await expect(rows.filter({ hasText: 'Completed' })).toContainText(`${CSS.length} B`);
+  await expect(rows.filter({ hasText: '/strict' })).toContainText(
+    /Content-Security-Policy does not allow.*Failed/,
+    patiently,
+  );
+  expect((await product.api('GET', `${api}/optimizations`)).body.counts).toEqual({
+    pending: 0,
+    inProgress: 0,
+    completed: 1,
+    failed: 1,
+  });
+  await expectSound(page);
+
+  await page.getByLabel('Always keep').fill('.kept-*\nre:(');
+  await page.getByRole('button', { name: 'Save safelist' }).click();
+  await expect(page.getByText(/^Line 2: /)).toBeVisible();
+  await page.getByLabel('Always keep').fill('.kept-*');
+  await page.getByRole('button', { name: 'Save safelist' }).click();
+  await expect.poll(visit, patiently).toContain('.kept-1{color:blue}</style>');
+
+  await rows.getByRole('link', { name: '/', exact: true }).click();
+  for (const view of ['Before', 'After', 'Difference']) {
+    await expect(page.getByAltText(`${view}, at desktop width`)).toHaveJSProperty('naturalWidth', 700);
+  }
+  await page.getByRole('group').getByText('Used CSS').click();
+  await expect(page.getByText('.title{color:teal}.kept-1{color:blue}')).toBeVisible();
+  await expectSound(page);
+  await page.getByRole('button', { name: 'Clear used CSS' }).click();
+  await expect(page.getByRole('heading', { name: 'Safelist' })).toBeVisible();
+  expect(await product.visit(`${URL}/`)).toMatchObject({
+    cache: 'hit',
+    text: expect.stringContaining('<link'),
+  });
+
+  await visit('/strict');
+  await expect(rows.filter({ hasText: '/strict' })).toContainText('Failed', patiently);
+  policy = undefined;
+  await product.api('POST', `${api}/purge`, { urls: ['/strict'] });
+  await visit('/strict');
+  await page.getByRole('button', { name: 'Retry failed' }).click();
+  await expect(rows.filter({ hasText: '/strict' })).toContainText('Completed', patiently);
+  expect(await visit('/strict')).toContain('<style');
+
+  await page.getByRole('button', { name: 'Clear used CSS' }).click();
+  await page.getByRole('dialog').getByRole('button', { name: 'Clear used CSS' }).click();
+  await expect(page.getByText('No jobs yet')).toBeVisible();
+  expect(await visit('/strict')).toContain('<link');
+  await product.api('DELETE', api);
+  origin.server.close().closeAllConnections();
+});

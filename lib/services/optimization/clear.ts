@@ -1,0 +1,44 @@
+import type { JobChoice, JobsChanged } from '@/lib/contracts/optimization';
+import { resultFlags } from '@/lib/optimize/plan/plan';
+import { commitChange } from '@/lib/services/change';
+import { audit, type ServiceContext } from '@/lib/services/context';
+import { requireSite } from '@/lib/services/site/rows';
+import { chosenJobs } from './rows';
+
+/**
+ * Forgets finished jobs and their templates. When it answers, the pages are served as the origin sent
+ * them, still from the cache, and the next visit queues a new job. Other pages of a cleared template are queued at once.
+ */
+export async function clearJobs(
+  context: ServiceContext,
+  siteId: string,
+  choice: JobChoice,
+): Promise<JobsChanged> {
+  const { result } = await commitChange(context, async ({ tx, purge }) => {
+    const site = await requireSite(context, 'operate', siteId, tx);
+    const where = await chosenJobs(tx, site, choice);
+    const named =
+      choice.urls && (await tx.optimizationJob.findMany({ where, select: { target: true, planId: true } }));
+    const planIds = named?.flatMap(({ planId }) => planId ?? []);
+    const { count: jobs } = await tx.optimizationJob.deleteMany({
+      where: { ...where, state: { in: ['completed', 'failed'] } },
+    });
+    if (planIds) {
+      await tx.optimizationJob.updateMany({
+        where: { planId: { in: planIds }, state: 'completed' },
+        data: { state: 'pending', attempts: 0 },
+      });
+    }
+    await tx.pagePlan.deleteMany({ where: { siteId, id: planIds && { in: planIds } } });
+
+    const own = named?.flatMap(({ target, planId }) => [
+      resultFlags.ofPage(target),
+      ...(planId ? [resultFlags.ofPlan(planId)] : []),
+    ]);
+    const flags = [...new Set(own ?? [resultFlags.all])];
+    if (flags.length > 0) await purge([{ siteId, mode: 'delete', selector: { flags } }], 'used CSS cleared');
+    await audit(tx, context, { action: 'optimization.clear', siteId, detail: { ...choice, jobs } });
+    return { jobs };
+  });
+  return result;
+}

@@ -1,0 +1,22 @@
+import { type JobDetail, planReportSchema } from '@/lib/contracts/optimization';
+import { ProblemError } from '@/lib/contracts/problem';
+import type { ServiceContext } from '@/lib/services/context';
+import { requireSite } from '@/lib/services/site/rows';
+import { presentJob } from './rows';
+
+export async function getJob(context: ServiceContext, siteId: string, id: string): Promise<JobDetail> {
+  await requireSite(context, 'view', siteId);
+  const row = /^\d{1,18}$/.test(id)
+    ? await context.db.optimizationJob.findFirst({
+        where: { id: BigInt(id), siteId },
+        include: { plan: true },
+      })
+    : null;
+  if (!row) throw new ProblemError(404, 'There is no such job. It may have been cleared.');
+  const { plan } = row;
+  const pages = plan ? await context.db.optimizationJob.count({ where: { planId: plan.id } }) : 0;
+  return {
+    ...presentJob(row),
+    template: plan && { ...planReportSchema.parse(plan.report), target: plan.target, pages },
+  };
+}

@@ -1,0 +1,35 @@
+import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimization';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
+import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/contracts/url';
+import { escapeLike } from '@/lib/preload/table';
+import type { ServiceContext } from '@/lib/services/context';
+import { requireSite } from '@/lib/services/site/rows';
+import { presentJob } from './rows';
+
+/** Targets are percent-encoded, and people type accents or paste full URLs. */
+function asStored(search: string): string {
+  const { path, query } = parseAddress(search) ?? splitTarget(search);
+  const spelled = normalizePath(`/${path}`).slice(1);
+  return escapeLike(joinTarget({ path: spelled, query: normalizePath(`/${query}`).slice(1) }));
+}
+
+/** In the order in which the pages were first stored. */
+export async function listJobs(
+  context: ServiceContext,
+  siteId: string,
+  { cursor, limit, search, state }: JobQuery,
+): Promise<Page<OptimizationJob>> {
+  await requireSite(context, 'view', siteId);
+  const rows = await context.db.optimizationJob.findMany({
+    where: {
+      siteId,
+      state,
+      id: { gt: serialCursor(cursor) },
+      ...(search && { target: { contains: asStored(search), mode: 'insensitive' } }),
+    },
+    include: { plan: { select: { bytesBefore: true, bytesAfter: true } } },
+    orderBy: { id: 'asc' },
+    take: limit + 1,
+  });
+  return toPage(rows.map(presentJob), limit, (job) => job.id);
+}

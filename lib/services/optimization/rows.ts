@@ -1,0 +1,49 @@
+import { compileRules } from '@/lib/cache/rules';
+import { judgeTarget } from '@/lib/cache/target';
+import { type JobChoice, jobSchema, type OptimizationJob } from '@/lib/contracts/optimization';
+import { invalidFields } from '@/lib/contracts/problem';
+import { presetSchema } from '@/lib/contracts/settings/presets';
+import { joinTarget, parseAddress } from '@/lib/contracts/url';
+import type { Transaction } from '@/lib/db/client';
+import type { OptimizationJob as Row, Prisma, Site } from '@/lib/db/generated/client';
+import { globalDefaults, settingsOf } from '@/lib/services/site/rows';
+
+export function presentJob(
+  row: Row & { plan: { bytesBefore: number; bytesAfter: number } | null },
+): OptimizationJob {
+  const served = row.state === 'completed' ? row.plan : null;
+  return jobSchema.parse({
+    ...row,
+    id: String(row.id),
+    bytesBefore: served?.bytesBefore ?? null,
+    bytesAfter: served?.bytesAfter ?? null,
+    finishedAt: row.finishedAt?.toISOString() ?? null,
+  });
+}
+
+/** The jobs of the chosen URLs in every device class, with or without a final slash, or those of the whole site. */
+export async function chosenJobs(
+  tx: Transaction,
+  site: Site,
+  { urls }: JobChoice,
+): Promise<Prisma.OptimizationJobWhereInput> {
+  if (!urls) return { siteId: site.id };
+  const rules = compileRules({
+    host: site.host,
+    preset: presetSchema.parse(site.preset),
+    settings: settingsOf(site, await globalDefaults(tx)),
+  });
+  const targets = urls.flatMap((text) => {
+    const address = parseAddress(text);
+    if (!address || (address.host ?? site.host) !== site.host) {
+      throw invalidFields([{ field: 'urls', message: `"${text}" is not on this site, ${site.host}.` }]);
+    }
+    const twin = address.path.endsWith('/') ? address.path.slice(0, -1) : `${address.path}/`;
+    return [address.path, twin].map((path) => {
+      const target = joinTarget({ path, query: address.query });
+      const verdict = judgeTarget(rules, target);
+      return verdict.cacheable ? verdict.target : target;
+    });
+  });
+  return { siteId: site.id, target: { in: targets } };
+}
