@@ -1,3 +1,4 @@
+import { availableParallelism, cpus, loadavg } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PreloadStatus } from '@/lib/contracts/preload';
 import type { Product } from '@/test/support/product';
@@ -43,4 +44,17 @@ export async function untilPreload(
     if (done(status)) return status;
   }
   throw new Error('The preload did not get there in three minutes.');
+}
+
+/** Runs the benchmark named on the command line, or all of them. */
+export async function runBenchmarks(benchmarks: Record<string, () => Promise<void>>): Promise<void> {
+  const [chosen] = process.argv.slice(2);
+  if (chosen !== undefined && !(chosen in benchmarks))
+    throw new Error(`Name one of ${Object.keys(benchmarks).join(', ')}, or nothing.`);
+  console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
+  for (const [name, run] of Object.entries(benchmarks)) {
+    if ((chosen ?? name) !== name) continue;
+    console.log(`\n${name}, at load average ${loadavg()[0]?.toFixed(1)}`);
+    await run();
+  }
 }

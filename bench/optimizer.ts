@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { OptimizationStatus } from '@/lib/contracts/optimization';
+import { parsePage } from '@/lib/optimize/html/elements';
+import { descendants } from '@/test/support/processes';
+import { type Product, startProduct } from '@/test/support/product';
+import { startWordPress } from '@/test/support/wordpress';
+import { call, report, runBenchmarks, timed, untilPreload } from './measure';
+
+const URL = 'http://blog.test';
+const GIVE_UP_MS = 600_000;
+
+/** Proportional set size, because a browser's processes share most of their pages. */
+function megabytesOf(pid: number): number {
+  try {
+    return Number(/^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1] ?? 0) / 1024;
+  } catch {
+    // It has just ended.
+    return 0;
+  }
+}
+
+function workerMegabytes({ child }: Product): number {
+  const worker = descendants(child.pid ?? 0).find(({ command }) => command.includes('dist/worker.js'));
+  if (!worker) throw new Error('The worker is not running.');
+  return [worker, ...descendants(worker.pid)].reduce((sum, { pid }) => sum + megabytesOf(pid), 0);
+}
+
+function ownInlineBytes(html: string): number {
+  const styles = parsePage(Buffer.from(html), 'text/html').elements.filter(({ name }) => name === 'style');
+  return styles.reduce(
+    (sum, { attributes, text = '' }) => sum + ('data-warmfront-css' in attributes ? 0 : text.length),
+    0,
+  );
+}
+
+/** Warms a WordPress, switches Remove Unused CSS on, and waits until every page has been through its job. */
+async function benchTheme(theme: string): Promise<void> {
+  process.env.THEME = theme;
+  const [wordpress, product] = await Promise.all([startWordPress({ url: URL }), startProduct()]);
+  try {
+    const site = { name: theme, url: URL, origin: wordpress.origin, preset: 'wordpress' };
+    const { id } = await call<{ id: string }>(product, 'POST', '/sites', site);
+    const { counts } = await untilPreload(
+      product,
+      id,
+      (now) => now.counts.pending + now.counts.inProgress === 0,
+    );
+    const read = (): Promise<OptimizationStatus> => call(product, 'GET', `/sites/${id}/optimizations`);
+
+    let peak = 0;
+    const took = await timed(async () => {
+      await call(product, 'PATCH', `/sites/${id}/settings`, {
+        css: { mode: process.env.MODE ?? 'remove-unused' },
+      });
+      for (const deadline = Date.now() + GIVE_UP_MS; Date.now() < deadline; await sleep(1000)) {
+        peak = Math.max(peak, workerMegabytes(product));
+        const { completed, failed } = (await read()).counts;
+        if (completed + failed >= counts.completed) return;
+      }
+    });
+    const status = await read();
+    console.log(
+      `${status.counts.completed} pages of ${status.templates} templates in ${(took / 1000).toFixed(0)} s`,
+    );
+    report('Pages that did not complete', counts.completed - status.counts.completed, '', 0);
+    report('Seconds for 100 pages, proof included', took / 10 / status.counts.completed, 's', 60);
+    report('Peak memory of the worker and its browser', peak, 'MB', 1500);
+    report('Blocking CSS of a page, before', status.bytesBefore / status.counts.completed / 1000, 'kB');
+    report(
+      'Blocking CSS left',
+      (100 * status.bytesAfter) / status.bytesBefore,
+      '%',
+      theme === 'twentytwentyone' ? 20 : undefined,
+    );
+    const { text } = await product.visit(`${URL}/note-5/`);
+    const inline = ownInlineBytes(text) * status.counts.completed;
+    report(
+      "The same, counting a post's own <style> on both sides",
+      (100 * (status.bytesAfter + inline)) / (status.bytesBefore + inline),
+      '%',
+    );
+    const failures = await call<{ items: object[] }>(
+      product,
+      'GET',
+      `/sites/${id}/optimizations/jobs?state=failed&limit=5`,
+    );
+    for (const job of failures.items) console.log(JSON.stringify(job));
+  } finally {
+    await Promise.all([product.stop(), wordpress.stop()]);
+  }
+}
+
+const themes = ['twentytwentyone', 'twentytwentytwo', 'twentytwentythree'];
+await runBenchmarks(Object.fromEntries(themes.map((theme) => [theme, () => benchTheme(theme)])));
