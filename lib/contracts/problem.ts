@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-export const fieldErrorSchema = z.object({
+const fieldErrorSchema = z.object({
   /** A dotted path into the request, such as `cache.excludePaths`. Empty for the request as a whole. */
   field: z.string(),
   message: z.string(),

@@ -1,5 +1,5 @@
 import { Client } from 'undici';
-import { unseal } from '@/lib/runtime/secrets';
+import { originAuthorization } from '@/lib/runtime/secrets';
 import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from './decode';
 import type { Gate } from './gate';
 import { isOnHost, resolveUrl } from './judge';
@@ -42,16 +42,14 @@ export class OriginFiles {
     const timeout = site.settings.preload.timeoutSeconds * 1000;
     this.client = new Client(site.origin, { headersTimeout: timeout, bodyTimeout: timeout });
     const { host, protocol } = new URL(site.url);
-    const credentials = site.originAuth === null ? undefined : unseal(job.secret, site.originAuth);
+    const authorization = originAuthorization(job.secret, site.originAuth);
     this.headers = {
       host,
       'x-forwarded-proto': protocol.slice(0, -1),
       'user-agent': USER_AGENT,
       accept: 'application/xml, text/xml, text/plain, */*;q=0.8',
       'accept-encoding': 'gzip',
-      ...(credentials !== undefined && {
-        authorization: `Basic ${Buffer.from(credentials).toString('base64')}`,
-      }),
+      ...(authorization && { authorization }),
     };
   }
 

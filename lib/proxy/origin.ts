@@ -33,7 +33,7 @@ function codeOf(error: unknown): string {
   return 'code' in error && typeof error.code === 'string' ? error.code : error.name;
 }
 
-export function failureOf(error: unknown): OriginFailure {
+function failureOf(error: unknown): OriginFailure {
   const code = codeOf(error);
   if (/TIME(?:D)?OUT/i.test(code)) return 'origin-timeout';
   if (/HEADERS?_OVERFLOW/.test(code)) return 'origin-headers-too-large';

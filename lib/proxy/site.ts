@@ -12,7 +12,7 @@ import type { Settings } from '@/lib/contracts/settings/schema';
 import { splitTarget } from '@/lib/contracts/url';
 import { optimizerKey, resultFlags } from '@/lib/optimize/plan/plan';
 import type { PurgeIndex, PurgeState } from '@/lib/purge/purge-index';
-import { unseal } from '@/lib/runtime/secrets';
+import { originAuthorization, unseal } from '@/lib/runtime/secrets';
 import { type AddressMatcher, compileRanges } from './addresses';
 import type { SiteRow } from './link/update';
 
@@ -76,10 +76,7 @@ export class Site {
     this.url = new URL(row.url);
     this.epoch = epoch;
     this.purges = purges;
-    const credentials = row.originAuth && unseal(secret, row.originAuth);
-    this.originAuthorization = credentials
-      ? `Basic ${Buffer.from(credentials).toString('base64')}`
-      : undefined;
+    this.originAuthorization = originAuthorization(secret, row.originAuth);
     this.purgeToken = unseal(secret, row.purgeToken);
     this.trustsProxy = compileRanges(this.settings.network.trustedProxies);
     this.mayPurge = compileRanges(this.settings.purge.allowFrom);

@@ -21,7 +21,7 @@ export function purgePairs(query: string): string[] {
 }
 
 /** The prefix `/shop/` also covers `/shop` itself. */
-export function underPrefix(path: string, prefix: string): boolean {
+function underPrefix(path: string, prefix: string): boolean {
   return path.startsWith(prefix) || path === urlPath(prefix);
 }
 

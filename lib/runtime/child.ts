@@ -27,7 +27,7 @@ const childConfigSchema = z.object({
 
 export type ChildConfig = z.infer<typeof childConfigSchema>;
 
-export function readChildConfig(): ChildConfig {
+function readChildConfig(): ChildConfig {
   const text = process.env[CHILD_CONFIG_VARIABLE];
   if (!text) throw new Error('This process is started by "warmfront start".');
   return childConfigSchema.parse(JSON.parse(text));

@@ -45,3 +45,9 @@ export function sameSecret(given: string, expected: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(given), digest(expected));
 }
+
+/** The Authorization header for an origin's sealed `user:password`, if it has one that can be read. */
+export function originAuthorization(secret: string, sealed: string | null): string | undefined {
+  const credentials = sealed && unseal(secret, sealed);
+  return credentials ? `Basic ${Buffer.from(credentials).toString('base64')}` : undefined;
+}

@@ -29,7 +29,7 @@ function collect(valueOf: (field: SettingField) => unknown): SettingsLayer {
 }
 
 /** Reads a layer that was stored as JSON. It was checked when written; keys that this release lacks are left out. */
-export function readLayer(stored: unknown): SettingsLayer {
+function readLayer(stored: unknown): SettingsLayer {
   return isObject(stored) ? collect((field) => settingValue(stored, field)) : {};
 }
 

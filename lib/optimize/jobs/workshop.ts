@@ -8,7 +8,7 @@ import type { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import { Resources } from '@/lib/optimize/verify/resources';
 import type { PreloadSite } from '@/lib/preload/site';
 import type { Sql } from '@/lib/purge/log';
-import { unseal } from '@/lib/runtime/secrets';
+import { originAuthorization } from '@/lib/runtime/secrets';
 
 import { type ReadKit, readKit } from '@/lib/optimize/css/read-kit';
 
@@ -30,14 +30,13 @@ export class Workshop {
     readonly browsers: BrowserPool,
     secret: string,
   ) {
-    const credentials = site.originAuth && unseal(secret, site.originAuth);
     this.settingsKey = optimizerKey(site);
     this.excludes = this.settingsKey === '' ? () => true : compilePaths(site.settings.optimizer.excludePaths);
     this.safelist = compileSafelist(site.settings.css.safelist);
     this.resources = new Resources({
       url: new URL(site.url),
       origin: site.origin,
-      authorization: credentials ? `Basic ${Buffer.from(credentials).toString('base64')}` : undefined,
+      authorization: originAuthorization(secret, site.originAuth),
       publicRequests: site.settings.optimizer.publicRequests,
     });
   }

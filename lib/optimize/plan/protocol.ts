@@ -6,7 +6,7 @@ import { kitSchema, planSchema } from './plan';
 export const SOURCE_PATH = '/_warmfront/control/source';
 export const APPLY_PATH = '/_warmfront/control/apply';
 
-export const jobDeviceSchema = z.enum(['all', ...deviceSchema.options]);
+const jobDeviceSchema = z.enum(['all', ...deviceSchema.options]);
 
 /** What one job is for. */
 export const jobPageSchema = z.object({ siteId: z.string(), target: z.string(), device: jobDeviceSchema });
