@@ -28,7 +28,7 @@ export function serving(files: Record<string, string | Handler>): Handler {
 }
 
 export function page(body: string, head = '<link rel="stylesheet" href="/site.css">') {
-  return `<!doctype html><html><head><meta name="viewport" content="width=device-width">${head}</head><body>${body}</body></html>`;
+  return `<!doctype html><html><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">${head}</head><body>${body}</body></html>`;
 }
 
 /** The proxy's rig, with the worker's optimiser and a visitor's browser. */

@@ -22,7 +22,11 @@ async function read(files: Record<string, string | Buffer>, type = 'text/css') {
 
 async function used(css: string | Record<string, string | Buffer>, html: string, safelist: string[] = []) {
   const { root } = await read(typeof css === 'string' ? { [url.pathname]: css } : css);
-  const outline = outlineOf({ url, fields: [], html: Buffer.from(html) });
+  const outline = outlineOf({
+    url,
+    fields: [['content-type', 'text/html; charset=utf-8']],
+    html: Buffer.from(html),
+  });
   const usage = {
     has: (name: string) => pageHas(outline, name),
     keepsAllKeyframes: false,

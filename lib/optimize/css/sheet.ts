@@ -1,6 +1,6 @@
 import postcss, { type AtRule, type ChildNode, type Root } from 'postcss';
 import valueParser from 'postcss-value-parser';
-import { encodingOf, encodingOfMark, encodingOfType } from '@/lib/optimize/html/charset';
+import { decodeText, encodingOf, encodingOfMark, encodingOfType } from '@/lib/optimize/html/charset';
 import type { Resource } from '@/lib/optimize/verify/resources';
 import { relocateUrls, unescapeCss } from './urls';
 
@@ -34,7 +34,7 @@ function decode({ body, headers }: Resource, pageCharset: string): { text: strin
     encodingOfType(headers['content-type']) ??
     (declared?.startsWith('utf-16') ? 'utf-8' : declared) ??
     pageCharset;
-  return { text: new TextDecoder(charset).decode(body), charset };
+  return { text: decodeText(body, charset), charset };
 }
 
 function atRuleName(node: ChildNode): string | undefined {

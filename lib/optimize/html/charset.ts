@@ -27,3 +27,9 @@ export function encodingOfMark(bytes: Buffer): string | undefined {
 export function keepsAscii(encoding: string): boolean {
   return !encoding.startsWith('utf-16') && encoding !== 'iso-2022-jp';
 }
+
+/** Decoded in one call, Node 20 reads windows-1252 as Latin-1 and loses "€" and the curly quotes. As a stream it does not. */
+export function decodeText(bytes: Buffer, encoding: string): string {
+  const decoder = new TextDecoder(encoding);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}

@@ -1,9 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { decodeHTMLAttribute } from 'entities';
 import { Parser } from 'htmlparser2';
 import { MAX_HTML_DEPTH } from '@/lib/cache/kinds';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import { encodingOf, encodingOfMark, encodingOfType } from './charset';
+import { decodeText, encodingOf, encodingOfMark, encodingOfType } from './charset';
 
 /** Byte offsets; `end` is just past the last byte. */
 export interface Span {
@@ -27,6 +26,9 @@ export interface ParsedPage {
   /** The tag that declares the charset. */
   declaration?: Span;
 }
+
+/** What browsers assume in most locales, even for bytes that are valid UTF-8. */
+const UNDECLARED_CHARSET = 'windows-1252';
 
 const INERT = new Set([
   'noscript',
@@ -90,10 +92,10 @@ export function parsePage(html: Buffer, contentType: string | undefined): Parsed
     encodingOfMark(html) ??
     encodingOfType(contentType) ??
     (declaration && declaredEncoding(declaration)) ??
-    (isUtf8(html) ? 'utf-8' : 'windows-1252');
-  const decoder = new TextDecoder(charset);
+    UNDECLARED_CHARSET;
+
   const decode = (bytes: string): string =>
-    /[\x80-\xff]/.test(bytes) ? decoder.decode(Buffer.from(bytes, 'latin1')) : bytes;
+    /[\x80-\xff]/.test(bytes) ? decodeText(Buffer.from(bytes, 'latin1'), charset) : bytes;
   for (const element of elements) {
     for (const [name, value = ''] of Object.entries(element.attributes)) {
       if (/[&\x80-\xff]/.test(value)) element.attributes[name] = decodeHTMLAttribute(decode(value));

@@ -67,6 +67,7 @@ test("names are read in the page's own encoding", () => {
   expect(
     outline('<p class="\xdf &eacute;">', [['Content-Type', 'text/html; charset=windows-1251']]).names,
   ).toEqual(new Set(['html', 'head', 'body', 'p', '.я', '.é']));
+  expect(outline('<p class="\x80\xc3\xa9">').names).toContain('.€ã©');
   expect(outline('<meta charset=Shift_JIS><p class="\x95\x5c">').names).toContain('.表');
   expect(() => outline('\xff\xfe<\0p\0>\0')).toThrow('charset');
 });
