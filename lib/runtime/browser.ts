@@ -70,7 +70,10 @@ export async function findBrowser(
 ): Promise<FoundBrowser> {
   const chosen = variables.WARMFRONT_CHROMIUM?.trim();
   if (chosen) {
-    if (!isExecutable(chosen)) throw new StartError('WARMFRONT_CHROMIUM must be the path of a program.');
+    if (!isExecutable(chosen))
+      throw new StartError(
+        'WARMFRONT_CHROMIUM must be the path of a program. Install Chromium or Chrome there, or unset it.',
+      );
     return { executablePath: chosen };
   }
 

@@ -26,7 +26,7 @@ test.each([
   [{ DATABASE_URL: 'mysql://user:secret@db/shop' }, 'DATABASE_URL must be a URL such as postgresql://'],
   [{ DATABASE_URL: 'postgresql://db:port/shop' }, 'DATABASE_URL must be a URL'],
   [{ REDIS_URL: 'localhost:6379' }, 'REDIS_URL must be a URL such as redis://'],
-  [{ WARMFRONT_CHROMIUM: '/' }, 'WARMFRONT_CHROMIUM must be the path of a program.'],
+
   [{ WARMFRONT_LOG_LEVEL: 'loud' }, 'WARMFRONT_LOG_LEVEL must be one of'],
 ])('%j is refused by name, without its value', (variables, message) => {
   const read = () => readEnvironment(variables, all);

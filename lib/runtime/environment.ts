@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { isExecutable } from './files';
 import type { StartOptions } from './options';
 import { StartError } from './start-error';
 
@@ -24,7 +23,7 @@ const environmentSchema = z.object({
   WARMFRONT_SECRET: z.string().trim().optional(),
   DATABASE_URL: address(/^postgres(ql)?:\/\//, 'postgresql://user:password@host:5432/database').optional(),
   REDIS_URL: address(/^rediss?:\/\//, 'redis://host:6379').optional(),
-  WARMFRONT_CHROMIUM: z.string().refine(isExecutable, 'must be the path of a program').optional(),
+
   WARMFRONT_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).optional(),
 });
 
