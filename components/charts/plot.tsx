@@ -65,7 +65,8 @@ export default function Plot({ series, points, shape = 'bars' }: TimeChartProps<
         return shape === 'bars' ? (
           <Bar key={key} {...shared} />
         ) : (
-          <Area key={key} {...shared} stroke={color} fillOpacity={0.25} />
+          // An outline would draw a line for a series that is empty.
+          <Area key={key} {...shared} stroke="none" fillOpacity={0.7} />
         );
       })}
     </ComposedChart>
