@@ -18,7 +18,7 @@ export interface CacheRequest {
 export interface Lookup {
   cacheable: true;
   target: string;
-  /** Device class, segment and a digest of the keyed cookies. Empty for the plain copy. */
+  /** Device class, segment, and digests of an unusual Accept and of the keyed cookies. Empty for the plain copy. */
   variant: string;
   /** What the origin sees when a copy is made: nothing personal that is not in the key. */
   headers: RequestHeaders;
@@ -28,7 +28,8 @@ export interface Lookup {
   ignored: string[];
   personal: boolean;
   authorized: boolean;
-  hasKeyedCookies: boolean;
+  /** The key holds something that a visitor can make up, so its copies count towards the cap. */
+  inventable: boolean;
   /** The request's own Cache-Control. Only the standard preset lets visitors steer the cache. */
   directives: Directives;
 }
@@ -40,6 +41,7 @@ export interface Bypass {
 
 const METHOD_OVERRIDES = ['x-http-method-override', 'x-http-method', 'x-method-override'];
 const PARTIAL_PAGE_HEADERS = ['hx-request', 'turbo-frame', 'x-inertia', 'x-pjax'];
+const ASKS_FOR_PAGE = /^(?:$|text\/html|application\/xhtml|\*\/\*)/i;
 const NO_DIRECTIVES: Directives = new Map();
 
 function hasAny(headers: RequestHeaders, names: string[]): boolean {
@@ -105,6 +107,10 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     }
   }
 
+  // Many applications answer such a request with JSON under the page's own URL, and do not say so in Vary.
+  const negotiates = !rules.standard && !url.looksStatic && !ASKS_FOR_PAGE.test(headers.accept ?? '');
+  if (negotiates) variant.push(`accept=${digest(headers.accept ?? '')}`);
+
   const keyedCookies = cookies.keyed.join('; ');
   if (keyedCookies) variant.push(`${cookies.personal ? 'visitor' : 'cookies'}=${digest(keyedCookies)}`);
   if (!rules.standard) {
@@ -121,7 +127,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     ignored: url.ignored,
     personal: cookies.personal,
     authorized: headers.authorization !== undefined,
-    hasKeyedCookies: keyedCookies !== '',
+    inventable: keyedCookies !== '' || negotiates,
     directives,
   };
 }

@@ -24,9 +24,10 @@ function originObjection(reply: Reply, policy: OriginPolicy): Reason | undefined
   if (directives.has('no-store')) return 'no-store';
   if (directives.get('private') === '') return 'private';
   const pragma = directives.size === 0 && tokens(fieldValue(reply.fields, 'pragma')).includes('no-cache');
-  return pragma || directives.get('no-cache') === '' || explicitLifetime(reply, policy) === 0
-    ? 'no-cache'
-    : undefined;
+  // "public, max-age=0", the default of many file servers, asks browsers to check back and lets anyone have the reply.
+  const forBrowsers = directives.has('public') && sharedLimit(reply, policy) > 0;
+  const expired = explicitLifetime(reply, policy) === 0 && !forBrowsers;
+  return pragma || expired || directives.get('no-cache') === '' ? 'no-cache' : undefined;
 }
 
 /** The lifetime that the origin addresses to shared caches. A plain max-age is taken to be for browsers. */

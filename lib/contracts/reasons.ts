@@ -72,7 +72,7 @@ export const responseReasons = {
   'no-store': { text: 'The origin said no-store.', setting: 'cache.overrideOrigin' },
   private: { text: 'The origin said private.', setting: 'cache.overrideOrigin' },
   'no-cache': {
-    text: 'The origin said no-cache, max-age=0 or an Expires in the past.',
+    text: 'The origin said no-cache, or gave a lifetime of 0 without saying public.',
     setting: 'cache.overrideOrigin',
   },
   'no-lifetime': { text: 'Neither the origin nor the settings give this kind of reply a lifetime.' },

@@ -65,6 +65,7 @@ export async function collect(
   );
   if (!tap) return { complete: false, body };
   // A failure reaches the visitor as a broken connection, through the tap.
-  pipeline(body, tap, () => {});
+  if (tap.destroyed) body.destroy();
+  else pipeline(body, tap, () => {});
   return { complete: false, body: Readable.from([]) };
 }

@@ -22,7 +22,7 @@ export async function keep(
   if (site.standingOf(head).purge.state === 'deleted') return true;
   // Visitors can invent cookies and headers, and must not crowd out the copies that everyone else needs.
   const maxCopies =
-    lookup.hasKeyedCookies || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
+    lookup.inventable || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
   if (previous && slotOf(previous.head) !== slotOf(head)) await store.remove(previous.head);
   if (await store.write(entry, maxCopies)) return true;
   const spent = (await store.heads(head)).filter((other) => isSpent(site, other, Date.now()));

@@ -8,6 +8,7 @@ import { type Report, reportHeaders } from './report';
 /** Streams the origin's reply to the visitor. If it is cut off, so is the visitor's connection. */
 export function sendRelayed(exchange: Exchange, reply: OriginReply, attempt: Report): void {
   const { site, request, response, context } = exchange;
+  if (response.destroyed) return discard(reply);
   const report = { ...attempt, originStatus: reply.status };
   const { fields, expiresAfter } = passedFields(site.rules, reply, report.reason);
   const length = fieldValue(fields, 'content-length');

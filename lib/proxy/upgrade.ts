@@ -73,6 +73,7 @@ export function tunnelWebSocket(context: Context, { message, socket, early }: Up
     );
   };
   request.on('upgrade', (reply, origin, originEarly) => {
+    if (socket.destroyed) return void origin.destroy();
     sendHead(reply, ['Connection', 'Upgrade', 'Upgrade', 'websocket']);
     socket.write(originEarly);
     origin.setTimeout(0).write(early);
@@ -80,6 +81,7 @@ export function tunnelWebSocket(context: Context, { message, socket, early }: Up
     pipeline(origin, socket, () => origin.destroy());
   });
   request.on('response', (reply) => {
+    if (socket.destroyed) return;
     sendHead(reply, ['Connection', 'close']);
     pipeline(reply, socket.resume(), () => socket.destroy());
   });

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
 import { urlQuerySchema } from '@/lib/contracts/preload';
 import { purgeRequestSchema } from '@/lib/contracts/purge';
 import { openDatabase, sqlOf } from '@/lib/db/client';
+import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, type Running } from '@/lib/runtime/child';
@@ -51,7 +52,7 @@ async function startRig() {
   const sql = sqlOf(db);
   const log = createLogger('test');
   const context: ServiceContext = { config, db, log, caller: { name: 'test', role: 'admin' } };
-  const proxy = await startProxy(config, recordVisits);
+  const proxy = await startProxy(config, { recordVisits, queueStoredPages });
   let sites = 0;
 
   /** The site and its origin go when the test ends. */

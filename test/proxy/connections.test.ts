@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { buffer, text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { visitAt } from '@/test/support/http';
@@ -9,7 +10,10 @@ import { answer, barrier, type Handler, type TestSite, useRig } from './rig';
 
 const rig = useRig();
 
-function open(site: TestSite, options: { method?: string; headers?: Record<string, string> } = {}) {
+function open(
+  site: TestSite,
+  options: { method?: string; path?: string; headers?: Record<string, string> } = {},
+) {
   const sent = request({
     port: rig.proxy.port,
     host: '127.0.0.1',
@@ -86,6 +90,46 @@ describe('concurrent misses', () => {
     release.open();
     expect(await second).toMatchObject({ cache: 'hit', text: 'page' });
   });
+});
+
+describe('a visitor who leaves costs no one else anything', () => {
+  test.each([
+    ['a slow page', '/', 10],
+    ['a slow page that turns out too large', '/', 300_000],
+    ['a page that passes', '/?passes', 10],
+  ])('%s', async (_name, target, size) => {
+    const [left, closed] = [barrier(), barrier()];
+    const site = await rig.addSite({
+      settings: { limits: { objectKilobytes: 100 } },
+      origin: async (_request, response) => {
+        response.on('close', closed.open);
+        await left.opened;
+        response.write('start ');
+        // Past the time after which the proxy starts streaming to the visitor, who is gone.
+        await sleep(1500);
+        response.end('x'.repeat(size));
+      },
+    });
+    const errors = vi.spyOn(rig.proxy.context.log, 'error');
+    const { sent, reply } = open(site, { path: target });
+    sent.end();
+    await eventually(() => site.seen.length === 1);
+    sent.destroy();
+    await expect(reply).rejects.toThrow();
+    left.open();
+    await closed.opened;
+    site.origin = answer();
+    expect((await site.get(target)).status).toBe(200);
+    expect(errors).not.toHaveBeenCalled();
+  });
+});
+
+test('a header that could not be sent on is refused, not stored', async () => {
+  const head =
+    'HTTP/1.1 200 OK\r\nX-Odd: a\x7fb\r\nX-Fine: 1\r\nContent-Length: 2\r\nConnection: close\r\n\r\nok';
+  const site = await rig.addSite({ origin: ({ socket }) => socket.end(head) });
+  const page = await site.get();
+  expect([page.status, page.reason]).toEqual([502, 'origin-cut-off']);
 });
 
 describe('a body that is cut off is never stored', () => {

@@ -172,6 +172,22 @@ describe('variants', () => {
     expect(await site.get('/', { 'x-country': 'FR' })).toMatchObject({ cache: 'hit', text: 'undefined' });
   });
 
+  test('a request that prefers JSON has a copy of its own, although the origin sends no Vary', async () => {
+    const origin: Handler = ({ headers }, response) =>
+      response.end(headers.accept?.includes('json') ? 'data' : 'page');
+    const site = await rig.addSite({ origin });
+    const json = { accept: 'application/activity+json, */*' };
+    expect(await site.get('/', json)).toMatchObject({ cache: 'miss', text: 'data' });
+    expect(await site.get('/', { accept: 'text/html,*/*;q=0.8' })).toMatchObject({
+      cache: 'miss',
+      text: 'page',
+    });
+    expect([(await site.get('/', json)).text, await site.why('/', { accept: '*/*' })]).toEqual([
+      'data',
+      'hit fresh',
+    ]);
+  });
+
   test("the origin's Vary is honoured unless the operator says otherwise", async () => {
     const site = await rig.addSite({
       origin: answer({ vary: 'Accept-Language, User-Agent' }),

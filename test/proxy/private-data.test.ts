@@ -23,6 +23,7 @@ describe('replies that are not stored', () => {
     ['no-cache', { 'cache-control': 'no-cache' }, 200],
     ['no-cache', { 'cache-control': 'max-age=0' }, 200],
     ['no-cache', { expires: 'Wed, 11 Jan 1984 05:00:00 GMT' }, 200],
+    ['no-cache', { 'cache-control': 'public, s-maxage=0' }, 200],
     ['no-cache', { pragma: 'no-cache' }, 200],
     ['no-store', { 'cache-control': 'max-age=60', 'cdn-cache-control': 'no-store' }, 200],
     ['vary-star', { vary: '*' }, 200],

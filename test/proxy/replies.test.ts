@@ -137,6 +137,7 @@ describe('headers for browsers', () => {
     ['/feed', { 'content-type': 'application/atom+xml' }, { feedSeconds: 90 }, 'public, max-age=90'],
     ['/a.css', { ...css, 'cache-control': 'max-age=60' }, {}, 'public, max-age=2592000'],
     ['/a.css', { ...css, 'cache-control': 'max-age=9999999' }, {}, 'public, max-age=9999999'],
+    ['/a.css', { ...css, 'cache-control': 'public, max-age=0' }, {}, 'public, max-age=2592000'],
     ['/a-20240131.css', css, {}, 'public, max-age=2592000'],
     ['/a.css?ver=6.1', css, {}, 'public, max-age=31536000, immutable'],
     ['/a.3f9c2b7e.css', css, {}, 'public, max-age=31536000, immutable'],
