@@ -4,7 +4,7 @@ export const failureReasons = {
   'looks-different': 'The optimised page does not look like the original.',
   'new-console-error': 'The optimised page logs an error that the original does not.',
   'new-failed-request': 'The optimised page makes a request that fails, which the original does not.',
-  'unstable-page': 'More than half of the page changes from one load to the next, so it cannot be compared.',
+  'unstable-page': 'Over 90% of the page changes from one load to the next, so it cannot be compared.',
   timeout: 'The job passed its time limit.',
   'browser-failed': 'The browser crashed, or could not load the page.',
   'origin-failed': 'No copy of the page was stored, and the origin did not send one.',

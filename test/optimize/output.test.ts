@@ -112,6 +112,16 @@ test(
   },
 );
 
+test('a sheet linked in the body leaves every element in its place among its siblings', slow, async () => {
+  const html = page('<main><p>One</p><link rel="stylesheet" href="/site.css"><p>Two</p></main>', '');
+  const site = await addSite(
+    { '/': html, '/site.css': 'main > :nth-child(3) { color: red }' },
+    { css: { mode: 'critical' } },
+  );
+  await site.get();
+  expect(await finish(site)).toMatchObject([{ state: 'completed', attempts: 1 }]);
+});
+
 test("safelisted rules stay, as do safelisted, scripted and other hosts' sheets", slow, async () => {
   const links = ['/site.css', '/keep/all.css', 'http://cdn.invalid/x.css'].map(
     (href) => `<link rel="stylesheet" href="${href}">`,

@@ -26,7 +26,10 @@ export function loadFullSheets(when: Exclude<CssPlan['load'], 'never'>): void {
       style.after(link);
     });
   };
-  if (when === 'now') return load();
+  if (when === 'now') {
+    document.querySelectorAll('style[data-warmfront-css]+noscript').forEach((fallback) => fallback.remove());
+    return load();
+  }
   if (when === 'after-load') addEventListener('load', load);
   for (const type of [
     'pointerdown',

@@ -7,8 +7,13 @@ import { type Render, type Stage, Tab, VIEWPORTS } from './render';
 
 /** Stray pixels at the edge of a scaled image are not a difference. A missing one-pixel border is. */
 const TOLERATED_PIXELS = 12;
-const MAX_ORIGINALS = 4;
-const MAX_MASKED_SHARE = 0.5;
+/** Further renders of the original, each with more pictures at uneven pauses (ms), so that none keeps step with a carousel. */
+const SECOND_LOOKS = [
+  [230, 470],
+  [130, 610, 350],
+];
+/** A carousel can fill most of a short page. Past this, too little is left to compare. */
+const MAX_MASKED_SHARE = 0.9;
 
 /** How much of a candidate has to match. Only a whole page is also held to the original's errors and requests. */
 export type Scope = 'whole-page' | 'first-screen';
@@ -139,12 +144,12 @@ export class Proof {
     const height = isWhole ? Infinity : VIEWPORTS[viewport].viewport.height;
     const before = await decode(comparison.before, height);
     comparison.differing = differingTiles(before, await decode(candidate.jpeg, height));
-    for (let index = 1; index < MAX_ORIGINALS && fault(); index++) {
-      const other = (originals[index] ??= await tab.render(this.page));
-      if (other.jpeg.equals(comparison.before)) {
-        // Three loads that agree show a steady page.
-        if (index > 1 && comparison.mask.size === 0) break;
-      } else addToMask(comparison.mask, differingTiles(before, await decode(other.jpeg, height)));
+    for (const [index, pauses] of SECOND_LOOKS.entries()) {
+      if (!fault()) break;
+      const { jpeg, later } = (originals[index + 1] ??= await tab.render(this.page, pauses));
+      for (const other of [jpeg, ...later].filter((one) => !one.equals(comparison.before))) {
+        addToMask(comparison.mask, differingTiles(before, await decode(other, height)));
+      }
     }
     const unstable = maskedShare(comparison.mask, before) > MAX_MASKED_SHARE;
     return {

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { Browser, BrowserContextOptions, Page as BrowserPage } from 'playwright-core';
 import { z } from 'zod';
@@ -43,6 +44,8 @@ export interface Stage {
 
 export interface Render {
   jpeg: Buffer;
+  /** A further picture after each pause that was asked for. */
+  later: Buffer[];
   size: z.infer<typeof sizeSchema>;
   errors: Set<string>;
   traffic: Traffic;
@@ -83,7 +86,7 @@ export class Tab {
   }
 
   /** Loads a page as a first-time visitor, reads it to the end, and takes its picture with animations frozen. */
-  async render(source: Page): Promise<Render> {
+  async render(source: Page, pausesMs: number[] = []): Promise<Render> {
     const { tab } = this;
     const traffic = (this.#traffic = new Traffic(source, this.resources));
     const errors = (this.#errors = new Set());
@@ -97,13 +100,15 @@ export class Tab {
       width: Math.min(size.width, MAX_PICTURE.width),
       height: Math.min(size.height, MAX_PICTURE.height),
     };
-    const jpeg = await inTurn(() =>
-      tab.screenshot({ fullPage: true, clip, animations: 'disabled', scale: 'css', ...FORMAT }),
-    );
+    const picture = (): Promise<Buffer> =>
+      inTurn(() => tab.screenshot({ fullPage: true, clip, animations: 'disabled', scale: 'css', ...FORMAT }));
+    const jpeg = await picture();
+    const later: Buffer[] = [];
+    for (const pause of pausesMs) later.push(await sleep(pause).then(picture));
     const names = namesSchema.parse(await tab.evaluate(seenNames));
     const onFirstScreen = namesSchema.parse(await tab.evaluate(firstScreenNames));
     await this.#wipe(source.url.origin);
-    return { jpeg, size, errors, traffic, names, firstScreenNames: onFirstScreen };
+    return { jpeg, later, size, errors, traffic, names, firstScreenNames: onFirstScreen };
   }
 
   async #wipe(origin: string): Promise<void> {
