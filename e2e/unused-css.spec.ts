@@ -52,7 +52,10 @@ test('an operator removes unused CSS, reads the proof, edits the safelist, retri
   await expect(page.getByText(/^Line 2: /)).toBeVisible();
   await page.getByLabel('Always keep').fill('.kept-*');
   await page.getByRole('button', { name: 'Save safelist' }).click();
-  await expect.poll(visit, patiently).toContain('.kept-1{color:blue}</style>');
+  await expect(page.getByText('Saved. Pages are optimised again.')).toBeVisible();
+  // No visit is needed for that.
+  await expect(rows.filter({ hasText: 'Completed' })).toContainText('37 B', patiently);
+  expect(await visit()).toContain('.kept-1{color:blue}</style>');
 
   await rows.getByRole('link', { name: '/', exact: true }).click();
   for (const view of ['Before', 'After', 'Difference']) {

@@ -1,9 +1,12 @@
 import { invalidFields } from '@/lib/contracts/problem';
 import type { Confirmation } from '@/lib/contracts/purge';
+import { presetSchema } from '@/lib/contracts/settings/presets';
 import { changedFields, patchLayer } from '@/lib/contracts/settings/resolve';
 import { type Settings, settingValue } from '@/lib/contracts/settings/schema';
+import { optimizerKey } from '@/lib/optimize/plan/plan';
 import { commitChange, purgeEverything } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
+import { restartJobs } from '@/lib/services/optimization/restart';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
 
 /** Applies a JSON merge patch to the site's own layer: all of it, or none. */
@@ -25,6 +28,11 @@ export async function updateSettings(
     const [before, after] = [settingsOf(site, defaults), settingsOf(saved, defaults)];
     const changed = changedFields(before, after);
     if (changed.some((field) => field.clears)) await purge(purgeEverything(id), 'settings changed');
+    await restartJobs(
+      tx,
+      id,
+      optimizerKey({ host: site.host, preset: presetSchema.parse(site.preset), settings: after }),
+    );
     const detail = Object.fromEntries(
       changed.map((field) => [
         field.key,
