@@ -177,6 +177,18 @@ describe('failures', () => {
     expect((await site.get()).text).toBe(post(1));
   });
 
+  test("one page's policy does not fail the others of its template", async () => {
+    const headers = { 'content-type': 'text/html', 'content-security-policy': "style-src 'self'" };
+    const site = await addSite({
+      ...blog(),
+      '/strict': (_request, response) => response.writeHead(200, headers).end(post(1)),
+    });
+    for (const target of ['/strict', '/strict', '/1']) await site.get(target);
+    await queued(site, 2);
+    const ends = (await finish(site)).map(({ target, state }) => `${target} ${state}`);
+    expect(ends.sort()).toEqual(['/1 completed', '/strict failed']);
+  });
+
   test('a page that hangs the browser is cut off, and the next job gets a new one', async () => {
     const site = await addSite(
       { ...blog(), '/hangs': page('<script>for(;;);</script>') },

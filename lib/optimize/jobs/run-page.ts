@@ -76,12 +76,8 @@ async function sourceOf(
     : undefined;
 }
 
-function templateFor(
-  { db, workshop, proving, signal }: PageWork,
-  job: Job,
-  subject: Subject,
-  id: string,
-): Promise<Known> {
+function templateFor(work: PageWork, job: Job, subject: Subject, id: string): Promise<Known> {
+  const { db, workshop, proving, signal } = work;
   const obtain = async (): Promise<Known> => {
     const known = await loadTemplate(db, id);
     // A rejected template is tried again by the retries of its pages, not by each page's first attempt.
@@ -92,9 +88,12 @@ function templateFor(
       await proveTemplate(workshop, subject, signal),
     );
   };
-  const underWay = proving.get(id) ?? obtain().finally(() => proving.delete(id));
-  proving.set(id, underWay);
-  return underWay;
+  // What stopped another page, such as its own policy or time limit, need not stop this one.
+  const shared = proving.get(id)?.catch(() => templateFor(work, job, subject, id));
+  if (shared) return shared;
+  const own = obtain().finally(() => proving.delete(id));
+  proving.set(id, own);
+  return own;
 }
 
 /** One job: find the page's fingerprint, get or make its plan, and hand that to the proxies. */
