@@ -16,19 +16,35 @@ export function purgeEverything(siteId: string): PlannedPurge[] {
   return [{ siteId, mode: 'delete', selector: { pages: true, static: true } }];
 }
 
+const DEADLOCK_TRIES = 4;
+
+/** Deleting a site locks its rows in another order than the workers that write them, and PostgreSQL then undoes one of the two. */
+async function despiteDeadlock<Result>(transact: () => Promise<Result>): Promise<Result> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await transact();
+    } catch (error) {
+      const undone = error instanceof Error && 'code' in error && error.code === 'P2034';
+      if (!undone || tries === DEADLOCK_TRIES) throw error;
+    }
+  }
+}
+
 /**
  * Makes a change that proxies must see, and waits until they have. Changes run one at a time,
- * so what `make` reads through `tx` still holds when it commits.
+ * so what `make` reads through `tx` still holds when it commits. It may be run again, so it must change nothing else.
  */
 export async function commitChange<Result>(
   { db, caller }: ServiceContext,
   make: (change: Change) => Promise<Result>,
 ): Promise<{ result: Result; confirmation: Confirmation }> {
-  const { result, position } = await db.$transaction(async (tx) => {
-    const position = await advanceLog(sqlOf(tx));
-    const purge: Change['purge'] = (planned, cause) =>
-      appendPurges(sqlOf(tx), position, planned, cause ? `${caller.name} (${cause})` : caller.name);
-    return { position, result: await make({ tx, position, purge }) };
-  });
+  const { result, position } = await despiteDeadlock(() =>
+    db.$transaction(async (tx) => {
+      const position = await advanceLog(sqlOf(tx));
+      const purge: Change['purge'] = (planned, cause) =>
+        appendPurges(sqlOf(tx), position, planned, cause ? `${caller.name} (${cause})` : caller.name);
+      return { position, result: await make({ tx, position, purge }) };
+    }),
+  );
   return { result, confirmation: await awaitProxies(sqlOf(db), position) };
 }

@@ -1,0 +1,25 @@
+import { expect, test } from 'vitest';
+import { ensureQueue } from '@/lib/preload/requeue';
+import { transact } from '@/lib/preload/transact';
+import { deleteSite } from '@/lib/services/site/delete';
+import { eventually } from '@/test/support/wait';
+import { useRig } from './rig';
+
+const rig = useRig({ workers: 0 });
+
+test('a site is deleted even when that deadlocks with a worker', async () => {
+  const { id } = await rig.addSite();
+  await transact(rig.db, (sql) => ensureQueue(sql, id));
+  let deleted: Promise<unknown> = Promise.resolve();
+  const worker = transact(rig.db, async (sql) => {
+    await sql(`UPDATE preload_site SET paused = true WHERE site_id = $1`, [id]);
+    deleted = deleteSite(rig.context, id).catch((error) => error);
+    const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+    await eventually(async () => (await rig.sql(waiting)).length > 0);
+    await sql(`SELECT id FROM site WHERE id = $1 FOR KEY SHARE`, [id]);
+  });
+  // Either of the two may be the one that is undone.
+  await Promise.allSettled([worker]);
+  expect(await deleted).toMatchObject({ unconfirmed: [] });
+  expect(await rig.db.site.count({ where: { id } })).toBe(0);
+});
