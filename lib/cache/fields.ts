@@ -48,6 +48,11 @@ export function hopByHop(connection: string | undefined): string[] {
   return connection === undefined ? HOP_BY_HOP : [...HOP_BY_HOP, ...tokens(connection)];
 }
 
+/** Whether the origin can be asked if a reply is still right. */
+export function hasValidator(fields: Fields): boolean {
+  return (fieldValue(fields, 'etag') ?? fieldValue(fields, 'last-modified')) !== undefined;
+}
+
 export function mediaType(fields: Fields): string {
   return (fieldLines(fields, 'content-type')[0]?.split(';')[0] ?? '').trim().toLowerCase();
 }

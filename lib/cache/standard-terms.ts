@@ -1,6 +1,6 @@
 import { deltaSeconds, type OriginPolicy } from './directives';
 import type { Reply } from './entry';
-import { fieldLines, fieldValue, parseHttpDate } from './fields';
+import { fieldLines, fieldValue, hasValidator, parseHttpDate } from './fields';
 import { type Refusal, refusal, type Terms } from './terms';
 
 /** RFC 9110 §15.1, less 206: partial content is not stored. */
@@ -76,9 +76,8 @@ export function standardTerms(reply: Reply, policy: OriginPolicy, graceSeconds: 
   const staleIfError = window('stale-if-error');
   // s-maxage implies proxy-revalidate (§5.2.2.10), unless the origin itself opens a window beside it.
   const strict = mustRevalidate || directives.has('s-maxage');
-  const hasValidator =
-    (fieldValue(reply.fields, 'etag') ?? fieldValue(reply.fields, 'last-modified')) !== undefined;
-  if (lifetime + whileRenewing + (staleIfError ?? 0) === 0 && !hasValidator) {
+
+  if (lifetime + whileRenewing + (staleIfError ?? 0) === 0 && !hasValidator(reply.fields)) {
     return refusal(noCache || explicit !== undefined ? 'no-cache' : 'no-lifetime');
   }
   return {

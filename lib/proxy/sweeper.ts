@@ -1,5 +1,5 @@
 import type { EntryHead } from '@/lib/cache/entry';
-import { fieldValue } from '@/lib/cache/fields';
+import { hasValidator } from '@/lib/cache/fields';
 import type { Store } from '@/lib/store/store';
 import type { Fleet } from './fleet';
 import { isSpent } from './keep';
@@ -13,12 +13,11 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
   const site = fleet.byId(head.siteId);
   if (!site) return store.remove(head);
   const { purge, schedule, needsRework } = site.standingOf(head);
-  const hasValidator =
-    (fieldValue(head.fields, 'etag') ?? fieldValue(head.fields, 'last-modified')) !== undefined;
+
   const mayRevalidate =
     schedule &&
     purge.state === 'untouched' &&
-    hasValidator &&
+    hasValidator(head.fields) &&
     now < Math.max(schedule.staleAt, head.receivedAt) + REVALIDATION_MS;
   if (isSpent(site, head, now) && !mayRevalidate) return store.remove(head);
   const optimization =

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { FailureReason } from '@/lib/contracts/optimization-reasons';
 import { jobPageSchema } from '@/lib/optimize/plan/protocol';
 import { OFFER_AGAIN } from '@/lib/preload/lease';
+import { storable } from '@/lib/preload/table';
 import type { Sql } from '@/lib/purge/log';
-import { storableText } from './templates';
 
 /** The first try and three retries. */
 export const MAX_ATTEMPTS = 4;
@@ -126,7 +126,7 @@ export async function endJob(sql: Sql, job: Job, ending: Ending, durationMs: num
       job.id,
       retryIn === undefined ? ending.type : 'pending',
       failure?.reason ?? null,
-      failure?.detail === undefined ? null : storableText(failure.detail).slice(0, 500),
+      failure?.detail === undefined ? null : storable(failure.detail).slice(0, 500),
       ending.planId ?? null,
       retryIn ?? null,
       durationMs,

@@ -1,9 +1,6 @@
 import type { StoredPage } from '@/lib/optimize/plan/protocol';
-import { WORK_CHANNEL } from '@/lib/preload/table';
+import { MAX_TARGET_LENGTH, WORK_CHANNEL } from '@/lib/preload/table';
 import type { Sql } from '@/lib/purge/log';
-
-/** The longest that the index on jobs can hold. */
-const MAX_TARGET_LENGTH = 2048;
 
 /** Queues a job for each page. A failed job stays failed, unless the settings have changed since. The proxy calls this. */
 export async function queueStoredPages(sql: Sql, pages: StoredPage[]): Promise<void> {

@@ -3,6 +3,7 @@ import type { FailureReason } from '@/lib/contracts/optimization-reasons';
 import type { Database } from '@/lib/db/client';
 import { Prisma } from '@/lib/db/generated/client';
 import { type Plan, planSchema, Unoptimizable } from '@/lib/optimize/plan/plan';
+import { storable } from '@/lib/preload/table';
 import type { Template } from './prove-template';
 
 /** Plans in the database. Their CSS is kept as assets, once for each content, however many plans use it. */
@@ -35,11 +36,6 @@ export async function loadTemplate(db: Database, id: string): Promise<Known | un
     : undefined;
 }
 
-/** PostgreSQL text cannot hold a NUL or half of a surrogate pair, and pages can put both in a message. */
-export function storableText(text: string): string {
-  return text.replace(/[\0\p{Cs}]/gu, '\uFFFD');
-}
-
 export async function saveTemplate(
   db: Database,
   key: { id: string; siteId: string; target: string },
@@ -54,12 +50,12 @@ export async function saveTemplate(
     target: key.target,
     plan: failure ? Prisma.DbNull : mapSheets(plan, digest),
     reason: failure?.reason ?? null,
-    detail: failure?.detail === undefined ? null : storableText(failure.detail),
+    detail: failure?.detail === undefined ? null : storable(failure.detail),
     report: {
       ...report,
       sheets: report.sheets.map((sheet) => ({
         ...sheet,
-        detail: sheet.detail && storableText(sheet.detail),
+        detail: sheet.detail && storable(sheet.detail),
       })),
     },
     assets: [...assets.keys()],

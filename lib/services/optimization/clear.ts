@@ -7,7 +7,7 @@ import { chosenJobs } from './rows';
 
 /**
  * Forgets finished jobs and their templates. When it answers, the pages are served as the origin sent
- * them, still from the cache, and the next visit queues a new job. Other pages of a cleared template are queued at once.
+ * them, still from the cache, and the next visit or preload queues a new job. Other pages of a cleared template are queued at once.
  */
 export async function clearJobs(
   context: ServiceContext,
