@@ -22,8 +22,11 @@ function scrubLine(line: string): string {
   return `${JSON.stringify(JSON.parse(line, clean))}\n`;
 }
 
+/** A line that cannot be written, as on a full disk, is dropped. Pino's own destination would retry it and block the process. */
+const standardOutput = process.stdout.on('error', () => {});
+
 /** One line of JSON for each event, on standard output. */
-export function createLogger(name: string, destination?: DestinationStream): Logger {
+export function createLogger(name: string, destination: DestinationStream = standardOutput): Logger {
   const level = process.env.WARMFRONT_LOG_LEVEL?.trim() || 'info';
   return pino(
     { name, level, serializers: { err: (error) => describeError(error) }, hooks: { streamWrite: scrubLine } },
