@@ -1,8 +1,10 @@
-import { createPostgresBackend, Queue, runMigrations, Worker } from 'bullmq';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createPostgresBackend, type JobsOptions, Queue, runMigrations, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import pg from 'pg';
 import type { Logger } from '@/lib/runtime/log';
 import type { Metric } from '@/lib/runtime/monitor/protocol';
+import { CONNECTION } from '@/lib/runtime/postgres/connections';
 
 /** A kind of work whose truth is in the database. A job carries only the ID of a row, and may arrive twice or never. */
 export interface QueueSpec {
@@ -26,9 +28,9 @@ interface Job {
 }
 
 interface Pair {
-  queue: Pick<Queue, 'close'> & {
+  queue: Pick<Queue, 'close' | 'removeDeduplicationKey'> & {
     on(event: 'error', listener: (error: Error) => void): unknown;
-    addBulk(jobs: (Job & { name: string })[]): Promise<unknown>;
+    addBulk(jobs: (Job & { name: string; opts: JobsOptions })[]): Promise<unknown>;
   };
   worker: Pick<Worker, 'close'> & { on(event: 'error', listener: (error: Error) => void): unknown };
 }
@@ -39,6 +41,10 @@ interface Backend {
 }
 
 const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
+/** A row has one waiting job at most. Its mark runs out, in case the job was lost and the mark was not. */
+const WAITING_MARK_MS = 600_000;
+/** While the queue takes longer than this to accept jobs, the worker runs them itself. */
+const DELIVERY_MS = 2000;
 const workerOptions = { runRetryDelay: 1000, drainDelay: 2 };
 
 async function postgresBackend(
@@ -50,8 +56,7 @@ async function postgresBackend(
   const connection = new pg.Pool({
     connectionString: url,
     max: queues + 4,
-    keepAlive: true,
-    connectionTimeoutMillis: 5000,
+    ...CONNECTION,
     options: '-c search_path=bullmq',
   });
   // Each queue and each worker listens on it.
@@ -98,32 +103,48 @@ export async function openQueues(
   const opened = specs.map((spec) => {
     let active = 0;
     const ended = { done: 0, failed: 0 };
-    const pair = backend.open(spec, async ({ data }) => {
+    const isFull = (): boolean => active >= spec.concurrency;
+    async function run(id: string): Promise<void> {
       active++;
-      const job = spec
-        .run(data.id, () => active >= spec.concurrency)
-        .then(
-          () => void ended.done++,
-          (error: unknown) => {
-            ended.failed++;
-            log.warn({ err: error, id: data.id }, `A ${spec.name} job failed. It will be offered again.`);
-          },
-        );
+      const job = spec.run(id, isFull).then(
+        () => void ended.done++,
+        (error: unknown) => {
+          ended.failed++;
+          log.warn({ err: error, id }, `A ${spec.name} job failed. It will be offered again.`);
+        },
+      );
       running.add(job);
       await job;
       running.delete(job);
       active--;
+    }
+    const pair: Pair = backend.open(spec, async ({ data: { id } }) => {
+      await pair.queue.removeDeduplicationKey(id);
+      await run(id);
     });
     pair.queue.on('error', onError);
     pair.worker.on('error', onError);
-    return { ...pair, spec, ended };
+    return { ...pair, spec, ended, run, isFull };
   });
+
+  let overdue = false;
+  async function deliver(queue: Pair['queue'], name: string, ids: string[]): Promise<void> {
+    const added = queue.addBulk(
+      ids.map((id) => ({ name, data: { id }, opts: { deduplication: { id, ttl: WAITING_MARK_MS } } })),
+    );
+    overdue = await Promise.race([added.then(() => false), sleep(DELIVERY_MS, true, { ref: false })]);
+    if (!overdue) return;
+    log.warn('The job queue does not answer. This worker runs jobs without it meanwhile.');
+    void added.catch(onError).finally(() => (overdue = false));
+  }
 
   return {
     async dispatch() {
-      for (const { spec, queue } of opened) {
+      for (const { spec, queue, run, isFull } of opened) {
         const ids = await spec.offer();
-        if (ids.length > 0) await queue.addBulk(ids.map((id) => ({ name: spec.name, data: { id } })));
+        if (ids.length > 0 && !overdue) await deliver(queue, spec.name, ids);
+        // Leases in the database keep workers apart, so the queue only shares work out.
+        for (const id of ids) if (overdue && !isFull()) void run(id);
       }
     },
     metrics() {
