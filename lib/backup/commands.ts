@@ -7,7 +7,7 @@ import { dataDirOption } from '@/lib/runtime/options';
 import { withEmbeddedDatabase, withNewOrEmbeddedDatabase } from '@/lib/runtime/postgres/borrow';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
 import { backUp, type Summary } from './back-up';
-import { checkBackup, restore } from './restore';
+import { checkBackup, holdsSites, restore } from './restore';
 
 interface Options {
   dataDir: string;
@@ -63,7 +63,13 @@ async function runRestore(file: string, options: Options): Promise<void> {
   if (dryRun) return report('Checked', file, { rows: backup.rows, unreadable: 0 }, options);
 
   const external = variable('DATABASE_URL');
+  const isSecretNew = (await secretOf(dataDir, readIfPresent)) === '';
   const work = async (databaseUrl: string): Promise<Summary> => {
+    if (isSecretNew && replace && (await holdsSites(databaseUrl))) {
+      throw new StartError(
+        `The database is in use under a secret that ${dataDir} does not hold. Set WARMFRONT_SECRET as it is set for Warmfront, or the restored credentials could not be read.`,
+      );
+    }
     const secret = await secretOf(dataDir, async (secretFile) => {
       await mkdir(dataDir, { recursive: true, mode: 0o700 });
       return storedSecret(secretFile);
@@ -76,7 +82,7 @@ async function runRestore(file: string, options: Options): Promise<void> {
     await (external ? work(external) : withNewOrEmbeddedDatabase(dataDir, work)),
     options,
   );
-  if (external && !variable('WARMFRONT_SECRET') && !json)
+  if ((external || isSecretNew) && !variable('WARMFRONT_SECRET') && !json)
     console.log(
       `WARMFRONT_SECRET is not set, so the credentials need the one in ${join(dataDir, 'secret')}.`,
     );

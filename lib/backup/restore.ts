@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { connect, migrate, type Migration, readMigrations } from '@/lib/db/migrate';
-import { advanceLog } from '@/lib/purge/log';
+import { advanceLog, appendPurges, type Sql } from '@/lib/purge/log';
+import type { PlannedPurge } from '@/lib/purge/plan';
 import { unseal } from '@/lib/runtime/secrets';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
 import type { Summary } from './back-up';
@@ -71,9 +72,12 @@ async function replaceTables(client: pg.Client, schema: string): Promise<void> {
     const columns = fields.map((field) => pg.escapeIdentifier(field.name)).join();
     await client.query(`INSERT INTO ${schema}.${name} (${columns}) SELECT ${columns} FROM pg_temp.${name}`);
     if (!fields.some((field) => field.name === 'id' && field.dataTypeID === pg.types.builtins.INT8)) continue;
-    await client.query(`SELECT setval(pg_get_serial_sequence($1, 'id'), max(id)) FROM pg_temp.${name}`, [
-      `${schema}.${name}`,
-    ]);
+    // A rollback does not undo setval, so it must never lower a sequence.
+    await client.query(
+      `SELECT setval(sequence, greatest((SELECT max(id) FROM pg_temp.${name}), nextval(sequence)))
+       FROM pg_get_serial_sequence($1, 'id') AS sequence`,
+      [`${schema}.${name}`],
+    );
   }
   // A new epoch voids every cached page: the purges that it may have missed are not in a backup.
   await client.query(
@@ -85,7 +89,7 @@ async function replaceTables(client: pg.Client, schema: string): Promise<void> {
 async function restartWork(client: pg.Client, position: number): Promise<void> {
   await client.query(`UPDATE pg_temp.site SET revision = $1, purge_horizon = 0`, [position]);
   await client.query(
-    `UPDATE pg_temp.downstream_target SET cursor = $1, repeat_from = NULL, slot_at = NULL, failures = 0,
+    `UPDATE pg_temp.downstream_target SET cursor = $1::bigint - 1, repeat_from = NULL, slot_at = NULL, failures = 0,
        retry_at = NULL, last_error = NULL, offered_at = NULL, lease_owner = NULL, lease_until = NULL`,
     [position],
   );
@@ -98,6 +102,17 @@ async function restartWork(client: pg.Client, position: number): Promise<void> {
   );
 }
 
+/** The caches in front hold pages that were made under the settings which were replaced. */
+async function purgeDownstream(client: pg.Client, sql: Sql, position: number): Promise<void> {
+  await client.query('SET LOCAL search_path TO DEFAULT');
+  // Temporary tables are found first unless the path names them.
+  await client.query(`SELECT set_config('search_path', current_setting('search_path') || ', pg_temp', true)`);
+  const sites = await sql<{ id: string }>(`SELECT DISTINCT site_id AS id FROM downstream_target`);
+  const selector = { pages: true, static: true } as const;
+  const purges = sites.map(({ id }): PlannedPurge => ({ siteId: id, mode: 'delete', selector }));
+  await appendPurges(sql, position, purges, 'Command line (restore)');
+}
+
 /** Makes the database hold what the backup does, in one transaction. Running proxies and workers follow by themselves. */
 export async function restore(
   backup: CheckedBackup,
@@ -107,7 +122,8 @@ export async function restore(
   const client = await connect(databaseUrl);
   try {
     await client.query('BEGIN');
-    const position = await advanceLog(async (text) => (await client.query(text)).rows);
+    const sql: Sql = async (text, values) => (await client.query(text, values)).rows;
+    const position = await advanceLog(sql);
     const { rows } = await client.query<{ schema: string; sites: number; users: number }>(
       `SELECT quote_ident(current_schema()) AS schema,
          (SELECT count(*)::int FROM site) AS sites, (SELECT count(*)::int FROM account) AS users`,
@@ -122,6 +138,7 @@ export async function restore(
     await stage(client, backup, resealer);
     await restartWork(client, position);
     await replaceTables(client, schema);
+    if (sites > 0) await purgeDownstream(client, sql, position);
     await client.query(
       `INSERT INTO ${schema}.audit_entry (actor, action, detail) VALUES ('Command line', 'backup.restore', $1)`,
       [{ madeAt: backup.header.createdAt }],
@@ -135,4 +152,11 @@ export async function restore(
   } finally {
     await client.end();
   }
+}
+
+export async function holdsSites(databaseUrl: string): Promise<boolean> {
+  await migrate(databaseUrl);
+  const client = await connect(databaseUrl);
+  const { rowCount } = await client.query('SELECT FROM site LIMIT 1').finally(() => client.end());
+  return rowCount === 1;
 }
