@@ -27,7 +27,7 @@ const STATES: Record<Https['state'], [Tone, string]> = {
   active: ['good', 'Active'],
   expiring: ['warn', 'Expires soon'],
   expired: ['bad', 'Expired'],
-  failing: ['bad', 'Order failed'],
+  failing: ['bad', 'Failing'],
 };
 
 interface Props {
@@ -57,7 +57,10 @@ function Details({ https: { certificate, acme } }: Pick<Props, 'https'>): ReactN
   );
 }
 
-function Troubles({ site, https: { certificate, acme, workerAlive, plainProxies } }: Props): ReactNode {
+function Troubles({
+  site,
+  https: { certificate, keyLost, acme, workerAlive, plainProxies },
+}: Props): ReactNode {
   const mayChange = useCan('administer');
   const refresh = useRefreshHttps(site.id);
   const retry = useMutation({
@@ -79,6 +82,12 @@ function Troubles({ site, https: { certificate, acme, workerAlive, plainProxies 
         <Notice tone="bad" action={mayChange && again}>
           <p>{certificateFailures[acme.failure.reason]}</p>
           <p className="text-[13px]">{acme.failure.detail}</p>
+        </Notice>
+      )}
+      {keyLost && (
+        <Notice tone="bad" action={mayChange && acme && !acme.failure && again}>
+          The certificate&apos;s key was stored under another WARMFRONT_SECRET, so HTTPS connections fail. Put
+          that secret back, or {acme ? 'order a new certificate' : 'upload the certificate again'}.
         </Notice>
       )}
       <ErrorNotice error={retry.error} />

@@ -36,13 +36,17 @@ export async function offerRenewals(sql: Sql): Promise<string[]> {
 
 async function accountKey(sql: Sql, secret: string, { directory, email }: Claim): Promise<string> {
   const fresh = await newAccountKey();
+  const values = [directory, email, seal(secret, fresh)];
   const [account] = await sql<{ key: string }>(
     `INSERT INTO acme_account (directory, email, sealed_key) VALUES ($1, $2, $3)
      ON CONFLICT (directory, email) DO UPDATE SET email = excluded.email RETURNING sealed_key AS key`,
-    [directory, email, seal(secret, fresh)],
+    values,
   );
-  // Sealed under another secret, it is of no use. A new account serves as well.
-  return unseal(secret, account?.key ?? '') ?? fresh;
+  const stored = unseal(secret, account?.key ?? '');
+  if (stored) return stored;
+  // Sealed under another secret, it is of no use. One new account takes its place, since authorities limit those.
+  await sql(`UPDATE acme_account SET sealed_key = $3 WHERE directory = $1 AND email = $2`, values);
+  return fresh;
 }
 
 interface Claim {

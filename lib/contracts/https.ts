@@ -63,6 +63,7 @@ const failureSchema = z.object({
 
 export const httpsSchema = z.object({
   state: z.enum(['off', 'pending', 'active', 'expiring', 'expired', 'failing']),
+  keyLost: z.boolean().describe('The key was stored under another WARMFRONT_SECRET, so handshakes fail.'),
   certificate: z
     .object({
       names: z.array(z.string()),

@@ -13,7 +13,7 @@ import { seal } from '@/lib/runtime/secrets';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
-import { getHttps } from './get';
+import { getHttps, hasLostKey } from './get';
 
 /** `make` returns the detail for the audit log. */
 async function change(
@@ -53,7 +53,11 @@ export function startAcme(context: ServiceContext, id: string, input: AcmeInput)
     const before = await tx.certificate.findUnique({ where: { siteId: id } });
     const settings = { directory, email, failures: 0, failure: null, detail: null, retryAt: null };
     // Asking the same authority again must not spend its allowance on a certificate that is still good.
-    const afresh = before?.directory !== directory && { renewAt: null, lease: null, leaseUntil: null };
+    const afresh = (before?.directory !== directory || hasLostKey(before, context.config.secret)) && {
+      renewAt: null,
+      lease: null,
+      leaseUntil: null,
+    };
     await tx.certificate.upsert({
       where: { siteId: id },
       create: { siteId: id, ...settings },

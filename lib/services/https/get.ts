@@ -5,6 +5,7 @@ import { DEFAULT_ACME_DIRECTORY, type Https } from '@/lib/contracts/https';
 import { sqlOf } from '@/lib/db/client';
 import type { Certificate } from '@/lib/db/generated/client';
 import { LIVE_SECONDS } from '@/lib/purge/log';
+import { unseal } from '@/lib/runtime/secrets';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
@@ -21,6 +22,11 @@ function describe(chain: string, hosts: string[]): Https['certificate'] {
     expiresAt: new Date(leaf.validTo).toISOString(),
     fingerprint: leaf.fingerprint256,
   };
+}
+
+/** Whether its key was sealed under another WARMFRONT_SECRET, so that no proxy can use it. */
+export function hasLostKey(row: Certificate | null, secret: string): boolean {
+  return Boolean(row?.sealedKey) && unseal(secret, row?.sealedKey ?? '') === undefined;
 }
 
 function stateOf(row: Certificate | null, certificate: Https['certificate']): Https['state'] {
@@ -42,8 +48,10 @@ export async function getHttps(context: ServiceContext, id: string): Promise<Htt
     where: { https: false, seenAt: { gt: new Date(Date.now() - LIVE_SECONDS * 1000) } },
     orderBy: { name: 'asc' },
   });
+  const keyLost = hasLostKey(row, config.secret);
   return {
-    state: stateOf(row, certificate),
+    state: keyLost && (!row?.directory || row.renewAt) ? 'failing' : stateOf(row, certificate),
+    keyLost,
     certificate,
     acme: row?.directory
       ? {
