@@ -12,7 +12,7 @@ import type { Logger } from '@/lib/runtime/log';
 import { connectorFor } from '@/lib/runtime/origin-tls';
 import { recordDuration } from '@/lib/stats/histogram';
 import type { Spans } from '@/lib/stats/spans';
-import { OriginBusy, OriginSlots } from './origin-slots';
+import { type Holder, OriginBusy, OriginSlots } from './origin-slots';
 import type { Site } from './site';
 
 export interface OriginRequest {
@@ -106,6 +106,22 @@ function holdUntilRead({ fields, body }: OriginReply, release: () => void, waitM
   });
 }
 
+class Transfer implements Holder {
+  download: Readable | undefined;
+
+  constructor(private readonly upload: Readable | undefined) {}
+
+  awaitsVisitor(): boolean {
+    const { upload, download } = this;
+    if (download) return download.readableLength >= download.readableHighWaterMark;
+    return upload !== undefined && !upload.readableEnded && upload.readableLength === 0;
+  }
+
+  cut(error: OriginBusy): void {
+    (this.download ?? this.upload)?.destroy(error);
+  }
+}
+
 export class OriginClient {
   readonly slots = new OriginSlots();
   /** One for each way of verifying origins, so that no site uses a connection that it would not have trusted. */
@@ -125,12 +141,14 @@ export class OriginClient {
     const waitMs = originTimeoutSeconds * 1000;
     const share = (allowance: number): number => Math.ceil(allowance / this.processes);
     const limits = { connections: share(originConnections), queue: share(originQueue), waitMs };
-    const release = await this.slots.take(site.id, limits, request.signal);
+    const transfer = new Transfer(request.body);
+    const release = await this.slots.take(site.id, transfer, limits, request.signal);
     const startedAt = performance.now();
     const reply = await this.#sendOrResend(site, request).catch((error: unknown) => {
       release();
       throw error;
     });
+    transfer.download = reply.body;
     holdUntilRead(reply, release, waitMs);
     const span = this.spans.of(site.id, Date.now());
     // An upload takes as long as the visitor's connection makes it.
