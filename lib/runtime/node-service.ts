@@ -37,7 +37,7 @@ export class NodeService implements Service {
   private readonly sharesPort: boolean;
 
   constructor(
-    private readonly entry: Entry,
+    readonly entry: Entry,
     private readonly config: ChildConfig,
   ) {
     this.sharesPort = entry === 'proxy' && config.proxyWorkers > 1;

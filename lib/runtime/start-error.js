@@ -1,7 +1,7 @@
 /** A reason not to start that the operator can act on. It is printed as one line, with no stack. */
 export class StartError extends Error {}
 
-/** No connection could be made to the database or to Redis. A proxy can start without them. */
+/** The database or Redis cannot be used just now. A proxy can start without them. */
 export class Unreachable extends StartError {}
 
 /**

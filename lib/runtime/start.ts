@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { banner, setupNotice } from './banner';
 import { type ChildConfig, hideSecrets } from './child';
 import { claimDataDir } from './data-dir';
@@ -15,12 +17,15 @@ import { findHome } from './postgres/cluster';
 import { embeddedPostgres } from './postgres/server';
 import { checkPorts, checkRedis } from './preflight';
 import { scrub } from './scrub';
-import { Unreachable } from './start-error';
+import { causeOf, Unreachable } from './start-error';
 import { Supervisor } from './supervisor';
 
 const MEGABYTE = 2 ** 20;
 /** The backends of a killed PostgreSQL take a moment to notice, and no new server can start until they have. */
 const DATABASE_ATTEMPTS = 6;
+/** Another machine's migration holds a lock, and a proxy that could be serving waits no longer than this. */
+const MIGRATION_WAIT_MS = 15_000;
+const RETRY_MS = 2000;
 
 /** Applies pending migrations and returns their names. */
 type Migrate = (databaseUrl: string) => Promise<string[]>;
@@ -54,19 +59,44 @@ async function startEmbeddedDatabase({ dataDir, supervisor, signal }: Run): Prom
   return postgres.url;
 }
 
-/** A proxy on its own serves from its copy on disk, so it starts whatever else is down. */
+/** Whether a proxy starts whatever else is down. With other roles, a first start is refused, as its addresses may be mistyped. */
+function servesAlone({ options: { role }, dataDir }: Run): boolean {
+  return role === 'proxy' || (role === 'all' && existsSync(join(dataDir, 'snapshot')));
+}
+
+/** If the proxy is to start without the database, returns a function that waits for it. */
 async function prepareBackends(
-  { options, environment }: Run,
+  run: Run,
   databaseUrl: string,
   migrate: Migrate,
-): Promise<void> {
-  const refuseOrWarn = (error: unknown): void => {
-    if (options.role !== 'proxy' || !(error instanceof Unreachable)) throw error;
-    warn(`${error.message} The proxy starts without it and keeps trying.`);
+): Promise<(() => Promise<void>) | undefined> {
+  const { environment, signal } = run;
+  const tolerant = servesAlone(run);
+  const causeIfTolerated = (error: unknown): string => {
+    if (!tolerant || !(error instanceof Unreachable)) throw error;
+    return error.message;
   };
-  if (environment.REDIS_URL) await checkRedis(environment.REDIS_URL).catch(refuseOrWarn);
-  const applied = await migrate(databaseUrl).catch(refuseOrWarn);
-  if (applied?.length) console.log(`Migrated the database: ${applied.join(', ')}`);
+  const warnOf = (cause: string): void => warn(`${cause} The proxy starts without it and keeps trying.`);
+  const attempt = (): Promise<string | undefined> =>
+    migrate(databaseUrl).then((applied) => {
+      if (applied.length > 0) console.log(`Migrated the database: ${applied.join(', ')}`);
+      return undefined;
+    }, causeIfTolerated);
+
+  if (environment.REDIS_URL)
+    await checkRedis(environment.REDIS_URL).catch((error: unknown) => warnOf(causeIfTolerated(error)));
+  let latest = attempt();
+  const slow = 'The database is being migrated, or does not answer.';
+  const cause = await (tolerant
+    ? Promise.race([latest, sleep(MIGRATION_WAIT_MS, slow, { ref: false })])
+    : latest);
+  if (cause === undefined) return undefined;
+  warnOf(cause);
+  return async () => {
+    signal.throwIfAborted();
+    const stopped = once(signal, 'abort').then(() => undefined);
+    while ((await Promise.race([latest, stopped])) !== undefined) latest = sleep(RETRY_MS).then(attempt);
+  };
 }
 
 async function childConfig(
@@ -104,6 +134,7 @@ async function childConfig(
 async function startProcesses(
   { options, dataDir, supervisor, services, signal }: Run,
   config: ChildConfig,
+  untilMigrated?: () => Promise<void>,
 ): Promise<void> {
   let setupPath: string | undefined;
   const localToken = randomBytes(32).toString('hex');
@@ -116,15 +147,25 @@ async function startProcesses(
     services.push(new NodeService('proxy', { ...config, proxyIndex }));
   }
   if (runs(options, 'worker')) services.push(new NodeService('worker', config));
-  const startServices = supervisor.stage(services);
+  const isEarly = ({ entry }: NodeService): boolean => untilMigrated !== undefined && entry === 'proxy';
+  const startEarly = supervisor.stage(services.filter(isEarly));
+  const startServices = supervisor.stage(services.filter((service) => !isEarly(service)));
   const startDemo = supervisor.stage(options.demo ? [new NodeService('demo', config)] : []);
 
   console.log(`Starting the ${new Intl.ListFormat('en-GB').format(services.map(({ name }) => name))}…`);
+  await startEarly();
+  if (options.role === 'all') await untilMigrated?.();
   await startServices();
   await startDemo();
   signal.throwIfAborted();
-  if (runs(options, 'dashboard'))
-    await offerLocalAccess(dataDir, { server: localUrl(options.host, options.port), token: localToken });
+  if (runs(options, 'dashboard')) {
+    await offerLocalAccess(dataDir, {
+      server: localUrl(options.host, options.port),
+      token: localToken,
+    }).catch((error: unknown) =>
+      warn(`Commands on this machine will need --server and --token: ${causeOf(error)}.`),
+    );
+  }
 
   console.log(banner(options, dataDir));
   // A dashboard that is restarted may have a new link.
@@ -136,11 +177,11 @@ async function startAll(run: Run, migrate: Migrate): Promise<void> {
   const warning = secretWarning(run.environment);
   if (warning) warn(warning);
   const databaseUrl = run.environment.DATABASE_URL ?? (await startEmbeddedDatabase(run));
-  await prepareBackends(run, databaseUrl, migrate);
+  const untilMigrated = await prepareBackends(run, databaseUrl, migrate);
   const config = await childConfig(run, databaseUrl);
   hideSecrets(config);
   run.signal.throwIfAborted();
-  await startProcesses(run, config);
+  await startProcesses(run, config, untilMigrated);
 }
 
 /** `warmfront start`: runs until a signal, and returns once every process has stopped. */
