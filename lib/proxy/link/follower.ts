@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { digest } from '@/lib/cache/cookies';
 import type { Sql } from '@/lib/purge/log';
 import type { Fleet } from '@/lib/proxy/fleet';
 import type { Mended } from '@/lib/store/mended';
@@ -24,8 +25,9 @@ interface LogHead {
 
 /** Keeps the fleet level with the log, and tells the API how far this proxy has come. */
 export class Follower {
-  readonly id: string;
+  id: string;
   #address: string | undefined;
+  #hasReported = false;
   /** Until the database has been read whole, the fleet is from the copy on disk, which damage may have altered. */
   #verified = false;
 
@@ -82,17 +84,29 @@ export class Follower {
   async #report(): Promise<LogHead> {
     const { fleet, node } = this.parts;
     this.#address ??= await this.#join();
-    await this.sql(
+    const [row] = await this.sql<{ previous: string | null }>(
       `INSERT INTO proxy_node (id, name, address, position, seen_at, https)
        SELECT $1, $2, $3, CASE WHEN epoch = $5 AND position >= $4 THEN $4 ELSE -1 END, now(), $6 FROM cluster
        ON CONFLICT (id) DO UPDATE
        SET name = excluded.name, address = excluded.address, position = excluded.position, seen_at = excluded.seen_at,
-         https = excluded.https`,
+         https = excluded.https
+       RETURNING (SELECT address FROM proxy_node WHERE id = $1) AS previous`,
       [this.id, node.name, this.#address, fleet.position, fleet.epoch ?? '', node.https ?? false],
     );
+    if (this.#hasReported && row?.previous && row.previous !== this.#address) return this.#reportApart();
+    this.#hasReported = true;
     const [head] = await this.sql<LogHead>(`SELECT epoch, position::float8 AS position FROM cluster`);
     if (!head) throw new Error('The cluster row is missing: the database was not migrated.');
     return head;
+  }
+
+  /** A cloned machine writes to the same row, and a purge would be confirmed as soon as either had applied it. */
+  async #reportApart(): Promise<LogHead> {
+    const { machineId, index } = this.parts.node;
+    await this.sql(`DELETE FROM proxy_node WHERE id = $1 AND address = $2`, [this.id, this.#address]);
+    this.id = `${digest(`${machineId} ${this.#address}`)}:${index}`;
+    this.#hasReported = false;
+    return this.#report();
   }
 
   /** Removes the rows of processes that this machine no longer runs, and returns where workers reach this one. */
