@@ -11,7 +11,9 @@ export interface ReasonInfo {
 
 export const servedReasons = {
   fresh: { text: 'A fresh copy was stored.' },
-  collapsed: { text: 'Another request was already fetching the page, and its reply was shared.' },
+  collapsed: {
+    text: 'Another request was already fetching the page, and the copy that it stored was served.',
+  },
   'stale-while-revalidate': {
     text: 'The copy was stale. It was served while a new one is fetched.',
     setting: 'cache.graceSeconds',

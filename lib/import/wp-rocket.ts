@@ -72,7 +72,7 @@ const SECRET = /^(?:consumer_|secret_|license$)|_(?:api_key|email|token|zone_id)
 const LEFT_OUT: [keys: RegExp, reason: SkipReason, text: string][] = [
   [SECRET, 'secret', 'A licence or account detail. It is not read.'],
   [/^database_|automatic_cleanup/, 'no-equivalent', "Warmfront does not touch WordPress's database."],
-  [/heartbeat/, 'no-equivalent', "Warmfront does not control WordPress's heartbeat."],
+  [/heartbeat/, 'no-equivalent', "The heartbeat is slowed on the settings page of Warmfront's plugin."],
   [/^cdn/, 'no-equivalent', 'Warmfront does not rewrite addresses for a CDN. Put the CDN in front of it.'],
   [/cloudflare|^varnish|^sucur/, 'no-equivalent', 'Other caches are not imported. Set them up under Purges.'],
   [
