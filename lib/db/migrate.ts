@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pg from 'pg';
+import { CONNECTION } from '@/lib/runtime/postgres/connections';
 import { projectRoot } from '@/lib/runtime/project';
 import { causeOf, Unreachable, StartError } from '@/lib/runtime/start-error';
 
@@ -87,7 +88,7 @@ async function apply(client: pg.Client, { name, sql, checksum }: Migration): Pro
 }
 
 export async function connect(url: string): Promise<pg.Client> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5000 });
+  const client = new pg.Client({ connectionString: url, ...CONNECTION });
   // A lost connection also fails the query that is waiting on it.
   client.on('error', () => undefined);
   try {
@@ -114,7 +115,7 @@ export async function migrate(url: string, folder = MIGRATIONS_FOLDER): Promise<
   } catch (error) {
     throw error instanceof StartError
       ? error
-      : new StartError(`Cannot migrate the database: ${causeOf(error)}.`);
+      : new Unreachable(`Cannot migrate the database: ${causeOf(error)}.`);
   } finally {
     // Closing releases the lock and undoes an open transaction.
     await client.end();

@@ -2,8 +2,10 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { digest } from '@/lib/cache/cookies';
+import { LIVE_SECONDS } from '@/lib/purge/log';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import { createLogger, type Logger } from '@/lib/runtime/log';
+import { Repeater } from '@/lib/runtime/repeater';
 import { controlToken } from '@/lib/runtime/secrets';
 import { DiskStore } from '@/lib/store/disk';
 import { MemoryStore } from '@/lib/store/memory';
@@ -22,7 +24,6 @@ import { GeneratedFiles } from './generated-files';
 import type { NodeIdentity } from './link/follower';
 import { Link, type Recorders } from './link/link';
 import { LocalCopy } from './link/local-copy';
-import { Repeater } from './link/repeater';
 import { proxyMetrics } from './metrics';
 import { OriginClient } from './origin';
 import { Plans } from './plans';
@@ -166,9 +167,12 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const httpsPort = await tls?.listen(config.proxyHost, config.httpsPort ?? 0);
 
   const stopping = new AbortController();
+  // A proxy that is behind would take the pages of a newer log, which others have stored, for void.
+  const sweepIfLevel = async (): Promise<void> =>
+    Date.now() - link.followedAt < LIVE_SECONDS * 1000 ? sweep(fleet, durable, stopping.signal) : undefined;
   const sweeper =
     config.proxyIndex === 0
-      ? new Repeater(() => sweep(fleet, durable, stopping.signal), {
+      ? new Repeater(sweepIfLevel, {
           name: 'Sweeping the cache',
           everyMs: SWEEP_MS,
           log,

@@ -16,9 +16,9 @@ import { CHANGE_CHANNEL } from '@/lib/purge/log';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import type { Logger } from '@/lib/runtime/log';
 import { databaseProblem } from '@/lib/runtime/monitor/answer';
+import { Listener } from '@/lib/runtime/postgres/connections';
+import { Repeater } from '@/lib/runtime/repeater';
 import { markDueTasks, offerTasks, registerBuiltInTasks } from './due';
-import { listen } from './listen';
-import { startLoop } from './loop';
 import { openQueues, type QueueSpec } from './queues';
 import { runTask } from './run-task';
 import { HEARTBEAT_MS, noteAlive, noteGone } from './workers';
@@ -32,6 +32,8 @@ export interface WorkerConfig extends Pick<
 }
 
 const POLL_MS = 500;
+/** After each run of a loop, so that a storm of wake-ups is taken in batches. */
+const REST_MS = 20;
 const FOLLOWERS = 4;
 /** Sites whose optimisation jobs run side by side. Each can keep the browser busy on several cores. */
 const OPTIMIZED_AT_ONCE = 2;
@@ -91,18 +93,20 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
   ];
   const queues = await openQueues(config, specs, log);
   await heartbeat();
-  const dispatcher = startLoop('Handing out jobs', POLL_MS, log, () => queues.dispatch());
+  const repeat = (name: string, everyMs: number, job: () => Promise<void>): Repeater =>
+    new Repeater(() => job().finally(() => sleep(REST_MS)), { name, everyMs, log });
+  const dispatcher = repeat('Handing out jobs', POLL_MS, () => queues.dispatch());
 
   // Sites are followed side by side, so that queueing a large one does not hold up the others.
   const following = new Map<string, Promise<void>>();
-  const follower = startLoop('Following the change log', POLL_MS, log, async () => {
+  const follower = repeat('Following the change log', POLL_MS, async () => {
     for (const siteId of await sitesBehindLog(sql)) {
       if (following.has(siteId) || following.size >= FOLLOWERS) continue;
       const followed = followLog(db, siteId).then(
         () => {
           following.delete(siteId);
-          dispatcher.wake();
-          follower.wake();
+          void dispatcher.run();
+          void follower.run();
         },
         async (error: unknown) => {
           log.warn({ err: error, siteId }, 'Changes could not be queued. They will be tried again.');
@@ -114,16 +118,21 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
     }
   });
 
+  const listener = new Listener(databaseUrl, {
+    [CHANGE_CHANNEL]: () => void follower.run(),
+    [WORK_CHANNEL]: () => void dispatcher.run(),
+  });
   const parts = [
     dispatcher,
     follower,
-    startLoop('The heartbeat', HEARTBEAT_MS, log, heartbeat),
-    listen(databaseUrl, { [CHANGE_CHANNEL]: follower.wake, [WORK_CHANNEL]: dispatcher.wake }, log),
+    repeat('The heartbeat', HEARTBEAT_MS, heartbeat),
+    repeat('Listening to the database', 1000, () => listener.listen()),
   ];
+  for (const part of parts) void part.run();
 
   async function stopParts(): Promise<void> {
     await Promise.all(parts.map((part) => part.stop()));
-    await Promise.allSettled([queues.close(), ...following.values(), noteGone(sql, id)]);
+    await Promise.allSettled([listener.close(), queues.close(), ...following.values(), noteGone(sql, id)]);
     await Promise.all([optimizer.close(), db.$disconnect()]);
   }
 

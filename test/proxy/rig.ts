@@ -60,7 +60,7 @@ export class Rig {
 
   async start(config: Partial<ProxyConfig> = {}) {
     this.database = await createTestDatabase();
-    this.connection = new Connection(this.database.url, {});
+    this.connection = new Connection(this.database.url);
     this.dataDir = await tempFolder();
     this.proxy = await this.startProxy(config);
   }

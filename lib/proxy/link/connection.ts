@@ -1,7 +1,15 @@
 import pg from 'pg';
 import type { Sql } from '@/lib/purge/log';
+import { CONNECTION } from '@/lib/runtime/postgres/connections';
 
-const TIMEOUTS = { connectionTimeoutMillis: 3000, query_timeout: 15_000, keepAlive: true };
+/** The server's own limits free the log's lock if this machine vanishes while it holds it, and end a wait that was given up. */
+const TIMEOUTS = {
+  ...CONNECTION,
+  connectionTimeoutMillis: 3000,
+  query_timeout: 15_000,
+  lock_timeout: 14_000,
+  idle_in_transaction_session_timeout: 10_000,
+};
 
 function sqlOn(client: pg.Pool | pg.PoolClient): Sql {
   return async <Row>(text: string, values?: unknown[]) => (await client.query(text, values)).rows as Row[];
@@ -14,12 +22,8 @@ function ignoreError(): void {}
 export class Connection {
   readonly sql: Sql;
   readonly #pool: pg.Pool;
-  #listener: pg.Client | undefined;
 
-  constructor(
-    private readonly url: string,
-    private readonly channels: Record<string, (payload: string) => void>,
-  ) {
+  constructor(url: string) {
     this.#pool = new pg.Pool({ connectionString: url, max: 4, ...TIMEOUTS });
     this.#pool.on('error', ignoreError).on('connect', (client) => client.on('error', ignoreError));
     this.sql = sqlOn(this.#pool);
@@ -40,27 +44,7 @@ export class Connection {
     }
   }
 
-  /** Starts listening on the channels, unless it already is. */
-  async listen(): Promise<void> {
-    if (this.#listener) return;
-    const client = new pg.Client({ connectionString: this.url, ...TIMEOUTS });
-    const drop = (): void => {
-      if (this.#listener === client) this.#listener = undefined;
-      client.end().catch(ignoreError);
-    };
-    client.on('error', drop).on('end', drop);
-    client.on('notification', ({ channel, payload = '' }) => this.channels[channel]?.(payload));
-    try {
-      await client.connect();
-      for (const channel of Object.keys(this.channels)) await client.query(`LISTEN ${channel}`);
-      this.#listener = client;
-    } catch (error) {
-      drop();
-      throw error;
-    }
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([this.#listener?.end(), this.#pool.end()]);
+  close(): Promise<void> {
+    return this.#pool.end();
   }
 }

@@ -8,6 +8,8 @@ import { Meters } from '@/lib/proxy/meters';
 import { advanceLog, appendPurges, awaitProxies, CHANGE_CHANNEL, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import type { Logger } from '@/lib/runtime/log';
+import { Listener } from '@/lib/runtime/postgres/connections';
+import { Repeater } from '@/lib/runtime/repeater';
 import type { MemoryStore } from '@/lib/store/memory';
 import type { Mended } from '@/lib/store/mended';
 import { type Resource, resourceKey } from '@/lib/store/store';
@@ -15,7 +17,6 @@ import { Connection } from './connection';
 import { Follower, type NodeIdentity } from './follower';
 import type { LocalCopy } from './local-copy';
 import { type Navigation, sendNavigations } from './optimizer';
-import { Repeater } from './repeater';
 import { sendCounts, sendSpans, sendUsage, type StoreUsage } from './statistics';
 
 /** Tells other proxies which copies in their memory have been replaced in the shared store. */
@@ -61,6 +62,7 @@ export class Link {
   /** When it was last level with the log, in ms. */
   followedAt = 0;
   readonly #connection: Connection;
+  readonly #listener: Listener;
   readonly #follower: Follower;
   readonly #following: Repeater;
   readonly #senders: Repeater[];
@@ -71,7 +73,8 @@ export class Link {
 
   constructor(private readonly parts: LinkParts) {
     const { databaseUrl, counters, recorders, log } = parts;
-    this.#connection = new Connection(databaseUrl, {
+    this.#connection = new Connection(databaseUrl);
+    this.#listener = new Listener(databaseUrl, {
       [CHANGE_CHANNEL]: () => void this.follow(),
       [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
     });
@@ -80,7 +83,7 @@ export class Link {
     const repeat = (name: string, everyMs: number, job: () => Promise<void>): Repeater =>
       new Repeater(job, { name, everyMs, log });
     this.#following = repeat('Following the change log', 2000, async () => {
-      await this.#connection.listen();
+      await this.#listener.listen();
       await this.#follower.follow();
       this.followedAt = Date.now();
     });
@@ -154,7 +157,7 @@ export class Link {
         'Could not sign off. Purges name this proxy as unconfirmed until it is back.',
       );
     });
-    await this.#connection.close();
+    await Promise.all([this.#listener.close(), this.#connection.close()]);
   }
 
   #append(purges: PlannedPurge[], source: string): Promise<number> {

@@ -1,4 +1,4 @@
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from './log';
 
 /** Runs a background job on a timer and on demand, never twice at once. A run of failures is logged once. */
 export class Repeater {
@@ -37,7 +37,8 @@ export class Repeater {
       if (this.#failing) log.info(`${name} works again.`);
       this.#failing = false;
     } catch (error) {
-      if (!this.#failing) log.warn({ cause: String(error) }, `${name} failed, and will be tried again.`);
+      if (!this.#failing && !this.#stopped)
+        log.warn({ cause: String(error) }, `${name} failed, and will be tried again.`);
       this.#failing = true;
     }
   }
