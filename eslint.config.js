@@ -22,6 +22,7 @@ const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
 const rewriting = ['lib/optimize/html', 'lib/optimize/plan', 'lib/optimize/built'];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge', 'lib/objects', 'lib/stats'];
+const jobs = [...server, 'lib/jobs', 'lib/text'];
 
 export default tseslint.config(
   {
@@ -70,19 +71,21 @@ export default tseslint.config(
   layer('lib/optimize/js', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/media', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/css', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
-  layer('lib/optimize/jobs', [...server, 'lib/optimize', 'lib/preload'], { packages: ['next'] }),
+  layer('lib/optimize/jobs', [...jobs, 'lib/optimize'], { packages: ['next'] }),
   layer('lib/proxy', [...policy, ...rewriting, 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'], {
     packages: heavy,
   }),
   layer('lib/db', ['lib/contracts', 'lib/runtime'], { packages: ['next'] }),
-  layer('lib/preload', [...server, ...rewriting], { packages: ['next'] }),
-  layer('lib/downstream', [...server, 'lib/preload'], { packages: ['next'] }),
-  layer('lib/certificates', [...server, 'lib/preload'], { packages: ['next'] }),
-  layer('lib/scheduler', [...server, 'lib/certificates', 'lib/downstream', 'lib/preload', 'lib/optimize'], {
+  layer('lib/text', [], { packages: [...heavy, 'pg'] }),
+  layer('lib/jobs', [...policy, 'lib/db', 'lib/runtime', 'lib/purge'], { packages: ['next'] }),
+  layer('lib/preload', [...jobs, ...rewriting], { packages: ['next'] }),
+  layer('lib/downstream', jobs, { packages: ['next'] }),
+  layer('lib/certificates', jobs, { packages: ['next'] }),
+  layer('lib/scheduler', [...jobs, 'lib/certificates', 'lib/downstream', 'lib/preload', 'lib/optimize'], {
     packages: ['next'],
   }),
   layer('lib/services', [
-    ...server,
+    ...jobs,
     'lib/downstream',
     'lib/certificates',
     'lib/import',
@@ -93,7 +96,7 @@ export default tseslint.config(
   ]),
   layer('lib/backup', [...server, 'lib/downstream'], { packages: heavy }),
   layer('lib/auth', ['lib/contracts', 'lib/db', 'lib/runtime']),
-  layer('lib/import', ['lib/contracts', 'lib/preload'], { packages: [...heavy, 'pg'] }),
+  layer('lib/import', ['lib/contracts', 'lib/text'], { packages: [...heavy, 'pg'] }),
   layer('lib/cli', ['lib/contracts', 'lib/runtime'], { packages: [...heavy, 'pg'] }),
   layer('lib/api', ['lib/contracts', 'lib/db', 'lib/runtime', 'lib/auth', 'lib/services']),
 );

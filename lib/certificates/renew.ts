@@ -1,10 +1,10 @@
 import { randomUUID, X509Certificate } from 'node:crypto';
 import { type Database, sqlOf } from '@/lib/db/client';
-import { OFFER_AGAIN } from '@/lib/preload/lease';
-import { storable } from '@/lib/preload/table';
+import { OFFER_AGAIN } from '@/lib/jobs/lease';
 import { advanceLog, awaitProxies, type Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/log';
 import { seal, unseal } from '@/lib/runtime/secrets';
+import { storable } from '@/lib/text/sql';
 import { IssueError, newAccountKey, order } from './acme';
 
 const LEASE = `interval '10 minutes'`;

@@ -2,14 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/downstream';
 import { type Database, sqlOf } from '@/lib/db/client';
 import type { DownstreamTarget, Prisma } from '@/lib/db/generated/client';
+import { leaseEnd } from '@/lib/jobs/lease';
 import type { Sql } from '@/lib/purge/log';
-import { FREE, readNews } from './follow';
+import { READY, readNews } from './follow';
 import { extendOutbox, outboxSchema, type SiteName, type Step } from './outbox';
 import { accountOf, bookTurn, holdAccount } from './rate-limit';
 import type { Refusal } from './request';
 import { sendStep, STEP_SECONDS } from './send';
 
-const LEASE = `now() + interval '${2 * STEP_SECONDS} seconds'`;
+const LEASE = leaseEnd(2 * STEP_SECONDS);
 const MAX_RETRY_SECONDS = 300;
 /** Then the job ends, so that one busy site cannot keep the others waiting. */
 const STEPS_IN_A_ROW = 20;
@@ -97,7 +98,7 @@ export async function deliver(courier: Courier, id: string): Promise<void> {
     for (let sent = 0; sent < STEPS_IN_A_ROW && !stopping.aborted; sent++) {
       await sql(
         `UPDATE downstream_target SET lease_owner = $2, lease_until = ${LEASE}
-         WHERE id = $1 AND ${sent === 0 ? FREE : 'lease_owner = $2'}`,
+         WHERE id = $1 AND ${sent === 0 ? READY : 'lease_owner = $2'}`,
         [id, owner],
       );
       const target = await db.downstreamTarget.findFirst({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/purge';
-import { OFFER_AGAIN } from '@/lib/preload/lease';
+import { FREE, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { type LoggedPurge, purgeOfEverything } from './outbox';
 
@@ -8,7 +8,7 @@ import { type LoggedPurge, purgeOfEverything } from './outbox';
 const APPLIED = `(SELECT least(cluster.position, (
   SELECT min(position) FROM proxy_node WHERE seen_at > now() - interval '${LIVE_SECONDS} seconds')) FROM cluster)`;
 
-export const FREE = `(lease_until IS NULL OR lease_until < now()) AND (retry_at IS NULL OR retry_at <= now())`;
+export const READY = `${FREE} AND ${RETRY_DUE}`;
 const PURGES_AT_ONCE = 100;
 
 /** Names the targets that have work to do and no job, and notes that one is on its way. */
@@ -16,12 +16,12 @@ export async function offerTargets(sql: Sql): Promise<string[]> {
   // A proxy that was cut off kept serving old pages, which the caches in front may have taken since.
   await sql(
     `UPDATE downstream_target SET cursor = repeat_from, repeat_from = NULL
-     WHERE repeat_from IS NOT NULL AND ${FREE} AND NOT EXISTS (SELECT FROM proxy_node WHERE position < cursor)`,
+     WHERE repeat_from IS NOT NULL AND ${READY} AND NOT EXISTS (SELECT FROM proxy_node WHERE position < cursor)`,
   );
   const rows = await sql<{ id: string }>(
     `UPDATE downstream_target SET offered_at = now() WHERE id IN (
        SELECT target.id FROM downstream_target AS target JOIN site ON site.id = site_id
-       WHERE ${FREE} AND ${OFFER_AGAIN} AND cursor <= ${APPLIED} AND (
+       WHERE ${READY} AND ${OFFER_AGAIN} AND cursor <= ${APPLIED} AND (
          outbox <> '[]' AND (slot_at IS NULL OR slot_at <= now())
          OR purge_horizon > cursor
          OR EXISTS (SELECT FROM purge WHERE site_id = site.id AND position > cursor AND position <= ${APPLIED}))

@@ -8,7 +8,7 @@ import {
   type SettingsLayer,
   settingValue,
 } from '@/lib/contracts/settings/schema';
-import { FileError } from '@/lib/preload/decode';
+import { FileError } from '@/lib/text/decode';
 import { type Draft, fieldsByKey, type SettingKey } from './draft';
 
 /** What the site sets itself, and what it would have without that. */

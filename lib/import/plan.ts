@@ -1,6 +1,6 @@
 import type { ImportResult } from '@/lib/contracts/import';
 import { type JsonObject } from '@/lib/contracts/json';
-import { FileError } from '@/lib/preload/decode';
+import { FileError } from '@/lib/text/decode';
 import { type Destination, Draft } from './draft';
 import { isMilliCacheFile, readMilliCache } from './millicache';
 import { isOwnFile, type OwnLayers, readOwn } from './own';

@@ -1,7 +1,9 @@
 import type { Settings } from '@/lib/contracts/settings/schema';
+import { RETRY_DUE } from '@/lib/jobs/lease';
 import type { Sql } from '@/lib/purge/log';
+import { storableJson } from '@/lib/text/sql';
 import { addUrls } from './add-urls';
-import { lockQueue, QUEUE_LOCK, storable } from './table';
+import { lockQueue, QUEUE_LOCK } from './table';
 import type { Outcome } from './warm-url';
 
 export interface Claim {
@@ -52,7 +54,7 @@ export function claimUrls(
        WHERE state = 'pending' AND EXISTS (SELECT FROM preload_site WHERE site_id = $1 AND lease_owner = $2 AND NOT paused)
          AND id = ANY (ARRAY(
            SELECT id FROM preload_url
-           WHERE site_id = $1 AND state = 'pending' AND (retry_at IS NULL OR retry_at <= now()) ${homeOnly ? 'AND home' : ''}
+           WHERE site_id = $1 AND state = 'pending' AND ${RETRY_DUE} ${homeOnly ? 'AND home' : ''}
            ORDER BY ${ordering} LIMIT $3::int))
        RETURNING preload_url.*)
      SELECT id::float8 AS id, claim, target, failures, extract(epoch FROM renew_before)::float8 * 1000 AS "renewBefore"
@@ -92,11 +94,7 @@ export async function saveResults(sql: Sql, siteId: string, results: Finished[])
        variants jsonb, failures int, "durationMs" float8, flags text[], "retryIn" float8, "freshUntil" float8)
      WHERE url.id = result.id AND url.claim = result.claim AND url.state || '' = 'inProgress'
      RETURNING url.id::float8 AS id`,
-    [
-      JSON.stringify(results.map(toRow), (_key, value: unknown) =>
-        typeof value === 'string' ? storable(value) : value,
-      ),
-    ],
+    [storableJson(results.map(toRow))],
   );
   const ids = new Set(saved.map((row) => row.id));
   const found = results.flatMap(({ claim, outcome }) => (ids.has(claim.id) ? outcome.found : []));

@@ -1,14 +1,15 @@
 import type { SourceReport } from '@/lib/contracts/preload';
 import type { Database } from '@/lib/db/client';
+import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';
+import type { Bytes } from '@/lib/text/decode';
+import { storable } from '@/lib/text/sql';
 import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from './add-urls';
-import type { Bytes } from './decode';
 import { isOnHost, resolveUrl } from './judge';
 import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
-import { lockQueue, storable } from './table';
-import { transact } from './transact';
+import { lockQueue } from './table';
 import { homeLinks, type Session } from './warm-url';
 
 /** In turn: WordPress core; Yoast and Rank Math; All in One SEO, Jetpack and most other systems; SEOPress; others. */

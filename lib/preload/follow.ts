@@ -1,11 +1,12 @@
 import { purgeSelectorSchema } from '@/lib/contracts/purge';
 import { type Database, sqlOf } from '@/lib/db/client';
+import { type JobSite, loadSite } from '@/lib/jobs/site';
+import { transact } from '@/lib/jobs/transact';
 import { resultFlags } from '@/lib/optimize/plan/plan';
 import { awaitProxies, type Sql } from '@/lib/purge/log';
 import { requeuePurged } from './purged';
 import { dropQueued, ensureQueue, queueFullPreload } from './requeue';
-import { fingerprintOf, loadSite, preloadsAutomatically, type PreloadSite } from './site';
-import { transact } from './transact';
+import { fingerprintOf, preloadsAutomatically } from './site';
 
 /** Lets a script add a site and turn preload off before the first request is made. */
 const FIRST_REQUEST_DELAY = '1 second';
@@ -35,7 +36,7 @@ interface Followed {
   missed: boolean;
 }
 
-async function queueChanges(sql: Sql, site: PreloadSite, followed: Followed): Promise<void> {
+async function queueChanges(sql: Sql, site: JobSite, followed: Followed): Promise<void> {
   const purges = await sql<{ selector: unknown }>(
     `SELECT DISTINCT selector FROM purge WHERE site_id = $1 AND position > $2::float8::bigint AND position <= $3::float8::bigint`,
     [site.id, followed.cursor, site.position],

@@ -3,8 +3,8 @@ import { judgeTarget } from '@/lib/cache/target';
 import { compilePaths } from '@/lib/contracts/patterns';
 import type { PreloadReason } from '@/lib/contracts/preload-reasons';
 import { hostName, joinTarget, normalizePath, queryPairs, splitTarget } from '@/lib/contracts/url';
+import { MAX_TARGET_LENGTH, storable } from '@/lib/text/sql';
 import { isPaginated } from './pagination';
-import { MAX_TARGET_LENGTH, storable } from './table';
 
 export interface Judged {
   /** The key of the row: path and query, or the entry's own text when it is not on the site. */

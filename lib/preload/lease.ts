@@ -1,16 +1,14 @@
 import type { HoldReason } from '@/lib/contracts/preload';
+import { FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { NOT_RESTING } from '@/lib/jobs/site';
 import type { Sql } from '@/lib/purge/log';
 import { INITIAL_PACE, type Pace, paceSchema } from './pace';
 import { lockQueue, QUEUE_LOCK } from './table';
 
-/** One job at a time warms a site, so its pace holds across all workers. A killed worker's lease runs out. */
+/** One job at a time warms a site, so its pace holds across all workers. */
 
-const LEASE = `now() + interval '6 seconds'`;
-const FREE = `(lease_until IS NULL OR lease_until < now())`;
+const LEASE = leaseEnd(6);
 const NOT_HELD = `NOT queue.paused AND (held_until IS NULL OR held_until <= now())`;
-
-/** A job that has not started by then is taken to be lost, and is offered again. A spare one finds the lease taken. */
-export const OFFER_AGAIN = `(offered_at IS NULL OR offered_at < now() - interval '5 seconds')`;
 
 /** Names the sites that have work to do and no job, and notes that one is on its way. */
 export async function offerSites(sql: Sql): Promise<string[]> {
@@ -18,10 +16,10 @@ export async function offerSites(sql: Sql): Promise<string[]> {
     `UPDATE preload_site SET offered_at = now() WHERE site_id IN (
        SELECT site_id FROM preload_site AS queue JOIN site ON site.id = site_id
        WHERE (automatic OR manual) AND ${FREE} AND ${NOT_HELD} AND ${OFFER_AGAIN}
-         AND NOT site.paused AND (development_until IS NULL OR development_until <= now())
+         AND ${NOT_RESTING}
          AND (discovery_wanted > discovery_done OR (
            SELECT true FROM preload_url WHERE site_id = queue.site_id AND state = 'pending'
-             AND (retry_at IS NULL OR retry_at <= now()) ORDER BY home DESC, heat DESC LIMIT 1))
+             AND ${RETRY_DUE} ORDER BY home DESC, heat DESC LIMIT 1))
        FOR UPDATE OF queue SKIP LOCKED)
      RETURNING site_id AS id`,
   );
@@ -46,11 +44,6 @@ export async function recoverAbandoned(sql: Sql): Promise<void> {
       [id],
     );
   }
-}
-
-export interface Lease {
-  siteId: string;
-  owner: string;
 }
 
 /** Returns the pace that the last job left, or nothing when the site is taken, paused or held. Run it in a transaction. */

@@ -1,10 +1,10 @@
 import { Client } from 'undici';
+import type { JobSite } from '@/lib/jobs/site';
 import { connectorFor } from '@/lib/runtime/origin-tls';
 import { originAuthorization } from '@/lib/runtime/secrets';
-import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from './decode';
+import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from '@/lib/text/decode';
 import type { Gate } from './gate';
 import { isOnHost, resolveUrl } from './judge';
-import type { PreloadSite } from './site';
 
 const USER_AGENT = 'Mozilla/5.0 (compatible; Warmfront preload)';
 const MAX_REDIRECTS = 5;
@@ -37,7 +37,7 @@ export class OriginFiles {
   private readonly requested = new Set<string>();
 
   constructor(
-    private readonly site: PreloadSite,
+    private readonly site: JobSite,
     private readonly job: { gate: Gate; signal: AbortSignal; secret: string },
   ) {
     const timeout = site.settings.preload.timeoutSeconds * 1000;

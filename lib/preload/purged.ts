@@ -1,8 +1,8 @@
 import type { PurgeSelector } from '@/lib/contracts/purge';
 import type { Sql } from '@/lib/purge/log';
 import { covers } from '@/lib/purge/selector';
+import { escapeLike, storable } from '@/lib/text/sql';
 import { requeueWhere } from './requeue';
-import { escapeLike, storable } from './table';
 
 /** A JSON list in a parameter, as a subquery. PostgreSQL hashes it, so a long list costs no more than a short one. */
 const listIn = (parameter: number): string =>

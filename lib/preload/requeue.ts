@@ -1,6 +1,7 @@
 import type { PreloadReason } from '@/lib/contracts/preload-reasons';
+import { wakeWorkers } from '@/lib/jobs/wake';
 import type { Sql } from '@/lib/purge/log';
-import { lockQueue, wakeWorkers } from './table';
+import { lockQueue } from './table';
 
 /** Changes to a whole queue. Run each in a transaction. */
 

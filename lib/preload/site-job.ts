@@ -1,6 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Database, sqlOf } from '@/lib/db/client';
+import type { Lease } from '@/lib/jobs/lease';
+import { liveProxies, NoProxyError } from '@/lib/jobs/proxies';
+import { isResting, type JobSite, loadSite } from '@/lib/jobs/site';
+import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/log';
 import { type Claim, claimUrls, type Finished, saveResults } from './claims';
@@ -8,21 +12,12 @@ import { discover } from './discover';
 import { Gate } from './gate';
 import { withinHours } from './hours';
 import { compileJudge } from './judge';
-import {
-  type Hold,
-  type Lease,
-  type Orders,
-  type Progress,
-  releaseLease,
-  renewLease,
-  takeLease,
-} from './lease';
+import { type Hold, type Orders, type Progress, releaseLease, renewLease, takeLease } from './lease';
 import type { Pace } from './pace';
-import { liveProxies, NoProxyError, proxyWarmer } from './proxy-client';
+import { proxyWarmer } from './proxy-client';
 import { RateMeter } from './rate';
 import { recordSample, SAMPLE_SECONDS } from './samples';
-import { isResting, loadSite, preloadsAutomatically, type PreloadSite } from './site';
-import { transact } from './transact';
+import { preloadsAutomatically } from './site';
 import { type Session, warmUrl } from './warm-url';
 
 interface JobContext {
@@ -64,7 +59,7 @@ class SiteJob {
   constructor(
     private readonly context: JobContext,
     private readonly lease: Lease,
-    { site, pace, proxies }: { site: PreloadSite; pace: Pace; proxies: string[] },
+    { site, pace, proxies }: { site: JobSite; pace: Pace; proxies: string[] },
   ) {
     this.sql = sqlOf(context.db);
     // The origin may be busier than when the last job ended, so each job feels its way from one request.

@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { FileError, MAX_FILE_URLS, tidy, TOO_MANY_URLS } from './decode';
+import { FileError, MAX_FILE_URLS, tidy, TOO_MANY_URLS } from '@/lib/text/decode';
 
 export interface SitemapEntry {
   loc: string;

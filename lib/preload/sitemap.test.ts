@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_FILE_BYTES, MAX_FILE_URLS } from './decode';
+import { MAX_FILE_BYTES, MAX_FILE_URLS } from '@/lib/text/decode';
 import { readRobots, readSitemap } from './sitemap';
 
 const URLS = ['https://a.test/équipe/', 'https://a.test/p?a=1&b=2'];

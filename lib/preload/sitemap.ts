@@ -7,7 +7,7 @@ import {
   peek,
   tidy,
   TOO_MANY_URLS,
-} from './decode';
+} from '@/lib/text/decode';
 import { parseSitemapXml, type Sitemap, type SitemapEntry } from './sitemap-xml';
 
 const SNIFF_LENGTH = 4096;

@@ -1,14 +1,9 @@
 import { splitTarget } from '@/lib/contracts/url';
 import type { Sql } from '@/lib/purge/log';
 import { purgePath } from '@/lib/purge/selector';
+import { storable } from '@/lib/text/sql';
 
 /** What every writer of the preload_url table has to know. */
-
-/** The sitemap protocol's limit, and well within what an index entry can hold. */
-export const MAX_TARGET_LENGTH = 2048;
-
-/** Notified when there may be new work, so that workers need not wait for their next poll. */
-export const WORK_CHANNEL = 'warmfront_work';
 
 /** The present in the unit of the `heat` column. */
 export const WEEKS_NOW = `(extract(epoch FROM now())::float8 / 604800)`;
@@ -25,19 +20,6 @@ export async function lockQueue(sql: Sql, siteId: string): Promise<void> {
   await sql(QUEUE_LOCK, [siteId]);
 }
 
-export async function wakeWorkers(sql: Sql): Promise<void> {
-  await sql(`SELECT pg_notify('${WORK_CHANNEL}', '')::text AS sent`);
-}
-
-/** PostgreSQL's text cannot hold NUL or half of a surrogate pair. */
-export function storable(text: string): string {
-  return text.replace(/[\0\p{Cs}]/gu, '\uFFFD');
-}
-
 export function storedPurgePath(target: string): string {
   return storable(purgePath(splitTarget(target).path));
-}
-
-export function escapeLike(text: string): string {
-  return text.replace(/[\\%_]/g, '\\$&');
 }

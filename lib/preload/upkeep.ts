@@ -1,6 +1,6 @@
+import { loadSite } from '@/lib/jobs/site';
 import type { Sql } from '@/lib/purge/log';
 import { requeueWhere } from './requeue';
-import { loadSite } from './site';
 import { lockQueue } from './table';
 
 /** The recurring work on the queues. Run each in a transaction. Sites are locked in order of ID. */

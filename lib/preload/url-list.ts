@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { type Bytes, FileError, linesOf, MAX_FILE_URLS, tidy, TOO_MANY_URLS } from './decode';
+import { type Bytes, FileError, linesOf, MAX_FILE_URLS, tidy, TOO_MANY_URLS } from '@/lib/text/decode';
 import { openText } from './sitemap';
 import { parseSitemapXml, type SitemapEntry } from './sitemap-xml';
 

@@ -1,6 +1,7 @@
 import type { Visit } from '@/lib/contracts/warm';
 import type { Sql } from '@/lib/purge/log';
-import { MAX_TARGET_LENGTH, QUEUE_LOCK, storable, storedPurgePath, WEEKS_NOW } from './table';
+import { MAX_TARGET_LENGTH, storable } from '@/lib/text/sql';
+import { QUEUE_LOCK, storedPurgePath, WEEKS_NOW } from './table';
 
 /** How many URLs that only visitors know of are kept for a site. The least visited go first. */
 export const MAX_VISITED_URLS = 10_000;

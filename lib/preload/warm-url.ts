@@ -1,17 +1,17 @@
 import type { VariantResult } from '@/lib/contracts/preload';
 import type { PreloadReason } from '@/lib/contracts/preload-reasons';
 import type { WarmResult } from '@/lib/contracts/warm';
+import type { JobSite } from '@/lib/jobs/site';
 import type { Gate, Observation } from './gate';
 import type { Judge, Judged } from './judge';
 import { readLinks } from './links';
 import { isLaterPage, isLaterPart } from './pagination';
 import type { Warmer } from './proxy-client';
-import type { PreloadSite } from './site';
 import { type Variant, variantName, variantsOf } from './variants';
 
 /** What a job needs to make requests for a site. */
 export interface Session {
-  site: PreloadSite;
+  site: JobSite;
   judge: Judge;
   gate: Gate;
   warm: Warmer;

@@ -1,5 +1,5 @@
 import { builtInTasks } from '@/lib/contracts/task-kinds';
-import { OFFER_AGAIN } from '@/lib/preload/lease';
+import { OFFER_AGAIN } from '@/lib/jobs/lease';
 import type { Sql } from '@/lib/purge/log';
 import { nextRun } from './cron';
 

@@ -1,8 +1,8 @@
 import type { TaskKind } from '@/lib/contracts/task-kinds';
 import type { Database } from '@/lib/db/client';
-import { storable } from '@/lib/preload/table';
-import { transact } from '@/lib/preload/transact';
+import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';
+import { storable } from '@/lib/text/sql';
 import { type TaskRun, tasks } from './tasks';
 
 interface DueTask extends TaskRun {

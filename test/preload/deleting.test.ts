@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { transact } from '@/lib/jobs/transact';
 import { ensureQueue } from '@/lib/preload/requeue';
-import { transact } from '@/lib/preload/transact';
 import { deleteSite } from '@/lib/services/site/delete';
 import { eventually } from '@/test/support/wait';
 import { useRig } from './rig';

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { transact } from '@/lib/preload/transact';
+import { transact } from '@/lib/jobs/transact';
 import { refreshSites } from '@/lib/preload/upkeep';
 import { MAX_VISITED_URLS, recordVisits } from '@/lib/preload/visits';
 import { startPreload } from '@/lib/services/preload/control';

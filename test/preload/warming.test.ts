@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { transact } from '@/lib/jobs/transact';
 import { MIN_REWARM_SECONDS, queueExpired } from '@/lib/preload/upkeep';
-import { transact } from '@/lib/preload/transact';
 import { recordVisits } from '@/lib/preload/visits';
 import {
   pausePreload,

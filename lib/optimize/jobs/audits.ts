@@ -4,7 +4,7 @@ import { levelSchema } from '@/lib/contracts/optimizer-step-schemas';
 import { atLevel } from '@/lib/contracts/optimizer-steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { PAGE_HEADERS } from '@/lib/optimize/verify/traffic';
-import { storable } from '@/lib/preload/table';
+import { storable } from '@/lib/text/sql';
 import type { Proxies } from './proxies';
 import { runAudit } from './run-audit';
 import type { Workshop } from './workshop';

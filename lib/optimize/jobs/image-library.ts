@@ -3,12 +3,12 @@ import { digest } from '@/lib/cache/cookies';
 import { isSharedFile } from '@/lib/cache/target';
 import type { ImageReason } from '@/lib/contracts/optimization-reasons';
 import type { Database } from '@/lib/db/client';
+import type { JobSite } from '@/lib/jobs/site';
 import type { Copy } from '@/lib/optimize/css/restyle';
 import { isOwn, urlOf } from '@/lib/optimize/html/addresses';
 import { convert, exactWidth, examine, pictureSchema } from '@/lib/optimize/media/convert';
 import { fileUrl } from '@/lib/optimize/plan/files';
 import { isTooLarge, mayCopy, type Resources } from '@/lib/optimize/verify/resources';
-import type { PreloadSite } from '@/lib/preload/site';
 import type { FileSizes, FileStore } from './file-store';
 
 const MAX_ADDRESS_LENGTH = 2000;
@@ -29,7 +29,7 @@ export type Conversion = Copy & { width: number };
 
 interface LibraryParts {
   db: Database;
-  site: PreloadSite;
+  site: JobSite;
   resources: Resources;
   files: FileStore;
 }

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { type Database, sqlOf } from '@/lib/db/client';
+import { liveProxies, NoProxyError } from '@/lib/jobs/proxies';
+import { isResting, loadSite } from '@/lib/jobs/site';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
-import { liveProxies, NoProxyError } from '@/lib/preload/proxy-client';
-import { isResting, loadSite } from '@/lib/preload/site';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/log';
 import { runNextAudit } from './audits';

@@ -1,7 +1,6 @@
 import { request } from 'undici';
 import type { z } from 'zod';
-import { NoProxyError } from '@/lib/preload/proxy-client';
-import { controlToken } from '@/lib/runtime/secrets';
+import { controlHeaders, NoProxyError } from '@/lib/jobs/proxies';
 
 /** The live proxies, one for each address. Machines that share no store each need the plan. */
 export class Proxies {
@@ -11,7 +10,7 @@ export class Proxies {
     private readonly addresses: string[],
     secret: string,
   ) {
-    this.#headers = { authorization: `Bearer ${controlToken(secret)}`, 'content-type': 'application/json' };
+    this.#headers = controlHeaders(secret);
   }
 
   /** The headers with which a visitor gets one of a site's files. */

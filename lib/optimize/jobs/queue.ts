@@ -1,17 +1,17 @@
 import { z } from 'zod';
 import type { PageReport } from '@/lib/contracts/optimization';
 import type { FailureReason } from '@/lib/contracts/optimization-reasons';
+import { FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { NOT_RESTING } from '@/lib/jobs/site';
 import { jobPageSchema } from '@/lib/optimize/plan/protocol';
-import { OFFER_AGAIN } from '@/lib/preload/lease';
-import { storable } from '@/lib/preload/table';
 import type { Sql } from '@/lib/purge/log';
+import { storable } from '@/lib/text/sql';
 
 /** The first try and three retries. */
 export const MAX_ATTEMPTS = 4;
 
-const LEASE = `now() + interval '10 seconds'`;
-const FREE = `(lease_until IS NULL OR lease_until < now())`;
-const DUE = `state = 'pending' AND (retry_at IS NULL OR retry_at <= now())`;
+const LEASE = leaseEnd(10);
+const DUE = `state = 'pending' AND ${RETRY_DUE}`;
 
 /** Names the sites with audits or due jobs, or with jobs that a dead worker left, and notes that a worker is on its way. */
 export async function offerOptimizations(sql: Sql): Promise<string[]> {
@@ -20,17 +20,12 @@ export async function offerOptimizations(sql: Sql): Promise<string[]> {
        SELECT site_id FROM optimizer_site AS queue JOIN site ON site.id = site_id
        WHERE ${FREE} AND ${OFFER_AGAIN} AND (
          EXISTS (SELECT FROM page_audit WHERE site_id = queue.site_id AND state IN ('pending', 'inProgress'))
-         OR NOT site.paused AND (development_until IS NULL OR development_until <= now())
+         OR ${NOT_RESTING}
            AND EXISTS (SELECT FROM optimization_job WHERE site_id = queue.site_id AND (${DUE} OR state = 'inProgress')))
        FOR UPDATE OF queue SKIP LOCKED)
      RETURNING site_id AS id`,
   );
   return rows.map(({ id }) => id);
-}
-
-export interface Lease {
-  siteId: string;
-  owner: string;
 }
 
 /** Takes the site, and puts back what its last holder left in progress. A page that keeps killing the worker ends as failed. */

@@ -1,6 +1,7 @@
+import { WORK_CHANNEL } from '@/lib/jobs/wake';
 import type { StoredPage } from '@/lib/optimize/plan/protocol';
-import { MAX_TARGET_LENGTH, WORK_CHANNEL } from '@/lib/preload/table';
 import type { Sql } from '@/lib/purge/log';
+import { MAX_TARGET_LENGTH } from '@/lib/text/sql';
 
 /** Queues a job for each page. A failed job stays failed, unless the settings have changed since. The proxy calls this. */
 export async function queueStoredPages(sql: Sql, pages: StoredPage[]): Promise<void> {

@@ -4,7 +4,7 @@ import type { Step } from '@/lib/contracts/optimizer-steps';
 import { addressOf } from '@/lib/optimize/html/addresses';
 import { type CssPlan, EMPTY_PLAN, type Plan, type Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { Verdict } from '@/lib/optimize/verify/proof';
-import { storable } from '@/lib/preload/table';
+import { storable } from '@/lib/text/sql';
 import type { DrawnPlan } from './draw-plan';
 import type { Subject } from './subject';
 

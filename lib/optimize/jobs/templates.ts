@@ -4,7 +4,7 @@ import type { FailureReason } from '@/lib/contracts/optimization-reasons';
 import { Prisma } from '@/lib/db/generated/client';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { type Plan, planSchema, Unoptimizable } from '@/lib/optimize/plan/plan';
-import { storable } from '@/lib/preload/table';
+import { storable, storableJson } from '@/lib/text/sql';
 import type { Subject } from './subject';
 import type { Template } from './template-report';
 
@@ -63,9 +63,10 @@ export async function saveTemplate(
   }
   const data = {
     target: page.url.pathname + page.url.search,
+    // Names come from the page's own scripts, and PostgreSQL refuses some characters.
     plan: failure
       ? Prisma.DbNull
-      : (JSON.parse(JSON.stringify(mapSheets(plan, digest), storableText)) as Prisma.InputJsonObject),
+      : (JSON.parse(storableJson(mapSheets(plan, digest))) as Prisma.InputJsonObject),
     reason: failure?.reason ?? null,
     detail: failure?.detail === undefined ? null : storable(failure.detail),
     report,
@@ -80,9 +81,4 @@ export async function saveTemplate(
   });
   await workshop.files.keep(plan.generated);
   return failure ? { failure, rejections } : { plan, report };
-}
-
-/** Names come from the page's own scripts, and PostgreSQL refuses some characters. */
-function storableText(_key: string, value: unknown): unknown {
-  return typeof value === 'string' ? storable(value) : value;
 }

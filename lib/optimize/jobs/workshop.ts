@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { enabledSteps, type Step } from '@/lib/contracts/optimizer-steps';
 import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/patterns';
 import type { Database } from '@/lib/db/client';
+import type { JobSite } from '@/lib/jobs/site';
 import { type ReadKit, readKit } from '@/lib/optimize/css/read-kit';
 import { compileSafelist, type Safelist } from '@/lib/optimize/css/safelist';
 import { isGoogleFonts, urlOf } from '@/lib/optimize/html/addresses';
@@ -14,7 +15,6 @@ import { compileRewriteRules, type RewriteRules } from '@/lib/optimize/plan/rule
 import type { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import type { Stage } from '@/lib/optimize/verify/render';
 import { missing, type Resource, Resources } from '@/lib/optimize/verify/resources';
-import type { PreloadSite } from '@/lib/preload/site';
 import type { Sql } from '@/lib/purge/log';
 import { deriveKey, originAuthorization } from '@/lib/runtime/secrets';
 import { FileStore } from './file-store';
@@ -50,7 +50,7 @@ export class Workshop {
   readonly #kits = new LRUCache<string, Promise<ReadKit>>({ max: MAX_KITS });
 
   constructor(
-    readonly site: PreloadSite,
+    readonly site: JobSite,
     private readonly parts: WorkshopParts,
   ) {
     const { db, secret, mirrors } = parts;
@@ -85,7 +85,7 @@ export class Workshop {
   }
 
   /** Another workshop, for the same site under other settings. */
-  under(site: PreloadSite): Workshop {
+  under(site: JobSite): Workshop {
     return new Workshop(site, this.parts);
   }
 

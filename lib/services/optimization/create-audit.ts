@@ -3,7 +3,8 @@ import { judgeTarget } from '@/lib/cache/target';
 import type { AuditRequest, PageAudit } from '@/lib/contracts/page-audit';
 import { invalidFields, ProblemError } from '@/lib/contracts/problem';
 import { reasons } from '@/lib/contracts/reasons';
-import { WORK_CHANNEL } from '@/lib/preload/table';
+import { sqlOf } from '@/lib/db/client';
+import { wakeWorkers } from '@/lib/jobs/wake';
 import { targetOf } from '@/lib/services/cache/inspect';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite, ruledSiteOf } from '@/lib/services/site/rows';
@@ -42,7 +43,7 @@ export function createPageAudit(
     const { target } = verdict;
     const row = await tx.pageAudit.create({ data: { siteId, target, level, state: 'pending' } });
     await audit(tx, context, { action: 'optimization.audit', siteId, detail: { target, level } });
-    await tx.$executeRaw`SELECT pg_notify(${WORK_CHANNEL}, '')`;
+    await wakeWorkers(sqlOf(tx));
     return presentAudit(context, site, row);
   });
 }

@@ -1,9 +1,9 @@
 import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimization';
 import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
 import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/contracts/url';
-import { escapeLike } from '@/lib/preload/table';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
+import { escapeLike } from '@/lib/text/sql';
 import { presentJob } from './rows';
 
 /** Targets are percent-encoded, and people type accents or paste full URLs. */

@@ -8,8 +8,9 @@ import {
   type UrlState,
 } from '@/lib/contracts/preload';
 import { sqlOf } from '@/lib/db/client';
+import { inDevelopment, loadSite } from '@/lib/jobs/site';
 import { paceSchema } from '@/lib/preload/pace';
-import { inDevelopment, loadSite, preloadsAutomatically } from '@/lib/preload/site';
+import { preloadsAutomatically } from '@/lib/preload/site';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

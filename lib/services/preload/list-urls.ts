@@ -4,9 +4,10 @@ import { type PreloadUrl, preloadUrlSchema, type UrlQuery } from '@/lib/contract
 import { joinTarget, parseAddress, readable } from '@/lib/contracts/url';
 import { sqlOf } from '@/lib/db/client';
 import type { PreloadUrl as Row } from '@/lib/db/generated/client';
-import { escapeLike, storable, visitsOf } from '@/lib/preload/table';
+import { visitsOf } from '@/lib/preload/table';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
+import { escapeLike, storable } from '@/lib/text/sql';
 
 /** Patterns that find a path whether it is typed with its accents or percent-encoded, alone or as a full URL. */
 function patternsFor(search: string, host: string): [typed: string, decoded: string] {

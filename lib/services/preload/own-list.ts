@@ -1,13 +1,13 @@
 import type { ListResult } from '@/lib/contracts/preload';
 import { invalidFields } from '@/lib/contracts/problem';
+import { loadSite } from '@/lib/jobs/site';
 import { addUrls, type FoundUrl } from '@/lib/preload/add-urls';
-import { type Bytes, FileError } from '@/lib/preload/decode';
 import { compileJudge } from '@/lib/preload/judge';
 import { runForOperator } from '@/lib/preload/requeue';
-import { loadSite } from '@/lib/preload/site';
 import { readUrlList, type UrlList } from '@/lib/preload/url-list';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
+import { type Bytes, FileError } from '@/lib/text/decode';
 import { changeQueue, requirePreloadable } from './change-queue';
 
 async function readList(bytes: Bytes, host: string): Promise<UrlList> {

@@ -2,7 +2,7 @@ import { request } from 'undici';
 import type { z } from 'zod';
 import { invalidFields, ProblemError } from '@/lib/contracts/problem';
 import { sqlOf } from '@/lib/db/client';
-import { liveProxies } from '@/lib/preload/proxy-client';
+import { liveProxies } from '@/lib/jobs/proxies';
 import { controlToken } from '@/lib/runtime/secrets';
 import { causeOf } from '@/lib/runtime/start-error';
 import type { ServiceContext } from '@/lib/services/context';

@@ -1,7 +1,7 @@
 import type { Task } from '@/lib/contracts/scheduler';
 import { sqlOf } from '@/lib/db/client';
 import type { ScheduledTask } from '@/lib/db/generated/client';
-import { wakeWorkers } from '@/lib/preload/table';
+import { wakeWorkers } from '@/lib/jobs/wake';
 import { nextRun } from '@/lib/scheduler/cron';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { presentTask, requireTask, WITH_SITE } from './rows';

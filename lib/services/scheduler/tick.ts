@@ -1,8 +1,8 @@
 import type { Tick } from '@/lib/contracts/scheduler';
 import { sqlOf } from '@/lib/db/client';
+import { transact } from '@/lib/jobs/transact';
+import { wakeWorkers } from '@/lib/jobs/wake';
 import { recoverAbandoned } from '@/lib/preload/lease';
-import { wakeWorkers } from '@/lib/preload/table';
-import { transact } from '@/lib/preload/transact';
 import { queueExpired } from '@/lib/preload/upkeep';
 import { markDueTasks, registerBuiltInTasks } from '@/lib/scheduler/due';
 import { liveWorkers } from '@/lib/scheduler/workers';

@@ -3,9 +3,9 @@ import { ProblemError } from '@/lib/contracts/problem';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { readLayer } from '@/lib/contracts/settings/resolve';
 import { planImport } from '@/lib/import/plan';
-import { FileError } from '@/lib/preload/decode';
 import type { ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
+import { FileError } from '@/lib/text/decode';
 import { updateSettings } from './update';
 import { requireVersion, versionOf } from './version';
 

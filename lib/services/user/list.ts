@@ -3,6 +3,7 @@ import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts
 import type { User, UserQuery } from '@/lib/contracts/user';
 import type { Prisma } from '@/lib/db/generated/client';
 import { authorize, type ServiceContext } from '@/lib/services/context';
+import { escapeLike } from '@/lib/text/sql';
 import { presentUser } from './rows';
 
 /** In order of email. The cursor is a count, because an address may be longer than a cursor can be. */
@@ -25,6 +26,6 @@ export async function pageOfUsers(
 export function listUsers(context: ServiceContext, { search = '', ...page }: UserQuery): Promise<Page<User>> {
   authorize(context, 'administer');
   // Prisma hands LIKE's wildcards through.
-  const contains = search.toLowerCase().replace(/[\\%_]/g, '\\$&');
+  const contains = escapeLike(search.toLowerCase());
   return pageOfUsers(context, { email: { contains } }, page);
 }

@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { TextDecoder } from 'node:util';
 import { createGunzip } from 'node:zlib';
 
-/** The one place where the bytes of a sitemap, robots.txt or URL list become text. */
+/** The one place where the bytes of a sitemap, robots.txt, URL list or settings file become text. */
 
 /** Twice the sitemap protocol's limits. */
 export const MAX_FILE_BYTES = 100 * 1024 * 1024;
