@@ -1,6 +1,7 @@
 import { request } from 'undici';
 import type { z } from 'zod';
 import { controlHeaders, NoProxyError } from '@/lib/jobs/proxies';
+import { joinedFields } from '@/lib/optimize/verify/resources';
 
 /** The live proxies, one for each address. Machines that share no store each need the plan. */
 export class Proxies {
@@ -21,9 +22,7 @@ export class Proxies {
     const sent = { host, 'proxy-authorization': this.#headers.authorization };
     const { headers, body } = await request(origin + target, { method: 'HEAD', headers: sent, signal });
     await body.dump();
-    return Object.fromEntries(
-      Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]),
-    );
+    return Object.fromEntries(joinedFields(headers));
   }
 
   /** The answers of those that gave one. Throws when none did. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** What to do to one element. */
-export const placementSchema = z
+const placementSchema = z
   .object({
     /** For an image, a frame or a video. */
     lazy: z.literal(true),

@@ -16,7 +16,7 @@ const NOT_A_PAGE = /\.(?!(?:s?html?|php|aspx?|jsp)$)[a-z][a-z0-9]{1,3}$|\/feed\/
 const UNUSUAL_LINK = ['download', 'onclick', 'data-method', 'data-turbo-method', 'data-no-prefetch'];
 const LIST_CLASSES = ['.archive', '.blog', '.home'];
 
-export function mayPrefetch({ cache, neverPrefetched }: RewriteRules, target: string): boolean {
+function mayPrefetch({ cache, neverPrefetched }: RewriteRules, target: string): boolean {
   const { path, query } = splitTarget(target);
   const acts = ACTS.test(readable(target));
   return (

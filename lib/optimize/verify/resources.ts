@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { Agent, type Dispatcher } from 'undici';
 import { USER_AGENTS } from '@/lib/cache/devices';
 import { parseCacheControl } from '@/lib/cache/directives';
-import { hopByHop, withoutFields } from '@/lib/cache/fields';
+import { type Fields, hopByHop, withoutFields } from '@/lib/cache/fields';
 import { connectorFor, type OriginTrust } from '@/lib/runtime/origin-tls';
 import { decodeBody } from '@/lib/store/bodies';
 import { isAnalytics, mayBePublic, publicLookup } from './guard';
@@ -47,6 +47,11 @@ export function isTooLarge({ problem }: Resource): boolean {
 
 export function missing(problem: string): Resource {
   return { status: 0, headers: {}, body: Buffer.alloc(0), redirected: false, problem };
+}
+
+/** One line for each header, with its repeats joined. */
+export function joinedFields(headers: Dispatcher.ResponseData['headers']): Fields {
+  return Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]);
 }
 
 async function readBody(body: Dispatcher.ResponseData['body']): Promise<Buffer> {
@@ -130,10 +135,7 @@ export class Resources {
       },
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
-    const fields = Object.entries(reply.headers).map(([name, value]): [string, string] => [
-      name,
-      [value].flat().join(', '),
-    ]);
+    const fields = joinedFields(reply.headers);
     const body = await decodeBody(fields, await readBody(reply.body), MAX_RESOURCE_BYTES);
     if (typeof body === 'string')
       return missing(body === 'too-large' ? TOO_LARGE : 'its content coding cannot be read');
