@@ -68,7 +68,7 @@ export class PlanCopier implements Copier {
     const content = digest([digest(body), ...points].join());
     const url = fileUrl(files.signer, content, address);
     const sizes = await inTurn(async () => {
-      const held = await files.sizesOf(url);
+      const held = await files.reuse(url);
       if (held || gainless.has(content)) return held;
       const { default: subsetFont } = await import('subset-font');
       const text = points.map((point) => String.fromCodePoint(point)).join('');

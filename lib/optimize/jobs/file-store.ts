@@ -17,11 +17,20 @@ export class FileStore {
     readonly signer: FileSigner,
   ) {}
 
-  async sizesOf(url: string): Promise<FileSizes | undefined> {
-    const [sizes] = await this.db.$queryRaw<FileSizes[]>`
-      SELECT octet_length(plain) AS plain, octet_length(coalesce(avif, webp, plain)) AS best
-      FROM generated_file WHERE site_id = ${this.signer.siteId} AND name = ${fileName(url)}`;
-    return sizes;
+  /** Gives nothing for a file that is not held. One that is will be named by a page, so it is kept from the clean-up at once. */
+  async reuse(url: string): Promise<FileSizes | undefined> {
+    const [siteId, name] = [this.signer.siteId, fileName(url)];
+    const [row] = await this.db.$queryRaw<(FileSizes & { aged: boolean })[]>`
+      SELECT octet_length(plain) AS plain, octet_length(coalesce(avif, webp, plain)) AS best,
+        named_at < now() - interval '1 day' AS aged
+      FROM generated_file WHERE site_id = ${siteId} AND name = ${name}`;
+    if (!row) return undefined;
+    const { aged, ...sizes } = row;
+    if (!aged) return sizes;
+    // This waits for a clean-up that is deleting the file, and then finds it gone.
+    const renewed = await this.db.$executeRaw`
+      UPDATE generated_file SET named_at = now() WHERE site_id = ${siteId} AND name = ${name}`;
+    return renewed > 0 ? sizes : undefined;
   }
 
   async save(url: string, { type, plain, webp, avif }: GeneratedFile): Promise<FileSizes> {
@@ -39,7 +48,7 @@ export class FileStore {
   /** Keeps a file under the hash of its content, and gives its URL. */
   async publish(address: string, type: string, plain: Buffer): Promise<string> {
     const url = fileUrl(this.signer, digest(plain), address);
-    if (!(await this.sizesOf(url))) await this.save(url, { type, plain });
+    if (!(await this.reuse(url))) await this.save(url, { type, plain });
     return url;
   }
 

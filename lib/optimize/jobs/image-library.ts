@@ -116,7 +116,7 @@ export class ImageLibrary {
     );
     if (width === source.picture.width && source.gainlessAt === quality) return 'no-gain';
     const url = fileUrl(files.signer, digest([source.digest, quality, width].join()), address);
-    const sizes = (await files.sizesOf(url)) ?? (await this.#make(address, source, { url, width }));
+    const sizes = (await files.reuse(url)) ?? (await this.#make(address, source, { url, width }));
     if (typeof sizes === 'string') return sizes;
     // Every browser must get less than the original, whichever form it takes.
     return sizes.plain > source.bytes

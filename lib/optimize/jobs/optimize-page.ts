@@ -1,7 +1,7 @@
 import type { PageReport, PlanReport } from '@/lib/contracts/optimization';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import { LAYOUT_STEPS, layoutKey } from '@/lib/optimize/media/place';
-import { type Details, generatedBy } from '@/lib/optimize/plan/details';
+import type { Details } from '@/lib/optimize/plan/details';
 import type { Plan } from '@/lib/optimize/plan/plan';
 import { totalOf } from './draw-plan';
 import { type Layout, layoutFor } from './layouts';
@@ -62,7 +62,6 @@ export async function detailsFor(
     layout = await shared(proving.layouts, id, () => layoutFor(subject, { id, plan, steps }, signal));
   }
   const details = await subject.details(layout.placements);
-  await subject.workshop.files.keep(generatedBy(details));
 
   const { html } = subject.page;
   const { images } = report.savings;

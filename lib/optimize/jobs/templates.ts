@@ -79,6 +79,5 @@ export async function saveTemplate(
     update: { ...data, rejections: failure ? { increment: 1 } : 0, layouts: { deleteMany: {} } },
     select: { rejections: true },
   });
-  await workshop.files.keep(plan.generated);
   return failure ? { failure, rejections } : { plan, report };
 }

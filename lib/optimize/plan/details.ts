@@ -50,10 +50,3 @@ export const detailsSchema = z.object({
 });
 
 export type Details = z.infer<typeof detailsSchema>;
-
-export function generatedBy({ images }: Details): string[] {
-  return Object.values(images).flatMap(({ url, variants }) => [
-    ...(url ? [url] : []),
-    ...Object.values(variants).map(([, variant]) => variant),
-  ]);
-}
