@@ -4,6 +4,7 @@ import { Tile, Tiles } from '@/components/ui/tiles';
 import { useSearchParam } from '@/components/ui/use-search-param';
 import type { FleetSite } from '@/lib/contracts/fleet';
 import { hasOriginTrouble, requestsOf } from '@/lib/contracts/fleet-view';
+import { counted } from '@/lib/contracts/counted';
 
 /** The sums of the sites that the filters leave. */
 export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
@@ -24,7 +25,7 @@ export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
           sum(({ totals }) => totals.hit + totals.grace),
           sum(requestsOf),
         )}
-        hint={`Across ${formatCount(sites.length)} ${sites.length === 1 ? 'site' : 'sites'}`}
+        hint={`Across ${counted(sites.length, 'site')}`}
       />
       <Tile
         label="Requests"

@@ -5,7 +5,6 @@ import type { ReactNode } from 'react';
 import { useCan } from '@/components/access/me';
 import { api } from '@/components/api/client';
 import { useRefreshSite } from '@/components/sites/queries';
-import { requestCount } from '@/components/stats/outcomes';
 import { Button } from '@/components/ui/button';
 import { formatCount } from '@/components/ui/format';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
@@ -13,6 +12,7 @@ import type { ArrivalCheck } from '@/lib/contracts/go-live';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import type { Site } from '@/lib/contracts/site';
 import type { Stats } from '@/lib/contracts/stats';
+import { requestCount } from '@/lib/contracts/totals';
 
 function RecentTraffic({ siteId }: { siteId: string }): ReactNode {
   const { data } = useQuery({

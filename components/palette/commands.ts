@@ -1,3 +1,5 @@
+import { fold } from '@/lib/contracts/typed-text';
+
 export interface Command {
   group: 'Actions' | 'This site' | 'Sites' | 'Screens' | 'Settings';
   label: string;
@@ -30,11 +32,6 @@ type Site = CommandSources['sites'][number];
 
 const MAX_RESULTS = 50;
 const MAX_NAMED_SITES = 3;
-
-/** Without case or accents, so that "cafe" finds "Café". */
-function fold(text: string): string {
-  return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
-}
 
 function tabsOf(site: Site, { tabs, currentSiteId }: CommandSources): Command[] {
   return tabs.map(({ segment, label }) => ({

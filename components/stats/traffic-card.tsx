@@ -8,7 +8,8 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount, formatDuration } from '@/components/ui/format';
 import type { Site } from '@/lib/contracts/site';
 import type { RangeStats } from '@/lib/contracts/stats';
-import { OUTCOME_SERIES, requestCount } from './outcomes';
+import { requestCount } from '@/lib/contracts/totals';
+import { OUTCOME_SERIES } from './outcomes';
 
 const FEWEST_POINTS = 24;
 

@@ -1,6 +1,7 @@
-import { formatCount, formatShare } from '@/lib/contracts/format';
+import { formatCount } from '@/lib/contracts/format';
 import { type ListedSite, listedSiteSchema } from '@/lib/contracts/site';
 import type { Totals } from '@/lib/contracts/stats';
+import { hitRatio, requestCount } from '@/lib/contracts/totals';
 import { hostName, parseAddress } from '@/lib/contracts/url';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
@@ -41,9 +42,8 @@ export async function chosenSites(client: Client, name: string | undefined): Pro
 }
 
 /** The number of requests, and the share of them that the cache answered. */
-export function trafficCells({ hit, grace, miss, pass }: Totals): string[] {
-  const requests = hit + grace + miss + pass;
-  return [formatCount(requests), formatShare(hit + grace, requests)];
+export function trafficCells(totals: Totals): string[] {
+  return [formatCount(requestCount(totals)), hitRatio(totals)];
 }
 
 export async function sites(client: Client): Promise<Outcome> {

@@ -1,18 +1,13 @@
 import { z } from 'zod';
 import { copySchema, copyStateSchema, proxyChoiceSchema } from './cached-copy';
-import { pageQuerySchema } from './paging';
+import { pageQuerySchema, urlSearchSchema } from './paging';
 import { purgeModeSchema, purgeSelectorSchema } from './purge';
 
 export const LIST_PATH = '/_warmfront/control/list';
 export const COUNT_PATH = '/_warmfront/control/count';
 
 const filterSchema = z.object({
-  search: z
-    .string()
-    .trim()
-    .max(2048, 'Use at most 2,048 characters.')
-    .optional()
-    .describe('Part of a path, or a full URL.'),
+  search: urlSearchSchema,
   flag: z
     .string()
     .trim()

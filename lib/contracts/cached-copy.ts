@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { oneOf } from './input';
 
-export const copyStates = ['fresh', 'stale', 'expired'] as const;
-export const copyStateSchema = z.enum(copyStates, { error: `Expected one of: ${copyStates.join(', ')}.` });
+const copyStates = ['fresh', 'stale', 'expired'] as const;
+export const copyStateSchema = oneOf(copyStates);
 export type CopyState = z.infer<typeof copyStateSchema>;
 
 /** One stored copy that can still be served. */

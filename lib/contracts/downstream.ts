@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { CLOUDFLARE_API } from './downstream-kinds';
+import { withoutInvisible } from './typed-text';
 
 export const MAX_TARGETS = 10;
 
@@ -11,7 +12,7 @@ function pasted(error: string): z.ZodType<string, string> {
   return z
     .string({ error })
     .max(2048, 'Use at most 2048 characters.')
-    .transform((text) => text.replace(/[\u200B\u2060\uFEFF]/g, '').trim());
+    .transform((text) => withoutInvisible(text).trim());
 }
 
 /** It never quotes the text, which may hold a secret. */

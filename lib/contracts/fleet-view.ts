@@ -1,9 +1,11 @@
 import type { FleetSite } from './fleet';
+import { requestCount } from './totals';
+import { fold } from './typed-text';
 
 /** How the fleet is searched and sorted. It has no parser in it, so that the screen can share it with the API. */
 
-export function requestsOf({ totals: { hit, grace, miss, pass } }: FleetSite): number {
-  return hit + grace + miss + pass;
+export function requestsOf({ totals }: FleetSite): number {
+  return requestCount(totals);
 }
 
 /** Null without requests. */
@@ -48,10 +50,6 @@ export interface FleetView {
 }
 
 const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
-
-function fold(text: string): string {
-  return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
-}
 
 function matches({ name, url, aliases, group, origin, id }: FleetSite, search: string): boolean {
   const text = fold([name, url, ...aliases, group, origin, id].join(' '));

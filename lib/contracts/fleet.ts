@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { FLEET_SORTS, FLEET_STATUSES } from './fleet-view';
+import { objectError, oneOf } from './input';
 import { MAX_LINES } from './lines';
 import { confirmationSchema } from './purge';
 import { groupSchema, siteSchema } from './site';
 import { rangeSchema, totalsSchema } from './stats';
 
 function keyOf<Key extends string>(options: Record<Key, unknown>): z.ZodType<Key, Key> {
-  const keys = Object.keys(options) as [Key, ...Key[]];
-  return z.enum(keys, { error: `Expected one of: ${keys.join(', ')}.` });
+  return oneOf(Object.keys(options) as Key[]);
 }
 
 export const fleetQuerySchema = z.object({
@@ -56,7 +56,7 @@ const sitesSchema = z
   .min(1, 'Name at least one site.')
   .max(MAX_LINES, `Name at most ${MAX_LINES} sites.`);
 
-export const bulkRequestSchema = z.strictObject({ sites: sitesSchema }, { error: 'Expected a JSON object.' });
+export const bulkRequestSchema = z.strictObject({ sites: sitesSchema }, objectError);
 
 export const bulkGroupSchema = bulkRequestSchema.extend({ group: groupSchema });
 export type BulkGroup = z.infer<typeof bulkGroupSchema>;

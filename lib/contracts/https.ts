@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { certificateFailures, type CertificateFailure } from './certificate-failures';
+import { objectError } from './input';
 import { confirmationSchema } from './purge';
 
 export const ACME_CHALLENGE_PATH = '/.well-known/acme-challenge/';
@@ -23,7 +24,7 @@ export const uploadSchema = z.strictObject(
         'The private key, without a passphrase. It may be in `certificate` instead. It is never shown again.',
       ),
   },
-  { error: 'Expected a JSON object.' },
+  objectError,
 );
 export type Upload = z.infer<typeof uploadSchema>;
 
@@ -48,7 +49,7 @@ export const acmeInputSchema = z.strictObject(
       .describe('Where the authority may write about the account.'),
     directory: directorySchema.optional().describe('By default, WARMFRONT_ACME_DIRECTORY.'),
   },
-  { error: 'Expected a JSON object.' },
+  objectError,
 );
 export type AcmeInput = z.infer<typeof acmeInputSchema>;
 

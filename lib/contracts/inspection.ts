@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { copySchema, proxyChoiceSchema } from './cached-copy';
+import { booleanSchema, objectError } from './input';
 import { jobSchema } from './optimization';
 import { preloadUrlSchema } from './preload';
 import { outcomes } from './reasons';
@@ -46,13 +47,12 @@ export const inspectRequestSchema = z.strictObject(
       .regex(/^[ -~]{0,64}$/, 'Use at most 64 plain ASCII characters.')
       .optional()
       .describe("A value of the site's segment header."),
-    fetch: z
-      .boolean({ error: 'Expected true or false.' })
+    fetch: booleanSchema
       .default(false)
       .describe('Unless a fresh copy is stored, ask the origin and store its reply if that is allowed.'),
     proxy: proxyChoiceSchema,
   },
-  { error: 'Expected a JSON object.' },
+  objectError,
 );
 
 export type InspectRequest = z.infer<typeof inspectRequestSchema>;

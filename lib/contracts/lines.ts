@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import { LineError } from './patterns';
+import { withoutInvisible } from './typed-text';
 
 export const MAX_LINES = 1000;
 export const MAX_LINE_LENGTH = 2048;
-
-// Zero-width marks come along when text is copied from web pages and chat.
-const INVISIBLE = /[\u200B\u2060\uFEFF]/g;
 
 function cleanLine(line: string, clean: (line: string) => string): string {
   if (line.length > MAX_LINE_LENGTH) throw new LineError(`it is longer than ${MAX_LINE_LENGTH} characters.`);
@@ -24,7 +22,7 @@ export function lineList(clean: (line: string) => string): z.ZodType<string[], s
     })
     .transform((input, context) => {
       const lines = [input].flat().flatMap((text) => text.split(/\r\n|[\r\n]/));
-      const entries = lines.map((line) => line.replace(INVISIBLE, '').trim());
+      const entries = lines.map((line) => withoutInvisible(line).trim());
       if (entries.filter(Boolean).length > MAX_LINES) {
         context.addIssue({ code: 'custom', message: `A list holds at most ${MAX_LINES} lines.` });
         return z.NEVER;

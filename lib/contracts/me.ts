@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { oneOf } from './input';
 import { permissions, siteRoles } from './roles';
 
-export const siteRoleSchema = z.enum(siteRoles, { error: `Expected one of: ${siteRoles.join(', ')}.` });
+export const siteRoleSchema = oneOf(siteRoles);
 
 export const rightsFields = {
   role: z

@@ -29,7 +29,7 @@ const vitalsSchema = z.object({
 
 export type Vitals = z.infer<typeof vitalsSchema>;
 
-export const auditResultSchema = z.object({
+const auditResultSchema = z.object({
   before: vitalsSchema,
   after: vitalsSchema,
   shortLived: z.array(

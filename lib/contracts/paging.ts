@@ -28,6 +28,13 @@ export const searchTextSchema = z
   .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Leave out control characters.')
   .optional();
 
+export const urlSearchSchema = z
+  .string()
+  .trim()
+  .max(2048, 'Use at most 2,048 characters.')
+  .optional()
+  .describe('Part of a path, or a full URL.');
+
 export interface Page<Item> {
   items: Item[];
   nextCursor: string | null;

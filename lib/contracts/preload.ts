@@ -1,13 +1,14 @@
 import { z } from 'zod';
-import { pageQuerySchema } from './paging';
+import { booleanSchema, objectError, oneOf } from './input';
+import { pageQuerySchema, urlSearchSchema } from './paging';
 
 const urlStates = ['pending', 'inProgress', 'completed', 'failed', 'skipped'] as const;
-const urlStateSchema = z.enum(urlStates, { error: `Expected one of: ${urlStates.join(', ')}.` });
+const urlStateSchema = oneOf(urlStates);
 export type UrlState = z.infer<typeof urlStateSchema>;
 
 /** How a URL became known. When several apply, the earliest here counts. */
 export const urlSources = ['home', 'list', 'sitemap', 'link', 'visit'] as const;
-const urlSourceSchema = z.enum(urlSources, { error: `Expected one of: ${urlSources.join(', ')}.` });
+const urlSourceSchema = oneOf(urlSources);
 export type UrlSource = z.infer<typeof urlSourceSchema>;
 
 const preloadCountsSchema = z.record(urlStateSchema, z.int());
@@ -67,12 +68,11 @@ export type PreloadStatus = z.infer<typeof preloadStatusSchema>;
 
 export const preloadRequestSchema = z.strictObject(
   {
-    rebuild: z
-      .boolean({ error: 'Expected true or false.' })
+    rebuild: booleanSchema
       .default(false)
       .describe('Replace fresh pages too. The old copies are served meanwhile.'),
   },
-  { error: 'Expected a JSON object.' },
+  objectError,
 );
 
 export type PreloadRequest = z.infer<typeof preloadRequestSchema>;
@@ -102,12 +102,7 @@ export const urlQuerySchema = pageQuerySchema.extend({
     .string()
     .regex(/^[a-z-]{1,50}$/, 'Expected a reason code.')
     .optional(),
-  search: z
-    .string()
-    .trim()
-    .max(2048, 'Use at most 2,048 characters.')
-    .optional()
-    .describe('Part of a path, or a full URL.'),
+  search: urlSearchSchema,
 });
 
 export type UrlQuery = z.infer<typeof urlQuerySchema>;

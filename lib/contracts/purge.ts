@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { booleanSchema } from './input';
 import { lineList, MAX_LINES } from './lines';
 import { LineError } from './patterns';
 import { parseAddress } from './url';
@@ -32,8 +33,8 @@ const postId = z.union(
 );
 
 const purgeFields = z.strictObject({
-  all: z.boolean({ error: 'Expected true or false.' }).optional().describe('Every page.'),
-  static: z.boolean({ error: 'Expected true or false.' }).optional().describe('Every static file.'),
+  all: booleanSchema.optional().describe('Every page.'),
+  static: booleanSchema.optional().describe('Every static file.'),
   urls: lineList(cleanPurgeUrl).optional().describe('Full URLs or paths. Every variant of each goes.'),
   prefixes: lineList(cleanPurgeUrl).optional().describe('Everything whose path starts with one of these.'),
   flags: lineList(cleanPurgeFlag)

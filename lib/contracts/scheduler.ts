@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { objectError, oneOf } from './input';
 import { type ScheduleAction, scheduleActions } from './task-kinds';
 import { timeZoneSchema } from './time-zone';
 
@@ -41,11 +42,11 @@ export const tickSchema = z.object({
 
 export type Tick = z.infer<typeof tickSchema>;
 
-const actions = Object.keys(scheduleActions) as [ScheduleAction, ...ScheduleAction[]];
+const actions = Object.keys(scheduleActions) as ScheduleAction[];
 
 export const newScheduleSchema = z.strictObject(
   {
-    action: z.enum(actions, { error: `Expected one of: ${actions.join(', ')}.` }),
+    action: oneOf(actions),
     when: z
       .string({ error: 'Enter a time such as 03:00, or a cron expression.' })
       .trim()
@@ -63,7 +64,7 @@ export const newScheduleSchema = z.strictObject(
       )
       .optional(),
   },
-  { error: 'Expected a JSON object.' },
+  objectError,
 );
 
 export type NewSchedule = z.infer<typeof newScheduleSchema>;

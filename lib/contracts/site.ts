@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { pemText } from './https';
+import { objectError } from './input';
 import { lineList } from './lines';
 import { LineError } from './patterns';
 import { confirmationSchema, purgeModeSchema, purgeSelectorSchema } from './purge';
 import { permissions } from './roles';
 import { presetSchema } from './settings/presets';
 import { totalsSchema } from './stats';
+import { withoutInvisible } from './typed-text';
 import { hostName } from './url';
 
 const MAX_ADDRESS_LENGTH = 2048;
@@ -29,7 +31,7 @@ function addressFault(text: string, example: string): string | undefined {
 
 function address(example: string): z.ZodType<URL, string> {
   return z.string({ error: `Enter an address, such as ${example}.` }).transform((typed, context) => {
-    const text = typed.replace(/[\u200B\u2060\uFEFF]/g, '').trim();
+    const text = withoutInvisible(typed).trim();
     const fault = addressFault(text, example);
     if (!fault) return new URL(text);
     context.addIssue({ code: 'custom', message: fault });
@@ -124,8 +126,6 @@ const siteFields = {
     .optional()
     .describe("serve answers an alias with the site's own pages, and redirect sends it to the public URL."),
 };
-
-const objectError = { error: 'Expected a JSON object.' };
 
 export const newSiteSchema = z.strictObject(
   { ...siteFields, preset: presetSchema.default('generic') },

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { oneOf } from './input';
 import { outcomes } from './reasons';
 
 export const totalsSchema = z.object({ hit: z.int(), miss: z.int(), grace: z.int(), pass: z.int() });
@@ -7,7 +8,7 @@ export type Totals = z.infer<typeof totalsSchema>;
 const ranges = ['15m', '1h', '24h', '7d', '30d'] as const;
 export type StatsRange = (typeof ranges)[number];
 
-export const rangeSchema = z.enum(ranges, { error: `Expected one of: ${ranges.join(', ')}.` });
+export const rangeSchema = oneOf(ranges);
 
 export const statsQuerySchema = z.object({
   range: rangeSchema

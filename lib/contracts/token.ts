@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { objectError, oneOf } from './input';
 import { pageQuerySchema } from './paging';
 import { tokenRoles } from './roles';
 
 const MAX_DAYS = 3650;
 const daysError = `Expected a whole number of days from 1 to ${MAX_DAYS}.`;
 
-export const tokenRoleSchema = z.enum(tokenRoles, { error: `Expected one of: ${tokenRoles.join(', ')}.` });
+export const tokenRoleSchema = oneOf(tokenRoles);
 
 export const newTokenSchema = z
   .strictObject(
@@ -25,7 +26,7 @@ export const newTokenSchema = z
         .nullish()
         .describe('It never expires when this is left out.'),
     },
-    { error: 'Expected a JSON object.' },
+    objectError,
   )
   .refine(({ role, siteId }) => role !== 'instance-admin' || typeof siteId !== 'string', {
     path: ['role'],

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { emailSchema, passwordSchema } from './account';
+import { objectError } from './input';
 import { rightsFields, siteRoleSchema } from './me';
 import { pageQuerySchema, searchTextSchema } from './paging';
 import { tokenRoleSchema } from './token';
 
-const objectError = { error: 'Expected a JSON object.' };
 const sitesError = { error: 'Expected roles by site ID, such as {"ID": "editor"}.' };
 
 export const userSchema = z.object({

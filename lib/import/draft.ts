@@ -4,6 +4,7 @@ import { isObject } from '@/lib/contracts/json';
 import { MAX_LINE_LENGTH, MAX_LINES } from '@/lib/contracts/lines';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import {
+  fieldsByKey,
   type SettingField,
   settingFields,
   type Settings,
@@ -26,8 +27,6 @@ const SWITCHES = new Map([
   ...['1', 'true', 'on', 'yes'].map((word) => [word, true] as const),
   ...['0', 'false', 'off', 'no', ''].map((word) => [word, false] as const),
 ]);
-
-export const fieldsByKey = new Map(settingFields.map((field) => [field.key, field]));
 
 function shown(text: string): string {
   return text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}…` : text;

@@ -3,13 +3,14 @@ import { isObject, type JsonObject } from '@/lib/contracts/json';
 import { PRESET_GUARDS } from '@/lib/contracts/settings/layers';
 import { presetSchema, presets } from '@/lib/contracts/settings/presets';
 import {
+  fieldsByKey,
   settingFields,
   type Settings,
   type SettingsLayer,
   settingValue,
 } from '@/lib/contracts/settings/schema';
 import { FileError } from '@/lib/text/decode';
-import { type Draft, fieldsByKey, type SettingKey } from './draft';
+import type { Draft, SettingKey } from './draft';
 
 /** What the site sets itself, and what it would have without that. */
 export interface OwnLayers {

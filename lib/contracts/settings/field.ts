@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { booleanSchema, oneOf } from '@/lib/contracts/input';
 import { lineList } from '@/lib/contracts/lines';
 import { cleanPattern, type PatternKind } from '@/lib/contracts/patterns';
 
@@ -44,7 +45,7 @@ export function field<Value>(
 }
 
 export function toggle(initial: boolean, about: About): Field<boolean> {
-  return field(z.boolean({ error: 'Expected true or false.' }), initial, { type: 'toggle' }, about);
+  return field(booleanSchema, initial, { type: 'toggle' }, about);
 }
 
 export function wholeNumber(min: number, max: number): z.ZodInt {
@@ -70,8 +71,7 @@ export function choice<Value extends string>(
   options: Record<Value, string>,
   about: About,
 ): Field<Value> {
-  const values = Object.keys(options) as [Value, ...Value[]];
-  const schema = z.enum(values, { error: `Expected one of: ${values.join(', ')}.` });
+  const schema = oneOf(Object.keys(options) as Value[]);
   return field<Value>(schema, initial, { type: 'choice', options }, about);
 }
 

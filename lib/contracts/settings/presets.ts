@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { oneOf } from '@/lib/contracts/input';
 import type { SettingsLayer } from './schema';
 
 export const presetNames = ['generic', 'wordpress', 'woocommerce', 'opencart', 'standard'] as const;
-export const presetSchema = z.enum(presetNames, { error: `Expected one of: ${presetNames.join(', ')}.` });
+export const presetSchema = oneOf(presetNames);
 export type PresetName = z.infer<typeof presetSchema>;
 
 export interface Preset {

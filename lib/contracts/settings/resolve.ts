@@ -2,6 +2,7 @@ import { isObject } from '@/lib/contracts/json';
 import type { FieldError } from '@/lib/contracts/problem';
 import { type PresetName, presets } from './presets';
 import {
+  fieldsByKey,
   type SettingField,
   settingFields,
   type Settings,
@@ -12,7 +13,6 @@ import {
 
 type Groups = Record<string, Record<string, unknown>>;
 
-const fieldsByKey = new Map(settingFields.map((field) => [field.key, field]));
 const groupNames = Object.keys(settingsSchema.shape);
 const defaults = settingsSchema.parse(Object.fromEntries(groupNames.map((name) => [name, {}])));
 

@@ -54,6 +54,8 @@ export const settingFields: SettingField[] = Object.entries(settingsSchema.shape
     }),
 );
 
+export const fieldsByKey = new Map(settingFields.map((field) => [field.key, field]));
+
 export function settingValue(layer: SettingsLayer, { group, name }: SettingField): unknown {
   return (layer[group] as Record<string, unknown> | undefined)?.[name];
 }

@@ -7,7 +7,8 @@ import {
 } from '@/lib/contracts/inspection';
 import { invalidFields } from '@/lib/contracts/problem';
 import { reasonInfo } from '@/lib/contracts/reasons';
-import { settingFields } from '@/lib/contracts/settings/schema';
+import { fieldsByKey } from '@/lib/contracts/settings/schema';
+import { withoutInvisible } from '@/lib/contracts/typed-text';
 import { hostName } from '@/lib/contracts/url';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import type { ServiceContext } from '@/lib/services/context';
@@ -19,7 +20,7 @@ import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/row
 /** The target that a browser would send for what was typed or pasted. */
 export function targetOf(site: SiteRow, typed: string): string {
   const refuse = (message: string): Error => invalidFields([{ field: 'url', message }]);
-  const text = typed.replace(/[\u200B\u2060\uFEFF]/g, '');
+  const text = withoutInvisible(typed);
   const hosts = [site.host, ...site.aliases];
   const bareHost = hosts.includes(hostName(text.split(/[/?#]/)[0] ?? ''));
   const full = text.startsWith('/') ? site.url + text : bareHost ? `http://${text}` : text;
@@ -66,7 +67,7 @@ export async function inspectUrl(
     text: reasonInfo(reason)?.text ?? reason,
     rule: rule && {
       ...rule,
-      label: settingFields.find(({ key }) => key === rule.setting)?.label ?? rule.setting,
+      label: fieldsByKey.get(rule.setting)?.label ?? rule.setting,
     },
     preload: preload && presentUrl(preload),
     job: job && presentJob(job),
