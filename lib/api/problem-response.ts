@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { type Problem, ProblemError } from '@/lib/contracts/problem';
+import type { Logger } from '@/lib/runtime/log';
 import type { Environment } from './environment';
 
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -33,6 +34,11 @@ export async function asProblem(error: unknown, { db, log }: Environment): Promi
       'The database cannot be reached. Sites are still served. Try again shortly.',
     );
   }
+  return internalProblem(error, log);
+}
+
+/** The cause goes to the log alone. */
+export function internalProblem(error: unknown, log: Logger): ProblemError {
   log.error({ err: error }, 'A dashboard request failed.');
   return new ProblemError(500, 'Warmfront failed. Its log has the cause.');
 }

@@ -6,7 +6,7 @@ import { type AddressMatcher, bareAddress, clientAddress, compileRanges } from '
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import type { Logger } from '@/lib/runtime/log';
 import { projectRoot } from '@/lib/runtime/project.js';
-import { PROBLEM_TYPE, problemDocument } from './problem-response';
+import { internalProblem, PROBLEM_TYPE, problemDocument } from './problem-response';
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from './request-headers';
 import { securityHeaders } from './security-headers';
 
@@ -65,10 +65,7 @@ export async function serveDashboard(
     if (!hasReadablePath(request.url)) {
       return refuse(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
     }
-    handle(request, response).catch((error: unknown) => {
-      log.error({ err: error }, 'A dashboard request failed.');
-      refuse(response, new ProblemError(500, 'Warmfront failed. Its log has the cause.'));
-    });
+    handle(request, response).catch((error: unknown) => refuse(response, internalProblem(error, log)));
   });
   // Longer than clients keep idle connections, so that none is closed just as it is reused.
   server.keepAliveTimeout = 65_000;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isSerialId } from './ids';
 import { invalidFields } from './problem';
 
 const MAX_PAGE_SIZE = 500;
@@ -54,6 +55,6 @@ export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item)
 /** Reads the cursor of a list that is paged by a serial ID. */
 export function serialCursor(cursor: string | undefined): bigint | undefined {
   if (cursor === undefined) return undefined;
-  if (/^\d{1,18}$/.test(cursor)) return BigInt(cursor);
+  if (isSerialId(cursor)) return BigInt(cursor);
   throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
 }

@@ -32,9 +32,9 @@ export class ProblemError extends Error {
   }
 }
 
-export function invalidFields(errors: FieldError[]): ProblemError {
+export function invalidFields(errors: FieldError[], status = 400): ProblemError {
   const detail = errors.slice(0, 5).map(({ field, message }) => (field ? `${field}: ${message}` : message));
-  return new ProblemError(400, detail.join(' '), errors.slice(0, 100));
+  return new ProblemError(status, detail.join(' '), errors.slice(0, 100));
 }
 
 /** Parses outside input, or throws a problem that names each bad field. */

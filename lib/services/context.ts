@@ -69,12 +69,8 @@ interface AuditRecord {
 }
 
 /** Records a change in the transaction that makes it. */
-export async function audit(
-  tx: Transaction,
-  { caller }: Actor,
-  { action, siteId, detail = {} }: AuditRecord,
-): Promise<void> {
-  await tx.auditEntry.create({ data: { actor: caller.name, action, siteId, detail } });
+export function audit(tx: Transaction, actor: Actor, record: AuditRecord): Promise<void> {
+  return auditEach(tx, actor, [record]);
 }
 
 /** As `audit`, in one statement, for a change to many sites. */

@@ -4,6 +4,7 @@ import {
   targetKindSchema,
   targetOptionsSchema,
 } from '@/lib/contracts/downstream';
+import { isPlainId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { DownstreamTarget } from '@/lib/db/generated/client';
@@ -15,9 +16,7 @@ export async function requireTarget(
   siteId: string,
   id: string,
 ): Promise<DownstreamTarget> {
-  const target = /^[\w-]+$/.test(id)
-    ? await client.downstreamTarget.findFirst({ where: { id, siteId } })
-    : null;
+  const target = isPlainId(id) ? await client.downstreamTarget.findFirst({ where: { id, siteId } }) : null;
   if (!target) throw new ProblemError(404, 'This site has no downstream cache with this ID.');
   return target;
 }

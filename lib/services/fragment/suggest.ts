@@ -2,7 +2,6 @@ import { BYPASS_COOKIE, cookieName, cookiePairs, judgeCookies } from '@/lib/cach
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import { ProblemError } from '@/lib/contracts/problem';
 import { reasonInfo } from '@/lib/contracts/reasons';
-import { presetSchema } from '@/lib/contracts/settings/presets';
 import {
   COMPARE_PATH,
   comparedSchema,
@@ -15,7 +14,7 @@ import { decodeText, encodingOfMark, encodingOfType } from '@/lib/optimize/html/
 import { targetOf } from '@/lib/services/cache/inspect';
 import type { ServiceContext } from '@/lib/services/context';
 import { askProxy } from '@/lib/services/proxy/ask';
-import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
+import { globalDefaults, requireSite, ruledSiteOf } from '@/lib/services/site/rows';
 import { suggestFrom } from './differences';
 import { type PageTree, treeOf } from './page-tree';
 
@@ -63,8 +62,7 @@ export async function suggestSelectors(
   { url, device, cookies, segment }: SuggestRequest,
 ): Promise<Suggestions> {
   const site = await requireSite(context, 'configure', siteId);
-  const settings = settingsOf(site, await globalDefaults(context.db));
-  const rules = compileRules({ host: site.host, preset: presetSchema.parse(site.preset), settings });
+  const rules = compileRules(ruledSiteOf(site, await globalDefaults(context.db)));
   if (rules.standard)
     throw new ProblemError(409, 'The standard preset changes no page, so it refreshes no part.');
   const { obstacle, samples } = await askProxy(context, {

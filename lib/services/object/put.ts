@@ -1,5 +1,5 @@
 import { type ObjectInput, objectKeySchema, objectLimits, type ObjectReceipt } from '@/lib/contracts/object';
-import { invalidFields, parseInput, ProblemError } from '@/lib/contracts/problem';
+import { invalidFields, parseInput } from '@/lib/contracts/problem';
 import { sqlOf } from '@/lib/db/client';
 import { purgesSince } from '@/lib/objects/purges';
 import { lockObjects, makeRoom } from '@/lib/objects/upkeep';
@@ -25,8 +25,7 @@ function textOf(value: unknown): string {
   if (objection) throw invalidFields([{ field: 'value', message: objection }]);
   const text = JSON.stringify(value);
   if (Buffer.byteLength(text) <= objectLimits.valueBytes) return text;
-  const message = 'It is larger than 1 MB as JSON.';
-  throw new ProblemError(413, `value: ${message}`, [{ field: 'value', message }]);
+  throw invalidFields([{ field: 'value', message: 'It is larger than 1 MB as JSON.' }], 413);
 }
 
 /** Puts are too frequent to audit. */

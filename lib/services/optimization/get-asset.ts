@@ -1,3 +1,4 @@
+import { isPlainId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
@@ -7,7 +8,7 @@ export async function getAsset(context: ServiceContext, siteId: string, hash: st
   await requireSite(context, 'view', siteId);
   const { db } = context;
   const named =
-    /^[\w-]+$/.test(hash) &&
+    isPlainId(hash) &&
     (await db.pagePlan.findFirst({ where: { siteId, assets: { has: hash } }, select: { id: true } }));
   const asset = named && (await db.asset.findUnique({ where: { hash } }));
   if (!asset) throw new ProblemError(404, 'There is no such file. Its job may have been cleared.');

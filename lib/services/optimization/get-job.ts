@@ -1,3 +1,4 @@
+import { isSerialId } from '@/lib/contracts/ids';
 import { type JobDetail, planReportSchema } from '@/lib/contracts/optimization';
 import { ProblemError } from '@/lib/contracts/problem';
 import type { ServiceContext } from '@/lib/services/context';
@@ -6,7 +7,7 @@ import { presentJob } from './rows';
 
 export async function getJob(context: ServiceContext, siteId: string, id: string): Promise<JobDetail> {
   await requireSite(context, 'view', siteId);
-  const row = /^\d{1,18}$/.test(id)
+  const row = isSerialId(id)
     ? await context.db.optimizationJob.findFirst({
         where: { id: BigInt(id), siteId },
         include: { plan: true },

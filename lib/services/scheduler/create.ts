@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isPlainId } from '@/lib/contracts/ids';
 import { invalidFields, ProblemError } from '@/lib/contracts/problem';
 import { can } from '@/lib/contracts/roles';
 import type { NewSchedule, Task } from '@/lib/contracts/scheduler';
@@ -16,7 +17,7 @@ async function siteFault(
   { siteId, action }: NewSchedule,
 ): Promise<string | undefined> {
   if (siteId === null || siteId === undefined) return undefined;
-  const site = /^[\w-]+$/.test(siteId) ? await tx.site.findUnique({ where: { id: siteId } }) : null;
+  const site = isPlainId(siteId) ? await tx.site.findUnique({ where: { id: siteId } }) : null;
   if (!site || !can(context.caller, 'view', siteId)) return 'There is no site with this ID.';
   return site.preset === 'standard' && action !== 'clear'
     ? 'A site on the standard preset is never preloaded.'

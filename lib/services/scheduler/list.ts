@@ -2,7 +2,7 @@ import type { TaskList } from '@/lib/contracts/scheduler';
 import { sqlOf } from '@/lib/db/client';
 import { registerBuiltInTasks } from '@/lib/scheduler/due';
 import { liveWorkers } from '@/lib/scheduler/workers';
-import { type ServiceContext, visibleSiteIds, visibleSites } from '@/lib/services/context';
+import { type ServiceContext, visibleSiteIds } from '@/lib/services/context';
 import { presentTask, WITH_SITE } from './rows';
 
 export async function listTasks(context: ServiceContext): Promise<TaskList> {
@@ -20,12 +20,4 @@ export async function listTasks(context: ServiceContext): Promise<TaskList> {
   // Workers register them, but none may have started yet.
   if (!siteIds && !items.some((task) => task.builtIn)) items = await registerBuiltInTasks(sql).then(read);
   return { items, nextCursor: null, workers: await liveWorkers(sql) };
-}
-
-export function listSchedulableSites(context: ServiceContext): Promise<{ id: string; name: string }[]> {
-  return context.db.site.findMany({
-    ...WITH_SITE.site,
-    where: visibleSites(context, 'configure'),
-    orderBy: { name: 'asc' },
-  });
 }

@@ -1,3 +1,4 @@
+import { isPlainId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import { can } from '@/lib/contracts/roles';
 import type { Task } from '@/lib/contracts/scheduler';
@@ -20,7 +21,7 @@ export async function requireTask(
   id: string,
   client: Transaction,
 ): Promise<TaskRow> {
-  const task = /^[\w-]+$/.test(id)
+  const task = isPlainId(id)
     ? await client.scheduledTask.findUnique({ where: { id }, include: WITH_SITE })
     : null;
   const siteId = task?.siteId ?? undefined;

@@ -1,3 +1,4 @@
+import { isSerialId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import { readLayer } from '@/lib/contracts/settings/resolve';
 import {
@@ -16,8 +17,7 @@ const SOURCE = 'Roll-back';
 
 /** A patch that names every setting, so that it gives the layer from before the change whatever has happened since. */
 async function patchToBefore({ db }: ServiceContext, siteId: string | null, id: string): Promise<object> {
-  const entry =
-    /^\d{1,18}$/.test(id) && (await db.settingsChange.findFirst({ where: { id: BigInt(id), siteId } }));
+  const entry = isSerialId(id) && (await db.settingsChange.findFirst({ where: { id: BigInt(id), siteId } }));
   if (!entry) throw new ProblemError(404, 'The history has no change with this ID.');
   const layer = readLayer(entry.before);
   return Object.fromEntries(settingFields.map((field) => [field.key, settingValue(layer, field) ?? null]));

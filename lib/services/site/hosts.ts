@@ -1,4 +1,4 @@
-import { ProblemError } from '@/lib/contracts/problem';
+import { invalidFields } from '@/lib/contracts/problem';
 import { hostName } from '@/lib/contracts/url';
 import type { Transaction } from '@/lib/db/client';
 
@@ -24,7 +24,7 @@ export async function claimHosts(
     if (!holder) continue;
     const field = name === host ? 'url' : 'aliases';
     const message = `The site "${holder.name}" already has the host name ${name}. Requests find their site by host name, whatever the port.`;
-    throw new ProblemError(409, `${field}: ${message}`, [{ field, message }]);
+    throw invalidFields([{ field, message }], 409);
   }
   return hosts;
 }

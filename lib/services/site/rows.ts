@@ -1,3 +1,4 @@
+import { isPlainId } from '@/lib/contracts/ids';
 import { permissionsOn } from '@/lib/contracts/roles';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
@@ -16,7 +17,7 @@ export async function requireSite(
   client: Transaction = context.db,
 ): Promise<SiteRow> {
   authorize(context, permission, id);
-  const site = /^[\w-]+$/.test(id) ? await client.site.findUnique({ where: { id } }) : null;
+  const site = isPlainId(id) ? await client.site.findUnique({ where: { id } }) : null;
   if (!site) throw noSuchSite();
   return site;
 }

@@ -1,3 +1,4 @@
+import { isSerialId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import type { Token } from '@/lib/contracts/token';
 import { audit, type ServiceContext } from '@/lib/services/context';
@@ -6,7 +7,7 @@ import { manageableTokens, presentToken, TOKEN_PARTS } from './rows';
 export function revokeToken(context: ServiceContext, id: string): Promise<Token> {
   return context.db.$transaction(async (tx) => {
     const row =
-      /^\d{1,18}$/.test(id) &&
+      isSerialId(id) &&
       (await tx.apiToken.findFirst({
         where: { AND: [manageableTokens(context), { id: BigInt(id) }] },
         include: TOKEN_PARTS,

@@ -1,6 +1,6 @@
 import { hashPassword } from '@/lib/auth/password';
 import { WITH_ROLES } from '@/lib/auth/rights';
-import { ProblemError } from '@/lib/contracts/problem';
+import { invalidFields, ProblemError } from '@/lib/contracts/problem';
 import type { InvitedUser, NewUser } from '@/lib/contracts/user';
 import { audit, authorize, type ServiceContext } from '@/lib/services/context';
 import { changePeople, newInvite, presentUser, requireUser } from './rows';
@@ -15,7 +15,7 @@ export async function createUser(context: ServiceContext, input: NewUser): Promi
   return changePeople(context, async (tx) => {
     if (await tx.user.findUnique({ where: { email } })) {
       const message = 'Someone with this email address is already here.';
-      throw new ProblemError(409, `email: ${message}`, [{ field: 'email', message }]);
+      throw invalidFields([{ field: 'email', message }], 409);
     }
     if (role !== 'admin' && (await tx.user.count()) === 0) {
       throw new ProblemError(409, 'The first user must be an instance admin.');

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { hashToken } from '@/lib/auth/api-token';
 import { rightsOf, type UserRow, WITH_ROLES } from '@/lib/auth/rights';
+import { isPlainId } from '@/lib/contracts/ids';
 import { ProblemError } from '@/lib/contracts/problem';
 import type { User } from '@/lib/contracts/user';
 import type { Transaction } from '@/lib/db/client';
@@ -21,7 +22,7 @@ export function changePeople<Result>(
 }
 
 export async function requireUser(tx: Transaction, id: string): Promise<UserRow> {
-  const user = /^[\w-]+$/.test(id) && (await tx.user.findUnique({ where: { id }, include: WITH_ROLES }));
+  const user = isPlainId(id) && (await tx.user.findUnique({ where: { id }, include: WITH_ROLES }));
   if (!user) throw new ProblemError(404, 'There is no user with this ID.');
   return user;
 }
