@@ -1,4 +1,5 @@
 import { signIn } from 'next-auth/react';
+import { NO_ANSWER } from '@/components/api/client';
 import type { FormValues } from '@/components/ui/form';
 
 /** Throws the server's reason when it refuses. */
@@ -9,7 +10,6 @@ export async function signInAndGo({ email, password }: FormValues, destination: 
   // next-auth reports a failed CSRF check as a success that leads back to its own sign-in route.
   if (result?.url?.includes('csrf=true'))
     throw new Error('Signing in needs cookies. Allow them for this address.');
-  if (!result?.ok)
-    throw new Error(result?.error ?? 'The dashboard did not answer. Check that Warmfront is running.');
+  if (!result?.ok) throw new Error(result?.error ?? NO_ANSWER);
   location.assign(destination);
 }

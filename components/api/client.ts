@@ -1,5 +1,7 @@
 import type { FieldError, Problem } from '@/lib/contracts/problem';
 
+export const NO_ANSWER = 'The dashboard did not answer. Check that Warmfront is running.';
+
 /** A failed API call. Its message is written for the operator. The status is 0 when nothing answered. */
 export class ApiError extends Error {
   constructor(
@@ -31,7 +33,7 @@ export async function send(
     headers: { 'Content-Type': raw ? 'application/octet-stream' : 'application/json', ...headers },
     body: raw ? body : JSON.stringify(body),
   }).catch(() => {
-    throw new ApiError(0, 'The dashboard did not answer. Check that Warmfront is running.');
+    throw new ApiError(0, NO_ANSWER);
   });
   if (response.ok) return response;
   // No redirect, which would throw away whatever is being typed.

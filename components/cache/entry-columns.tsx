@@ -6,6 +6,7 @@ import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
 import type { CachedUrl, ListedCopy } from '@/lib/contracts/cache-browser';
 import { readable } from '@/lib/contracts/url';
+import { CopyBadge } from './copy-badge';
 import { FlagLinks } from './flag-links';
 import { COPY_STATES, inspectorHref, variantName } from './words';
 
@@ -75,9 +76,7 @@ export function entryColumns(siteId: string): Column<CachedUrl>[] {
       cell: ({ copies }) => (
         <div className="flex flex-wrap gap-1">
           {distinct(copies.map(({ state }) => state)).map((state) => (
-            <Badge key={state} tone={COPY_STATES[state].tone}>
-              {COPY_STATES[state].label}
-            </Badge>
+            <CopyBadge key={state} state={state} />
           ))}
         </div>
       ),

@@ -3,9 +3,10 @@ import { type ReactNode, useId } from 'react';
 import { IfAllowed } from '@/components/access/me';
 import { api, fieldError } from '@/components/api/client';
 import type { ClearOutcome } from '@/components/purge/clear-buttons';
+import { ModeChoice, StaticChoice } from '@/components/purge/clear-choices';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/confirm-dialog';
-import { Checkbox, Field, Input, Select } from '@/components/ui/field';
+import { Field, Input } from '@/components/ui/field';
 import type { FormValues } from '@/components/ui/form';
 import { Notice } from '@/components/ui/notice';
 import { counted } from '@/lib/contracts/counted';
@@ -101,13 +102,8 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
         >
           {(error) => (
             <>
-              <Field label="How" error={fieldError(error, 'sites')}>
-                <Select name="mode">
-                  <option value="delete">Delete: old copies are gone</option>
-                  <option value="expire">Expire: serve them until renewed</option>
-                </Select>
-              </Field>
-              <Checkbox name="static">Also clear static files: styles, scripts, images and fonts</Checkbox>
+              <ModeChoice error={fieldError(error, 'sites')} />
+              <StaticChoice />
               {sites.length >= WIDE_CLEAR && (
                 <>
                   <Notice tone="warn">

@@ -5,9 +5,10 @@ import { Globe, Plus, Search } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useCan } from '@/components/access/me';
 import { api } from '@/components/api/client';
+import { useRange } from '@/components/charts/use-range';
 import type { ClearOutcome } from '@/components/purge/clear-buttons';
 import { ConfirmationNotice } from '@/components/purge/confirmation-notice';
-import { useRange } from '@/components/stats/range';
+import { STATS_RANGES } from '@/components/stats/ranges';
 import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { DownloadButton } from '@/components/ui/download-button';
@@ -144,7 +145,7 @@ function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
 
 export function FleetScreen({ form }: { form: SettingsCatalogue }): ReactNode {
   const mayAdd = useCan('administer');
-  const [range, rangePicker] = useRange('24h');
+  const [range, rangePicker] = useRange(STATS_RANGES, '24h');
   const query = useQuery({
     queryKey: ['site-list', 'fleet', range],
     queryFn: async () => (await api<Page<FleetSite>>('GET', `/fleet?range=${range}`)).items,

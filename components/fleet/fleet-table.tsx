@@ -3,6 +3,7 @@ import { ArrowDown, ArrowUp } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { formatCount } from '@/components/ui/format';
+import { cellClass } from '@/components/ui/table';
 import type { FleetSite } from '@/lib/contracts/fleet';
 import type { FleetView } from '@/lib/contracts/fleet-view';
 import { FLEET_COLUMNS } from './columns';
@@ -16,10 +17,6 @@ interface FleetTableProps {
   onSort(sort: FleetView['sort']): void;
   /** Absent for someone who can act on no site. */
   selection?: { ids: Set<string>; set(sites: FleetSite[], on: boolean): void };
-}
-
-function cellClass({ numeric, className }: (typeof FLEET_COLUMNS)[number]): string {
-  return clsx('px-3 first:pl-5 last:pr-5', numeric ? 'text-right tabular-nums' : 'text-left', className);
 }
 
 export function FleetTable({ sites, view, onSort, selection }: FleetTableProps): ReactNode {

@@ -3,13 +3,13 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, fieldError } from '@/components/api/client';
+import { useRefreshSite } from '@/components/sites/queries';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/confirm-dialog';
 import { Checkbox, Field, Input } from '@/components/ui/field';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import type { Terms } from '@/lib/contracts/https';
 import type { Site } from '@/lib/contracts/site';
-import { useRefreshHttps } from './queries';
 
 /** Mounted only while the dialog is open, so the authority is not contacted before that. */
 function AcmeFields({ directory, error }: { directory: string; error: Error | null }): ReactNode {
@@ -46,7 +46,7 @@ function AcmeFields({ directory, error }: { directory: string; error: Error | nu
 }
 
 export function AcmeDialog({ site, directory }: { site: Site; directory: string }): ReactNode {
-  const refresh = useRefreshHttps(site.id);
+  const refresh = useRefreshSite(site.id);
   const hosts = site.aliases.length > 0 ? `${site.host} and its aliases` : site.host;
   return (
     <ConfirmDialog

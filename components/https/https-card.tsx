@@ -4,6 +4,7 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useCan } from '@/components/access/me';
 import { api } from '@/components/api/client';
+import { useRefreshSite } from '@/components/sites/queries';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
@@ -18,7 +19,7 @@ import { certificateFailures } from '@/lib/contracts/certificate-failures';
 import type { Https } from '@/lib/contracts/https';
 import type { Site } from '@/lib/contracts/site';
 import { AcmeDialog } from './acme-dialog';
-import { useHttps, useRefreshHttps } from './queries';
+import { useHttps } from './queries';
 import { UploadDialog } from './upload-dialog';
 
 const STATES: Record<Https['state'], [Tone, string]> = {
@@ -62,7 +63,7 @@ function Troubles({
   https: { certificate, keyLost, acme, workerAlive, plainProxies },
 }: Props): ReactNode {
   const mayChange = useCan('administer');
-  const refresh = useRefreshHttps(site.id);
+  const refresh = useRefreshSite(site.id);
   const retry = useMutation({
     mutationFn: () =>
       api('PUT', `/sites/${site.id}/https/acme`, {
@@ -117,7 +118,7 @@ function Troubles({
 
 function Redirect({ site, https }: Props): ReactNode {
   const mayChange = useCan('configure', site.id);
-  const refresh = useRefreshHttps(site.id);
+  const refresh = useRefreshSite(site.id);
   const saving = useMutation({
     mutationFn: (redirectToHttps: boolean) =>
       api('PATCH', `/sites/${site.id}/settings`, { network: { redirectToHttps } }).then(refresh),
@@ -137,7 +138,7 @@ function Redirect({ site, https }: Props): ReactNode {
 }
 
 function Actions({ site, https }: Props): ReactNode {
-  const refresh = useRefreshHttps(site.id);
+  const refresh = useRefreshSite(site.id);
   return (
     <div className="flex flex-wrap gap-2">
       {!https.acme && <AcmeDialog site={site} directory={https.defaultDirectory} />}

@@ -1,4 +1,4 @@
-import { useQuery, useQueryClient, type UseQueryResult } from '@tanstack/react-query';
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api } from '@/components/api/client';
 import type { Https } from '@/lib/contracts/https';
 
@@ -8,9 +8,4 @@ export function useHttps(siteId: string): UseQueryResult<Https> {
     queryFn: () => api<Https>('GET', `/sites/${siteId}/https`),
     refetchInterval: ({ state }) => (state.data?.state === 'pending' ? 2000 : 30_000),
   });
-}
-
-export function useRefreshHttps(siteId: string): () => Promise<void> {
-  const client = useQueryClient();
-  return () => client.invalidateQueries({ queryKey: ['sites', siteId] });
 }

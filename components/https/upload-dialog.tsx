@@ -2,10 +2,10 @@
 
 import { type ReactNode, useRef, useState } from 'react';
 import { api, fieldError } from '@/components/api/client';
+import { useRefreshSite } from '@/components/sites/queries';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/confirm-dialog';
 import { Field, Textarea } from '@/components/ui/field';
-import { useRefreshHttps } from './queries';
 
 /** Past the API's limit, so that it is the one to say that a file is too large. */
 const READ_BYTES = 200_000;
@@ -52,7 +52,7 @@ function PemField({ name, label, help, placeholder, error }: PemFieldProps): Rea
 }
 
 export function UploadDialog({ siteId, automatic }: { siteId: string; automatic: boolean }): ReactNode {
-  const refresh = useRefreshHttps(siteId);
+  const refresh = useRefreshSite(siteId);
   return (
     <ConfirmDialog
       trigger={<Button>Upload a certificate</Button>}

@@ -3,13 +3,15 @@
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { useCan } from '@/components/access/me';
-import { ApiError, send } from '@/components/api/client';
+import { send } from '@/components/api/client';
 import type { FormField } from '@/components/settings/draft';
+import { isConflict } from '@/components/settings/queries';
 import { useRefreshSite } from '@/components/sites/queries';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { DownloadButton } from '@/components/ui/download-button';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
+import { Loading } from '@/components/ui/query-state';
 import type { ImportResult } from '@/lib/contracts/import';
 import type { Site } from '@/lib/contracts/site';
 import { ChangesCard } from './changes-card';
@@ -65,7 +67,7 @@ export function ImportScreen({ site, fields }: { site: Site; fields: FormField[]
 
   const file = preview.variables;
   const result = apply.data ?? preview.data;
-  const outdated = apply.error instanceof ApiError && apply.error.status === 412;
+  const outdated = isConflict(apply.error);
   const applyButton = file && result?.dryRun && result.applied.some(({ changed }) => changed) && (
     <Button variant="primary" busy={apply.isPending} onClick={() => apply.mutate([file, result.version])}>
       {result.clears ? 'Apply and clear the site' : 'Apply'}
@@ -86,13 +88,7 @@ export function ImportScreen({ site, fields }: { site: Site; fields: FormField[]
         </Card>
         <ExportCard siteId={site.id} />
       </div>
-      {preview.isPending && (
-        <div
-          role="status"
-          aria-label="Loading"
-          className="h-60 rounded-xl bg-subtle motion-safe:animate-pulse"
-        />
-      )}
+      {preview.isPending && <Loading height={240} />}
       <ErrorNotice
         error={preview.error ?? apply.error}
         action={

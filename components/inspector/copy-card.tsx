@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react';
+import { CopyBadge } from '@/components/cache/copy-badge';
 import { FlagLinks } from '@/components/cache/flag-links';
-import { COPY_STATES, variantName } from '@/components/cache/words';
-import { Badge } from '@/components/ui/badge';
+import { variantName } from '@/components/cache/words';
 import { Card } from '@/components/ui/card';
 import { Fact, Facts } from '@/components/ui/facts';
 import { formatBytes, formatDuration } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
-import type { CachedCopy } from '@/lib/contracts/cached-copy';
 import type { Inspection } from '@/lib/contracts/inspection';
 
 const FORMS = { identity: 'plain', gzip: 'gzip', br: 'Brotli' };
@@ -17,17 +16,13 @@ function sizeWords(bytes: Record<string, number>): string {
     .join(' · ');
 }
 
-function StateBadge({ state }: Pick<CachedCopy, 'state'>): ReactNode {
-  return <Badge tone={COPY_STATES[state].tone}>{COPY_STATES[state].label}</Badge>;
-}
-
 export function CopyCard({ siteId, inspection }: { siteId: string; inspection: Inspection }): ReactNode {
   const { copy, otherCopies } = inspection;
   if (!copy && otherCopies.length === 0) return null;
   return (
     <Card
       title="Stored copy"
-      actions={copy && <StateBadge state={copy.state} />}
+      actions={copy && <CopyBadge state={copy.state} />}
       description={!copy && 'There is none for this request.'}
     >
       <Facts>
@@ -60,7 +55,7 @@ export function CopyCard({ siteId, inspection }: { siteId: string; inspection: I
             <ul className="space-y-1.5">
               {otherCopies.map((other, index) => (
                 <li key={index} className="flex items-start justify-between gap-3">
-                  {variantName(other)} <StateBadge state={other.state} />
+                  {variantName(other)} <CopyBadge state={other.state} />
                 </li>
               ))}
             </ul>

@@ -1,24 +1,19 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { explain, failureText, savingOf } from '@/components/optimizer/words';
-import { SOURCES, STATES } from '@/components/preload/words';
+import { StateBadge } from '@/components/preload/state-badge';
+import { SOURCES } from '@/components/preload/words';
 import { settingHref } from '@/components/settings/setting-href';
-import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
 import { Fact, Facts } from '@/components/ui/facts';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Inspection } from '@/lib/contracts/inspection';
 import { steps } from '@/lib/contracts/optimizer-steps';
-import type { UrlState } from '@/lib/contracts/preload';
 import { preloadReasonInfo } from '@/lib/contracts/preload-reasons';
 
 interface WorkCardProps {
   siteId: string;
   inspection: Inspection;
-}
-
-function stateBadge(state: UrlState): ReactNode {
-  return <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge>;
 }
 
 export function PreloadCard({ siteId, inspection: { preload } }: WorkCardProps): ReactNode {
@@ -31,7 +26,7 @@ export function PreloadCard({ siteId, inspection: { preload } }: WorkCardProps):
   }
   const why = preload.state !== 'completed' && preload.reason ? preloadReasonInfo(preload.reason) : undefined;
   return (
-    <Card title="Preload" actions={stateBadge(preload.state)}>
+    <Card title="Preload" actions={<StateBadge state={preload.state} />}>
       <Facts>
         {why && (
           <Fact label="Why">
@@ -65,7 +60,7 @@ export function OptimizationCard({ siteId, inspection }: WorkCardProps): ReactNo
   const plan = copy?.optimization?.plan;
   const trouble = job && explain(job);
   return (
-    <Card title="Optimisation" actions={job && stateBadge(job.state)}>
+    <Card title="Optimisation" actions={job && <StateBadge state={job.state} />}>
       <Facts>
         <Fact label="Served">{servedWords(inspection)}</Fact>
         {trouble && <Fact label="Why">{trouble}</Fact>}

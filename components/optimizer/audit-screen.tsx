@@ -3,9 +3,8 @@
 import type { ReactNode } from 'react';
 import { IfAllowed } from '@/components/access/me';
 import { fieldError } from '@/components/api/client';
-import { STATES } from '@/components/preload/words';
+import { StateBadge } from '@/components/preload/state-badge';
 import { NoWorkerNotice } from '@/components/scheduler/no-worker-notice';
-import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -77,7 +76,7 @@ function columnsFor(choose: (id: string) => void): Column<PageAudit>[] {
       ),
     },
     { header: 'With', className: 'whitespace-nowrap', cell: ({ level }) => levelWords(level) },
-    { header: 'State', cell: ({ state }) => <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge> },
+    { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
     {
       header: 'LCP',
       numeric: true,

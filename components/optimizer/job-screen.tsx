@@ -3,7 +3,7 @@
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { IfAllowed } from '@/components/access/me';
-import { STATES } from '@/components/preload/words';
+import { StateBadge } from '@/components/preload/state-badge';
 import { Badge } from '@/components/ui/badge';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
@@ -30,7 +30,7 @@ function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
       <div className="flex flex-wrap items-center justify-between gap-3">
         <div className="flex min-w-0 flex-wrap items-center gap-2.5">
           <h2 className="font-mono text-[15px] font-semibold wrap-anywhere">{readable(job.target)}</h2>
-          <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge>
+          <StateBadge state={state} />
           {job.device !== 'all' && <Badge>{DEVICES[job.device]}</Badge>}
         </div>
         <IfAllowed to="operate" siteId={siteId}>

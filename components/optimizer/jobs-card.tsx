@@ -4,8 +4,7 @@ import clsx from 'clsx';
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { usePagedQuery } from '@/components/api/use-paged-query';
-import { STATES } from '@/components/preload/words';
-import { Badge } from '@/components/ui/badge';
+import { StateBadge } from '@/components/preload/state-badge';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
@@ -48,7 +47,7 @@ function columnsFor(siteId: string): Column<OptimizationJob>[] {
         </div>
       ),
     },
-    { header: 'State', cell: ({ state }) => <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge> },
+    { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
     { header: 'Device', cell: ({ device }) => DEVICES[device] },
     {
       header: 'Blocking CSS',

@@ -4,10 +4,9 @@ import type { ReactNode } from 'react';
 import type { Series } from '@/components/charts/series';
 import { Swatch } from '@/components/charts/swatch';
 import { TimeChart } from '@/components/charts/time-chart';
+import { useRange } from '@/components/charts/use-range';
 import { Card } from '@/components/ui/card';
 import { QueryState } from '@/components/ui/query-state';
-import { Segmented } from '@/components/ui/segmented';
-import { useSearchParam } from '@/components/ui/use-search-param';
 import type { HistoryRange } from '@/lib/contracts/preload';
 import { usePreloadHistory } from './queries';
 import { STATES } from './words';
@@ -22,15 +21,10 @@ const SERIES: Series<'completed' | 'skipped' | 'failed' | 'waiting'>[] = [
 ];
 
 export function HistoryCard({ siteId }: { siteId: string }): ReactNode {
-  const [chosen, setRange] = useSearchParam('range');
-  const range = Object.hasOwn(RANGES, chosen) ? (chosen as HistoryRange) : '5m';
+  const [range, rangePicker] = useRange(RANGES, '5m');
   const query = usePreloadHistory(siteId, range);
   return (
-    <Card
-      title="Queue over time"
-      className="lg:col-span-2"
-      actions={<Segmented label="Time range" options={RANGES} value={range} onChange={setRange} />}
-    >
+    <Card title="Queue over time" className="lg:col-span-2" actions={rangePicker}>
       <QueryState query={query} height={220}>
         {({ points }) => (
           <TimeChart label="URLs by state" series={SERIES} points={points} shape="areas" height={220} />

@@ -1,7 +1,6 @@
 import clsx from 'clsx';
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Badge } from '@/components/ui/badge';
 import { formatCount } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
@@ -9,7 +8,8 @@ import { counted } from '@/lib/contracts/counted';
 import type { PreloadUrl } from '@/lib/contracts/preload';
 import { preloadReasonInfo } from '@/lib/contracts/preload-reasons';
 import { readable } from '@/lib/contracts/url';
-import { SOURCES, STATES } from './words';
+import { StateBadge } from './state-badge';
+import { SOURCES } from './words';
 
 function Address({
   url: { target, source, visits, reason, detail, failures, state },
@@ -70,7 +70,7 @@ function Variants({ variants }: Pick<PreloadUrl, 'variants'>): ReactNode {
 
 export const URL_COLUMNS: Column<PreloadUrl>[] = [
   { header: 'URL and reason', cell: (url) => <Address url={url} /> },
-  { header: 'State', cell: ({ state }) => <Badge tone={STATES[state].tone}>{STATES[state].label}</Badge> },
+  { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
   { header: 'Status', numeric: true, cell: ({ status }) => status ?? '–' },
   {
     header: 'Duration',

@@ -6,10 +6,11 @@ import { api, ApiError, fieldError } from '@/components/api/client';
 import { useRefreshSite } from '@/components/sites/queries';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/confirm-dialog';
-import { Checkbox, Field, Select, Textarea } from '@/components/ui/field';
+import { Field, Textarea } from '@/components/ui/field';
 import type { FormValues } from '@/components/ui/form';
 import type { Confirmation } from '@/lib/contracts/purge';
 import type { Site } from '@/lib/contracts/site';
+import { ModeChoice, StaticChoice } from './clear-choices';
 import { FlagFields, splitPostIds } from './flag-fields';
 
 export interface ClearOutcome {
@@ -18,19 +19,6 @@ export interface ClearOutcome {
   /** What failed after the purge itself had succeeded. */
   trouble?: string;
 }
-
-const staticChoice = (): ReactNode => (
-  <Checkbox name="static">Also clear static files: styles, scripts, images and fonts</Checkbox>
-);
-
-const modeChoice = (
-  <Field label="How">
-    <Select name="mode">
-      <option value="delete">Delete: old copies are gone</option>
-      <option value="expire">Expire: serve them until renewed</option>
-    </Select>
-  </Field>
-);
 
 function missing(field: string, message: string): ApiError {
   return new ApiError(400, message, [{ field, message }]);
@@ -104,7 +92,7 @@ export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): Reac
             >
               <Textarea name="urls" wrap="off" placeholder={`${site.url}/about/\n/blog/*`} />
             </Field>
-            {modeChoice}
+            <ModeChoice />
           </>
         )}
       </ConfirmDialog>
@@ -122,7 +110,7 @@ export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): Reac
         {(error) => (
           <>
             <FlagFields siteId={site.id} error={error} />
-            {modeChoice}
+            <ModeChoice />
           </>
         )}
       </ConfirmDialog>
@@ -137,7 +125,7 @@ export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): Reac
         confirm="Clear all pages"
         action={reporting(clearAll)}
       >
-        {staticChoice}
+        {() => <StaticChoice />}
       </ConfirmDialog>
       <ConfirmDialog
         trigger={
@@ -150,7 +138,7 @@ export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): Reac
         confirm="Clear and start preload"
         action={reporting(clearAndPreload)}
       >
-        {staticChoice}
+        {() => <StaticChoice />}
       </ConfirmDialog>
     </div>
   );

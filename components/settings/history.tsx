@@ -16,7 +16,7 @@ import { RelativeTime } from '@/components/ui/relative-time';
 import type { History, HistoryEntry } from '@/lib/contracts/settings/layers';
 import { Differences } from './differences';
 import type { FormField } from './draft';
-import { isConflict, refreshSettings, settingsKey, settingsPath } from './queries';
+import { isConflict, refreshSettings, settingsKey, settingsPath, unconfirmedIn } from './queries';
 
 interface HistoryProps {
   /** Null for the global defaults. */
@@ -37,7 +37,7 @@ function RollBack({ siteId, fields, entry, version, onDone }: RollBackProps): Re
     try {
       const path = `${settingsPath(siteId)}/history/${entry.id}/roll-back`;
       const response = await send('POST', path, {}, { 'If-Match': version });
-      onDone(decodeURI(response.headers.get('X-Unconfirmed-Proxies') ?? ''));
+      onDone(unconfirmedIn(response));
     } catch (error) {
       throw isConflict(error)
         ? new ApiError(412, 'Someone else has just changed the settings. Check the list above again.')

@@ -35,6 +35,11 @@ export function isConflict(error: unknown): boolean {
   return error instanceof ApiError && error.status === 412;
 }
 
+/** The proxies that have not confirmed a change, or an empty string. */
+export function unconfirmedIn(response: Response): string {
+  return decodeURI(response.headers.get('X-Unconfirmed-Proxies') ?? '');
+}
+
 /** The saved values of the settings that a patch names. */
 function valuesUnder({ effective }: Layers, patch: object): string {
   const groups: Record<string, Record<string, unknown>> = effective;
@@ -71,7 +76,7 @@ export function useSaveSettings(siteId: string | null): UseMutationResult<string
     async mutationFn(patch) {
       const response = await patchUnlessChanged(client, siteId, patch);
       await refreshSettings(client, siteId);
-      return decodeURI(response.headers.get('X-Unconfirmed-Proxies') ?? '');
+      return unconfirmedIn(response);
     },
   });
 }

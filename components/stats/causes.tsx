@@ -1,5 +1,6 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
+import { inspectorHref } from '@/components/cache/words';
 import { settingHref } from '@/components/settings/setting-href';
 import { Card } from '@/components/ui/card';
 import { formatLargeCount, formatShare } from '@/components/ui/format';
@@ -70,7 +71,7 @@ export function MissedUrlsCard({ siteId, stats }: StatsProps): ReactNode {
               </code>
             ) : (
               <Link
-                href={`/sites/${siteId}/inspector?${new URLSearchParams({ url })}`}
+                href={inspectorHref(siteId, url)}
                 prefetch={false}
                 title={`Inspect ${url}`}
                 className="mr-auto truncate hover:underline"

@@ -3,6 +3,7 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api } from '@/components/api/client';
+import { useRange } from '@/components/charts/use-range';
 import { PreloadSummary } from '@/components/preload/preload-summary';
 import type { PresetWords } from '@/components/sites/preset-words';
 import { useSite } from '@/components/sites/queries';
@@ -16,14 +17,14 @@ import type { Site } from '@/lib/contracts/site';
 import type { RangeStats } from '@/lib/contracts/stats';
 import { hitRatio, requestCount } from '@/lib/contracts/totals';
 import { MainCause, MissedUrlsCard } from './causes';
-import { useRange } from './range';
+import { STATS_RANGES } from './ranges';
 import { ReasonsCard } from './reasons-card';
 import { sinceAdded, TrafficCard } from './traffic-card';
 import { TrendCards } from './trend-cards';
 
 export function Overview({ initial, presets }: { initial: Site; presets: PresetWords }): ReactNode {
   const site = useSite(initial);
-  const [range, rangePicker] = useRange('15m');
+  const [range, rangePicker] = useRange(STATS_RANGES, '15m');
   const [exportError, setExportError] = useState<Error | null>(null);
   const query = useQuery({
     queryKey: ['sites', site.id, 'stats', range],

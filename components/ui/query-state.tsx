@@ -14,19 +14,21 @@ interface QueryStateProps<Data> {
   children(data: Data): ReactNode;
 }
 
+export function Loading({ height }: { height: number }): ReactNode {
+  return (
+    <div
+      role="status"
+      aria-label="Loading"
+      style={{ height }}
+      className="rounded-xl bg-subtle motion-safe:animate-pulse"
+    />
+  );
+}
+
 /** Loading, error and empty, the same everywhere. When a refresh fails, the last data stays under the error. */
 export function QueryState<Data>({ query, height = 160, empty, children }: QueryStateProps<Data>): ReactNode {
   const { data, error } = query;
-  if (data === undefined && !error) {
-    return (
-      <div
-        role="status"
-        aria-label="Loading"
-        style={{ height }}
-        className="rounded-xl bg-subtle motion-safe:animate-pulse"
-      />
-    );
-  }
+  if (data === undefined && !error) return <Loading height={height} />;
   const retry = (
     <Button size="small" onClick={() => query.refetch()}>
       Try again

@@ -8,7 +8,6 @@ interface SegmentedProps<Value extends string> {
   /** Each value with its label. */
   options: Record<Value, string>;
   value: Value;
-  disabled?: boolean;
   onChange(value: Value): void;
 }
 
@@ -16,7 +15,6 @@ export function Segmented<Value extends string>({
   label,
   options,
   value,
-  disabled,
   onChange,
 }: SegmentedProps<Value>): ReactNode {
   const hydrated = useHydrated();
@@ -30,7 +28,7 @@ export function Segmented<Value extends string>({
         <button
           key={option}
           type="button"
-          disabled={disabled || !hydrated}
+          disabled={!hydrated}
           aria-pressed={option === value}
           onClick={() => onChange(option)}
           className="h-7 rounded-md px-2 sm:px-2.5 text-[13px] font-medium whitespace-nowrap text-muted hover:text-ink aria-pressed:bg-raised aria-pressed:text-ink aria-pressed:shadow-xs"

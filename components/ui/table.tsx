@@ -17,10 +17,12 @@ interface TableProps<Row> {
   rowKey(row: Row): string;
 }
 
+export function cellClass<Row>({ numeric, className }: Column<Row>): string {
+  return clsx('px-3 first:pl-5 last:pr-5', numeric ? 'text-right tabular-nums' : 'text-left', className);
+}
+
 /** Made for a flush Card. It scrolls sideways, by keyboard too, when the screen is too narrow. */
 export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): ReactNode {
-  const cellClass = ({ numeric, className }: Column<Row>): string =>
-    clsx('px-3 first:pl-5 last:pr-5', numeric ? 'text-right tabular-nums' : 'text-left', className);
   return (
     <div role="group" aria-label={label} tabIndex={0} className="relative overflow-x-auto -outline-offset-2">
       <table aria-label={label} className="w-full">

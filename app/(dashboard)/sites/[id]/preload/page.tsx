@@ -1,14 +1,10 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { PreloadScreen } from '@/components/preload/preload-screen';
-import { requireSitePage } from '@/lib/api/page-context';
+import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Preload' };
 
-export default async function PreloadPage({
-  params,
-}: {
-  params: Promise<{ id: string }>;
-}): Promise<ReactNode> {
+export default async function PreloadPage({ params }: SitePageProps): Promise<ReactNode> {
   return <PreloadScreen site={await requireSitePage((await params).id)} />;
 }

@@ -1,14 +1,10 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { AuditScreen } from '@/components/optimizer/audit-screen';
-import { requireSitePage } from '@/lib/api/page-context';
+import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Preview and audit' };
 
-export default async function PageAuditPage({
-  params,
-}: {
-  params: Promise<{ id: string }>;
-}): Promise<ReactNode> {
+export default async function PageAuditPage({ params }: SitePageProps): Promise<ReactNode> {
   return <AuditScreen siteId={(await requireSitePage((await params).id)).id} />;
 }
