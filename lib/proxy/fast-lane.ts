@@ -8,9 +8,7 @@ import {
 import type { Socket } from 'node:net';
 import { httpDate } from '@/lib/cache/fields';
 import { detached } from '@/lib/cache/remembered';
-import type { Lookup } from '@/lib/cache/request';
 import type { Context } from './context';
-import type { Asked } from './exchange';
 import type { Inbound } from './inbound';
 import { direct } from './route';
 import { countStored, type StoredReply } from './send-stored';
@@ -18,8 +16,8 @@ import { FRESH, judgeVisit, plainHit } from './serve';
 
 /**
  * Answers plain hits straight from the socket, which halves their cost. It decides nothing: the request goes through the
- * same routing, policy and reply as any other. It stands between a socket and Node's parser, and holds back no bytes,
- * so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
+ * same routing, policy and reply as any other. It stands between a socket and Node's parser, and keeps no bytes past
+ * the turn of the event loop, so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
  */
 
 const MAX_HEAD_BYTES = 16_384;
@@ -34,13 +32,13 @@ const STRAY_LINE_END = /(?<!\r)\n|\r[^\n]/;
 const UNSUPPORTED = new Set(['transfer-encoding', 'upgrade', 'expect', 'proxy-connection']);
 const SPACE = 32;
 
-const recentNames = Array.from({ length: 1024 }, () => ({ written: '', name: '' }));
+const recentNames = Array.from({ length: 4093 }, () => ({ written: '', name: '' }));
 
 /** The name at `start` in lower case, or '' for one that is unsupported. This is far cheaper than a Map, which hashes it. */
 function nameAt(text: string, start: number, colon: number): string {
   const length = colon - start;
-  const slot =
-    (length * 61 + text.charCodeAt(start) * 7 + text.charCodeAt(colon - 2) * 131) % recentNames.length;
+  const ending = text.charCodeAt(colon - 1) * 31 + text.charCodeAt(colon - 2);
+  const slot = ((length * 31 + text.charCodeAt(start)) * 961 + ending) % recentNames.length;
   const recent = recentNames[slot];
   if (recent?.written.length === length && text.startsWith(recent.written, start)) return recent.name;
   const written = detached(text.slice(start, colon));
@@ -77,7 +75,11 @@ function readHead(text: string, socket: Socket): Head | undefined {
   if (bodyLength !== undefined && !/^\d{1,12}$/.test(bodyLength)) return undefined;
   const space = text.indexOf(' ');
   const url = text.slice(space + 1, lineEnd - ' HTTP/1.1'.length);
-  return { method: text.slice(0, space), url, headers, socket, length: start + 2 };
+  return { method: text.slice(0, space), url, headers, spare: headers, socket, length: start + 2 };
+}
+
+function isBodyless({ method, headers }: Head): boolean {
+  return (method === 'GET' || method === 'HEAD') && headers['content-length'] === undefined;
 }
 
 function textAt(chunk: Buffer, offset: number): string {
@@ -106,44 +108,23 @@ function headOf({ status, fixed, varying }: StoredReply, closing: string): Buffe
 /** A small body that is much in demand is joined to its head, since one buffer is cheaper to write than two. */
 const USES_BEFORE_JOINING = 8;
 const MAX_JOINED_BYTES = 65_536;
+/** Busy pages come early in a second. The rest would only outlive the young heap, and bring on full collections. */
+const RECENT_REPLIES = 1000;
 const RECENT_BYTES = 8 * 1024 * 1024;
 
-/** A verdict holds for the same bytes on the same connection, within one second and at one position of the log. */
-interface Judged {
-  text: string;
+/** A request's length, and the bytes that answer it. */
+interface Hit {
   length: number;
-  second: number;
-  position: number;
-  asked: Asked;
-  lookup: Lookup;
-}
-
-/** Routes and judges the request at the start of `text`. Returns nothing unless a stored copy might answer it. */
-function judge(
-  context: Context,
-  { socket, latest }: Connection,
-  text: string,
-  second: number,
-): Judged | undefined {
-  const { position } = context.fleet;
-  if (latest?.second === second && latest.position === position && latest.text === text) {
-    latest.asked.startedAt = performance.now();
-    return latest;
-  }
-  const head = readHead(text, socket);
-  const bodyless =
-    (head?.method === 'GET' || head?.method === 'HEAD') && head.headers['content-length'] === undefined;
-  const asked = bodyless ? direct(context, head) : undefined;
-  if (!head || typeof asked !== 'object') return undefined;
-  const lookup = judgeVisit(asked.site, asked.request);
-  return lookup.cacheable ? { text, length: head.length, second, position, asked, lookup } : undefined;
+  bytes: Buffer;
+  rest: Buffer | undefined;
 }
 
 /** What the lane knows of one connection. */
 interface Connection {
   socket: Socket;
-  /** The listener through which Node's parser reads the socket. */
+  /** The listener through which Node's parser reads the socket, and the lane's, which stands in its place. */
   parse: (chunk: Buffer) => void;
+  read: (chunk: Buffer) => void;
   /** Requests that went to Node and have not been answered in full. */
   unanswered: number;
   /** Node has answered one, and so has swapped its wait for a first request for the keep-alive time-out. */
@@ -151,8 +132,8 @@ interface Connection {
   /** The part of a head, and the length of the rest of a body, that Node is in the middle of. */
   partialHead: string;
   bodyLeft: number;
-  /** The latest request that was a hit, and what routing and policy made of it. */
-  latest: Judged | undefined;
+  /** Bytes that wait for the end of this turn of the event loop. */
+  held: Buffer | undefined;
 }
 
 /** Follows the bytes that go to Node, to know when it is between requests. Returns false once that cannot be known. */
@@ -190,6 +171,7 @@ export class FastLane {
   #context: Context | undefined;
   readonly #closing: string;
   readonly #connections = new WeakMap<Socket, Connection>();
+  #due: Connection[] = [];
   /** The bytes of this second's replies, by their fixed headers. */
   #recent = new Map<readonly string[], { reply: StoredReply; uses: number; bytes: Buffer; rest?: Buffer }>();
   #recentBytes = 0;
@@ -208,33 +190,26 @@ export class FastLane {
 
   /** From now on every request is Node's. */
   close(): void {
+    this.#answerDue();
     this.#context = undefined;
   }
 
   #attach(socket: Socket): void {
     const [parse, ...others] = socket.listeners('data') as Connection['parse'][];
     if (!parse || others.length > 0) return;
-    const connection = {
+    const connection: Connection = {
       socket,
       parse,
+      read: (chunk) => this.#receive(connection, chunk),
       unanswered: 0,
       established: false,
       partialHead: '',
       bodyLeft: 0,
-      latest: undefined,
-    };
-    const read = (chunk: Buffer): void => {
-      const answered = this.#answerHits(connection, chunk);
-      if (answered === chunk.length) return;
-      const rest = chunk.subarray(answered);
-      if (!follow(connection, rest)) {
-        this.#connections.delete(socket);
-        socket.on('data', parse).off('data', read);
-      }
-      parse(rest);
+      held: undefined,
     };
     this.#connections.set(socket, connection);
-    socket.on('data', read).off('data', parse);
+    socket.on('data', connection.read).off('data', parse);
+    socket.prependListener('end', () => this.#release(connection, this.#hitAt(connection, 0)));
   }
 
   #awaitReply(socket: Socket, response: ServerResponse): void {
@@ -246,41 +221,67 @@ export class FastLane {
     });
   }
 
-  /** Answers the plain hits at the start of `chunk`, and returns how many bytes they took. */
-  #answerHits(connection: Connection, chunk: Buffer): number {
-    let offset = 0;
-    while (offset < chunk.length && this.#context && isClear(connection)) {
-      const length = this.#answer(this.#context, connection, textAt(chunk, offset));
-      if (length === 0) break;
-      offset += length;
-    }
-    return offset;
+  #receive(connection: Connection, chunk: Buffer): void {
+    if (connection.held) return void (connection.held = Buffer.concat([connection.held, chunk]));
+    if (!this.#context || !isClear(connection)) return this.#handOver(connection, chunk);
+    connection.held = chunk;
+    if (this.#due.push(connection) === 1) setImmediate(() => this.#answerDue());
   }
 
-  /** Returns the length of the request that it answered, or 0. */
-  #answer(context: Context, connection: Connection, text: string): number {
-    const second = Math.floor(Date.now() / 1000);
-    let judged, hit, written;
-    try {
-      judged = judge(context, connection, text, second);
-      hit = judged && plainHit(judged.asked, judged.lookup);
-      written = hit && this.#bytesOf(hit.reply, second);
-    } catch {
-      // Nothing has been sent or counted. Node's lane will meet the same fault, and report it.
+  /** Judges all of a turn's requests, and then writes all replies. Code that runs many times in a row stays in the processor's caches. */
+  #answerDue(): void {
+    const due = this.#due.splice(0);
+    const hits = due.map((connection) => this.#hitAt(connection, 0));
+    for (const [index, connection] of due.entries()) this.#release(connection, hits[index]);
+  }
+
+  /** Answers the plain hits at the start of the held bytes, and gives Node the rest. */
+  #release(connection: Connection, first: Hit | undefined): void {
+    const { socket, held } = connection;
+    let offset = 0;
+    for (let hit = first; hit; hit = this.#hitAt(connection, offset)) {
+      if (hit.rest) {
+        socket.cork();
+        socket.write(hit.bytes);
+        socket.write(hit.rest);
+        socket.uncork();
+      } else socket.write(hit.bytes);
+      if (socket.writableLength > 0) this.#awaitReading(connection);
+      offset += hit.length;
     }
-    if (!judged || !hit || !written) return 0;
-    connection.latest = judged;
-    const { socket } = connection;
-    if (written.rest) {
-      socket.cork();
-      socket.write(written.bytes);
-      socket.write(written.rest);
-      socket.uncork();
-    } else socket.write(written.bytes);
-    if (socket.writableLength > 0) this.#awaitReading(connection);
-    countStored(judged.asked, judged.lookup, hit.entry, FRESH, hit.reply);
-    this.hits++;
-    return judged.length;
+    connection.held = undefined;
+    if (held && offset < held.length && !socket.destroyed) this.#handOver(connection, held.subarray(offset));
+  }
+
+  #handOver(connection: Connection, chunk: Buffer): void {
+    const { socket, parse, read } = connection;
+    if (!follow(connection, chunk)) {
+      this.#connections.delete(socket);
+      socket.on('data', parse).off('data', read);
+    }
+    parse(chunk);
+  }
+
+  /** The reply to the held request at `offset`, if that is a plain hit. It has been counted, so it must be sent. */
+  #hitAt(connection: Connection, offset: number): Hit | undefined {
+    const { socket, held } = connection;
+    if (!held || offset === held.length || !this.#context || !isClear(connection)) return undefined;
+    try {
+      const head = readHead(textAt(held, offset), socket);
+      if (!head || !isBodyless(head)) return undefined;
+      const asked = direct(this.#context, head);
+      if (typeof asked === 'function') return undefined;
+      const lookup = judgeVisit(asked.site, asked.request);
+      const hit = lookup.cacheable && plainHit(asked, lookup);
+      if (!hit) return undefined;
+      const { bytes, rest } = this.#bytesOf(hit.reply);
+      countStored(asked, lookup, hit.entry, FRESH, hit.reply);
+      this.hits++;
+      return { length: head.length, bytes, rest };
+    } catch {
+      // Nothing has been sent. Node's lane will meet the same fault, and report it.
+      return undefined;
+    }
   }
 
   /** While a reply waits to be read, the time-out for a stalled visitor holds in place of the one for an idle connection. */
@@ -292,7 +293,8 @@ export class FastLane {
   }
 
   /** Equal replies within one second are the same bytes, so those are made once. */
-  #bytesOf(reply: StoredReply, second: number): { bytes: Buffer; rest?: Buffer } {
+  #bytesOf(reply: StoredReply): { bytes: Buffer; rest?: Buffer } {
+    const second = Math.floor(Date.now() / 1000);
     const { status, fixed, varying, body } = reply;
     if (second !== this.#second) [this.#second, this.#recent, this.#recentBytes] = [second, new Map(), 0];
     const known = this.#recent.get(fixed);
@@ -302,7 +304,7 @@ export class FastLane {
       known.reply.varying.length === varying.length &&
       known.reply.varying.every((text, index) => text === varying[index]);
     const made = same ? known : { reply, uses: 0, bytes: headOf(reply, this.#closing), rest: body };
-    if (this.#recentBytes > RECENT_BYTES) return made;
+    if (this.#recentBytes > RECENT_BYTES || (!known && this.#recent.size >= RECENT_REPLIES)) return made;
     if (!same) {
       this.#recent.set(fixed, made);
       this.#recentBytes += made.bytes.length;

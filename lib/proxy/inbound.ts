@@ -11,7 +11,10 @@ import { schemeOf } from './scheme';
 import type { Site } from './site';
 
 /** What routing and policy read of a request, whichever parser read it. */
-export type Inbound = Pick<IncomingMessage, 'method' | 'url' | 'headers' | 'socket'>;
+export interface Inbound extends Pick<IncomingMessage, 'method' | 'url' | 'headers' | 'socket'> {
+  /** The same object as `headers`, where nothing reads it afterwards. Altering it is cheaper than making a copy. */
+  spare?: RequestHeaders;
+}
 
 export interface Destination {
   host: string;
@@ -22,10 +25,16 @@ const nameOfHost = remembered(hostName);
 const addressOfPeer = remembered(bareAddress);
 const isTrusted = rememberedFor((site: Site, address) => site.trustsProxy(address));
 
+const RAW_BYTE = /[\x80-\xff]/;
+
+function escapeByte(byte: string): string {
+  return `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
+}
+
 /** Returns nothing when the request target is neither a path nor a full URL. */
 export function destinationOf({ url = '', headers }: Inbound): Destination | undefined {
   // Node hands over raw bytes as Latin-1.
-  const text = url.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  const text = RAW_BYTE.test(url) ? url.replace(/[\x80-\xff]/g, escapeByte) : url;
   if (text.startsWith('/')) return { host: nameOfHost(headers.host ?? ''), target: text };
   const [, authority, rest = ''] = /^https?:\/\/([^/?#@]+)([/?].*)?$/i.exec(text) ?? [];
   return authority === undefined
@@ -76,19 +85,27 @@ const treatmentOf = rememberedFor((site: Site, name): 'kept' | 'guarded' | 'drop
   return STEERING.has(read) || read.startsWith('x-forwarded-') ? 'dropped' : 'kept';
 }, 50_000);
 
-export function believable(site: Site, received: IncomingHttpHeaders, trusted: boolean): RequestHeaders {
-  const { connection = 'keep-alive' } = received;
-  const connectionOnly = connection === 'keep-alive' ? undefined : tokens(connection);
+function copyOf(received: IncomingHttpHeaders): RequestHeaders {
   const headers: RequestHeaders = {};
-  for (const name in received) {
+  for (const name in received) headers[name] = received[name]?.toString();
+  return headers;
+}
+
+/** Takes out what the origin must not be told. */
+function makeBelievable(site: Site, headers: RequestHeaders, trusted: boolean): RequestHeaders {
+  const { connection = 'keep-alive' } = headers;
+  const connectionOnly = connection === 'keep-alive' ? undefined : tokens(connection);
+  for (const name in headers) {
     const treatment = treatmentOf(site, name);
     if (treatment === 'dropped' || (treatment === 'guarded' && !trusted) || connectionOnly?.includes(name))
-      continue;
-    const value = received[name];
-    headers[name] = Array.isArray(value) ? value.join(', ') : value;
+      headers[name] = undefined;
   }
   if (headers.cookie !== undefined) headers.cookie = withoutDashboardCookies(headers.cookie);
   return headers;
+}
+
+export function believable(site: Site, received: IncomingHttpHeaders, trusted: boolean): RequestHeaders {
+  return makeBelievable(site, copyOf(received), trusted);
 }
 
 /** Adds what Warmfront tells the origin about a request. */
@@ -120,10 +137,7 @@ export function toCacheRequest(site: Site, message: Inbound, target: string): Ca
   );
   const trusted = isTrusted(site, peer);
   const scheme = schemeOf(site, received, message.socket, trusted);
-  return {
-    method,
-    target,
-    headers: describeToOrigin(site, believable(site, received, trusted), client, scheme),
-    hasBody: received['transfer-encoding'] !== undefined || Number(received['content-length'] ?? 0) > 0,
-  };
+  const hasBody = received['transfer-encoding'] !== undefined || Number(received['content-length'] ?? 0) > 0;
+  const headers = makeBelievable(site, message.spare ?? copyOf(received), trusted);
+  return { method, target, headers: describeToOrigin(site, headers, client, scheme), hasBody };
 }

@@ -173,7 +173,7 @@ describe('with the lane and without it', () => {
       // All are stored by now, so no two of them race for one fetch.
       for (let start = 0; start < requests.length; start += 4)
         await compare(requests.slice(start, start + 4), visits[start]?.cuts ?? []);
-      // The same bytes on either side of the event, for which the lane has a verdict at hand.
+      // The same request on either side of the event, for which the lane has a reply at hand.
       const repeated = get('alias.test', '/a');
       for (let times = 0; times < 12; times++) await compare([repeated], []);
       edition++;
@@ -281,6 +281,29 @@ describe('a connection', () => {
     await eventually(async () =>
       expect(await query(rig.database.url, hits, [site.id])).toEqual([{ hits: 6 }]),
     );
+  });
+
+  test('among many in one turn gets its own reply, even if it ends with its request', async () => {
+    const site = await rig.addSite({
+      origin: ({ url }, response) => response.setHeader('content-type', 'text/html').end(`page ${url}`),
+    });
+    const targets = Array.from({ length: 20 }, (_, n) => `/${n}`);
+    for (const target of targets) await site.get(target);
+    const wires = await Promise.all(targets.map(() => established(site)));
+    const before = laneHits();
+    for (const [n, { socket }] of wires.entries()) {
+      socket.write(get(site.host, targets[n], n % 4 === 1 ? ['Cookie: unknown=1'] : []));
+      if (n % 4 === 2) socket.end();
+      if (n % 4 === 3) socket.resetAndDestroy();
+    }
+    for (const [n, wire] of wires.entries()) {
+      if (n % 4 !== 3)
+        expect(await wire.reply()).toMatch(
+          new RegExp(`X-Cache: ${n % 4 === 1 ? 'pass' : 'hit'}[^]*page /${n}\\b`),
+        );
+      wire.socket.destroy();
+    }
+    expect(laneHits() - before).toBeGreaterThanOrEqual(10);
   });
 
   const LARGE = Buffer.alloc(4_000_000, 'x');

@@ -31,13 +31,13 @@ export class Wire {
     void this.closed.then(() => this.#wake());
   }
 
-  /** The proxy shares the event loop, so it reads each piece before the next is written. */
+  /** The proxy shares the event loop, so it reads and handles each piece before the next is written. */
   async send(text: string, cuts: number[] = []) {
     if (this.socket.connecting) await once(this.socket, 'connect');
     const edges = [0, ...cuts.map((cut) => cut % text.length).sort((a, b) => a - b), text.length];
     for (const [index, start] of edges.slice(0, -1).entries()) {
       this.socket.write(text.slice(start, edges[index + 1]), 'latin1');
-      await nextTurn().then(() => nextTurn());
+      for (let turn = 0; turn < 3; turn++) await nextTurn();
     }
   }
 
