@@ -2,5 +2,7 @@ import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { runChild } from '@/lib/runtime/child';
+import { keepHeadroom } from '@/lib/runtime/heap';
 
+keepHeadroom();
 await runChild((config) => startProxy(config, { recordVisits, queueStoredPages }));

@@ -44,22 +44,20 @@ export interface Bypass {
   reason: Reason;
 }
 
-const METHOD_OVERRIDES = ['x-http-method-override', 'x-http-method', 'x-method-override'];
-const PARTIAL_PAGE_HEADERS = ['hx-request', 'turbo-frame', 'x-inertia', 'x-pjax'];
 const ASKS_FOR_PAGE = /^(?:$|text\/html|application\/xhtml|\*\/\*)/i;
 const NO_DIRECTIVES: Directives = new Map();
 
-const verdictOnTarget = rememberedFor(judgeTarget);
+const recallTarget = rememberedFor(judgeTarget);
 const isExcludedAgent = rememberedFor((rules: Rules, agent) => rules.excludedAgent(agent), 5000);
-
-function hasAny(headers: RequestHeaders, names: string[]): boolean {
-  return names.some((name) => headers[name] !== undefined);
-}
 
 function protocolReason({ method, headers, hasBody }: CacheRequest): Reason | undefined {
   if (method !== 'GET' && method !== 'HEAD') return 'method';
   if (hasBody) return 'request-body';
-  if (hasAny(headers, METHOD_OVERRIDES)) return 'method-override';
+  if (
+    (headers['x-http-method-override'] ?? headers['x-http-method'] ?? headers['x-method-override']) !==
+    undefined
+  )
+    return 'method-override';
   if (headers.accept?.includes('text/event-stream')) return 'event-stream';
   return (headers['if-match'] ?? headers['if-unmodified-since']) === undefined ? undefined : 'precondition';
 }
@@ -68,10 +66,12 @@ function headerReason(rules: Rules, headers: RequestHeaders): Reason | undefined
   const { cache } = rules.settings;
   if (cache.excludeUserAgents.length > 0 && isExcludedAgent(rules, headers['user-agent'] ?? ''))
     return 'excluded-user-agent';
-  if (hasAny(headers, cache.bypassHeaders)) return 'bypass-header';
+  if (cache.bypassHeaders.some((name) => headers[name] !== undefined)) return 'bypass-header';
   // Android web views send X-Requested-With with every page, so only this one value counts.
   const ajax =
-    headers['x-requested-with']?.toLowerCase() === 'xmlhttprequest' || hasAny(headers, PARTIAL_PAGE_HEADERS);
+    headers['x-requested-with']?.toLowerCase() === 'xmlhttprequest' ||
+    (headers['hx-request'] ?? headers['turbo-frame'] ?? headers['x-inertia'] ?? headers['x-pjax']) !==
+      undefined;
   return ajax && cache.bypassAjax ? 'ajax' : undefined;
 }
 
@@ -92,7 +92,8 @@ function requestDirectives(rules: Rules, headers: RequestHeaders): Directives {
 export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypass {
   const refused = protocolReason(request);
   if (refused) return { cacheable: false, reason: refused };
-  const url = verdictOnTarget(rules, request.target);
+  // Under plain rules, judging a target costs less than finding it among thousands.
+  const url = (rules.costlyTargets ? recallTarget : judgeTarget)(rules, request.target);
   if (!url.cacheable) return url;
   const cookies = judgeCookies(rules, request.headers.cookie, url.looksStatic);
   if (!cookies.cacheable) return cookies;

@@ -1,4 +1,10 @@
-import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/patterns';
+import {
+  compilePaths,
+  compilePatterns,
+  isCostly,
+  type Matcher,
+  type PathMatcher,
+} from '@/lib/contracts/patterns';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { Settings } from '@/lib/contracts/settings/schema';
@@ -22,6 +28,8 @@ export interface Rules extends RuledSite {
   standard: boolean;
   /** ESI is offered to the origin, and replies that ask for it are assembled. */
   esi: boolean;
+  /** Many patterns, or a regular expression, apply to each URL. */
+  costlyTargets: boolean;
   sortQuery: QuerySorter;
   excludedPath: PathMatcher;
   privatePath: PathMatcher;
@@ -51,6 +59,14 @@ export function compileRules({ host, preset, settings, scheme }: RuledSite): Rul
     settings,
     standard: preset === 'standard',
     esi: preset !== 'standard' && settings.fragments.esi,
+    costlyTargets: [
+      cache.excludePaths,
+      cache.privatePaths,
+      cache.privateQuery,
+      cache.searchQuery,
+      cache.varyQuery,
+      cache.ignoreQuery,
+    ].some(isCostly),
     sortQuery: compileQuerySorter(cache),
     excludedPath: compilePaths(cache.excludePaths),
     privatePath: compilePaths(cache.privatePaths),

@@ -89,6 +89,11 @@ function compileOne(pattern: string, kind: PatternKind): Matcher {
   return (text) => withoutTrailingSlash(text) === exact;
 }
 
+/** Whether matching takes more than a few microseconds. */
+export function isCostly(patterns: readonly string[]): boolean {
+  return patterns.length > 50 || patterns.some((pattern) => pattern.startsWith(REGEX_MARK));
+}
+
 /** Compiles stored patterns. All but names and flags are compared in any letter case. */
 export function compilePatterns(patterns: readonly string[], kind: PatternKind): Matcher {
   if (patterns.length === 0) return () => false;

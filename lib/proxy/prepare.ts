@@ -1,3 +1,4 @@
+import { attached } from '@/lib/cache/attached';
 import { type BrowserFields, storedFields } from '@/lib/cache/browser';
 import type { Validators } from '@/lib/cache/conditional';
 import type { Encoding, Entry } from '@/lib/cache/entry';
@@ -54,7 +55,7 @@ function build(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Pr
   };
 }
 
-const prepared = new WeakMap<Entry, { generation: number; forms: Record<string, Prepared> }>();
+const prepared = attached<Entry, { generation: number; forms: Record<string, Prepared> }>();
 
 /** Made once for each form of an entry, and again when the site's settings change. */
 export function prepare(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Prepared {

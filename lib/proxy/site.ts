@@ -1,3 +1,4 @@
+import { attached } from '@/lib/cache/attached';
 import { isShareable, originPolicy } from '@/lib/cache/directives';
 import type { EntryHead, Optimization, Reply } from '@/lib/cache/entry';
 import { mediaType } from '@/lib/cache/fields';
@@ -31,6 +32,7 @@ export interface Standing {
 }
 
 interface Remembered {
+  generation: number;
   purgeVersion: number;
   terms?: Terms;
   standing: Standing;
@@ -55,6 +57,7 @@ export function resultParts(target: string, { plan }: Pick<Optimization, 'plan'>
 }
 
 let generations = 0;
+const standings = attached<EntryHead, Remembered>();
 
 /** A site under one version of its settings. A change makes a new Site, which keeps the purges. */
 export class Site {
@@ -82,7 +85,6 @@ export class Site {
   readonly signer: FileSigner;
   #rewriteRules: RewriteRules | undefined;
   readonly #neverOptimized: PathMatcher;
-  readonly #standings = new WeakMap<EntryHead, Remembered>();
 
   constructor(
     readonly row: SiteRow,
@@ -119,7 +121,9 @@ export class Site {
 
   /** Worked out again only after a purge, so a hit costs one comparison. */
   standingOf(head: EntryHead): Standing {
-    const known = this.#standings.get(head);
+    const { generation } = this;
+    const latest = standings.get(head);
+    const known = latest?.generation === generation ? latest : undefined;
     if (known?.purgeVersion === this.purges.version) return known.standing;
     const verdict = known?.terms ?? judgeResponse(this.rules, head);
     const terms = verdict.storable ? verdict : undefined;
@@ -131,7 +135,7 @@ export class Site {
       shareable: known?.standing.shareable ?? isShareable(originPolicy(head.fields)),
       needsRework: this.#needsRework(head),
     };
-    this.#standings.set(head, { purgeVersion: this.purges.version, terms, standing });
+    standings.set(head, { generation, purgeVersion: this.purges.version, terms, standing });
     return standing;
   }
 

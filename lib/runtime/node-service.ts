@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, stopTimeoutMs } from './child';
 import { discardDamagedFiles } from './damaged-files';
+import { heapFlags } from './heap';
 import { type Answer, answerSchema, type Topic } from './monitor/protocol';
 import { projectRoot } from './project';
 import { endOf, type Launched, type Service, stopProcess } from './service';
@@ -19,12 +20,6 @@ const messageSchema = z.discriminatedUnion('type', [
 const ANSWER_MS = 4000;
 
 type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
-
-/**
- * By default a heap grows fourfold before it is collected, and its nursery to 32 MB or more, which it keeps while idle.
- * The worker's large strings and the pages that a proxy evicts would fill all of that.
- */
-const HEAP_FLAGS = ['--heap-growing-percent=30', '--max-semi-space-size=4'];
 
 /** One of the bundles in dist/, run as a child process. */
 export class NodeService implements Service {
@@ -96,8 +91,9 @@ export class NodeService implements Service {
       MALLOC_ARENA_MAX: '2',
       [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
     } as const;
-    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv: HEAP_FLAGS });
-    cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv: HEAP_FLAGS });
+    const execArgv = heapFlags(this.entry === 'proxy');
+    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv });
+    cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv });
     // A worker repeats its process's errors, which `endOf` already hears.
     return cluster.fork(env).on('error', () => undefined).process;
   }
