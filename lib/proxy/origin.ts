@@ -86,8 +86,10 @@ export function outboundHeaders(site: Site, headers: RequestHeaders): Record<str
   );
 }
 
-export function toFields(raw: string[]): Fields {
-  return raw.flatMap((name, index): Fields => (index % 2 === 0 ? [[name, raw[index + 1] ?? '']] : []));
+export function toFields(raw: readonly string[]): Fields {
+  const fields: Fields = [];
+  for (let index = 0; index < raw.length; index += 2) fields.push([raw[index] ?? '', raw[index + 1] ?? '']);
+  return fields;
 }
 
 /** Frees a reply that will not be read. */

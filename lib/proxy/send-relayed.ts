@@ -1,4 +1,4 @@
-import { pipeline } from 'node:stream';
+import { finished } from 'node:stream';
 import { passedFields } from '@/lib/cache/browser';
 import { fieldValue, httpDate, withoutFields } from '@/lib/cache/fields';
 import { markRelayed } from './downstream';
@@ -29,7 +29,10 @@ export function sendRelayed(exchange: Exchange, reply: OriginReply, attempt: Rep
   // An event stream may not send its first byte for a long time.
   if (length === undefined) response.flushHeaders();
   let bytes = 0;
-  pipeline(reply.body, response, () => {
+  // As `pipeline` does, but that makes an error with a stack for every reply, at a fifth of a pass's cost.
+  finished(reply.body, { writable: false }, (error) => error && response.destroy(error));
+  response.once('close', () => {
+    discard(reply);
     const { outcome, reason } = report;
     context.counters.add({
       siteId: site.id,
@@ -41,5 +44,5 @@ export function sendRelayed(exchange: Exchange, reply: OriginReply, attempt: Rep
       durationMs: 0,
     });
   });
-  reply.body.on('data', (chunk: Buffer) => (bytes += chunk.length));
+  reply.body.on('data', (chunk: Buffer) => (bytes += chunk.length)).pipe(response);
 }

@@ -9,7 +9,7 @@ import type { Rules } from '@/lib/cache/rules';
 
 /** Decoding and compression. zlib runs both on its thread pool, off the event loop. */
 
-type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+type Decoder = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Promise<Buffer>;
 
 const DECODERS = new Map<string, Decoder>([
   ['identity', async (bytes) => bytes],
@@ -19,6 +19,7 @@ const DECODERS = new Map<string, Decoder>([
   ['br', promisify(zlib.brotliDecompress)],
 ]);
 
+const gzip = promisify(zlib.gzip);
 const brotli = promisify(zlib.brotliCompress);
 const { BROTLI_PARAM_LGWIN, BROTLI_PARAM_QUALITY, BROTLI_PARAM_SIZE_HINT } = zlib.constants;
 
@@ -27,13 +28,21 @@ function windowBits({ length }: Buffer): number {
   return Math.min(Math.max(Math.ceil(Math.log2(length + 16)), 16), 22);
 }
 
+const TYPICAL_RATIO = 6;
+
+/** Each chunk of output costs a trip to the thread pool and back, so one should hold it all. */
+function chunkFor(expectedBytes: number): number {
+  return Math.min(Math.max(Math.ceil(expectedBytes), zlib.constants.Z_DEFAULT_CHUNK), 2 ** 20);
+}
+
 /** An encoder takes megabytes from the moment that it is queued, so no more are made than the thread pool can run. */
 const whenThreadFree = pLimit(4);
 
 const ENCODERS = {
-  gzip: promisify(zlib.gzip),
+  gzip: (bytes: Buffer): Promise<Buffer> => gzip(bytes, { chunkSize: chunkFor(bytes.length / 4) }),
   br: (bytes: Buffer): Promise<Buffer> =>
     brotli(bytes, {
+      chunkSize: chunkFor(bytes.length / 4),
       params: {
         [BROTLI_PARAM_QUALITY]: 6,
         [BROTLI_PARAM_SIZE_HINT]: bytes.length,
@@ -61,7 +70,10 @@ export async function decodeBody(
   try {
     return bytes.length === 0
       ? bytes
-      : ((await decode?.(bytes, { maxOutputLength: limit })) ?? 'bad-encoding');
+      : ((await decode?.(bytes, {
+          maxOutputLength: limit,
+          chunkSize: chunkFor(bytes.length * TYPICAL_RATIO),
+        })) ?? 'bad-encoding');
   } catch (error) {
     return error instanceof RangeError ? 'too-large' : 'bad-encoding';
   }

@@ -29,7 +29,7 @@ export class TlsServer {
     this.#server = createServer({
       ALPNProtocols: ['h2', 'http/1.1'],
       minVersion: 'TLSv1.2',
-      handshakeTimeout: HANDSHAKE_MS,
+      handshakeTimeout: Math.min(HANDSHAKE_MS, patience.clientMs),
       noDelay: true,
       // There is no default certificate, so a name without one gets a failed handshake.
       SNICallback: (name, chosen) => chosen(null, find(name)),

@@ -1,25 +1,30 @@
 import { type OutgoingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
 import { Writable } from 'node:stream';
 import { hopByHop } from '@/lib/cache/fields';
+import { remembered } from '@/lib/cache/remembered';
 import { toFields } from '@/lib/proxy/origin';
 
 const CONNECTION_FIELDS = new Set([...hopByHop(undefined), 'http2-settings']);
 /** Node refuses new streams while a session has megabytes queued, so a large body goes in pieces. */
 const PIECE_BYTES = 65_536;
 
+const lowerCase = remembered((name) => name.toLowerCase());
+
 /** node:http2 throws for a repeat of many fields, which origins do send. Joined, they mean the same (RFC 9110 §5.3). */
 function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders {
-  const fields: Record<string, string | string[]> = Object.create(null);
+  const fields: OutgoingHttpHeaders = Object.create(null);
   const cookies: string[] = [];
-  for (const [written, padded] of toFields(flat as string[])) {
-    const name = written.toLowerCase();
-    const value = padded.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+  for (const [written, padded] of toFields(flat)) {
+    const name = lowerCase(written);
+    const value = padded.trim() === padded ? padded : padded.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
     const earlier = fields[name];
     if (name === 'set-cookie') cookies.push(value);
     else if (CONNECTION_FIELDS.has(name) || (status === 204 && name === 'content-length')) continue;
     else fields[name] = earlier === undefined || earlier === value ? value : `${earlier}, ${value}`;
   }
-  return { ...fields, 'set-cookie': cookies, ':status': status };
+  if (cookies.length > 0) fields['set-cookie'] = cookies;
+  fields[':status'] = status;
+  return fields;
 }
 
 /** The part of ServerResponse that the request steps use, over an HTTP/2 stream. */
