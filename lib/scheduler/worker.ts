@@ -9,7 +9,6 @@ import { offerTargets } from '@/lib/downstream/follow';
 import { WORK_CHANNEL } from '@/lib/jobs/wake';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { offerOptimizations } from '@/lib/optimize/jobs/queue';
-import { followLog, sitesBehindLog } from '@/lib/preload/follow';
 import { offerSites, recoverAbandoned } from '@/lib/preload/lease';
 import { runSiteJob } from '@/lib/preload/site-job';
 import { CHANGE_CHANNEL } from '@/lib/purge/log';
@@ -19,6 +18,7 @@ import { databaseProblem } from '@/lib/runtime/monitor/answer';
 import { Listener } from '@/lib/runtime/postgres/connections';
 import { Repeater } from '@/lib/runtime/repeater';
 import { markDueTasks, offerTasks, registerBuiltInTasks } from './due';
+import { LogFollower } from './log-follower';
 import { openQueues, type QueueSpec } from './queues';
 import { runTask } from './run-task';
 import { HEARTBEAT_MS, noteAlive, noteGone } from './workers';
@@ -34,7 +34,6 @@ export interface WorkerConfig extends Pick<
 const POLL_MS = 500;
 /** After each run of a loop, so that a storm of wake-ups is taken in batches. */
 const REST_MS = 20;
-const FOLLOWERS = 4;
 /** Sites whose optimisation jobs run side by side. Each can keep the browser busy on several cores. */
 const OPTIMIZED_AT_ONCE = 2;
 const TARGETS_AT_ONCE = 16;
@@ -97,42 +96,22 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
     new Repeater(() => job().finally(() => sleep(REST_MS)), { name, everyMs, log });
   const dispatcher = repeat('Handing out jobs', POLL_MS, () => queues.dispatch());
 
-  // Sites are followed side by side, so that queueing a large one does not hold up the others.
-  const following = new Map<string, Promise<void>>();
-  const follower = repeat('Following the change log', POLL_MS, async () => {
-    for (const siteId of await sitesBehindLog(sql)) {
-      if (following.has(siteId) || following.size >= FOLLOWERS) continue;
-      const followed = followLog(db, siteId).then(
-        () => {
-          following.delete(siteId);
-          void dispatcher.run();
-          void follower.run();
-        },
-        async (error: unknown) => {
-          log.warn({ err: error, siteId }, 'Changes could not be queued. They will be tried again.');
-          await sleep(POLL_MS);
-          following.delete(siteId);
-        },
-      );
-      following.set(siteId, followed);
-    }
-  });
-
+  const follower = new LogFollower(db, log, () => void dispatcher.run());
   const listener = new Listener(databaseUrl, {
-    [CHANGE_CHANNEL]: () => void follower.run(),
+    [CHANGE_CHANNEL]: () => follower.wake(),
     [WORK_CHANNEL]: () => void dispatcher.run(),
   });
   const parts = [
     dispatcher,
-    follower,
     repeat('The heartbeat', HEARTBEAT_MS, heartbeat),
     repeat('Listening to the database', 1000, () => listener.listen()),
   ];
   for (const part of parts) void part.run();
+  follower.wake();
 
   async function stopParts(): Promise<void> {
     await Promise.all(parts.map((part) => part.stop()));
-    await Promise.allSettled([listener.close(), queues.close(), ...following.values(), noteGone(sql, id)]);
+    await Promise.allSettled([listener.close(), queues.close(), follower.stop(), noteGone(sql, id)]);
     await Promise.all([optimizer.close(), db.$disconnect()]);
   }
 

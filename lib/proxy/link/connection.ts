@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { digest } from '@/lib/cache/cookies';
 import type { Sql } from '@/lib/purge/log';
 import { CONNECTION } from '@/lib/runtime/postgres/connections';
 
@@ -28,6 +29,10 @@ export class Connection {
     this.#pool.on('error', ignoreError).on('connect', (client) => client.on('error', ignoreError));
     this.sql = sqlOn(this.#pool);
   }
+
+  /** For the few statements that a purge waits for. Planning them takes longer than running them. */
+  readonly prepared: Sql = async <Row>(text: string, values?: unknown[]) =>
+    (await this.#pool.query({ name: digest(text), text, values })).rows as Row[];
 
   async transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
     const client = await this.#pool.connect();

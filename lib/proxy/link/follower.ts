@@ -84,19 +84,21 @@ export class Follower {
   async #report(): Promise<LogHead> {
     const { fleet, node } = this.parts;
     this.#address ??= await this.#join();
-    const [row] = await this.sql<{ previous: string | null }>(
-      `INSERT INTO proxy_node (id, name, address, position, seen_at, https)
-       SELECT $1, $2, $3, CASE WHEN epoch = $5 AND position >= $4 THEN $4 ELSE -1 END, now(), $6 FROM cluster
-       ON CONFLICT (id) DO UPDATE
-       SET name = excluded.name, address = excluded.address, position = excluded.position, seen_at = excluded.seen_at,
-         https = excluded.https
-       RETURNING (SELECT address FROM proxy_node WHERE id = $1) AS previous`,
+    // A purge waits for this, so it does not wait for the disk. A report that a crash loses is made again.
+    const [head] = await this.sql<LogHead & { previous: string | null }>(
+      `WITH reported AS (
+         INSERT INTO proxy_node (id, name, address, position, seen_at, https)
+         SELECT $1, $2, $3, CASE WHEN epoch = $5 AND position >= $4 THEN $4 ELSE -1 END, now(), $6 FROM cluster
+         ON CONFLICT (id) DO UPDATE
+         SET name = excluded.name, address = excluded.address, position = excluded.position, seen_at = excluded.seen_at,
+           https = excluded.https)
+       SELECT epoch, position::float8 AS position, (SELECT address FROM proxy_node WHERE id = $1) AS previous,
+         set_config('synchronous_commit', 'off', true) FROM cluster`,
       [this.id, node.name, this.#address, fleet.position, fleet.epoch ?? '', node.https ?? false],
     );
-    if (this.#hasReported && row?.previous && row.previous !== this.#address) return this.#reportApart();
-    this.#hasReported = true;
-    const [head] = await this.sql<LogHead>(`SELECT epoch, position::float8 AS position FROM cluster`);
     if (!head) throw new Error('The cluster row is missing: the database was not migrated.');
+    if (this.#hasReported && head.previous && head.previous !== this.#address) return this.#reportApart();
+    this.#hasReported = true;
     return head;
   }
 

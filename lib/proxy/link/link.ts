@@ -79,7 +79,7 @@ export class Link {
       [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
     });
     const { sql } = this.#connection;
-    this.#follower = new Follower(sql, parts);
+    this.#follower = new Follower(this.#connection.prepared, parts);
     const repeat = (name: string, everyMs: number, job: () => Promise<void>): Repeater =>
       new Repeater(job, { name, everyMs, log });
     this.#following = repeat('Following the change log', 2000, async () => {
