@@ -44,7 +44,7 @@ function whyNoCertificate(text: string, blocks: Block[]): string {
   return 'It has no line -----BEGIN CERTIFICATE-----. Convert a DER, PKCS#7 or PKCS#12 (.pfx) file to PEM with openssl first.';
 }
 
-export function readCertificates(text: string, field: string): X509Certificate[] {
+function readCertificates(text: string, field: string): X509Certificate[] {
   const blocks = blocksOf(text, field);
   const own = blocks.filter(({ label }) => label === 'CERTIFICATE');
   if (own.length === 0) throw refusal(field, whyNoCertificate(text, blocks));

@@ -1,16 +1,16 @@
 import { randomUUID, X509Certificate } from 'node:crypto';
 import { type Database, sqlOf } from '@/lib/db/client';
-import { OFFER_AGAIN } from '@/lib/jobs/lease';
+import { FREE, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { advanceLog, awaitProxies, type Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/log';
 import { seal, unseal } from '@/lib/runtime/secrets';
 import { storable } from '@/lib/text/sql';
 import { IssueError, newAccountKey, order } from './acme';
 
-const LEASE = `interval '10 minutes'`;
+const LEASE = leaseEnd(600);
 const MINUTE = 60_000;
 const HOSTS = `(site.host || coalesce(site.aliases, '{}'))`;
-const DUE = `directory IS NOT NULL AND (lease_until IS NULL OR lease_until < now()) AND (retry_at IS NULL OR retry_at <= now())
+const DUE = `directory IS NOT NULL AND ${FREE} AND ${RETRY_DUE}
   AND (renew_at IS NULL OR renew_at <= now() OR NOT ${HOSTS} <@ ordered)`;
 
 /** Five minutes, then three times as long up to twelve hours: under Let's Encrypt's five failed validations an hour. */
@@ -68,7 +68,7 @@ export async function renew({ db, secret, log, stopping }: Renewer, siteId: stri
   const sql = sqlOf(db);
   const lease = randomUUID();
   const [claim] = await sql<Claim>(
-    `UPDATE certificate SET lease = $2, lease_until = now() + ${LEASE} FROM site
+    `UPDATE certificate SET lease = $2, lease_until = ${LEASE} FROM site
      WHERE site.id = site_id AND site_id = $1 AND ${DUE}
      RETURNING directory, coalesce(email, '') AS email, ${HOSTS} AS hosts, failures`,
     [siteId, lease],
