@@ -11,6 +11,8 @@ import { type Contender, startNginx, startVarnish, startWarmfront, type Warmfron
 /** Warmfront beside Varnish and nginx, each on one core, with wrk and the origin on another. */
 
 const SECONDS = setting('BENCH_SECONDS', 2);
+/** Node compiles the code that runs most as it goes, and needs some thousand passes or misses for theirs. */
+const WARM_UP_SECONDS = 5 * SECONDS;
 const URLS = setting('BENCH_URLS', 100_000);
 /** Whole pages under that many URLs would take 7 GB in each of Warmfront's tiers. */
 const SHORT_PAGE_BYTES = 8192;
@@ -114,7 +116,7 @@ async function compare({ origin, warmfront, contenders }: Stage, comparison: Com
     ...{ scenario, seconds, urls: URLS },
     prefix: scenario === 'distinct' ? `/round-${round}/` : '/page-',
   });
-  for (const { port } of contenders) await sendLoad(port, load(0, SECONDS));
+  for (const { port } of contenders) await sendLoad(port, load(0, WARM_UP_SECONDS));
   for (let round = 1; round <= setting('BENCH_ROUNDS', rounds); round++) {
     // Each round starts with another server.
     const first = round % contenders.length;

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Site } from '@/lib/contracts/site';
 import { type Product, startProduct } from '@/test/support/product';
@@ -8,7 +9,7 @@ import { replay, thePage } from './origin';
 import { allowedCores, commandOf, cpuSeconds, family, megabytes } from './processes';
 import { startWarmfront } from './servers';
 
-const PURGES = 300;
+const PURGES = 1000;
 const BUDGET_MEGABYTES = 256;
 const SETTLE_MS = 15_000;
 
@@ -54,10 +55,13 @@ export function benchPurge(): Promise<void> {
       await copyHomePage({ dataDir: product.dataDir, siteId: site.id }, entries - stored, (n) =>
         productPage(stored + n),
       );
+      // Or the purges' commits would queue behind the writing of those copies.
+      execFileSync('sync');
       // The first calls load the route's code.
       await purgeTimes(product, site, stored, 20);
       const times = await purgeTimes(product, site, stored + 20, PURGES);
       report(`A purge with ${entries.toLocaleString('en')} entries, p99`, percentile(times, 0.99), 'ms', 50);
+      report('  and the median', percentile(times, 0.5), 'ms');
       medians.push(percentile(times, 0.5));
       stored = entries;
     }
@@ -80,7 +84,7 @@ export async function benchMemory(): Promise<void> {
   try {
     const { requests } = await sendLoad(warmfront.port, {
       scenario: 'distinct',
-      seconds: setting('BENCH_MEMORY_SECONDS', 25),
+      seconds: setting('BENCH_MEMORY_SECONDS', 90),
     });
     const times = workers.map((pid) => cpuSeconds([pid]));
     reportAtLeast('Proxy processes', workers.length, '', cores.length);
@@ -94,7 +98,7 @@ export async function benchMemory(): Promise<void> {
       `${requests} pages stored, against the budget`,
       (requests * html.length) / 2 ** 20 / BUDGET_MEGABYTES,
       'times',
-      1,
+      2,
     );
     report('Peak memory of them all', peak, 'MB', BUDGET_MEGABYTES + 150 * workers.length);
     report('Files that they have mapped, which Linux can reclaim', held('Rss') - held('Anonymous'), 'MB');

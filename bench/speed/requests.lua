@@ -10,22 +10,32 @@ local AGENTS = {
 local LANGUAGES = { "en-GB,en;q=0.9", "en-US,en;q=0.5", "de-DE,de;q=0.9,en;q=0.7", "fr-FR,fr;q=0.9" }
 local host
 
-local function get(path, agent, language, extra)
-  return table.concat({
-    "GET " .. path .. " HTTP/1.1",
-    "Host: " .. host,
+-- Each browser has its own headers, in its own order.
+local function headersOf(agent, language)
+  local accept = "Accept: text/html,application/xhtml+xml,application/xml;q=0.9,"
+  local encoding = "Accept-Encoding: gzip, deflate"
+  local agentLine, languageLine = "User-Agent: " .. agent, "Accept-Language: " .. language
+  if agent:find("iPhone") then
+    return { accept .. "*/*;q=0.8", "Sec-Fetch-Site: none", encoding, "Sec-Fetch-Mode: navigate", agentLine, languageLine,
+      "Sec-Fetch-Dest: document", "Connection: keep-alive" }
+  elseif agent:find("Firefox") then
+    return { agentLine, accept .. "*/*;q=0.8", languageLine, encoding, "Connection: keep-alive", "Upgrade-Insecure-Requests: 1",
+      "Sec-Fetch-Dest: document", "Sec-Fetch-Mode: navigate", "Sec-Fetch-Site: none", "Sec-Fetch-User: ?1", "Priority: u=0, i" }
+  end
+  local version, android = agent:match("Chrome/(%d+)"), agent:find("Android")
+  return {
     "Connection: keep-alive",
-    "Upgrade-Insecure-Requests: 1",
-    "User-Agent: " .. (agent or AGENTS[1]:format(140)),
-    "Accept: text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,image/apng,*/*;q=0.8",
-    "Sec-Fetch-Site: none",
-    "Sec-Fetch-Mode: navigate",
-    "Sec-Fetch-User: ?1",
-    "Sec-Fetch-Dest: document",
-    "Accept-Encoding: gzip, deflate",
-    "Accept-Language: " .. (language or LANGUAGES[1]),
-    (extra or "") .. "\r\n",
-  }, "\r\n")
+    ('sec-ch-ua: "Chromium";v="%s", "Not=A?Brand";v="24", "Google Chrome";v="%s"'):format(version, version),
+    "sec-ch-ua-mobile: " .. (android and "?1" or "?0"),
+    "sec-ch-ua-platform: " .. (android and '"Android"' or '"Windows"'),
+    "Upgrade-Insecure-Requests: 1", agentLine, accept .. "image/avif,image/webp,image/apng,*/*;q=0.8",
+    "Sec-Fetch-Site: none", "Sec-Fetch-Mode: navigate", "Sec-Fetch-User: ?1", "Sec-Fetch-Dest: document", encoding, languageLine,
+  }
+end
+
+local function get(path, agent, language, extra)
+  local headers = table.concat(headersOf(agent or AGENTS[1]:format(140), language or LANGUAGES[1]), "\r\n")
+  return ("GET %s HTTP/1.1\r\nHost: %s\r\n%s\r\n%s\r\n"):format(path, host, headers, extra or "")
 end
 
 local function cycle(count, make)

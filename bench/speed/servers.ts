@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { advanceLog, type Sql } from '@/lib/purge/log';
 import { seal } from '@/lib/runtime/secrets';
+import type { TestCertificate } from '@/test/support/certificates';
 import { runCommand } from '@/test/support/command';
 import { createTestDatabase, query } from '@/test/support/database';
 import { removeFolder, tempFolder } from '@/test/support/folders';
@@ -16,6 +17,7 @@ const SECRET = 'a secret that only this benchmark uses';
 export interface Contender {
   name: string;
   port: number;
+  httpsPort: number;
   pid: number;
   stop(): Promise<void>;
 }
@@ -25,6 +27,8 @@ export interface Setup {
   /** The cores that the server may use. */
   cores: number[];
   memoryMegabytes: number;
+  /** With one, the server also has an HTTPS port. */
+  certificate?: TestCertificate;
 }
 
 export interface Warmfront extends Contender {
@@ -40,21 +44,37 @@ function pinned(cores: number[], command: string[]): string[] {
 
 /** The product's proxy, with one site under the WordPress preset and no other setting. */
 export async function startWarmfront(
-  { originUrl, cores, memoryMegabytes }: Setup,
+  { originUrl, cores, memoryMegabytes, certificate }: Setup,
   flags: string[] = [],
 ): Promise<Warmfront> {
   const database = await createTestDatabase();
+  const httpsPort = await freePort();
   const siteId = 'cm0benchmark0000blog0test';
   const sql: Sql = (text, values) => query(database.url, text, values);
   const start = async (): Promise<Product> => {
     await sql(
       `INSERT INTO site (id, name, url, host, origin, purge_token, preset, settings, revision)
        VALUES ($1, 'Blog', $2, $3, $4, $5, 'wordpress', '{}', $6)`,
-      [siteId, `http://${HOST}`, HOST, originUrl, seal(SECRET, 'unused'), await advanceLog(sql)],
+      [
+        siteId,
+        `${certificate ? 'https' : 'http'}://${HOST}`,
+        HOST,
+        originUrl,
+        seal(SECRET, 'unused'),
+        await advanceLog(sql),
+      ],
     );
+    if (certificate) {
+      await sql(`INSERT INTO certificate (site_id, chain, sealed_key) VALUES ($1, $2, $3)`, [
+        siteId,
+        certificate.cert,
+        seal(SECRET, certificate.key),
+      ]);
+    }
+    const https = certificate ? ['--https-port', String(httpsPort)] : [];
     return startProduct({
       command: pinned(cores, [process.execPath, 'scripts/start.js']),
-      flags: ['--role', 'proxy', '--cache-memory', String(memoryMegabytes), ...flags],
+      flags: ['--role', 'proxy', '--cache-memory', String(memoryMegabytes), ...https, ...flags],
       env: { DATABASE_URL: database.url, WARMFRONT_SECRET: SECRET },
     });
   };
@@ -67,6 +87,7 @@ export async function startWarmfront(
     ...{
       name: 'Warmfront',
       port: product.proxyPort,
+      httpsPort,
       pid: product.child.pid ?? NaN,
       dataDir: product.dataDir,
       siteId,
@@ -76,15 +97,15 @@ export async function startWarmfront(
   };
 }
 
-type Configure = (place: { folder: string; file: string; port: number }) => {
+type Configure = (place: { folder: string; file: string; port: number; httpsPort: number }) => {
   config: string;
   command: string[];
 };
 
 async function startRival(name: string, cores: number[], configure: Configure): Promise<Contender> {
-  const [folder, port] = await Promise.all([tempFolder(), freePort()]);
+  const [folder, port, httpsPort] = await Promise.all([tempFolder(), freePort(), freePort()]);
   const file = join(folder, 'config');
-  const { config, command } = configure({ folder, file, port });
+  const { config, command } = configure({ folder, file, port, httpsPort });
   await writeFile(file, config);
   const running = runCommand(pinned(cores, command), { env: { PATH: `${process.env.PATH}:/usr/sbin` } });
   await eventually(
@@ -98,7 +119,7 @@ async function startRival(name: string, cores: number[], configure: Configure): 
     await running.closed;
     await removeFolder(folder);
   }
-  return { name, port, pid: running.child.pid ?? NaN, stop };
+  return { name, port, httpsPort, pid: running.child.pid ?? NaN, stop };
 }
 
 const PRIVATE_COOKIES = 'wordpress_logged_in_|wp-postpass_|comment_author_';
@@ -122,8 +143,10 @@ export function startVarnish({ originUrl, cores, memoryMegabytes }: Setup): Prom
 }
 
 /** As a caching proxy with one worker, the same rules, and no access log. */
-export function startNginx({ originUrl, cores }: Setup): Promise<Contender> {
-  return startRival('nginx', cores, ({ folder, file, port }) => ({
+export function startNginx({ originUrl, cores, certificate }: Setup): Promise<Contender> {
+  const secure = (port: number, { cert, key }: TestCertificate): string =>
+    `listen 127.0.0.1:${port} ssl http2; ssl_protocols TLSv1.3; ssl_certificate "data:${cert}"; ssl_certificate_key "data:${key}";`;
+  return startRival('nginx', cores, ({ folder, file, port, httpsPort }) => ({
     config: `daemon off; user ${userInfo().username}; worker_processes 1; worker_rlimit_nofile 4096; pid ${folder}/pid;
       events { worker_connections 1024; }
       http {
@@ -134,7 +157,7 @@ export function startNginx({ originUrl, cores }: Setup): Promise<Contender> {
         map $request_uri $page { "~^([^?]*)\\?utm_" $1; default $request_uri; }
         upstream origin { server ${new URL(originUrl).host}; keepalive 64; }
         server {
-          listen 127.0.0.1:${port};
+          listen 127.0.0.1:${port}; ${certificate ? secure(httpsPort, certificate) : ''}
           proxy_http_version 1.1; proxy_set_header Connection ""; proxy_set_header Host $host;
           location ~ ${PRIVATE_PATHS} { proxy_pass http://origin; }
           location / {
