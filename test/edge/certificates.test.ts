@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readKeyPair } from '@/lib/certificates/pem';
 import { offerRenewals, renew, retryDelay } from '@/lib/certificates/renew';
 import { acmeInputSchema } from '@/lib/contracts/https';
+import { seal } from '@/lib/runtime/secrets';
 import { startWorker } from '@/lib/scheduler/worker';
 import { removeCertificate, startAcme, uploadCertificate } from '@/lib/services/https/change';
 import { getHttps } from '@/lib/services/https/get';
@@ -174,6 +175,21 @@ describeWithPebble('automatic certificates', () => {
     await pebble.resolve('new.test');
     await enable(site.id);
     expect(await run(site.id)).toMatchObject({ state: 'active', certificate: { uncovered: [] } });
+  });
+
+  test('are shown as failing under another secret, and can then be ordered again with one new account', async () => {
+    const site = await rig.addSite();
+    await enable(site.id, pebble.directory, 'lost@example.com');
+    await run(site.id);
+    const lost = seal('another secret', 'a key');
+    await rig.connection.sql(`UPDATE certificate SET sealed_key = $2 WHERE site_id = $1`, [site.id, lost]);
+    await rig.connection.sql(`UPDATE acme_account SET sealed_key = $1 WHERE email = 'lost@example.com'`, [
+      lost,
+    ]);
+    expect(await run(site.id)).toMatchObject({ state: 'failing', keyLost: true });
+    expect((await enable(site.id, pebble.directory, 'lost@example.com')).state).toBe('pending');
+    expect(await run(site.id)).toMatchObject({ state: 'active', keyLost: false });
+    expect(await rig.connection.sql(`SELECT FROM acme_account WHERE sealed_key = $1`, [lost])).toEqual([]);
   });
 
   test('name an authority that cannot be reached, and leave other challenges to the origin', async () => {

@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { createServer } from 'node:https';
 import { type AddressInfo, connect, type Socket } from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TLSSocket } from 'node:tls';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
@@ -14,6 +15,7 @@ import { OriginFiles } from '@/lib/preload/origin-files';
 import { testOrigin } from '@/lib/services/origin/test';
 import { updateSite } from '@/lib/services/site/update';
 import { answer, barrier, type Handler, SECRET } from '@/test/proxy/rig';
+import { Wire } from '@/test/proxy/wire';
 import { makeCertificate, type TestCertificate } from '@/test/support/certificates';
 import { eventually } from '@/test/support/wait';
 import { authority, openTls, replyOf, useEdgeRig } from './rig';
@@ -21,6 +23,11 @@ import { authority, openTls, replyOf, useEdgeRig } from './rig';
 const rig = useEdgeRig();
 const slots = () => rig.proxy.context.origins.slots.totals();
 const PRIVATE = { cookie: 'session=1' };
+const endless: Handler = (_, response) => {
+  const more = () => response.write(Buffer.alloc(1 << 20));
+  response.on('drain', more);
+  more();
+};
 
 describe('an HTTPS origin', () => {
   async function secureOrigin(certificate: TestCertificate) {
@@ -179,16 +186,46 @@ describe('the cap on origin connections', () => {
   });
 });
 
+describe('slow visitors', () => {
+  test('keep half of the origin connections at most once others wait, and the oldest keep theirs', async () => {
+    const site = await rig.addSite({
+      settings: { network: { originConnections: 4 } },
+      origin: (request, response, count) => {
+        if (request.url === '/download') return endless(request, response, count);
+        // The rest are slow because of the origin.
+        if (request.url !== '/held') request.resume().on('end', () => answer()(request, response, count));
+      },
+    });
+    const start = async (line: string, more = '\r\n') => {
+      const count = site.seen.length;
+      const socket = connect(rig.proxy.port, '127.0.0.1').on('error', () => {});
+      onTestFinished(() => void socket.destroy());
+      socket.write(`${line} HTTP/1.1\r\nHost: ${site.host}\r\nCookie: session=1\r\n${more}`);
+      await eventually(() => site.seen.length > count);
+      return socket;
+    };
+    const upload = () => start('POST /upload', 'Content-Length: 8\r\n\r\nhalf');
+    const oldest = await upload();
+    await start('GET /download');
+    const newest = await upload();
+    await start('GET /download');
+
+    const waiting = [site.get('/held', PRIVATE).catch(() => {}), site.get('/checkout', PRIVATE)];
+    expect((await waiting[1])!.status).toBe(200);
+    expect(String((await once(newest, 'data'))[0])).toMatch(/^HTTP\/1.1 503[^]*origin-busy/);
+    const cutOff = () => site.seen.slice(0, 4).map(({ socket }) => socket.destroyed);
+    await eventually(() => expect(cutOff()).toEqual([false, false, true, true]));
+    oldest.write('done');
+    expect(String((await once(oldest, 'data'))[0])).toMatch(/^HTTP\/1.1 200/);
+    site.server.close().closeAllConnections();
+  });
+});
+
 describe('a slow client', () => {
   beforeAll(async () => {
     await rig.proxy.stop();
     rig.proxy = await rig.startProxy({ httpsPort: 0, clientSeconds: 1.5 });
   });
-  const endless: Handler = (_, response) => {
-    const more = () => response.write(Buffer.alloc(1 << 20));
-    response.on('drain', more);
-    more();
-  };
 
   test('is cut off in its headers, its body or its reading, on every kind of connection', async () => {
     const site = await rig.addSecureSite({
@@ -217,6 +254,35 @@ describe('a slow client', () => {
     ]);
     await eventually(() => site.seen.length === 6 && site.seen.every(({ socket }) => socket.destroyed));
     await eventually(() => slots().active === 0);
+  });
+
+  test('is cut off when it never ends its handshake, or opens no HTTP/2 stream', async () => {
+    const site = await rig.addSecureSite();
+    const silent = connect(rig.proxy.httpsPort!, '127.0.0.1').on('error', () => {});
+    const session = site.connection();
+    await Promise.all(
+      [silent.resume(), session].map((one) => new Promise((resolve) => one.on('close', resolve))),
+    );
+    expect([silent.bytesRead, site.seen.length]).toEqual([0, 0]);
+  });
+
+  test("is cut off when it does not read the fast lane's reply", async () => {
+    const large = Buffer.alloc(4_000_000);
+    const site = await rig.addSite({
+      origin: (_, response) => response.writeHead(200, { 'content-type': 'application/pdf' }).end(large),
+    });
+    const request = `GET / HTTP/1.1\r\nHost: ${site.host}\r\n\r\n`;
+    const wire = new Wire(rig.proxy.port);
+    await wire.ask(request);
+    const before = rig.proxy.lane!.hits;
+    wire.socket.pause();
+    await wire.send(request.repeat(12));
+    expect(rig.proxy.lane!.hits).toBeGreaterThan(before);
+    // A paused socket cannot see its end, so this waits out the time-out, which Node gives a second turn while bytes moved.
+    await sleep(5000);
+    wire.socket.resume();
+    await wire.closed;
+    expect(wire.socket.bytesRead).toBeLessThan(12 * large.length);
   });
 
   test('is not blamed for a slow origin, which has a time-out of its own', async () => {

@@ -163,7 +163,7 @@ test('a worker is ready while its database answers, and alive either way', async
     async () => (await worker.ask('/readyz')).text === 'worker: the database does not answer\n',
   );
   expect((await worker.ask('/livez')).status).toBe(200);
-  await worker.printed(/It keeps trying/);
+  await worker.printed(/failed, and will be tried again/);
   expect(worker.output()).not.toContain(new URL(database.url).password);
 }, 120_000);
 

@@ -1,5 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { page } from '@/test/optimize/rig';
@@ -7,7 +8,7 @@ import { barrier } from '@/test/preload/origin';
 import { numbered, PATIENCE_MS } from '@/test/preload/rig';
 import type { Product } from '@/test/support/product';
 import { describeWithRedis, startRedis, type TestRedis } from '@/test/support/redis';
-import { eventually } from '@/test/support/wait';
+import { eventually, freePort } from '@/test/support/wait';
 import { editions, outcomes, startCrowd } from './crowd';
 import { type Relay, startRelay } from './relay';
 import { kill, useMachines } from './rig';
@@ -18,6 +19,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
   let server: TestRedis;
   let redis: Redis;
   let wire: Relay;
+  let metricsPorts: number[];
   let proxies: [Product, Product];
   let workers: [Product, Product];
 
@@ -25,9 +27,14 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     server = await startRedis();
     redis = new Redis(server.url);
     wire = await startRelay(server.url);
+    metricsPorts = [await freePort(), await freePort()];
     const pair = (role: 'proxy' | 'worker') => {
-      const start = () => rig.startMachine(role, { env: { REDIS_URL: wire.url } });
-      return Promise.all([start(), start()]);
+      const start = (index: number) =>
+        rig.startMachine(role, {
+          env: { REDIS_URL: wire.url },
+          flags: role === 'worker' ? ['--metrics-port', String(metricsPorts[index])] : [],
+        });
+      return Promise.all([start(0), start(1)]);
     };
     [proxies, workers] = await Promise.all([pair('proxy'), pair('worker')]);
   });
@@ -57,22 +64,38 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     }
   });
 
-  test('no job runs twice', async () => {
+  test('no job runs twice, though both workers are handed it', async () => {
     // Pages that cannot be stored, so that a second run could not hide behind a hit.
     const listed = numbered(10);
-    const sites = [];
+    const held = barrier();
+    const sites: Awaited<ReturnType<typeof rig.addSite>>[] = [];
     for (let count = 0; count < 6; count++) {
       const site = await rig.addSite({}, { listed });
       for (const target of listed)
-        site.origin.routes.set(target, { headers: { 'cache-control': 'no-store' } });
+        site.origin.routes.set(target, () =>
+          held.opened.then(() => ({ headers: { 'cache-control': 'no-store' } })),
+        );
       sites.push(site);
     }
+    await eventually(() => sites.every(({ origin }) => origin.pages().length > 1), PATIENCE_MS);
+    const jobsEnded = async (port: number) => {
+      const metrics = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+      return Number(/queue="preload",result="done".* (\d+)/.exec(metrics)![1]);
+    };
+    const before = await Promise.all(metricsPorts.map(jobsEnded));
+    const queue = new Queue('preload', { connection: redis, prefix: 'warmfront:queue' });
+    await eventually(async () => {
+      await queue.addBulk(sites.map(({ id }) => ({ name: 'preload', data: { id } })));
+      const now = await Promise.all(metricsPorts.map(jobsEnded));
+      return now.every((count, index) => count >= before[index]! + sites.length);
+    });
+    await queue.close();
+    held.open();
     for (const site of sites) {
       await site.preloaded();
       expect(site.origin.pages().sort()).toEqual(['/', ...listed]);
       expect(site.origin.count('/sitemap.xml')).toBe(1);
     }
-    expect(await rig.db.workerNode.count()).toBe(2);
   });
 
   test('neither eviction nor an old dump of Redis brings a purged page back', async () => {
@@ -127,6 +150,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     site.origin.routes.set('/post-10/', () => slow.opened.then(() => site.page('/post-10/')));
     await eventually(() => site.origin.count('/post-10/') === 1, PATIENCE_MS);
     const crowd = startCrowd(PAGES, (target) => proxies[1].visit(site.url + target));
+    const unlucky = startCrowd(PAGES, (target) => proxies[0].visit(site.url + target));
     expect([kill(proxies[0], /proxy\.js/), ...workers.map((worker) => kill(worker, /worker\.js/))]).toEqual([
       1, 1, 1,
     ]);
@@ -134,6 +158,8 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
 
     expect(await site.preloaded()).toMatchObject({ completed: 22, failed: 0, skipped: 0 });
     expect(await eventually(() => site.caches(proxies[0], listed))).toEqual(['hit']);
+    expect(editions(await unlucky.next())).toEqual(['first']);
+    expect(editions((await unlucky.leave()).filter(({ page }) => page))).toEqual(['first']);
     expect(editions(await crowd.leave())).toEqual(['first']);
   });
 

@@ -125,3 +125,18 @@ test('on a full disk pages are kept in memory and purges hold, and the disk is u
   expect(editions(await crowd.leave())).toEqual(['first', 'second']);
   expect(proxy.errors()).not.toMatch(/The proxy stopped/);
 });
+
+test('a log that cannot be written stops nothing', async () => {
+  const site = await rig.addSite();
+  const proxy = await rig.launchMachine('proxy', {
+    command: ['sh', '-c', 'exec "$@" >/dev/full', 'sh', ...START],
+  });
+  onTestFinished(() => proxy.stop());
+  await eventually(() => site.caches(proxy, PAGES));
+  const crowd = startCrowd(PAGES, (target) => proxy.visit(site.url + target));
+  // A failing origin is logged.
+  site.origin.routes.set('/broken', (request) => void request.socket.destroy());
+  expect((await proxy.visit(`${site.url}/broken`)).status).toBe(502);
+  await crowd.next();
+  expect(outcomes(await crowd.leave())).toEqual(['200 hit fresh']);
+});

@@ -1,6 +1,9 @@
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { asProblem } from '@/lib/api/problem-response';
 import { openDatabase } from '@/lib/db/client';
+import { Connection } from '@/lib/proxy/link/connection';
+import { advanceLog } from '@/lib/purge/log';
+import { barrier } from '@/test/preload/origin';
 import { numbered } from '@/test/preload/rig';
 import type { Product } from '@/test/support/product';
 import { eventually } from '@/test/support/wait';
@@ -118,4 +121,20 @@ test('a proxy that is cut off during a purge serves nothing older as fresh past 
     cache: 'hit',
     text: '<p>/untouched first</p>',
   });
+});
+
+test("a proxy that vanishes while it holds the log's lock does not block purges", async () => {
+  const site = await rig.addSite();
+  const vanishing = new Connection(rig.database.url);
+  const [locked, gone] = [barrier(), barrier()];
+  const abandoned = vanishing.transaction((sql) =>
+    advanceLog(sql)
+      .then(locked.open)
+      .then(() => gone.opened),
+  );
+  await locked.opened;
+  expect((await site.purge()).unconfirmed).toEqual([]);
+  gone.open();
+  await expect(abandoned).rejects.toThrow();
+  await vanishing.close();
 });

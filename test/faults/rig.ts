@@ -14,11 +14,13 @@ import { startOrigin, urlset } from '@/test/preload/origin';
 import { PATIENCE_MS } from '@/test/preload/rig';
 import { createTestDatabase } from '@/test/support/database';
 import { descendants } from '@/test/support/processes';
-import { type Product, type ProductOptions, startProduct } from '@/test/support/product';
+import { launchProduct, type Product, type ProductOptions, startProduct } from '@/test/support/product';
 import { eventually } from '@/test/support/wait';
 
 export const SECRET = 'a secret for tests, of 32 characters or more';
 export const START = [process.execPath, 'dist/warmfront.js', 'start'];
+
+type Role = 'all' | 'dashboard' | 'proxy' | 'worker';
 
 /** Machines are real `warmfront start --role …` commands. The dashboard's services run in this process. */
 async function startRig() {
@@ -77,15 +79,16 @@ async function startRig() {
     return site;
   }
 
+  const machine = (role: Role, options: ProductOptions = {}) => ({
+    command: START,
+    ...options,
+    flags: ['--role', role, ...(options.flags ?? [])],
+    env: { DATABASE_URL: database.url, WARMFRONT_SECRET: SECRET, ...options.env },
+  });
   return {
     ...{ database, db, context, addSite, sql: sqlOf(db) },
-    startMachine: (role: 'proxy' | 'worker', options: ProductOptions = {}) =>
-      startProduct({
-        command: START,
-        ...options,
-        flags: ['--role', role, ...(options.flags ?? [])],
-        env: { DATABASE_URL: database.url, WARMFRONT_SECRET: SECRET, ...options.env },
-      }),
+    startMachine: (role: Role, options?: ProductOptions) => startProduct(machine(role, options)),
+    launchMachine: (role: Role, options?: ProductOptions) => launchProduct(machine(role, options)),
   };
 }
 

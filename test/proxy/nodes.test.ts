@@ -138,3 +138,11 @@ describeWithRedis('two machines', () => {
       expect((await site.get('/new', {}, { port: ports[0] })).cache).toBe(cache);
   });
 });
+
+test('a cloned machine is told apart, so that a purge waits for both', async () => {
+  const site = await siteWith('/');
+  const clone = await rig.startProxy();
+  onTestFinished(() => clone.stop());
+  await eventually(async () => expect((await site.purge({ all: true })).confirmed).toHaveLength(2));
+  expect(await site.purge({ all: true })).toMatchObject({ confirmed: { length: 2 }, unconfirmed: [] });
+});

@@ -10,6 +10,7 @@ import { checkBackup, restore } from '@/lib/backup/restore';
 import { DERIVED, KEPT } from '@/lib/backup/tables';
 import { newSiteSchema } from '@/lib/contracts/site';
 import { openDatabase } from '@/lib/db/client';
+import { readNews } from '@/lib/downstream/follow';
 import type { ChildConfig } from '@/lib/runtime/child';
 import { createLogger } from '@/lib/runtime/log';
 import { unseal } from '@/lib/runtime/secrets';
@@ -96,7 +97,7 @@ test('a backup goes into a new embedded database, and from there to an external 
 
   expect(await warmfront(['restore', file, '--data-dir', dataDir])).toEqual({
     code: 0,
-    output: `Restored ${file}: 1 site, 2 users and 2 API tokens.\n`,
+    output: `Restored ${file}: 1 site, 2 users and 2 API tokens.\nWARMFRONT_SECRET is not set, so the credentials need the one in ${join(dataDir, 'secret')}.\n`,
   });
   expect(await warmfront(['backup', second, '--data-dir', dataDir], passphrase)).toMatchObject({ code: 0 });
   expect((await stat(second)).mode & 0o777).toBe(0o600);
@@ -135,6 +136,27 @@ test('a database in use is replaced only on request, and its running proxy follo
     await rig.proxy.context.link.follow();
     expect([await visit(), await visit(), (await earlier.get()).status]).toEqual([first, 'fresh', 421]);
   }
+});
+
+test('a replacement clears the caches in front, never lowers a sequence, and needs the secret in use', async () => {
+  const into = { databaseUrl: rig.database.url, secret: RIG_SECRET, replace: true };
+  const next = `SELECT nextval('audit_entry_id_seq')::int AS id`;
+  await rig.connection.sql(`SELECT setval('audit_entry_id_seq', 9000)`);
+  await rig.addSite();
+  await restore(await checkBackup(file, ''), into);
+  expect((await rig.connection.sql<{ id: number }>(next))[0]!.id).toBeGreaterThan(9000);
+  const [target] = await rig.connection.sql<any>(`SELECT site_id, cursor::int FROM downstream_target`);
+  await rig.proxy.context.link.follow();
+  expect((await readNews(rig.connection.sql, target.site_id, target.cursor))!.purges).toMatchObject([
+    { mode: 'delete', selector: { pages: true, static: true } },
+  ]);
+
+  const dataDir = join(folder, 'no-secret');
+  const refused = await warmfront(['restore', file, '--replace', '--data-dir', dataDir], {
+    DATABASE_URL: rig.database.url,
+  });
+  expect(refused).toEqual({ code: 1, output: expect.stringContaining('Set WARMFRONT_SECRET') });
+  expect(existsSync(dataDir)).toBe(false);
 });
 
 test('a restore that fails halfway leaves the database as it was', async () => {
