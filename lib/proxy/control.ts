@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { json } from 'node:stream/consumers';
 import type { z } from 'zod';
 import { BYPASS_COOKIE } from '@/lib/cache/cookies';
 import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache-browser';
@@ -9,6 +8,7 @@ import { WARM_PATH, warmRequestSchema } from '@/lib/contracts/warm';
 import { APPLY_PATH, jobPageSchema, offerSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
 import { sameSecret } from '@/lib/runtime/secrets';
 import { countEntries, listEntries } from './browse';
+import { collect } from './collect';
 import type { Context } from './context';
 import { fetchToCompare } from './fragments/compare';
 import { inspect } from './inspect';
@@ -19,6 +19,9 @@ import { warm } from './warm';
 
 /** Paths under this never reach an origin. */
 export const RESERVED_PREFIX = '/_warmfront/';
+
+/** The largest command offers a kit, a plan and details, and a process keeps none of them past 8 MB. */
+const MAX_COMMAND_MEGABYTES = 32;
 
 export function bearerToken({ headers }: IncomingMessage): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
@@ -53,6 +56,22 @@ export const COMMANDS = new Map([
   [APPLY_PATH, command(offerSchema, applyOffer)],
 ]);
 
+async function runOnBody(context: Context, run: Command, message: IncomingMessage): Promise<Answer> {
+  let body: unknown;
+  try {
+    const read = await collect(message, { limit: MAX_COMMAND_MEGABYTES * 2 ** 20, deadline: Infinity });
+    if (!read.complete) {
+      // The rest is drained, so that the sender can be told why. It may hang up instead.
+      read.body.on('error', () => {}).resume();
+      return { status: 413, body: `A command may have ${MAX_COMMAND_MEGABYTES} MB at most.` };
+    }
+    body = JSON.parse(read.bytes.toString());
+  } catch {
+    return { status: 400, body: 'A command must be whole, and JSON.' };
+  }
+  return run(context, body);
+}
+
 export async function serveCommand(
   context: Context,
   run: Command,
@@ -61,7 +80,7 @@ export async function serveCommand(
 ): Promise<void> {
   const allowed = message.method === 'POST' && sameSecret(bearerToken(message) ?? '', context.controlToken);
   const answer = allowed
-    ? await run(context, await json(message).catch(() => undefined))
+    ? await runOnBody(context, run, message)
     : {
         status: 403,
         body: "Only Warmfront's worker may use this path. It must have the proxy's WARMFRONT_SECRET.",

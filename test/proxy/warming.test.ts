@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/devices';
 import { WARM_PATH } from '@/lib/contracts/warm';
+import { controlToken } from '@/lib/runtime/secrets';
 import { eventually } from '@/test/support/wait';
-import { answer, barrier, useRig } from './rig';
+import { answer, barrier, SECRET, useRig } from './rig';
 
 const rig = useRig();
 
@@ -73,5 +74,18 @@ test('visitors cannot warm', async () => {
   expect(
     (await site.get(WARM_PATH, { authorization: 'Bearer guess' }, { method: 'POST', body })).status,
   ).toBe(403);
+  expect(site.seen).toEqual([]);
+});
+
+test('a command that is too large, or not JSON, is refused with its cause', async () => {
+  const site = await rig.addSite();
+  const send = async (body: string) => {
+    const headers = { authorization: `Bearer ${controlToken(SECRET)}` };
+    const { status, text } = await site.get(WARM_PATH, headers, { method: 'POST', body });
+    return `${status} ${text.trim()}`;
+  };
+  const command = JSON.stringify({ siteId: site.id, target: '/' });
+  expect(await send(command + ' '.repeat(32 * 2 ** 20))).toBe('413 A command may have 32 MB at most.');
+  expect(await send(command.slice(1))).toBe('400 A command must be whole, and JSON.');
   expect(site.seen).toEqual([]);
 });
