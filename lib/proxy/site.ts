@@ -17,7 +17,7 @@ import { compileRewriteRules, type RewriteRules } from '@/lib/optimize/plan/rule
 import type { PurgeIndex, PurgeState } from '@/lib/purge/purge-index';
 import type { Purgeable } from '@/lib/purge/selector';
 import { type AddressMatcher, compileRanges } from '@/lib/runtime/addresses';
-import { controlToken, deriveKey, originAuthorization, unseal } from '@/lib/runtime/secrets';
+import { controlToken, fileSigner, originAuthorization, unseal } from '@/lib/runtime/secrets';
 import type { SiteRow } from './link/update';
 
 /** What a stored entry is worth under a site's current rules and purges. */
@@ -102,7 +102,7 @@ export class Site {
     this.rules = compileRules(this);
     this.optimizerKey = optimizerKey(this);
     this.#neverOptimized = compilePaths(this.settings.optimizer.excludePaths);
-    this.signer = { siteId: row.id, key: deriveKey(secret, 'files') };
+    this.signer = fileSigner(secret, row.id);
     this.epoch = epoch;
     this.purges = purges;
     this.originAuthorization = originAuthorization(secret, row.originAuth);

@@ -20,6 +20,11 @@ export function controlToken(secret: string): string {
   return deriveKey(secret, 'control').toString('base64url');
 }
 
+/** Signs the URLs of a site's generated files and previews. */
+export function fileSigner(secret: string, siteId: string): { siteId: string; key: Buffer } {
+  return { siteId, key: deriveKey(secret, 'files') };
+}
+
 /** Encrypts a credential for storage. */
 export function seal(secret: string, text: string): string {
   const nonce = randomBytes(12);

@@ -17,7 +17,7 @@ import { descendants } from '@/test/support/processes';
 import { launchProduct, type Product, type ProductOptions, startProduct } from '@/test/support/product';
 import { eventually } from '@/test/support/wait';
 
-export const SECRET = 'a secret for tests, of 32 characters or more';
+const SECRET = 'a secret for tests, of 32 characters or more';
 export const START = [process.execPath, 'dist/warmfront.js', 'start'];
 
 type Role = 'all' | 'dashboard' | 'proxy' | 'worker';

@@ -7,7 +7,7 @@ import { acceptToken } from '@/lib/auth/api-token';
 import { backUp } from '@/lib/backup/back-up';
 import { readHeader, writeBackupFile } from '@/lib/backup/file';
 import { checkBackup, restore } from '@/lib/backup/restore';
-import { DERIVED, KEPT } from '@/lib/backup/tables';
+import { KEPT } from '@/lib/backup/tables';
 import { newSiteSchema } from '@/lib/contracts/site';
 import { openDatabase } from '@/lib/db/client';
 import { readNews } from '@/lib/downstream/follow';
@@ -74,6 +74,15 @@ function entered(tables: Tables, secret: string) {
     ]),
   );
 }
+
+/** What Warmfront makes again by itself, what lasts only a short while, and the statistics. */
+const DERIVED = [
+  ...['_prisma_migrations', 'purge', 'proxy_node', 'worker_node', 'cached_object', 'downstream_account'],
+  ...['session', 'setup_token', 'sign_in_throttle'],
+  ...['stat_bucket', 'stat_span', 'stat_top', 'site_usage', 'preload_sample', 'navigation_count'],
+  ...['optimizer_site', 'optimization_job', 'page_plan', 'page_layout', 'page_audit'],
+  ...['asset', 'generated_file', 'source_image'],
+];
 
 test('every table is backed up or listed as derived, and these tests fill each that is backed up', async () => {
   const tables = await readTables(source.url);

@@ -16,7 +16,7 @@ import type { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import type { Stage } from '@/lib/optimize/verify/render';
 import { missing, type Resource, Resources } from '@/lib/optimize/verify/resources';
 import type { Sql } from '@/lib/purge/log';
-import { deriveKey, originAuthorization } from '@/lib/runtime/secrets';
+import { fileSigner, originAuthorization } from '@/lib/runtime/secrets';
 import { FileStore } from './file-store';
 import { ImageLibrary } from './image-library';
 
@@ -80,7 +80,7 @@ export class Workshop {
         optimizer.publicRequests || (fonts.selfHost && isGoogleFonts(url)) || this.images.wants(url),
       mirrors,
     });
-    this.files = new FileStore(db, { siteId: site.id, key: deriveKey(secret, 'files') });
+    this.files = new FileStore(db, fileSigner(secret, site.id));
     this.images = new ImageLibrary({ db, site, resources: this.resources, files: this.files });
   }
 

@@ -2,14 +2,14 @@ import { type PageAudit, pageAuditSchema, PREVIEW_PARAMETER } from '@/lib/contra
 import type { Page } from '@/lib/contracts/paging';
 import type { PageAudit as Row, Site } from '@/lib/db/generated/client';
 import { previewToken } from '@/lib/optimize/plan/preview';
-import { deriveKey } from '@/lib/runtime/secrets';
+import { fileSigner } from '@/lib/runtime/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 
 export function presentAudit({ config }: ServiceContext, site: Site, row: Omit<Row, 'html'>): PageAudit {
   const link = (value: string): string =>
     `${site.url}${row.target}${row.target.includes('?') ? '&' : '?'}${PREVIEW_PARAMETER}=${value}`;
-  const token = previewToken({ siteId: site.id, key: deriveKey(config.secret, 'files') }, row.id);
+  const token = previewToken(fileSigner(config.secret, site.id), row.id);
   return pageAuditSchema.parse({
     ...row,
     previewUrl: row.state === 'completed' ? link(token) : null,
