@@ -4,5 +4,5 @@ import { startProxy } from '@/lib/proxy/start';
 import { runChild } from '@/lib/runtime/child';
 import { keepHeadroom } from '@/lib/runtime/heap';
 
-keepHeadroom();
+keepHeadroom(20);
 await runChild((config) => startProxy(config, { recordVisits, queueStoredPages }));

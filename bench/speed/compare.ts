@@ -133,7 +133,7 @@ function onOnePage(comparison: Comparison): () => Promise<void> {
 }
 
 async function onManyUrls(): Promise<void> {
-  await onStage((await thePage()).subarray(0, SHORT_PAGE_BYTES), 2048, async (stage) => {
+  await onStage((await thePage()).subarray(0, SHORT_PAGE_BYTES), 2560, async (stage) => {
     const fill: Load = { scenario: 'fill', seconds: 300, prefix: '/page-', urls: URLS };
     // Compressing every copy anew would take minutes.
     await copyHomePage(stage.warmfront, URLS, (n) => ({ target: `/page-${n}/` }));

@@ -70,12 +70,12 @@ export function benchPurge(): Promise<void> {
   });
 }
 
-/** Distinct URLs through a proxy process for each core, until several times the budget has been stored. */
-export async function benchMemory(): Promise<void> {
+/** Distinct URLs, until several times the budget has been stored. */
+async function fillMemory(processes: number): Promise<void> {
   const [html, cores] = [await thePage(), allowedCores()];
   const origin = await replay(html);
   const setup = { originUrl: origin.url, cores, memoryMegabytes: BUDGET_MEGABYTES };
-  const warmfront = await startWarmfront(setup, ['--proxy-workers', 'all']);
+  const warmfront = await startWarmfront(setup, ['--proxy-workers', processes === 1 ? '1' : 'all']);
   const workers = family(warmfront.pid).filter((pid) => commandOf(pid).includes('dist/proxy.js'));
   let peak = 0;
   const held = (measure: 'Anonymous' | 'Rss'): number =>
@@ -87,13 +87,14 @@ export async function benchMemory(): Promise<void> {
       seconds: setting('BENCH_MEMORY_SECONDS', 90),
     });
     const times = workers.map((pid) => cpuSeconds([pid]));
-    reportAtLeast('Proxy processes', workers.length, '', cores.length);
-    reportAtLeast(
-      'CPU time of the least busy, against the busiest',
-      Math.min(...times) / Math.max(...times),
-      'times',
-      0.5,
-    );
+    reportAtLeast('Proxy processes', workers.length, '', processes);
+    if (processes > 1)
+      reportAtLeast(
+        'CPU time of the least busy, against the busiest',
+        Math.min(...times) / Math.max(...times),
+        'times',
+        0.5,
+      );
     reportAtLeast(
       `${requests} pages stored, against the budget`,
       (requests * html.length) / 2 ** 20 / BUDGET_MEGABYTES,
@@ -107,6 +108,10 @@ export async function benchMemory(): Promise<void> {
     await warmfront.stop();
     origin.stop();
   }
+}
+
+export async function benchMemory(): Promise<void> {
+  for (const processes of new Set([1, allowedCores().length])) await fillMemory(processes);
 }
 
 export function benchIdle(): Promise<void> {

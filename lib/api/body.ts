@@ -6,14 +6,15 @@ export const MAX_JSON_BYTES = 2 * MEGABYTE;
 
 /** Reads a request's body, and refuses it as soon as it is known to exceed `maxBytes`. */
 export async function readBytes(request: Request, maxBytes: number): Promise<Buffer> {
-  const tooLarge = new ProblemError(413, `The request body is larger than ${maxBytes / MEGABYTE} MB.`);
-  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge;
+  const tooLarge = (): ProblemError =>
+    new ProblemError(413, `The request body is larger than ${maxBytes / MEGABYTE} MB.`);
+  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge();
   const chunks: Uint8Array[] = [];
   let size = 0;
   const reader = request.body?.getReader();
   for (let read = await reader?.read(); read && !read.done; read = await reader?.read()) {
     size += read.value.length;
-    if (size > maxBytes) throw tooLarge;
+    if (size > maxBytes) throw tooLarge();
     chunks.push(read.value);
   }
   return Buffer.concat(chunks);

@@ -45,6 +45,8 @@ export interface RunningProxy extends Running {
 const CATCH_UP_MS = 4000;
 const SWEEP_MS = 5 * 60_000;
 const CENSUS_MS = 2000;
+/** The rest of the memory budget is for evicted pages that have yet to be collected, and the gaps that they leave. */
+const HELD_SHARE = 7 / 8;
 const STORE_WARNING_MS = 60_000;
 
 function identify(
@@ -118,7 +120,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const localCopy = await openLocalCopy(config, fleet, log);
 
   const counters = new Counters();
-  const memory = new MemoryStore(config.memoryBytes / config.proxyWorkers);
+  const memory = new MemoryStore((config.memoryBytes * HELD_SHARE) / config.proxyWorkers);
   const node = identify(config, port);
   const link = new Link({
     databaseUrl: config.databaseUrl,
@@ -126,6 +128,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     fleet,
     localCopy,
     memory,
+    sharesStore: config.proxyWorkers > 1 || config.redisUrl !== undefined,
     counters,
     recorders,
     log,

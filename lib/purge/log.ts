@@ -15,15 +15,29 @@ const CONFIRM_TIMEOUT_MS = 5000;
 /**
  * Takes the next position of the log. Call it first in any transaction that purges or changes what
  * proxies read. The row stays locked until commit, so positions become visible strictly in order.
+ * `alongside` is more `WITH` queries for the same statement, which can read `moved.position`.
  */
-export async function advanceLog(sql: Sql): Promise<number> {
+export async function advanceLog(
+  sql: Sql,
+  alongside: string[] = [],
+  values: unknown[] = [],
+): Promise<number> {
+  const queries = ['moved AS (UPDATE cluster SET position = position + 1 RETURNING position)', ...alongside];
   const [row] = await sql<{ position: number }>(
-    `WITH moved AS (UPDATE cluster SET position = position + 1 RETURNING position)
+    `WITH ${queries.join(', ')}
      SELECT position::float8 AS position, pg_notify('${CHANGE_CHANNEL}', position::text)::text AS sent FROM moved`,
+    values,
   );
   if (!row) throw new Error('The cluster row is missing: the database was not migrated.');
   return row.position;
 }
+
+/** Takes the records as JSON in $1, and their source in $2. The lock skips a site that was deleted while `moved` waited. */
+export const INSERT_PURGES = `
+  INSERT INTO purge (position, site_id, mode, selector, source)
+  SELECT moved.position, site.id, planned.mode, planned.selector, $2
+  FROM moved, jsonb_to_recordset($1::text::jsonb) AS planned("siteId" text, mode text, selector jsonb)
+  JOIN site ON site.id = planned."siteId" FOR KEY SHARE OF site`;
 
 /** Appends records at a position that `advanceLog` gave in the same transaction. */
 export async function appendPurges(
@@ -32,13 +46,8 @@ export async function appendPurges(
   purges: PlannedPurge[],
   source: string,
 ): Promise<void> {
-  await sql(
-    `INSERT INTO purge (position, site_id, mode, selector, source)
-     SELECT $1::float8::bigint, site.id, planned.mode, planned.selector, $3
-     FROM jsonb_to_recordset($2::text::jsonb) AS planned("siteId" text, mode text, selector jsonb)
-     JOIN site ON site.id = planned."siteId"`,
-    [position, JSON.stringify(purges), source],
-  );
+  const values = [JSON.stringify(purges), source, position];
+  await sql(`WITH moved AS (SELECT $3::float8::bigint AS position) ${INSERT_PURGES}`, values);
 }
 
 interface NodeState {
@@ -55,6 +64,7 @@ export async function awaitProxies(
 ): Promise<Confirmation> {
   const deadline = Date.now() + timeoutMs;
   for (let pause = 2; ; pause = Math.min(pause * 1.15, 100)) {
+    await sleep(pause);
     const nodes = await sql<NodeState>(
       `SELECT name, position >= $1::float8 AS applied, seen_at > now() - interval '${LIVE_SECONDS} seconds' AS live
        FROM proxy_node ORDER BY name`,
@@ -65,7 +75,6 @@ export async function awaitProxies(
         nodes.filter((node) => node.applied === applied).map((node) => node.name);
       return { position, confirmed: names(true), unconfirmed: names(false) };
     }
-    await sleep(pause);
   }
 }
 

@@ -60,7 +60,7 @@ interface Actor {
   caller: Pick<Caller, 'name'>;
 }
 
-interface AuditRecord {
+export interface AuditRecord {
   /** Such as `site.create`. */
   action: string;
   siteId?: string;

@@ -33,7 +33,8 @@ interface Receipt {
 }
 
 const INDEXING_WAIT_MS = 100;
-const SCAN_BATCH = 250;
+/** Reading a batch holds up every request, and takes a millisecond or two. */
+const SCAN_BATCH = 50;
 /** An allowance for keys and for the unused end of an entry's last page. */
 const OVERHEAD_BYTES = 2048;
 

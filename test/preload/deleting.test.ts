@@ -1,11 +1,18 @@
 import { expect, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
 import { ensureQueue } from '@/lib/preload/requeue';
+import { advanceLog } from '@/lib/purge/log';
+import { purgeFleet } from '@/lib/services/purge/create';
 import { deleteSite } from '@/lib/services/site/delete';
 import { eventually } from '@/test/support/wait';
 import { useRig } from './rig';
 
 const rig = useRig({ workers: 0 });
+
+function untilOneWaits() {
+  const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+  return eventually(async () => (await rig.sql(waiting)).length > 0);
+}
 
 test('a site is deleted even when that deadlocks with a worker', async () => {
   const { id } = await rig.addSite();
@@ -14,12 +21,24 @@ test('a site is deleted even when that deadlocks with a worker', async () => {
   const worker = transact(rig.db, async (sql) => {
     await sql(`UPDATE preload_site SET paused = true WHERE site_id = $1`, [id]);
     deleted = deleteSite(rig.context, id).catch((error) => error);
-    const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-    await eventually(async () => (await rig.sql(waiting)).length > 0);
+    await untilOneWaits();
     await sql(`SELECT id FROM site WHERE id = $1 FOR KEY SHARE`, [id]);
   });
   // Either of the two may be the one that is undone.
   await Promise.allSettled([worker]);
   expect(await deleted).toMatchObject({ unconfirmed: [] });
   expect(await rig.db.site.count({ where: { id } })).toBe(0);
+});
+
+test('a purge that waits while one of its sites is deleted holds for the others', async () => {
+  const [gone, kept] = [await rig.addSite(), await rig.addSite()];
+  let purged!: ReturnType<typeof purgeFleet>;
+  await transact(rig.db, async (sql) => {
+    await advanceLog(sql);
+    purged = purgeFleet(rig.context, { all: true, mode: 'delete', sites: [gone.id, kept.id] });
+    await untilOneWaits();
+    await sql(`DELETE FROM site WHERE id = $1`, [gone.id]);
+  });
+  const { position } = await purged;
+  expect(await rig.db.purge.findMany({ where: { position } })).toMatchObject([{ siteId: kept.id }]);
 });

@@ -111,6 +111,8 @@ async function expectShared(site: TestSite, first: number, second: number) {
 }
 
 test("two processes share a machine's store, its purges and its rebuilds", async () => {
+  await rig.proxy.stop();
+  rig.proxy = await rig.startProxy({ proxyWorkers: 2 });
   const second = await rig.startProxy({ proxyIndex: 1, proxyWorkers: 2 });
   onTestFinished(() => second.stop());
   const site = await rig.addSite();

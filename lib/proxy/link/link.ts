@@ -36,6 +36,8 @@ export interface LinkParts {
   fleet: Fleet;
   localCopy: Mended<LocalCopy>;
   memory: MemoryStore;
+  /** Other proxy processes use the same durable store. */
+  sharesStore: boolean;
   counters: Counters;
   recorders: Recorders;
   log: Logger;
@@ -144,7 +146,7 @@ export class Link {
 
   announceReplaced({ siteId, target }: Resource): void {
     this.storeChanges++;
-    if (this.#replaced.size < MAX_PENDING)
+    if (this.parts.sharesStore && this.#replaced.size < MAX_PENDING)
       this.#replaced.set(resourceKey({ siteId, target }), { siteId, target });
   }
 

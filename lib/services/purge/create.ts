@@ -1,48 +1,68 @@
 import type { Confirmation, FleetPurgeRequest, PurgeRequest } from '@/lib/contracts/purge';
-import { planFleetPurge, planPurge } from '@/lib/purge/plan';
-import { commitChange } from '@/lib/services/change';
+import { sqlOf } from '@/lib/db/client';
+import { advanceLog, awaitProxies, INSERT_PURGES } from '@/lib/purge/log';
+import { planFleetPurge, type PlannedPurge, planPurge } from '@/lib/purge/plan';
 import {
-  audit,
-  auditEach,
+  type AuditRecord,
   authorizeSomewhere,
   type ServiceContext,
   visibleSites,
 } from '@/lib/services/context';
 import { globalDefaults, requireSite, ruledSiteOf } from '@/lib/services/site/rows';
 
+const INSERT_AUDIT = `
+  INSERT INTO audit_entry (actor, action, site_id, detail)
+  SELECT $2, action, "siteId", coalesce(detail, '{}')
+  FROM jsonb_to_recordset($3::text::jsonb) AS record(action text, "siteId" text, detail jsonb)`;
+
+/**
+ * One statement, since a transaction's round trips would be a quarter of a purge's time. So the purge is planned
+ * before the log is locked, and counts as earlier than a change of settings that overtakes it.
+ */
+async function commitPurge(
+  { db, caller }: ServiceContext,
+  planned: PlannedPurge[],
+  records: AuditRecord[],
+): Promise<Confirmation> {
+  const position = await advanceLog(
+    sqlOf(db),
+    [`logged AS (${INSERT_PURGES})`, `audited AS (${INSERT_AUDIT})`],
+    [JSON.stringify(planned), caller.name, JSON.stringify(records)],
+  );
+  return awaitProxies(sqlOf(db), position);
+}
+
 export async function purgeSite(
   context: ServiceContext,
   id: string,
   request: PurgeRequest,
 ): Promise<Confirmation> {
-  const { confirmation } = await commitChange(context, async ({ tx, purge }) => {
-    const site = await requireSite(context, 'operate', id, tx);
-    await purge(planPurge(ruledSiteOf(site, await globalDefaults(tx)), request));
-    await audit(tx, context, { action: 'purge.site', siteId: id, detail: request });
-  });
-  return confirmation;
+  const [site, defaults] = await Promise.all([
+    requireSite(context, 'operate', id),
+    globalDefaults(context.db),
+  ]);
+  const planned = planPurge(ruledSiteOf(site, defaults), request);
+  return commitPurge(context, planned, [{ action: 'purge.site', siteId: id, detail: request }]);
 }
 
 /** A site that the caller may not clear is treated as one that does not exist. */
 export async function purgeFleet(context: ServiceContext, request: FleetPurgeRequest): Promise<Confirmation> {
   authorizeSomewhere(context, 'operate');
-  const { confirmation } = await commitChange(context, async ({ tx, purge }) => {
-    const defaults = await globalDefaults(tx);
-    const sites = await tx.site.findMany({ where: visibleSites(context, 'operate') });
-    const planned = planFleetPurge(
-      sites.map((site) => ruledSiteOf(site, defaults)),
-      request,
-    );
-    await purge(planned);
-    // Each site's log gets its own share, since the request names other sites.
-    await auditEach(tx, context, [
-      ...planned.map(({ siteId, mode, selector }) => ({
-        action: 'purge.share',
-        siteId,
-        detail: { mode, ...selector },
-      })),
-      { action: 'purge.fleet', detail: request },
-    ]);
-  });
-  return confirmation;
+  const [sites, defaults] = await Promise.all([
+    context.db.site.findMany({ where: visibleSites(context, 'operate') }),
+    globalDefaults(context.db),
+  ]);
+  const planned = planFleetPurge(
+    sites.map((site) => ruledSiteOf(site, defaults)),
+    request,
+  );
+  // Each site's log gets its own share, since the request names other sites.
+  return commitPurge(context, planned, [
+    ...planned.map(({ siteId, mode, selector }) => ({
+      action: 'purge.share',
+      siteId,
+      detail: { mode, ...selector },
+    })),
+    { action: 'purge.fleet', detail: request },
+  ]);
 }
