@@ -17,6 +17,12 @@ function refusalFor(code: string | undefined): Refusal {
   return code === 'ERR_HTTP_REQUEST_TIMEOUT' ? REFUSALS.tooSlow : REFUSALS.invalid;
 }
 
+/** Whether bytes written to its connection now could land inside it, or inside an earlier reply that it waits behind. */
+function isMidway(reply: ServerResponse | undefined): boolean {
+  if (!reply || reply.writableFinished) return false;
+  return reply.socket === null || (reply.headersSent && !reply.writableEnded);
+}
+
 /** The listening socket. Requests that arrive before `open` wait for it. */
 export class ProxyServer {
   readonly lane: FastLane | undefined;
@@ -60,8 +66,7 @@ export class ProxyServer {
     });
     server.on('clientError', (error: NodeJS.ErrnoException, socket) => {
       if (socket.writableEnded) return;
-      const reply = this.#latestReply.get(socket);
-      if (!socket.writable || (reply?.headersSent && !reply.writableFinished)) socket.destroy();
+      if (!socket.writable || isMidway(this.#latestReply.get(socket))) socket.destroy();
       else endWithOwn(socket, refusalFor(error.code));
     });
     // Node's own would cut a reply that is complete but still on its way, and knows nothing of the lane's.

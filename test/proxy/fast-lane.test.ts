@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
@@ -304,6 +305,17 @@ describe('a connection', () => {
       wire.socket.destroy();
     }
     expect(laneHits() - before).toBeGreaterThanOrEqual(10);
+  });
+
+  test('that turns to nonsense behind a reply under way gets no refusal inside that reply', async () => {
+    const site = await rig.addSite();
+    const wire = await established(site);
+    site.origin = (_request, response) => response.writeHead(200, { 'content-length': 1000 }).write('begun');
+    const begun = once(wire.socket, 'data');
+    await wire.send(get(site.host, '/?unknown=1'));
+    await begun;
+    await wire.send(`${get(site.host, '/?unknown=2')}nonsense\r\n\r\n`);
+    expect(await wire.rest()).toMatch(/\r\n\r\nbegun$/);
   });
 
   const LARGE = Buffer.alloc(4_000_000, 'x');
