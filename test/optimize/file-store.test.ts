@@ -3,7 +3,7 @@ import { transact } from '@/lib/jobs/transact';
 import { FileStore } from '@/lib/optimize/jobs/file-store';
 import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
 import { useRig } from '@/test/preload/rig';
-import { eventually } from '@/test/support/wait';
+import { untilOneWaits } from '@/test/support/database';
 
 const rig = useRig({ workers: 0 });
 
@@ -30,8 +30,7 @@ test('a file that a clean-up is deleting is made again', async () => {
   await transact(rig.db, async (sql) => {
     await cleanUpOptimizations(sql);
     published = publish();
-    const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-    await eventually(async () => (await rig.sql(waiting)).length > 0);
+    await untilOneWaits(rig.sql);
   });
   await published;
   expect(await files.readBest(url)).toBeDefined();

@@ -4,15 +4,10 @@ import { ensureQueue } from '@/lib/preload/requeue';
 import { advanceLog } from '@/lib/purge/log';
 import { purgeFleet } from '@/lib/services/purge/create';
 import { deleteSite } from '@/lib/services/site/delete';
-import { eventually } from '@/test/support/wait';
+import { untilOneWaits } from '@/test/support/database';
 import { useRig } from './rig';
 
 const rig = useRig({ workers: 0 });
-
-function untilOneWaits() {
-  const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-  return eventually(async () => (await rig.sql(waiting)).length > 0);
-}
 
 test('a site is deleted even when that deadlocks with a worker', async () => {
   const { id } = await rig.addSite();
@@ -21,7 +16,7 @@ test('a site is deleted even when that deadlocks with a worker', async () => {
   const worker = transact(rig.db, async (sql) => {
     await sql(`UPDATE preload_site SET paused = true WHERE site_id = $1`, [id]);
     deleted = deleteSite(rig.context, id).catch((error) => error);
-    await untilOneWaits();
+    await untilOneWaits(rig.sql);
     await sql(`SELECT id FROM site WHERE id = $1 FOR KEY SHARE`, [id]);
   });
   // Either of the two may be the one that is undone.
@@ -36,7 +31,7 @@ test('a purge that waits while one of its sites is deleted holds for the others'
   await transact(rig.db, async (sql) => {
     await advanceLog(sql);
     purged = purgeFleet(rig.context, { all: true, mode: 'delete', sites: [gone.id, kept.id] });
-    await untilOneWaits();
+    await untilOneWaits(rig.sql);
     await sql(`DELETE FROM site WHERE id = $1`, [gone.id]);
   });
   const { position } = await purged;

@@ -4,6 +4,7 @@ import { migrate } from '@/lib/db/migrate';
 import { findHome } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
 import { removeDataDir, tempFolder } from './folders';
+import { eventually } from './wait';
 
 /** Names the server that a whole vitest run shares. */
 export const TEST_SERVER_VARIABLE = 'WARMFRONT_TEST_POSTGRES';
@@ -21,6 +22,12 @@ export async function query<Row = any>(url: string, text: string, values?: unkno
   } finally {
     await client.end();
   }
+}
+
+/** Resolves once some statement in this database waits for a lock. */
+export async function untilOneWaits(sql: (text: string) => Promise<unknown[]>): Promise<void> {
+  const waiting = `SELECT 1 AS one FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+  await eventually(async () => (await sql(waiting)).length > 0);
 }
 
 export async function startTestServer(): Promise<TestDatabase> {
