@@ -1,6 +1,6 @@
 import type { Reason } from '@/lib/contracts/reasons';
 import { splitTarget } from '@/lib/contracts/url';
-import { deltaSeconds, type OriginPolicy } from './directives';
+import { deltaSeconds, isShareable, type OriginPolicy } from './directives';
 import type { Reply } from './entry';
 import { fieldValue, tokens } from './fields';
 import type { Rules } from './rules';
@@ -37,13 +37,26 @@ function sharedLimit(reply: Reply, { directives, targeted }: OriginPolicy): numb
   return limit === undefined ? Infinity : Math.max(0, limit - (statedAge(reply) ?? 0));
 }
 
+/**
+ * How long the origin lets others have its answer to a request with Authorization (RFC 9111 §3.5). No setting can
+ * lengthen it: PHP sends must-revalidate beside no-store with every page, and that is no leave to share.
+ */
+export function authorizedLimit(reply: Reply, policy: OriginPolicy): number {
+  if (!isShareable(policy) || originObjection(reply, policy)) return 0;
+  const stated = explicitLifetime(reply, policy);
+  if (stated === undefined) return policy.directives.has('public') ? Infinity : 0;
+  return Math.max(0, stated - (statedAge(reply) ?? Infinity));
+}
+
 /** The terms under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
 export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Terms | Refusal {
   const { cache } = rules.settings;
   const statusSetting = STATUS_SETTINGS[reply.status];
   if (reply.status !== 200 && !statusSetting) return refusal('status');
+  const allowed = reply.authorized ? authorizedLimit(reply, policy) : Infinity;
+  if (allowed === 0) return refusal('authorization');
   // Applications mark every signed-in page private, and a visitor's own copy is just that.
-  const heedsOrigin = !cache.overrideOrigin && !reply.personal;
+  const heedsOrigin = reply.authorized || (!cache.overrideOrigin && !reply.personal);
   const objection = heedsOrigin ? originObjection(reply, policy) : undefined;
   if (objection) return refusal(objection);
 
@@ -61,6 +74,7 @@ export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Ter
   const total = Math.min(
     ...overrides.map((override) => override.maxTotalSeconds ?? Infinity),
     reply.personal ? cache.signedInSeconds : Infinity,
+    allowed,
   );
   const lifetime = Math.min(
     chosen === undefined ? usual : chosen || Infinity,

@@ -1,10 +1,11 @@
 import { attached } from '@/lib/cache/attached';
-import { isShareable, originPolicy } from '@/lib/cache/directives';
+import { originPolicy } from '@/lib/cache/directives';
 import type { EntryHead, Optimization, Reply } from '@/lib/cache/entry';
 import { mediaType } from '@/lib/cache/fields';
 import { cutShort, type Schedule, scheduleOf } from '@/lib/cache/freshness';
 import { judgeResponse } from '@/lib/cache/response';
 import { compileRules, type Rules } from '@/lib/cache/rules';
+import { authorizedLimit } from '@/lib/cache/site-terms';
 import type { Terms } from '@/lib/cache/terms';
 import { compilePaths, type PathMatcher } from '@/lib/contracts/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
@@ -132,7 +133,7 @@ export class Site {
     const standing = {
       schedule: terms && purge.state !== 'deleted' ? this.#scheduleOf(head, terms, expiredAt) : undefined,
       purge,
-      shareable: known?.standing.shareable ?? isShareable(originPolicy(head.fields)),
+      shareable: known?.standing.shareable ?? authorizedLimit(head, originPolicy(head.fields)) > 0,
       needsRework: this.#needsRework(head),
     };
     standings.set(head, { generation, purgeVersion: this.purges.version, terms, standing });

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { usefulUntil } from '@/lib/cache/freshness';
 import { answer, type Handler, useRig } from './rig';
 
 const rig = useRig();
@@ -53,6 +54,47 @@ describe('replies that are not stored', () => {
       'hit fresh',
       'hit fresh',
     ]);
+  });
+});
+
+describe('an answer to Authorization', () => {
+  const overriding = { cache: { overrideOrigin: true, overrides: [{ path: '/*', lifespanSeconds: 9000 }] } };
+  const members =
+    (cacheControl: string): Handler =>
+    ({ headers }, response) =>
+      response
+        .writeHead(headers.authorization ? 200 : 401, { 'cache-control': cacheControl })
+        .end(headers.authorization ?? 'sign in');
+
+  describe.each([
+    ['generic', {}],
+    ['generic', overriding],
+    ['opencart', {}],
+  ] as const)('under %s %j', (preset, settings) => {
+    test.each([
+      'no-store, no-cache, must-revalidate',
+      'private, must-revalidate, max-age=600',
+      'public, no-cache',
+      'public, max-age=0, must-revalidate',
+      'public, max-age=0',
+      's-maxage=0',
+      'must-revalidate',
+    ])('that says %s is never shared', async (cacheControl) => {
+      const site = await rig.addSite({ preset, settings, origin: members(cacheControl) });
+      expect(await site.get('/', { authorization: 'anna' })).toMatchObject({ cache: 'pass', text: 'anna' });
+      expect(await site.get('/')).toMatchObject({ status: 401, text: 'sign in' });
+      expect((await site.get('/', { authorization: 'ben' })).text).toBe('ben');
+    });
+
+    test('is shared for as long as the origin says, with no grace after it', async () => {
+      const site = await rig.addSite({ preset, settings, origin: members('public, max-age=30') });
+      await site.get('/', { authorization: 'anna' });
+      expect(await site.why('/')).toBe('hit fresh');
+      const { fleet, store } = rig.proxy.context;
+      const [head] = await store.heads({ siteId: site.id, target: '/' });
+      const schedule = fleet.byId(site.id)!.standingOf(head!).schedule!;
+      expect(usefulUntil(schedule) - schedule.bornAt).toBe(30_000);
+    });
   });
 });
 
