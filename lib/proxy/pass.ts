@@ -15,8 +15,11 @@ function uploadOf(message: IncomingMessage): Readable {
   return message.pipe(new PassThrough()).on('close', () => message.unpipe().resume());
 }
 
+/** Sees the origin's response before the visitor does, and returns the one to send. */
+export type Review = (reply: OriginReply) => OriginReply | Promise<OriginReply>;
+
 /** Sends the visitor's real request to the origin and streams the reply back. Nothing is stored. */
-export async function pass(exchange: Exchange, report: Report): Promise<void> {
+export async function pass(exchange: Exchange, report: Report, review?: Review): Promise<void> {
   const { context, site, request, message, response } = exchange;
   if (response.destroyed) return;
   // The origin would see the visitor's cookies, and might act on a link that was only hovered.
@@ -37,6 +40,7 @@ export async function pass(exchange: Exchange, report: Report): Promise<void> {
         : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
     reply = await requestAssemblable(exchange, { ...request, headers, body, signal: abandoned.signal });
     if (optimized !== undefined) reply = await optimizeUncached(exchange, optimized, reply);
+    if (review) reply = await review(reply);
   } catch (error) {
     if (!abandoned.signal.aborted) sendFailure(exchange, context.origins.explain(site, error), report);
     return;
