@@ -19,6 +19,7 @@ export const KEPT: KeptTable[] = [
   { name: 'scheduled_task' },
   { name: 'certificate' },
   { name: 'acme_account' },
+  { name: 'key_verdict' },
   { name: 'preload_site', columns: ['site_id', 'paused'] },
   {
     name: 'preload_url',

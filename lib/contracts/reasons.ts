@@ -68,6 +68,26 @@ export const requestReasons = {
   },
   'signed-in': { text: 'The visitor is signed in.', setting: 'cache.signedIn' },
   'unknown-cookie': { text: 'The visitor has a cookie that is on no list.', setting: 'cache.ignoreCookies' },
+  'learnt-cookie': {
+    text: 'The visitor has a cookie that the key checks found to change pages, with too many values to cache.',
+    setting: 'cache.keyChecks',
+  },
+  'learnt-header': {
+    text: 'The request had a header that the key checks found to change pages, with too many values to cache.',
+    setting: 'cache.keyChecks',
+  },
+  'key-check': {
+    text: "The origin answered in place of the cache, so that the result could be compared with the guests' copy.",
+    setting: 'cache.keyChecks',
+  },
+  'vary-cookie': {
+    text: 'The copy says Vary: Cookie or is a temporary redirect, and the visitor has a cookie that has not been judged.',
+    setting: 'cache.ignoreCookies',
+  },
+  'unjudged-header': {
+    text: 'A script or an API client sent a header that has not been judged.',
+    setting: 'cache.keyChecks',
+  },
   'missing-cookie': { text: 'The visitor lacks a required cookie.', setting: 'cache.requireCookies' },
   'request-no-store': { text: 'The request said no-store (standard preset).' },
   precondition: { text: 'The request had If-Match or If-Unmodified-Since, which only the origin can judge.' },
@@ -93,6 +113,10 @@ export const responseReasons = {
   'slow-body': {
     text: "Another visitor's reply was still arriving after 5 seconds, so this one did not wait for it.",
   },
+  'incomplete-page': {
+    text: 'The origin answered 200 with an empty body, or a page that stops midway. A good copy stays in its place.',
+  },
+  range: { text: 'A range of a file that is not stored yet. The whole file is fetched behind it.' },
   'bad-encoding': { text: 'The body is not the gzip or Brotli that it claims to be.' },
   'too-large': {
     text: 'The body is larger than the largest cached object.',

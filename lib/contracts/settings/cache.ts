@@ -261,6 +261,17 @@ const variants = {
     help: 'When set, only these values get their own copy, and each is preloaded. Other visitors share one copy.',
     example: 'DE',
   }),
+  varyHeaders: list(cleanHeaderName, [], {
+    section: 'Devices and segments',
+    label: 'Headers that vary the page',
+    help: 'Each value gets its own copy. The origin sees these request headers when a copy is made, and no others of the visitor.',
+    example: 'accept-language',
+  }),
+  keyChecks: toggle(true, {
+    section: 'Devices and segments',
+    label: 'Check the cache key',
+    help: "Now and then the origin answers a visitor, and the result is compared with the guests' copy, to find cookies and headers that change pages. When off, what was learnt still holds.",
+  }),
   ignoreVary: list(cleanHeaderName, [], {
     section: 'Devices and segments',
     label: 'Vary headers to ignore',
@@ -280,6 +291,13 @@ const origin = {
       'A page that depends on the dropped session, such as a form with a CSRF token, will not work from the cache. Exclude such pages, and make the session cookie bypass.',
     example: 'PHPSESSID',
     clears: true,
+  }),
+  storeSetCookies: patterns('name', [], {
+    section: 'Origin headers',
+    label: 'Set-Cookie headers to store',
+    help: 'For a cookie that the origin sets to the same value for everyone, such as the language of the page. It is stored with the page and sent with each hit. A value that looks like a session or an ID still keeps the page out.',
+    example: 'pll_language',
+    advanced: true,
   }),
   overrideOrigin: toggle(false, {
     section: 'Origin headers',
