@@ -84,20 +84,37 @@ function compileOne(pattern: string, kind: PatternKind): Matcher {
   const lower = (isLoose(kind) ? pattern : readable(pattern)).toLowerCase();
   if (isLoose(kind))
     return lower.includes('*') ? (text) => matchesGlob(`*${lower}*`, text) : (text) => text.includes(lower);
-  if (lower.includes('*')) return (text) => matchesGlob(lower, text);
-  const exact = withoutTrailingSlash(lower);
-  return (text) => withoutTrailingSlash(text) === exact;
+  return (text) => matchesGlob(lower, text);
+}
+
+function isLiteral(pattern: string): boolean {
+  return !pattern.includes('*') && !pattern.startsWith(REGEX_MARK);
+}
+
+/** One look-up for all the patterns that have no wildcard, so that a long list costs no more than a short one. */
+function compileLiterals(patterns: readonly string[], kind: PatternKind): Matcher {
+  if (kind === 'name') {
+    const names = new Set(patterns);
+    return (text) => names.has(text);
+  }
+  const texts = new Set(patterns.map((pattern) => withoutTrailingSlash(readable(pattern).toLowerCase())));
+  return (text) => texts.has(withoutTrailingSlash(text));
 }
 
 /** Whether matching takes more than a few microseconds. */
 export function isCostly(patterns: readonly string[]): boolean {
-  return patterns.length > 50 || patterns.some((pattern) => pattern.startsWith(REGEX_MARK));
+  const wild = patterns.filter((pattern) => !isLiteral(pattern));
+  return wild.length > 50 || wild.some((pattern) => pattern.startsWith(REGEX_MARK));
 }
 
 /** Compiles stored patterns. All but names and flags are compared in any letter case. */
 export function compilePatterns(patterns: readonly string[], kind: PatternKind): Matcher {
   if (patterns.length === 0) return () => false;
-  const matchers = patterns.map((pattern) => compileOne(pattern, kind));
+  const isWhole = (pattern: string): boolean => kind !== 'flag' && !isLoose(kind) && isLiteral(pattern);
+  const matchers = [
+    compileLiterals(patterns.filter(isWhole), kind),
+    ...patterns.filter((pattern) => !isWhole(pattern)).map((pattern) => compileOne(pattern, kind)),
+  ];
   const foldsCase = kind !== 'name' && kind !== 'flag';
   return (text) => {
     const subject = foldsCase ? text.toLowerCase() : text;
