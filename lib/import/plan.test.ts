@@ -34,7 +34,12 @@ describe('a WP Rocket file', () => {
     const { plan, settings } = await imported(wpRocketFile);
     expect(plan).toMatchObject({ format: 'WP Rocket', clears: true, warnings: [] });
     expect(settings).toMatchObject({
-      cache: { lifespanSeconds: 172_800, devices: 'mobile', signedIn: 'bypass', varyQuery: ['lang'] },
+      cache: {
+        lifespanSeconds: 172_800,
+        devices: 'mobile',
+        signedIn: 'bypass',
+        varyQuery: expect.arrayContaining(['country', 'p']),
+      },
       purge: { alwaysUrls: ['/news/*'] },
       preload: { enabled: false },
       css: {
@@ -64,7 +69,7 @@ describe('a WP Rocket file', () => {
     ['/', { cookie: 'is_member_7=1' }, 'bypass-cookie'],
     ['/', { cookie: 'other=member' }, 'key / desktop'],
     ['/', { 'user-agent': 'An Uptime-Robot/2' }, 'excluded-user-agent'],
-    ['/?lang=de', { 'user-agent': USER_AGENTS.mobile }, 'key /?lang=de mobile'],
+    ['/?country=de', { 'user-agent': USER_AGENTS.mobile }, 'key /?country=de mobile'],
     ['/', { 'user-agent': USER_AGENTS.tablet }, 'key / desktop'],
   ])('keeps its meaning for %s with %j', async (target, headers, expected) => {
     expect((await imported(wpRocketFile)).why(target, headers)).toBe(expected);

@@ -14,7 +14,7 @@ export const wpRocketFile = {
   cache_reject_uri: { 0: '/shop/(.*)', 2: '/équipe/', 3: '/order/\\d+/' },
   cache_reject_cookies: ['member'],
   cache_reject_ua: ['Uptime(.*)Robot'],
-  cache_query_strings: ['lang'],
+  cache_query_strings: ['country'],
   cache_purge_pages: ['/news/(.*)'],
   purge_cron_interval: '2',
   purge_cron_unit: 'DAY_IN_SECONDS',

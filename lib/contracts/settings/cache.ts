@@ -1,14 +1,8 @@
 import { z } from 'zod';
 import { cleanHeaderName, cleanHeaderValue } from './cleaners';
 import { choice, field, group, list, patterns, seconds, toggle } from './field';
+import { scriptCookies, trackingParameters } from './known-names';
 import { lifetimeOverrides } from './overrides';
-
-const TRACKING_PARAMETERS = `utm_* mtm_* pk_source pk_medium pk_campaign pk_keyword pk_cid pk_content _ga _gl _ke _kx
-  gclid gclsrc dclid gad_source gad_campaignid gbraid wbraid srsltid fbclid fb_action_ids fb_action_types fb_source
-  msclkid mc_cid mc_eid epik ef_id s_kwcid ttclid twclid li_fat_id igshid yclid _hsenc _hsmi age-verified cn-reloaded`;
-
-const TRACKING_COOKIES = `_ga _ga_* _gid _gat* _gcl_* _gac_* __utm* _fbp _fbc _hj* _pk_* _clck _clsk _uetsid _uetvid
-  _pin_unauth _ttp __hs* hubspotutk __cf_bm _cfuvid cf_clearance __stripe_mid __stripe_sid sbjs_*`;
 
 const lifetimes = {
   enabled: toggle(true, {
@@ -145,7 +139,7 @@ const cookies = {
     example: 'notice_*',
     clears: true,
   }),
-  ignoreCookies: patterns('name', TRACKING_COOKIES.split(/\s+/), {
+  ignoreCookies: patterns('name', scriptCookies, {
     section: 'Cookies',
     label: 'Ignored cookies',
     help: 'These make no difference to the page. The origin does not see them when a copy is made.',
@@ -213,7 +207,7 @@ const signedIn = {
 };
 
 const variants = {
-  ignoreQuery: patterns('name', TRACKING_PARAMETERS.split(/\s+/), {
+  ignoreQuery: patterns('name', trackingParameters, {
     section: 'Query strings',
     label: 'Ignored parameters',
     help: 'These make no difference to the page. The origin does not see them when a copy is made.',

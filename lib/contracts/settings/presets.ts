@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { oneOf } from '@/lib/contracts/input';
+import { wordpressParameters, wordpressVaryCookies } from './known-names';
 import type { SettingsLayer } from './schema';
 
 export const presetNames = ['generic', 'wordpress', 'woocommerce', 'opencart', 'standard'] as const;
@@ -29,6 +30,8 @@ const wordpress = {
     '_wpnonce',
   ],
   searchQuery: ['s'],
+  varyQuery: wordpressParameters,
+  varyCookies: wordpressVaryCookies,
   signedInCookies: ['wordpress_logged_in_*', 'wordpress_sec_*'],
   // Shop cookies are here too, because a shop plugin can be added long after the preset was chosen.
   privateCookies: [
@@ -61,7 +64,7 @@ export const presets: Record<PresetName, Preset> = {
   },
   wordpress: {
     label: 'WordPress',
-    help: 'Bypasses the admin, search, previews, signed-in visitors and commenters, and ignores other cookies.',
+    help: 'Bypasses the admin, search, previews, signed-in visitors and commenters. Language, currency and consent cookies get copies of their own.',
     settings: { cache: wordpress },
   },
   woocommerce: {
@@ -82,7 +85,8 @@ export const presets: Record<PresetName, Preset> = {
           'wc-api',
           'download_file',
         ],
-        varyCookies: ['store_notice*'],
+        varyQuery: [...wordpress.varyQuery, 'product', 'product_cat', 'product_tag', 'product-page'],
+        varyCookies: [...wordpress.varyCookies, 'store_notice*'],
       },
     },
   },
@@ -120,7 +124,7 @@ export const presets: Record<PresetName, Preset> = {
         varyQuery:
           'route path product_id manufacturer_id information_id language page sort order limit'.split(' '),
         privateCookies: ['OCSESSID', 'PHPSESSID'],
-        varyCookies: ['language', 'currency'],
+        varyCookies: ['language', 'currency', 'policy'],
         dropSetCookies: ['OCSESSID', 'PHPSESSID', 'language', 'currency'],
         overrideOrigin: true,
       },
