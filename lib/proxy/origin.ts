@@ -10,10 +10,14 @@ import {
 } from '@/lib/cache/fields';
 import type { Logger } from '@/lib/runtime/log';
 import { connectorFor } from '@/lib/runtime/origin-tls';
+import { MalformedResponse, MAX_RESPONSE_HEAD_BYTES } from '@/lib/runtime/response-head';
 import { recordDuration } from '@/lib/stats/histogram';
 import type { Spans } from '@/lib/stats/spans';
 import { type Holder, OriginBusy, OriginSlots } from './origin-slots';
 import type { Site } from './site';
+
+/** Hears each 1xx response but 100, without hop-by-hop fields. */
+export type OnInterim = (interim: Pick<OriginReply, 'status' | 'fields'>) => void;
 
 export interface OriginRequest {
   method: string;
@@ -21,6 +25,7 @@ export interface OriginRequest {
   headers: RequestHeaders;
   body?: Readable;
   signal?: AbortSignal;
+  onInterim?: OnInterim;
 }
 
 export interface OriginReply {
@@ -48,7 +53,7 @@ export const NO_CONDITIONS = {
   range: undefined,
 };
 
-export const MAX_ORIGIN_HEADER_BYTES = 65_536;
+export const MAX_ORIGIN_HEADER_BYTES = MAX_RESPONSE_HEAD_BYTES;
 const BROKEN_CONNECTION = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 
 function codeOf(error: unknown): string {
@@ -58,6 +63,7 @@ function codeOf(error: unknown): string {
 
 function failureOf(error: unknown): OriginFailure {
   if (error instanceof OriginBusy) return 'origin-busy';
+  if (error instanceof MalformedResponse) return 'origin-cut-off';
   const code = codeOf(error);
   if (/CERT|SIGNATURE|INVALID_(?:CA|PURPOSE)/.test(code)) return 'origin-certificate';
   if (/TIME(?:D)?OUT/i.test(code)) return 'origin-timeout';
@@ -90,6 +96,15 @@ export function toFields(raw: readonly string[]): Fields {
   const fields: Fields = [];
   for (let index = 0; index < raw.length; index += 2) fields.push([raw[index] ?? '', raw[index + 1] ?? '']);
   return fields;
+}
+
+/** With responseHeaders 'raw', undici gives a flat list, which its types do not say. */
+function rawFields(headers: unknown): Fields {
+  return toFields(headers as string[]);
+}
+
+function endToEnd(fields: Fields): Fields {
+  return withoutFields(fields, hopByHop(fieldValue(fields, 'connection')));
 }
 
 /** Frees a reply that will not be read. */
@@ -178,18 +193,19 @@ export class OriginClient {
     }
   }
 
-  /** Names and counts a failure, and logs its cause at most once a second for each site. */
+  /** Names a failure, and notes it. */
   explain(site: Site, error: unknown): OriginFailure {
     const reason = failureOf(error);
-    this.#countFailure(site, reason);
-    if (Date.now() - (this.#loggedAt.get(site) ?? 0) >= 1000) {
-      this.#loggedAt.set(site, Date.now());
-      this.log.warn(
-        { site: site.host, origin: site.row.origin, reason, cause: String(error) },
-        'The origin failed.',
-      );
-    }
+    this.noteFault(site, reason, String(error));
     return reason;
+  }
+
+  /** Counts a failure of the origin, and logs its cause at most once a second for each site. */
+  noteFault(site: Site, reason: string, cause: string): void {
+    this.#countFailure(site, reason);
+    if (Date.now() - (this.#loggedAt.get(site) ?? 0) < 1000) return;
+    this.#loggedAt.set(site, Date.now());
+    this.log.warn({ site: site.host, origin: site.row.origin, reason, cause }, 'The origin failed.');
   }
 
   async close(): Promise<void> {
@@ -205,7 +221,8 @@ export class OriginClient {
     return agent;
   }
 
-  async #send(site: Site, { method, target, headers, body, signal }: OriginRequest): Promise<OriginReply> {
+  async #send(site: Site, request: OriginRequest): Promise<OriginReply> {
+    const { method, target, headers, body, signal, onInterim } = request;
     const timeout = site.settings.network.originTimeoutSeconds * 1000;
     const response: Dispatcher.ResponseData = await this.#agentFor(site).request({
       origin: site.row.origin,
@@ -215,16 +232,18 @@ export class OriginClient {
       body,
       signal,
       responseHeaders: 'raw',
+      onInfo:
+        onInterim &&
+        ((info) => onInterim({ status: info.statusCode, fields: endToEnd(rawFields(info.headers)) })),
       headersTimeout: timeout,
       bodyTimeout: headers.accept?.includes('text/event-stream') ? 0 : timeout,
     });
     // Whoever reads the body meets its errors there. Unread, one must not end the process.
     response.body.on('error', () => {});
-    // With responseHeaders 'raw', undici gives a flat list, which its types do not say.
-    const all = toFields(response.headers as unknown as string[]);
+    const all = rawFields(response.headers);
     return {
       status: response.statusCode,
-      fields: withoutFields(all, hopByHop(fieldValue(all, 'connection'))),
+      fields: endToEnd(all),
       body: response.body,
       framed: (fieldValue(all, 'content-length') ?? fieldValue(all, 'transfer-encoding')) !== undefined,
     };

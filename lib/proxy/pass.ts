@@ -1,8 +1,8 @@
-import type { IncomingMessage } from 'node:http';
-import { PassThrough, type Readable } from 'node:stream';
+import { finished, PassThrough, type Readable } from 'node:stream';
 import { readableCodings } from '@/lib/cache/negotiate';
 import type { Exchange } from './exchange';
 import { deliverRelayed, requestAssemblable } from './fragments/relayed';
+import { interimRelay } from './interim';
 import { invalidateAfterWrite } from './invalidate';
 import { isSpeculative, refusePrefetch } from './navigation';
 import { optimizeUncached, uncachedTarget } from './optimize-uncached';
@@ -10,8 +10,26 @@ import type { OriginReply } from './origin';
 import type { Report } from './report';
 import { sendFailure } from './send-own';
 
+const LINGER_MS = 30_000;
+
+/** Closed with an upload unread, a connection is reset, and the visitor may lose the response (RFC 9112 §9.6). */
+function closeAfterUpload({ message, response }: Exchange): void {
+  if (message.httpVersion === '2.0' || response.shouldKeepAlive) return;
+  const { socket } = message;
+  const close = socket.destroySoon.bind(socket);
+  // Node's server calls this after a connection's last response.
+  socket.destroySoon = () => {
+    socket.end();
+    const limit = setTimeout(close, LINGER_MS).unref();
+    socket.once('close', () => clearTimeout(limit));
+    finished(message, close);
+  };
+}
+
 /** When the origin stops reading an upload, the rest is drained so that the visitor can still be told why. */
-function uploadOf(message: IncomingMessage): Readable {
+function uploadOf(exchange: Exchange): Readable {
+  const { message } = exchange;
+  closeAfterUpload(exchange);
   return message.pipe(new PassThrough()).on('close', () => message.unpipe().resume());
 }
 
@@ -32,13 +50,20 @@ export async function pass(exchange: Exchange, report: Report, review?: Review):
   response.once('close', abandon);
   let reply: OriginReply;
   try {
-    const body = request.hasBody ? uploadOf(message) : undefined;
+    const body = request.hasBody ? uploadOf(exchange) : undefined;
     const optimized = report.reason === 'cache-off' ? uncachedTarget(exchange) : undefined;
     const headers =
       optimized === undefined
         ? request.headers
         : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
-    reply = await requestAssemblable(exchange, { ...request, headers, body, signal: abandoned.signal });
+    const onInterim = interimRelay(exchange);
+    reply = await requestAssemblable(exchange, {
+      ...request,
+      headers,
+      body,
+      signal: abandoned.signal,
+      onInterim,
+    });
     if (optimized !== undefined) reply = await optimizeUncached(exchange, optimized, reply);
     if (review) reply = await review(reply);
   } catch (error) {

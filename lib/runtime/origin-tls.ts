@@ -1,4 +1,5 @@
 import { buildConnector } from 'undici';
+import { adaptOriginSocket } from './origin-socket';
 
 /** How a site's https:// origin is verified. By default: for the site's own host name, by the authorities that Node trusts. */
 export interface OriginTrust {
@@ -20,5 +21,8 @@ export function connectorFor(trust: OriginTrust, timeout = 10_000): buildConnect
   const { servername, ca } = tlsOptions(trust);
   const connect = buildConnector({ ca, timeout });
   return (options, connected) =>
-    connect({ ...options, servername: servername ?? options.servername }, connected);
+    connect({ ...options, servername: servername ?? options.servername }, (...result) => {
+      if (result[1]) adaptOriginSocket(result[1]);
+      connected(...result);
+    });
 }

@@ -61,8 +61,11 @@ export class StreamReply extends Writable {
   flushHeaders(): void {}
 
   writeEarlyHints({ link }: { link: string[] }): void {
-    if (this.#open && !this.headersSent && link.length > 0)
-      this.stream.additionalHeaders({ ':status': 103, link: link.join(', ') });
+    if (link.length > 0) this.writeInterim(103, ['link', link.join(', ')]);
+  }
+
+  writeInterim(status: number, headers: readonly string[]): void {
+    if (this.#open && !this.headersSent) this.stream.additionalHeaders(fieldsFor(status, headers));
   }
 
   override _write(chunk: Buffer, encoding: BufferEncoding, done: (error?: Error | null) => void): void {
