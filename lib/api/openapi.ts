@@ -11,6 +11,7 @@ const TAGS: [tag: string, resources: string[]][] = [
   ['Statistics', ['stats']],
   ['Purging', ['purge', 'purges', 'purge-token']],
   ['Cache', ['cache', 'inspect']],
+  ['Key checks', ['key-checks']],
   ['Optimisation', ['optimizations']],
   ['People', ['me', 'users', 'members', 'invite', 'setup']],
   ['System', ['health', 'proxies', 'openapi.json']],

@@ -8,6 +8,7 @@ import { accessOperations } from './access';
 import { goLiveOperations } from './go-live';
 import { httpsOperations } from './https';
 import { importOperations } from './import';
+import { keyCheckOperations } from './key-checks';
 import { auditOperations } from './audit';
 import { optimizationOperations } from './optimizations';
 import { preloadOperations } from './preload';
@@ -27,6 +28,7 @@ export const allOperations: Operation[] = [
   ...Object.values(httpsOperations),
   ...Object.values(fleetOperations),
   ...Object.values(cacheOperations),
+  ...Object.values(keyCheckOperations),
   ...Object.values(purgeOperations),
   ...Object.values(downstreamOperations),
   ...Object.values(fragmentOperations),

@@ -1,0 +1,44 @@
+import { operation } from '@/lib/api/operation';
+import {
+  changedVerdictSchema,
+  keyChecksSchema,
+  overruleSchema,
+  probeStatusSchema,
+  verdictQuerySchema,
+} from '@/lib/contracts/key-verdicts';
+import { confirmationSchema } from '@/lib/contracts/purge';
+
+export const keyCheckOperations = {
+  list: operation({
+    method: 'GET',
+    path: '/api/v1/sites/{id}/key-checks',
+    needs: 'view',
+    summary: 'List the cookies and headers that the key checks have judged, with why and what is in force',
+    reply: keyChecksSchema,
+  }),
+  overrule: operation({
+    method: 'PATCH',
+    path: '/api/v1/sites/{id}/key-checks/verdict',
+    needs: 'configure',
+    summary: "Overrule a verdict, or clear its override. The site's own lists still win",
+    query: verdictQuerySchema,
+    body: overruleSchema,
+    reply: changedVerdictSchema,
+  }),
+  forget: operation({
+    method: 'DELETE',
+    path: '/api/v1/sites/{id}/key-checks/verdict',
+    needs: 'configure',
+    summary: 'Forget a verdict and its override, so that the cookie or header is judged afresh',
+    query: verdictQuerySchema,
+    reply: confirmationSchema,
+  }),
+  probe: operation({
+    method: 'POST',
+    path: '/api/v1/sites/{id}/key-checks/probe',
+    needs: 'operate',
+    summary: 'Have a worker probe a few pages now, with common languages, devices and countries',
+    reply: probeStatusSchema,
+    status: 202,
+  }),
+};
