@@ -81,7 +81,7 @@ const DERIVED = [
   ...['session', 'setup_token', 'sign_in_throttle'],
   ...['stat_bucket', 'stat_span', 'stat_top', 'site_usage', 'preload_sample', 'navigation_count'],
   ...['optimizer_site', 'optimization_job', 'page_plan', 'page_layout', 'page_audit'],
-  ...['asset', 'generated_file', 'source_image'],
+  ...['asset', 'generated_file', 'source_image', 'key_probe'],
 ];
 
 test('every table is backed up or listed as derived, and these tests fill each that is backed up', async () => {
@@ -120,6 +120,9 @@ test('a backup goes into a new embedded database, and from there to an external 
   const restored = entered(await readTables(target.url), 'a third secret');
   expect(restored).toEqual(entered(await readTables(source.url), SECRET));
   expect(restored.site![0]).toMatchObject({ origin_auth: `opened ${SHOP.credentials}`, group_name: 'Shops' });
+  expect(restored.key_verdict).toMatchObject([
+    { name: 'shop_money', effect: 'vary', override: 'bypass', places: ['.price'], pages: ['/shop/'] },
+  ]);
   const config = { secret: 'a third secret', apiToken: API_TOKEN } as ChildConfig;
   const accepted = async (apiToken: string) =>
     (await Promise.all(tokens.map((token) => acceptToken(db, { ...config, apiToken }, token)))).map(Boolean);

@@ -8,6 +8,7 @@ import { seal } from '@/lib/runtime/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { createTarget } from '@/lib/services/downstream/create';
 import { uploadCertificate } from '@/lib/services/https/change';
+import { overruleVerdict } from '@/lib/services/key-check/overrule';
 import { pausePreload } from '@/lib/services/preload/control';
 import { addOwnUrls } from '@/lib/services/preload/own-list';
 import { createSchedule } from '@/lib/services/scheduler/create';
@@ -72,5 +73,11 @@ export async function enterEverything(base: Omit<ServiceContext, 'caller'>, orig
       sealedKey: seal(base.config.secret, key),
     },
   });
+  // Only the key checks make a verdict, and that needs visitors.
+  const cookie = { kind: 'cookie', name: 'shop_money' } as const;
+  await base.db.keyVerdict.create({
+    data: { siteId, ...cookie, effect: 'vary', source: 'visitors', places: ['.price'], pages: ['/shop/'] },
+  });
+  await overruleVerdict(context, siteId, cookie, 'bypass');
   return { context, siteId, tokens };
 }
