@@ -29,6 +29,7 @@ for (const [colorScheme, width] of [
     await product.api('POST', '/api/v1/tokens', { name: 'Script', role: 'editor', siteId: site.id });
 
     const tabs = [
+      '/key-checks',
       '/preload',
       '/optimise',
       '/optimise/audit',

@@ -9,6 +9,7 @@ export const SITE_TABS = [
   { segment: null, label: 'Overview' },
   { segment: 'cache', label: 'Cache' },
   { segment: 'inspector', label: 'Inspector' },
+  { segment: 'key-checks', label: 'Key checks' },
   { segment: 'preload', label: 'Preload' },
   { segment: 'optimise', label: 'Optimise' },
   { segment: 'purges', label: 'Purges' },
@@ -24,7 +25,7 @@ export function SiteTabs({ siteId }: { siteId: string }): ReactNode {
     <nav
       ref={row}
       aria-label="Site"
-      className="scrolling-row gap-5 shadow-[inset_0_-1px_var(--color-line)] max-sm:-mx-4 max-sm:px-4 lg:gap-6"
+      className="scrolling-row gap-5 shadow-[inset_0_-1px_var(--color-line)] max-sm:-mx-4 max-sm:px-4 lg:gap-4 xl:gap-6"
     >
       {SITE_TABS.map(({ segment, label }) => (
         <Link
