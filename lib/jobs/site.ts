@@ -8,6 +8,7 @@ import type { OriginTrust } from '@/lib/runtime/origin-tls';
 export interface JobSite extends Rules, OriginTrust {
   id: string;
   url: string;
+  aliases: string[];
   origin: string;
   originAuth: string | null;
   developmentUntil: Date | null;
@@ -24,7 +25,7 @@ type Row = Omit<JobSite, keyof Rules> &
 /** Returns nothing once the site is deleted. */
 export async function loadSite(sql: Sql, siteId: string): Promise<JobSite | undefined> {
   const [row] = await sql<Row>(
-    `SELECT site.id, url, host, origin, origin_auth AS "originAuth", preset, settings AS own, defaults,
+    `SELECT site.id, url, host, coalesce(aliases, '{}') AS aliases, origin, origin_auth AS "originAuth", preset, settings AS own, defaults,
        origin_server_name AS "originServerName", origin_ca AS "originCa",
        paused, development_until AS "developmentUntil", position::float8 AS position, md5(defaults::text) AS "defaultsDigest"
      FROM site, cluster WHERE site.id = $1`,

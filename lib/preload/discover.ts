@@ -5,7 +5,7 @@ import type { Sql } from '@/lib/purge/log';
 import type { Bytes } from '@/lib/text/decode';
 import { storable } from '@/lib/text/sql';
 import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from './add-urls';
-import { isOnHost, resolveUrl } from './judge';
+import { isOnSite, resolveUrl } from './judge';
 import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
@@ -139,7 +139,7 @@ class Discovery {
     if (this.cancelled || this.filesTried > MAX_FILES) return;
     const refuse = (problem: string): void => {
       const resolved = resolveUrl(url, this.job.site.url);
-      if (resolved && isOnHost(resolved, this.job.site.host)) this.complete = false;
+      if (resolved && isOnSite(resolved, this.job.site)) this.complete = false;
       this.report({ url, kind: 'sitemap', found: 0, problem });
     };
     if (++this.filesTried > MAX_FILES)

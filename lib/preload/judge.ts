@@ -1,8 +1,8 @@
-import type { Rules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/target';
 import { compilePaths } from '@/lib/contracts/patterns';
 import type { PreloadReason } from '@/lib/contracts/preload-reasons';
 import { hostName, joinTarget, normalizePath, queryPairs, splitTarget } from '@/lib/contracts/url';
+import type { JobSite } from '@/lib/jobs/site';
 import { MAX_TARGET_LENGTH, storable } from '@/lib/text/sql';
 import { isPaginated } from './pagination';
 
@@ -30,8 +30,9 @@ export function resolveUrl(text: string, base: string): URL | undefined {
 }
 
 /** The scheme and port do not matter: requests find their site by host name alone. */
-export function isOnHost(url: URL, host: string): boolean {
-  return hostName(url.host) === host;
+export function isOnSite(url: URL, { host, aliases }: Pick<JobSite, 'host' | 'aliases'>): boolean {
+  const name = hostName(url.host);
+  return name === host || aliases.includes(name);
 }
 
 function offSite(text: string, skip: PreloadReason): Judged {
@@ -39,7 +40,7 @@ function offSite(text: string, skip: PreloadReason): Judged {
 }
 
 /** Decides, with no I/O, whether a URL is worth warming. */
-export function compileJudge(site: Rules & { url: string }): Judge {
+export function compileJudge(site: JobSite): Judge {
   const { excludePaths, onlyPaths, pagination } = site.settings.preload;
   const [excluded, listed] = [compilePaths(excludePaths), compilePaths(onlyPaths)];
 
@@ -69,7 +70,7 @@ export function compileJudge(site: Rules & { url: string }): Judge {
         base !== undefined || /^(?:https?:)?\//i.test(text) ? resolveUrl(text, base ?? site.url) : undefined;
       // U+FFFD stands for bytes that were not in the file's encoding, so the real URL is unknown.
       if (!url || text.includes('\uFFFD')) return offSite(text, 'bad-url');
-      if (isOnHost(url, site.host)) return judge(url.pathname + url.search);
+      if (isOnSite(url, site)) return judge(url.pathname + url.search);
       return offSite(url.origin + url.pathname + url.search, 'other-host');
     },
   };

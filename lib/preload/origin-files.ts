@@ -4,7 +4,7 @@ import { connectorFor } from '@/lib/runtime/origin-tls';
 import { originAuthorization } from '@/lib/runtime/secrets';
 import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from '@/lib/text/decode';
 import type { Gate } from './gate';
-import { isOnHost, resolveUrl } from './judge';
+import { isOnSite, resolveUrl } from './judge';
 
 const USER_AGENT = 'Mozilla/5.0 (compatible; Warmfront preload)';
 const MAX_REDIRECTS = 5;
@@ -67,7 +67,7 @@ export class OriginFiles {
     });
     const chain = new Set<string>();
     let url = resolveUrl(address, this.site.url);
-    while (url && isOnHost(url, this.site.host)) {
+    while (url && isOnSite(url, this.site)) {
       const path = url.pathname + url.search;
       if (chain.has(path) || chain.size > MAX_REDIRECTS) return fail('Its redirects never end.');
       if (this.requested.has(path)) return fail('It has been read already.', 'repeat');

@@ -15,6 +15,6 @@ export function fingerprintOf(site: JobSite): string {
   const parts = [url, origin, originAuth, preset, cache, settings.limits, finding, optimizerKey(site)];
   const trust = [site.originServerName, site.originCa].filter(Boolean);
   return createHash('sha256')
-    .update(JSON.stringify([...parts, ...trust]))
+    .update(JSON.stringify([...parts, ...trust, ...site.aliases]))
     .digest('base64url');
 }

@@ -1,9 +1,10 @@
 import { Readable } from 'node:stream';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readUrlList } from './url-list';
 
 const [A, B] = ['https://a.test/équipe/', 'https://a.test/rooms/1,2/'];
-const read = (content: string | Buffer) => readUrlList(Readable.from([Buffer.from(content)]), 'a.test');
+const read = (content: string | Buffer) =>
+  readUrlList(Readable.from([Buffer.from(content)]), ['a.test', 'www.a.test']);
 const locs = async (content: string | Buffer) => (await read(content)).entries.map(({ loc }) => loc);
 
 test.each([
@@ -25,6 +26,29 @@ test.each([
   ['a sitemap', `<urlset><url><loc>${A}</loc></url><url><loc>${B}</loc></url></urlset>`],
 ])('reads a list with %s', async (_, content) => {
   expect(await locs(content)).toEqual([A, B]);
+});
+
+describe.each([',', ';', '\t', '|'])('columns divided by %j', (separator) => {
+  const others = [',', ';', '\t', '|'].filter((other) => other !== separator);
+  const table = (rows: string[][]) => rows.map((cells) => cells.join(separator)).join('\n');
+
+  test.each(others)('are found although titles hold %j', async (other) => {
+    for (const heading of [
+      ['URL', 'Title'],
+      ['Adresse', 'Titel'],
+    ])
+      for (const first of ['One', `Page${other}one`]) {
+        const rows = [heading, ['/a/', first], ['/b/', `Link${other}two`], ['/c/', 'Three']];
+        expect(await locs(table(rows))).toEqual(['/a/', '/b/', '/c/']);
+        expect(await locs(table(rows.map((cells) => cells.toReversed())))).toEqual(['/a/', '/b/', '/c/']);
+        expect(await locs(table(rows.slice(1)))).toEqual(['/a/', '/b/', '/c/']);
+        expect(await locs(table([...rows, ['/d/']]))).toEqual(['/a/', '/b/', '/c/', '/d/']);
+      }
+  });
+});
+
+test('a tab after only some URLs still ends them', async () => {
+  expect(await locs('/a/\n/b/\tnew')).toEqual(['/a/', '/b/']);
 });
 
 test('takes paths and bare host names, and names the lines that hold no URL', async () => {

@@ -29,40 +29,84 @@ const CLOSING = /(?<![\s"'”’>,;])[\s"'”’>,;]+$/;
 const BETWEEN_URLS = /[\s,;|](?=["'“‘<]?https?:\/\/)|\s(?=\/\w)/i;
 
 /** The URL or path in a cell, without what documents and spreadsheets put around it. */
-function addressIn(cell: string, host: string): string | undefined {
+function addressIn(cell: string, hosts: string[]): string | undefined {
   const text = tidy(cell).replace(OPENING, '').replace(CLOSING, '');
   if (/^(?:https?:\/)?\//i.test(text)) return text;
-  const bare = text.toLowerCase().startsWith(host) && /^(?::\d+)?(?:[/?]|$)/.test(text.slice(host.length));
+  const bare = hosts.includes(/^([^:/?]+)(?::\d+)?(?:[/?]|$)/.exec(text)?.[1]?.toLowerCase() ?? '');
   return bare ? `http://${text}` : undefined;
 }
 
+/** The first lines of a list, as one separator divides them. */
+interface Split {
+  delimiter: string;
+  /** Rows of several cells in which no separator finds an address. */
+  headings: string[][];
+  records: string[][];
+}
+
+type IsAddress = (cell: string) => boolean;
+
+function countOf(records: string[][], test: (cells: string[]) => boolean): number {
+  return records.filter(test).length;
+}
+
+function namesUrls(cell: string): boolean {
+  return URL_HEADING.test(cell.replace(/["\s]/g, ''));
+}
+
+/** How many records have the shape of a heading. Records with more cells count for less: a title may hold the separator. */
+function fitOf({ headings, records }: Split): number {
+  const fits = headings.map(
+    ({ length }) =>
+      countOf(records, (cells) => cells.length === length) +
+      countOf(records, (cells) => cells.length > length) * 0.75,
+  );
+  return Math.max(0, ...fits);
+}
+
 /** URLs may hold commas and semicolons, so with no heading a separator must plainly end or start a URL on every line. */
-function dividesColumns(delimiter: string, sample: string[], host: string): boolean {
-  const isAddress = (cell: string): boolean => addressIn(cell, host) !== undefined;
-  const rows = sample.map((text) => text.trim().split(delimiter));
-  const records = rows.filter((cells) => cells.some(isAddress));
-  const headings = rows.filter((cells) => cells.length > 1 && !cells.some(isAddress));
-  if (headings.some((cells) => cells.some((cell) => URL_HEADING.test(cell.replace(/["\s]/g, '')))))
-    return true;
-  if (records.every((cells) => cells.every((cell) => isAddress(cell) || cell.trim() === ''))) return false;
-  if (delimiter === '\t') return true;
-  if (headings.some(({ length }) => records.every((cells) => cells.length >= length))) return true;
-  const divided = records.filter(([first = '', ...rest]) => {
+function dividesPlainly({ delimiter, records }: Split, isAddress: IsAddress): boolean {
+  if (delimiter === '\t') return records.every((cells) => cells.length > 1);
+  const divided = records.every(([first = '', ...rest]) => {
     const pathGoesOn = /\/$|\.[a-z]{3,4}$/.test(rest.at(-1) ?? '/');
     return !isAddress(first) || (rest.length > 0 && first.endsWith('"')) || !pathGoesOn;
   });
-  return divided.length === records.length && !records.every(([first]) => /^[^"]*\?/.test(first ?? ''));
+  return divided && !records.every(([first]) => /^[^"]*\?/.test(first ?? ''));
 }
 
-function delimiterOf(lines: Line[], host: string): string | undefined {
-  const sample = lines.slice(0, SAMPLE_LINES).map(({ text }) => text);
-  const declared = /^"?sep=(.)/.exec(sample[0] ?? '')?.[1];
-  const used = DELIMITERS.filter((delimiter) => sample.some((text) => text.trim().includes(delimiter)));
-  return declared ?? used.find((delimiter) => dividesColumns(delimiter, sample, host));
+function splitsOf(sample: string[], isAddress: IsAddress): Split[] {
+  const used = DELIMITERS.filter((delimiter) => sample.some((text) => text.includes(delimiter)));
+  const prose = sample.filter((text) => !used.some((delimiter) => text.split(delimiter).some(isAddress)));
+  return used.map((delimiter) => ({
+    delimiter,
+    headings: prose.map((text) => text.split(delimiter)).filter((cells) => cells.length > 1),
+    records: sample.map((text) => text.split(delimiter)).filter((cells) => cells.some(isAddress)),
+  }));
 }
 
-function rowsOf(lines: Line[], host: string): Row[] {
-  const delimiter = delimiterOf(lines, host);
+/** The surest evidence decides: a declaration, a heading such as "URL", any heading that fits the rows, then the rows alone. */
+function delimiterOf(lines: Line[], hosts: string[]): string | undefined {
+  const declared = /^"?sep=(.)/.exec(lines[0]?.text ?? '')?.[1];
+  if (declared !== undefined) return declared;
+  const isAddress: IsAddress = (cell) => addressIn(cell, hosts) !== undefined;
+  const sample = lines.slice(0, SAMPLE_LINES).map(({ text }) => text.trim());
+  const splits = splitsOf(sample, isAddress).filter(({ records }) => records.length > 0);
+  // A separator with nothing but URLs around it divides entries, and not columns.
+  const tables = splits.filter(({ records }) =>
+    records.some((cells) => cells.some((cell) => !isAddress(cell) && cell.trim() !== '')),
+  );
+  const byFit = (list: Split[]): Split[] => list.toSorted((a, b) => fitOf(b) - fitOf(a));
+  const chosen =
+    byFit(splits).find((split) => fitOf(split) > 0 && split.headings.flat().some(namesUrls)) ??
+    byFit(tables).find((split) => fitOf(split) > split.records.length / 2) ??
+    tables.find((split) => dividesPlainly(split, isAddress)) ??
+    // No URL holds a tab.
+    tables.find(({ delimiter }) => delimiter === '\t');
+  return chosen?.delimiter;
+}
+
+function rowsOf(lines: Line[], hosts: string[]): Row[] {
+  const delimiter = delimiterOf(lines, hosts);
   if (delimiter === undefined) return lines.map((line) => ({ ...line, cells: [line.text] }));
   const rows: Row[] = [];
   try {
@@ -86,17 +130,18 @@ function rowsOf(lines: Line[], host: string): Row[] {
 }
 
 /** The column under a heading such as "URL", or else the one with the most addresses on the site. */
-function urlColumn(rows: Row[], host: string): number {
+function urlColumn(rows: Row[], hosts: string[]): number {
   const scores = new Map<number, number>();
   const headed = new Set<number>();
   for (const { cells } of rows.slice(0, SAMPLE_LINES)) {
     for (const [column, cell] of cells.entries()) {
       if (scores.size === 0 && URL_HEADING.test(tidy(cell))) headed.add(column);
-      const address = addressIn(cell, host)?.toLowerCase();
+      const address = addressIn(cell, hosts)?.toLowerCase();
       if (address)
         scores.set(
           column,
-          (scores.get(column) ?? 0) + (address.startsWith('/') || address.includes(host) ? 2 : 1),
+          (scores.get(column) ?? 0) +
+            (address.startsWith('/') || hosts.some((host) => address.includes(host)) ? 2 : 1),
         );
     }
   }
@@ -119,8 +164,8 @@ async function filledLines(text: AsyncIterable<string>): Promise<Line[]> {
   return lines;
 }
 
-/** Reads an operator's list for the site `host`: one URL a line, CSV with any common separator, or a sitemap. */
-export async function readUrlList(bytes: Bytes, host: string): Promise<UrlList> {
+/** Reads an operator's list for the site with these host names: one URL a line, CSV with any common separator, or a sitemap. */
+export async function readUrlList(bytes: Bytes, hosts: string[]): Promise<UrlList> {
   const { isMarkup, text } = await openText(bytes);
   if (isMarkup) {
     const { isIndex, entries } = await parseSitemapXml(text);
@@ -131,17 +176,17 @@ export async function readUrlList(bytes: Bytes, host: string): Promise<UrlList> 
     return { entries, ignored: [] };
   }
 
-  const rows = rowsOf(await filledLines(text), host);
-  const column = urlColumn(rows, host);
+  const rows = rowsOf(await filledLines(text), hosts);
+  const column = urlColumn(rows, hosts);
   const list: UrlList = { entries: [], ignored: [] };
   for (const { line, text: shown, cells } of rows) {
-    const address = addressIn(cells[column] ?? '', host);
+    const address = addressIn(cells[column] ?? '', hosts);
     if (address === undefined) list.ignored.push({ line, text: tidy(shown).slice(0, 100) });
     else if (address.includes('\uFFFD'))
       throw new FileError(`Line ${line} is not UTF-8: "${address.slice(0, 100)}". Save the file as UTF-8.`);
     else
       list.entries.push(
-        ...address.split(BETWEEN_URLS).map((part) => ({ loc: addressIn(part, host) ?? part })),
+        ...address.split(BETWEEN_URLS).map((part) => ({ loc: addressIn(part, hosts) ?? part })),
       );
   }
   if (list.entries.length > MAX_FILE_URLS) throw new FileError(TOO_MANY_URLS);

@@ -10,9 +10,9 @@ import { requireSite } from '@/lib/services/site/rows';
 import { escapeLike, storable } from '@/lib/text/sql';
 
 /** Patterns that find a path whether it is typed with its accents or percent-encoded, alone or as a full URL. */
-function patternsFor(search: string, host: string): [typed: string, decoded: string] {
+function patternsFor(search: string, hosts: string[]): [typed: string, decoded: string] {
   const address = parseAddress(search);
-  const text = address?.host === host ? joinTarget(address) : search;
+  const text = address?.host !== undefined && hosts.includes(address.host) ? joinTarget(address) : search;
   const holding = (part: string): string => `%${escapeLike(storable(part))}%`;
   return [holding(text), holding(readable(text))];
 }
@@ -43,9 +43,9 @@ export async function listPreloadUrls(
   siteId: string,
   query: UrlQuery,
 ): Promise<Page<PreloadUrl>> {
-  const { host } = await requireSite(context, 'view', siteId);
+  const { host, aliases } = await requireSite(context, 'view', siteId);
   const { cursor, limit, search, state = null, source = null, reason = null } = query;
-  const patterns = search ? patternsFor(search, host) : [null, null];
+  const patterns = search ? patternsFor(search, [host, ...aliases]) : [null, null];
   const found = await sqlOf(context.db)<{ id: bigint }>(MATCHING_IDS, [
     siteId,
     serialCursor(cursor) ?? 0n,

@@ -10,9 +10,9 @@ import { requireSite } from '@/lib/services/site/rows';
 import { type Bytes, FileError } from '@/lib/text/decode';
 import { changeQueue, requirePreloadable } from './change-queue';
 
-async function readList(bytes: Bytes, host: string): Promise<UrlList> {
+async function readList(bytes: Bytes, hosts: string[]): Promise<UrlList> {
   try {
-    const list = await readUrlList(bytes, host);
+    const list = await readUrlList(bytes, hosts);
     if (list.entries.length > 0) return list;
     const [first] = list.ignored;
     const cause = first ? `Line ${first.line}: "${first.text}" is not a URL.` : 'The list is empty.';
@@ -26,7 +26,7 @@ async function readList(bytes: Bytes, host: string): Promise<UrlList> {
 export async function addOwnUrls(context: ServiceContext, siteId: string, bytes: Bytes): Promise<ListResult> {
   const row = await requireSite(context, 'operate', siteId);
   requirePreloadable(row);
-  const { entries, ignored } = await readList(bytes, row.host);
+  const { entries, ignored } = await readList(bytes, [row.host, ...row.aliases]);
 
   const counts = await changeQueue(context, siteId, 'add-urls', async (sql) => {
     const site = await loadSite(sql, siteId);
