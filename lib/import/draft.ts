@@ -80,6 +80,11 @@ export class Draft {
     return entries.slice(0, MAX_LINES);
   }
 
+  /** What the setting will be, as far as the file has been read. */
+  value(key: SettingKey): unknown {
+    return this.#applied.get(key)?.value ?? this.#current(key);
+  }
+
   /** Returns whether the value was accepted. */
   set(sources: string[], key: SettingKey, value: unknown, note?: string): boolean {
     const { data, error } = this.#field(key).schema.safeParse(value);
@@ -97,7 +102,7 @@ export class Draft {
     note?: string,
   ): number {
     const { schema } = this.#field(key);
-    const lines = new Set((this.#applied.get(key)?.value ?? this.#current(key)) as string[]);
+    const lines = new Set(this.value(key) as string[]);
     let accepted = 0;
     for (const entry of entries) {
       const usable = entry.length <= MAX_LINE_LENGTH && !/[\r\n]/.test(entry);

@@ -1,20 +1,15 @@
 import { isObject, type JsonObject } from '@/lib/contracts/json';
 import type { Draft, SettingKey } from './draft';
+import { addIgnoredParameters } from './ignored-parameters';
 import { delimitedRegex, fromGlobOrRegex } from './patterns';
 
-const LISTS: [key: string, setting: SettingKey, kind: 'path' | 'name', note?: string][] = [
+const LISTS: [key: string, setting: SettingKey, kind: 'path' | 'name'][] = [
   ['nocache_paths', 'cache.excludePaths', 'path'],
   ['nocache_cookies', 'cache.bypassCookies', 'name'],
   ['ignore_cookies', 'cache.ignoreCookies', 'name'],
-  [
-    'ignore_request_keys',
-    'cache.ignoreQuery',
-    'name',
-    'MilliCache keeps a copy for any other parameter. Here it bypasses, until you list it under "Parameters that vary the page".',
-  ],
 ];
 
-const OWN_KEYS = ['ttl', 'grace', 'unique', 'gzip', ...LISTS.map(([key]) => key)];
+const OWN_KEYS = ['ttl', 'grace', 'unique', 'gzip', 'ignore_request_keys', ...LISTS.map(([key]) => key)];
 const SLASHED_NOTE =
   'An entry between slashes, such as /cart/, is a regular expression. It covers every path that holds that text.';
 
@@ -44,7 +39,7 @@ function readLifetimes(cache: JsonObject, draft: Draft): void {
 export function readMilliCache(file: JsonObject, draft: Draft): void {
   const cache = isObject(file.cache) ? file.cache : {};
   readLifetimes(cache, draft);
-  for (const [key, setting, kind, note] of LISTS) {
+  for (const [key, setting, kind] of LISTS) {
     const entries = draft.readList(`cache.${key}`, cache[key]);
     const slashed =
       kind === 'path' && entries.some((entry) => /^\/[\w-]+\/$/.test(entry) && delimitedRegex(entry));
@@ -53,9 +48,16 @@ export function readMilliCache(file: JsonObject, draft: Draft): void {
       setting,
       entries,
       (entry) => fromGlobOrRegex(entry, kind),
-      slashed ? SLASHED_NOTE : note,
+      slashed ? SLASHED_NOTE : undefined,
     );
   }
+  addIgnoredParameters(
+    draft,
+    'cache.ignore_request_keys',
+    draft.readList('cache.ignore_request_keys', cache.ignore_request_keys),
+    (entry) => fromGlobOrRegex(entry, 'name'),
+    'MilliCache keeps a copy for any other parameter. Here it bypasses, until you list it under "Parameters that vary the page".',
+  );
   // Ignoring such a cookie, as the WordPress presets do, would give its visitor someone else's page.
   if ('ignore_cookies' in cache) {
     const note =

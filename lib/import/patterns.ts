@@ -59,14 +59,17 @@ export function fromUrlEndRegex(entry: string): string {
   return ORIGIN.test(entry) ? fromPathRegex(entry) : fromRegex(entry, 'path', 'end');
 }
 
-/** A regular expression over a script element. People paste addresses with their `?ver=`, and mean it literally. */
+/** A delay exclusion: a regular expression over a script element, in which WP Rocket takes `+` and `?ver` as text. */
 export function fromElementRegex(entry: string): string {
-  return fromRegex(entry.replace(/(?<!\\)\?ver=/g, '\\?ver='), 'text', 'none');
+  const escaped = entry.replace(/\\.|\+|\?ver/g, (found) => (found.startsWith('\\') ? found : `\\${found}`));
+  return fromRegex(escaped, 'text', 'none');
 }
 
 /** A regular expression over a file's address. Ours sees the whole element, in which the address ends at a quote. */
 export function fromAddressRegex(entry: string): string {
-  return fromElementRegex(entry.replace(/^\^/, `(?:^|["'=\\s])`).replace(/(?<!\\)\$$/, `(?:["'\\s>]|$$)`));
+  const bounded = entry.replace(/^\^/, `(?:^|["'=\\s])`).replace(/(?<!\\)\$$/, `(?:["'\\s>]|$$)`);
+  // People paste addresses with their `?ver=`, and mean it literally.
+  return fromRegex(bounded.replace(/(?<!\\)\?ver=/g, '\\?ver='), 'text', 'none');
 }
 
 export function fromLiteral(text: string, kind: 'name' | 'text'): string {

@@ -91,6 +91,39 @@ describe('a WP Rocket file', () => {
     ]);
   });
 
+  const stays = async (file: object, scripts: string[]) => {
+    const matches = compilePatterns((await imported(file)).settings.js.exclude, 'text');
+    return scripts.map((attributes) => matches(`<script ${attributes}>`));
+  };
+
+  test('in safe mode delays only scripts that are not part of WordPress', async () => {
+    const own = [
+      'src="/wp-content/themes/a/menu.js"',
+      'src="/wp-includes/js/a.js"',
+      'src="//cdn.test/jquery-3.7.1.slim.min.js"',
+      'src="//cdn.test/jquery-migrate.js?v=1"',
+      'id="menu-js-before"',
+      'id="menu-js-after"',
+    ];
+    const file = { delay_js: 1, delay_js_execution_safe_mode: '1' };
+    expect(await stays(file, own)).not.toContain(false);
+    expect(await stays(file, ['src="//ads.test/a.js"', 'src="//cdn.test/jquery.zoom.js"'])).not.toContain(
+      true,
+    );
+    expect(await stays({ ...file, delay_js_execution_safe_mode: 0 }, own)).not.toContain(true);
+    expect(await stays({ ...file, delay_js: 0, defer_all_js: 1 }, own)).not.toContain(true);
+  });
+
+  test.each([
+    ['delay_js_exclusions', 'a+b.js', 'a+b.js', 'aab.js'],
+    ['delay_js_exclusions', 'a\\+b.js', 'a+b.js', 'aab.js'],
+    ['delay_js_exclusions', '/(c++|go)/', '/c++/', '/cc/'],
+    ['delay_js_exclusions_selected_exclusions', 'a.js?version', 'a.js?version', 'a.jversion'],
+    ['exclude_defer_js', 'a+b.js', 'aab.js', 'a+b.js'],
+  ])('reads %s %s as WP Rocket does', async (key, entry, matched, missed) => {
+    expect(await stays({ [key]: [entry] }, [`src="${matched}"`, `src="${missed}"`])).toEqual([true, false]);
+  });
+
   test('without mobile caching lets phones bypass, and not tablets', async () => {
     const { why } = await imported({ cache_mobile: 0, do_caching_mobile_files: 1 });
     expect(Object.values(USER_AGENTS).map((agent) => why('/', { 'user-agent': agent }))).toEqual([
@@ -103,6 +136,7 @@ describe('a WP Rocket file', () => {
   test.each([
     [{ purge_cron_interval: 0, purge_cron_unit: '' }, { cache: { lifespanSeconds: 0 } }],
     [{ cache_mobile: null }, {}],
+    [{ host_fonts_locally: 1, auto_preload_fonts: 1 }, { fonts: { selfHost: true, preload: 'on' } }],
     [{ purge_cron_interval: 3 }, { cache: { lifespanSeconds: 10_800 } }],
     [
       { async_css: true, remove_unused_css: '0', defer_all_js: '1' },
@@ -169,6 +203,22 @@ describe('a MilliCache file', () => {
     ['/', 'currency=EUR', 'unknown-cookie'],
   ])('keeps its meaning for %s with the cookie "%s"', async (target, cookie, expected) => {
     expect((await imported(milliCacheFile)).why(target, { cookie })).toBe(expected);
+  });
+
+  test.each(['_*', '*', '/^_/', '#e#i', '_embed'])('ignoring %s changes no REST response', async (entry) => {
+    const { plan, why } = await imported({ cache: { ignore_request_keys: [entry, 'ref_*'] } });
+    for (const name of ['_embed', '_fields[]', '_locale', '_jsonp', '_method', '_of_a_plugin', 'per_page'])
+      expect(why(`/wp-json/wp/v2/posts?${name}=1`)).not.toBe('key /wp-json/wp/v2/posts');
+    expect(why('/?ref_a=1&_ga=2')).toBe('key /');
+    expect(plan.skipped).toMatchObject([{ entry, attention: true, text: expect.stringContaining('_embed') }]);
+  });
+
+  test('a pattern that is too wide still ignores the tracking parameters that it covers', async () => {
+    const { why } = await imported(
+      { cache: { ignore_request_keys: ['_*'] } },
+      { cache: { ignoreQuery: [] } },
+    );
+    expect([why('/?_gl=1&_=2'), why('/?gclid=1')]).toEqual(['key /', 'unknown-query']);
   });
 });
 

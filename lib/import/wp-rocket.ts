@@ -25,6 +25,8 @@ const SWITCHES: [key: string, setting: SettingKey, values?: [unknown, unknown]][
   ['lazyload_iframes', 'frames.lazy', ['off', 'on']],
   ['lazyload_youtube', 'frames.placeholders'],
   ['image_dimensions', 'images.dimensions', ['off', 'on']],
+  ['host_fonts_locally', 'fonts.selfHost'],
+  ['auto_preload_fonts', 'fonts.preload', ['auto', 'on']],
   ['minify_css', 'minify.css'],
   ['minify_js', 'minify.js'],
 ];
@@ -61,7 +63,19 @@ const HINTS: [key: string, toHint: (entry: string) => string][] = [
   ['dns_prefetch', (entry) => `dns-prefetch ${entry}`],
 ];
 
+const SAFE_MODE = 'delay_js_execution_safe_mode';
+
+/** Safe mode delays neither the site's own files, nor jQuery from any host, nor the inline code that WordPress attaches to a file. */
+const SAFE_MODE_SCRIPTS = [
+  '/wp-content/',
+  '/wp-includes/',
+  're:/jquery(?:-migrate)?[-.\\d]*(?:slim\\.)?(?:min\\.)?js\\b',
+  'js-before',
+  'js-after',
+];
+
 const READ_KEYS = new Set([
+  SAFE_MODE,
   ...[...SWITCHES, ...LISTS, ...HINTS].map(([key]) => key),
   ...MODES.flatMap(([, modes]) => Object.keys(modes)),
   ...['purge_cron_interval', 'purge_cron_unit', 'cache_mobile', 'do_caching_mobile_files', 'critical_css'],
@@ -150,6 +164,15 @@ function readModes(file: JsonObject, draft: Draft): void {
   }
 }
 
+function readSafeMode(file: JsonObject, draft: Draft): void {
+  const on = draft.readSwitch(SAFE_MODE, file[SAFE_MODE]);
+  if (on === undefined) return;
+  // With delay off, the same list would keep these scripts from being deferred.
+  if (on && draft.value('js.mode') === 'delay')
+    draft.add(SAFE_MODE, 'js.exclude', SAFE_MODE_SCRIPTS, asWritten, ONE_SCRIPT_LIST);
+  else draft.skip(SAFE_MODE, 'not-needed', on ? 'Scripts are not delayed.' : 'Safe mode is off.');
+}
+
 function readHints(file: JsonObject, draft: Draft): void {
   const sources = HINTS.filter(
     ([key, toHint]) => draft.add(key, 'hints.entries', draft.readList(key, file[key]), toHint) > 0,
@@ -175,6 +198,7 @@ export function readWpRocket(file: JsonObject, draft: Draft): void {
   }
   readDevices(file, draft);
   readModes(file, draft);
+  readSafeMode(file, draft);
   readHints(file, draft);
   if (file.critical_css) draft.set(['critical_css'], 'css.fallback', file.critical_css);
 
