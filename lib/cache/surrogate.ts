@@ -4,7 +4,13 @@ import { isCompressible } from './kinds';
 import type { Rules } from './rules';
 
 const DEVICE = 'warmfront';
-export const SURROGATE_CAPABILITY = `${DEVICE}="ESI/1.0"`;
+const OFFERS = { esi: `${DEVICE}="ESI/1.0"`, tags: `${DEVICE}="tags/1"`, both: `${DEVICE}="ESI/1.0 tags/1"` };
+
+/** The value of Surrogate-Capability. WordPress's Proxy Cache Purge offers to purge by tag only when it sees `tags/1`. */
+export function surrogateCapability({ esi, preset }: Pick<Rules, 'esi' | 'preset'>): string | undefined {
+  if (preset === 'wordpress' || preset === 'woocommerce') return esi ? OFFERS.both : OFFERS.tags;
+  return esi ? OFFERS.esi : undefined;
+}
 
 /** The members of Surrogate-Control, in lower case, less those that `;name` addresses to another surrogate. */
 export function surrogateDirectives(fields: Fields): Directives {

@@ -4,7 +4,7 @@ import { deviceClass, deviceOf } from '@/lib/cache/devices';
 import { hopByHop, type RequestHeaders, tokens } from '@/lib/cache/fields';
 import { remembered, rememberedFor } from '@/lib/cache/remembered';
 import type { CacheRequest } from '@/lib/cache/request';
-import { SURROGATE_CAPABILITY } from '@/lib/cache/surrogate';
+import { surrogateCapability } from '@/lib/cache/surrogate';
 import { hostName } from '@/lib/contracts/url';
 import { bareAddress, clientAddress } from '@/lib/runtime/addresses';
 import { schemeOf } from './scheme';
@@ -119,7 +119,7 @@ export function describeToOrigin(
   headers.host = site.url.host;
   headers['x-forwarded-for'] = client;
   headers['x-forwarded-proto'] = scheme;
-  if (site.rules.esi) headers['surrogate-capability'] = SURROGATE_CAPABILITY;
+  headers['surrogate-capability'] = surrogateCapability(site.rules);
   if (devices !== 'same') headers['x-mobile-class'] = deviceClass(devices, deviceOf(headers['user-agent']));
   return headers;
 }

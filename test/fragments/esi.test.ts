@@ -356,6 +356,13 @@ describe('HTTP', () => {
   test.each([
     ['the default', {}, 'warmfront="ESI/1.0"', 'guest'],
     ['standard', { preset: 'standard' }, undefined, include('/me')],
+    ['WordPress', { preset: 'wordpress' }, 'warmfront="ESI/1.0 tags/1"', 'guest'],
+    [
+      'a shop with ESI off',
+      { preset: 'woocommerce', settings: { fragments: { esi: false } } },
+      'warmfront="tags/1"',
+      include('/me'),
+    ],
     ['ESI off', { settings: { fragments: { esi: false } } }, undefined, include('/me')],
   ] as const)("under %s, the origin never sees a visitor's capability", async (_, options, offer, text) => {
     const site = await addSite({ '/': shell(include('/me'), SHARED), '/me': reply(who) }, options);
