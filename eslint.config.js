@@ -72,18 +72,28 @@ export default tseslint.config(
   layer('lib/optimize/media', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/css', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/jobs', [...jobs, 'lib/optimize'], { packages: ['next'] }),
-  layer('lib/proxy', [...policy, ...rewriting, 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'], {
-    packages: heavy,
-  }),
+  layer('lib/key-checks', [...policy, 'lib/purge'], { packages: heavy }),
+  layer('lib/key-checks/worker', [...jobs, 'lib/key-checks', 'lib/preload'], { packages: ['next'] }),
+  layer(
+    'lib/proxy',
+    [...policy, ...rewriting, 'lib/key-checks', 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'],
+    {
+      packages: heavy,
+    },
+  ),
   layer('lib/db', ['lib/contracts', 'lib/runtime'], { packages: ['next'] }),
   layer('lib/text', [], { packages: [...heavy, 'pg'] }),
   layer('lib/jobs', [...policy, 'lib/db', 'lib/runtime', 'lib/purge'], { packages: ['next'] }),
   layer('lib/preload', [...jobs, ...rewriting], { packages: ['next'] }),
   layer('lib/downstream', jobs, { packages: ['next'] }),
   layer('lib/certificates', jobs, { packages: ['next'] }),
-  layer('lib/scheduler', [...jobs, 'lib/certificates', 'lib/downstream', 'lib/preload', 'lib/optimize'], {
-    packages: ['next'],
-  }),
+  layer(
+    'lib/scheduler',
+    [...jobs, 'lib/certificates', 'lib/downstream', 'lib/key-checks', 'lib/preload', 'lib/optimize'],
+    {
+      packages: ['next'],
+    },
+  ),
   layer('lib/services', [
     ...jobs,
     'lib/downstream',

@@ -15,6 +15,7 @@ function partName(part: string): string {
   if (name === 'scheme') return `Over ${value.toUpperCase()}`;
   if (name === 'fragment') return 'ESI fragment';
   if (name === 'cookies') return `Cookies ${short}`;
+  if (name.startsWith('header:')) return `Header ${name.slice('header:'.length)} ${short}`;
   if (name === 'visitor') return `Signed-in visitor ${short}`;
   return name === 'accept' ? `Accept ${short}` : (DEVICES[part] ?? part);
 }

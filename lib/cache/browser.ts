@@ -7,6 +7,7 @@ import { isVersioned } from './kinds';
 import { OPT_OUT_FIELD } from './response';
 import type { Rules } from './rules';
 import { withoutEsiRequest } from './surrogate';
+import { namesOf } from './vary';
 
 const FOR_WARMFRONT = [...FLAG_FIELDS, OPT_OUT_FIELD, TARGETED_FIELDS[0], 'x-cache'];
 const LIFETIME_FIELDS = ['cache-control', 'expires', 'pragma'];
@@ -99,22 +100,28 @@ function withValidators(
 
 /** Tells caches further out what our key told apart. */
 function withVary(
-  { settings: { cache } }: Rules,
+  { settings: { cache }, learntCookies, learntHeaders }: Rules,
   fields: Fields,
   { head, bodies }: Entry,
   browserAge: number,
 ): Fields {
   const isPage = head.kind !== 'static';
   const keysCookies =
-    cache.varyCookies.length + cache.requireCookies.length > 0 && (isPage || !cache.staticIgnoresCookies);
+    cache.varyCookies.length + cache.requireCookies.length + learntCookies.size > 0 &&
+    (isPage || !cache.staticIgnoresCookies);
   const stated = fieldValue(fields, 'vary');
+  const named = new Set(tokens(stated));
   const added = [
     Boolean(bodies.gzip ?? bodies.br ?? fieldValue(fields, 'content-encoding')) && 'Accept-Encoding',
     isPage && cache.devices !== 'same' && 'User-Agent',
     isPage && cache.segmentHeader,
     // A browser that keeps a guest's page must not show it after signing in.
     (keysCookies || head.personal || (isPage && browserAge > 0)) && 'Cookie',
-  ].filter((name) => name && !tokens(stated).includes(name.toLowerCase()));
+    head.variant.includes('header:origin=') && 'Origin',
+    ...cache.varyHeaders,
+    ...learntHeaders.map(({ name, effect }) => isPage && effect !== 'ignore' && name),
+    ...namesOf(head.vary),
+  ].filter((name) => name && !named.has(name.toLowerCase()) && named.add(name.toLowerCase()));
   return added.length === 0 ? fields : replace(fields, 'Vary', [stated, ...added].filter(Boolean).join(', '));
 }
 

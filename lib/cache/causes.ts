@@ -1,8 +1,9 @@
 import type { Reason } from '@/lib/contracts/reasons';
 import { normalizePath, pairName, splitTarget } from '@/lib/contracts/url';
 import { cookieName, cookiePairs, roleOf } from './cookies';
-import { type Fields, fieldLines } from './fields';
+import type { Fields } from './fields';
 import type { CacheRequest } from './request';
+import { unsharedCookies } from './response';
 import type { Rules } from './rules';
 
 /** Says which cookie, parameter or URL was behind a miss or a pass, in words that are safe to keep: names, never values. */
@@ -63,6 +64,8 @@ const KINDS: Partial<Record<Reason, CauseKind>> = {
   'private-cookie': 'cookie',
   'signed-in': 'cookie',
   'unknown-cookie': 'cookie',
+  'learnt-cookie': 'cookie',
+  'vary-cookie': 'cookie',
   'set-cookie': 'cookie',
   'unknown-query': 'parameter',
 };
@@ -95,16 +98,12 @@ export function causesOf(
     ...new Set(pairs.slice(0, MAX_NAMES).map(name)),
   ];
   if (WITHOUT_DETAIL.has(reason)) return [];
-  if (reason === 'set-cookie') {
-    const pairs = fieldLines(replyFields, 'set-cookie').map((line) => line.split(';')[0] ?? '');
-    return distinct(
-      pairs.filter((pair) => !rules.droppedSetCookie(cookieName(pair))),
-      safeCookieName,
-    );
-  }
+  if (reason === 'set-cookie') return distinct(unsharedCookies(rules, replyFields), safeCookieName);
   if (KINDS[reason] === 'cookie')
     return distinct(
-      cookiePairs(headers.cookie).filter((pair) => roleOf(rules, cookieName(pair)) === reason),
+      cookiePairs(headers.cookie).filter(
+        (pair) => roleOf(rules, pair) === (reason === 'vary-cookie' ? 'unlisted' : reason),
+      ),
       safeCookieName,
     );
   if (reason === 'unknown-query')

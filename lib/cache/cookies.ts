@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Reason } from '@/lib/contracts/reasons';
+import { shapeOf } from './inputs';
 import { rememberedFor } from './remembered';
 import type { Rules } from './rules';
 
@@ -9,6 +10,10 @@ export const BYPASS_COOKIE = 'warmfront_bypass';
 export function cookieName(pair: string): string {
   const end = pair.indexOf('=');
   return (end < 0 ? pair : pair.slice(0, end)).trim();
+}
+
+export function cookieValue(pair: string): string {
+  return pair.slice(pair.indexOf('=') + 1).trim();
 }
 
 export function cookiePairs(header = ''): string[] {
@@ -30,6 +35,8 @@ export type CookieVerdict =
       keyed: string[];
       /** Some cookie was left out. */
       stripped: boolean;
+      /** One of those is on no list, so nothing says that it makes no difference. */
+      unlisted: boolean;
       /** The copy belongs to one signed-in visitor. */
       personal: boolean;
       /** A cookie is in `fragments.cookies`, so the copy will do only with its personal parts made anew. */
@@ -43,58 +50,89 @@ const BYPASS_ORDER = [
   'signed-in',
   'private-cookie',
   'unknown-cookie',
+  'learnt-cookie',
 ] as const;
 
-type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'keyed' | 'ignored';
+/** `learnt` is keyed unless its value looks personal. `unlisted` is ignored for want of anything that names it. */
+type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'keyed' | 'learnt' | 'ignored' | 'unlisted';
 
-export function roleOf(
-  { cookies, settings: { cache } }: Rules,
-  name: string,
-  named = cookies.named(name),
-): Role {
+/** A file has no parts to refresh, and what was learnt of pages says nothing about it. */
+function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
+  const { cookies, settings } = rules;
   if (name === BYPASS_COOKIE) return 'visitor-bypass';
   if (cookies.bypass(name)) return 'bypass-cookie';
-  if (named) return cookies.vary(name) ? 'keyed' : 'ignored';
+  if (onPage && cookies.named(name)) return cookies.vary(name) ? 'keyed' : 'ignored';
   if (cookies.private(name)) return 'private-cookie';
   if (cookies.signedIn(name)) {
     return ({ bypass: 'signed-in', 'per-visitor': 'personal', 'guest-copy': 'ignored' } as const)[
-      cache.signedIn
+      settings.cache.signedIn
     ];
   }
   if (cookies.vary(name)) return 'keyed';
-  return cache.otherCookies === 'ignore' || cookies.ignore(name) ? 'ignored' : 'unknown-cookie';
+  const rule = rules.learntCookies.get(name);
+  if (cookies.ignore(name) || rule?.effect === 'ignore') return 'ignored';
+  if (onPage && rule?.effect === 'vary') return rule.overruled ? 'keyed' : 'learnt';
+  if (rules.otherCookies === 'bypass') return 'unknown-cookie';
+  return onPage && rule ? 'learnt-cookie' : 'unlisted';
 }
 
-const cookieOnPage = rememberedFor((rules: Rules, name) => ({
+interface Judged {
+  name: string;
+  named: boolean;
+  role: Role;
+}
+
+const cookieOnPage = rememberedFor((rules: Rules, name): Judged => ({
   name,
   named: rules.cookies.named(name),
-  role: roleOf(rules, name),
+  role: roleOfName(rules, name, true),
 }));
-// A file has no parts to refresh.
-const cookieOnFile = rememberedFor((rules: Rules, name) => ({
+const cookieOnFile = rememberedFor((rules: Rules, name): Judged => ({
   name,
   named: false,
-  role: roleOf(rules, name, false),
+  role: roleOfName(rules, name, false),
 }));
+
+function judgePair(rules: Rules, pair: string, looksStatic: boolean): Judged {
+  const cookie = (looksStatic ? cookieOnFile : cookieOnPage)(rules, cookieName(pair));
+  const personal = cookie.role === 'learnt' && shapeOf(cookieValue(pair)) === 'token';
+  return personal ? { ...cookie, role: 'learnt-cookie' } : cookie;
+}
+
+/** What one `name=value` pair does to a request for a page. */
+export function roleOf(rules: Rules, pair: string): Role {
+  return judgePair(rules, pair, false).role;
+}
+
+function isLeftOut({ role }: Judged): boolean {
+  return role === 'ignored' || role === 'unlisted';
+}
 
 export function judgeCookies(rules: Rules, header: string | undefined, looksStatic: boolean): CookieVerdict {
   const pairs = cookiePairs(header);
-  const judge = looksStatic ? cookieOnFile : cookieOnPage;
-  const cookies = pairs.map((pair) => judge(rules, cookieName(pair)));
+  const cookies = pairs.map((pair) => judgePair(rules, pair, looksStatic));
   // Most visitors have only cookies that are ignored.
-  const allIgnored = cookies.every(({ role }) => role === 'ignored');
+  const allIgnored = cookies.every(isLeftOut);
   const has = (role: Role): boolean => cookies.some((cookie) => cookie.role === role);
   if (looksStatic && rules.settings.cache.staticIgnoresCookies && !has('visitor-bypass')) {
-    return { cacheable: true, keyed: [], stripped: cookies.length > 0, personal: false, named: false };
+    const stripped = cookies.length > 0;
+    return { cacheable: true, keyed: [], stripped, unlisted: false, personal: false, named: false };
   }
   const reason = allIgnored ? undefined : BYPASS_ORDER.find(has);
   if (reason) return { cacheable: false, reason };
   if (!looksStatic && !rules.requiredCookies.every((matches) => cookies.some(({ name }) => matches(name)))) {
     return { cacheable: false, reason: 'missing-cookie' };
   }
-  const keyed = allIgnored ? [] : pairs.filter((_, index) => cookies[index]?.role !== 'ignored').sort(byName);
-  const named = cookies.some((cookie) => cookie.named);
-  return { cacheable: true, keyed, stripped: has('ignored'), personal: has('personal'), named };
+  return {
+    cacheable: true,
+    keyed: allIgnored
+      ? []
+      : pairs.filter((pair) => !isLeftOut(judgePair(rules, pair, looksStatic))).sort(byName),
+    stripped: cookies.some(isLeftOut),
+    unlisted: has('unlisted'),
+    personal: !allIgnored && has('personal'),
+    named: cookies.some((cookie) => cookie.named),
+  };
 }
 
 function byName(left: string, right: string): number {

@@ -1,5 +1,5 @@
 import { queryPairs } from '@/lib/contracts/url';
-import { BYPASS_COOKIE, cookieName, cookiePairs } from './cookies';
+import { BYPASS_COOKIE, cookieName, cookiePairs, roleOf } from './cookies';
 import { type Fields, fieldLines, parseHttpDate, type RequestHeaders } from './fields';
 import { type Bypass, judgeRequest, type Lookup } from './request';
 import type { Rules } from './rules';
@@ -33,9 +33,10 @@ export function fragmentHeaders(visitor: RequestHeaders, page: Fields, now: numb
 }
 
 /** What a cookie that is not in the key says about its visitor. */
-function standingOf({ cookies, settings }: Rules, name: string): string[] {
+function standingOf(rules: Rules, pair: string): string[] {
+  const [{ cookies }, name] = [rules, cookieName(pair)];
   if (cookies.signedIn(name)) return ['signed-in'];
-  const unknown = settings.cache.otherCookies === 'bypass' && !cookies.ignore(name);
+  const unknown = ['unknown-cookie', 'learnt-cookie'].includes(roleOf(rules, pair));
   return unknown || cookies.private(name) || cookies.bypass(name) || cookies.named(name) ? ['session'] : [];
 }
 
@@ -57,7 +58,9 @@ export function judgeFragment(
   if (headers.authorization !== undefined) return { cacheable: false, reason: 'authorization' };
   const pairs = cookiePairs(headers.cookie);
   const isKeyed = (pair: string): boolean =>
-    cookieName(pair) === BYPASS_COOKIE || rules.cookies.vary(cookieName(pair));
+    cookieName(pair) === BYPASS_COOKIE ||
+    rules.cookies.vary(cookieName(pair)) ||
+    ['keyed', 'learnt'].includes(roleOf(rules, pair));
   const left = pairs.filter((pair) => !isKeyed(pair));
   const cookie = pairs.filter(isKeyed).join('; ');
   const lookup = judgeRequest(
@@ -71,12 +74,12 @@ export function judgeFragment(
     { method: 'GET', target, headers: { ...headers, cookie }, hasBody: false },
   );
   if (!lookup.cacheable) return lookup;
-  const standings = [...new Set(left.flatMap((pair) => standingOf(rules, cookieName(pair))))].sort();
+  const standings = [...new Set(left.flatMap((pair) => standingOf(rules, pair)))].sort();
   return {
     ...lookup,
     fragment: true,
     variant: [lookup.variant, 'fragment', ...standings].filter(Boolean).join(' '),
-    faithful: lookup.faithful && left.length === 0,
+    faithful: (varied) => left.length === 0 && lookup.faithful(varied),
     particular: standings.length > 0 || cookie !== '',
   };
 }

@@ -1,10 +1,12 @@
 import type { Reason } from '@/lib/contracts/reasons';
 import { digest, judgeCookies } from './cookies';
-import { alignedDevice, deviceClass, deviceOf } from './devices';
+import { alignedDevice, deviceClass, deviceOf, USER_AGENTS } from './devices';
 import { type Directives, parseCacheControl } from './directives';
 import type { RequestHeaders } from './fields';
+import { headerShape, judgedValue, keyedValue } from './inputs';
 import { rememberedFor } from './remembered';
 import type { Rules } from './rules';
+import { headerOf, PAGE_ACCEPT, sharedHeaders, withheldHeaders } from './shared-request';
 import { judgeTarget } from './target';
 
 /** A request as the origin would get it if it were passed through. */
@@ -19,12 +21,17 @@ export interface CacheRequest {
 export interface Lookup {
   cacheable: true;
   target: string;
-  /** Device class, segment, and digests of an unusual Accept and of the keyed cookies. Empty for the plain copy. */
+  /** Device class, segment, and digests of the keyed headers and cookies. Empty for the plain copy. */
   variant: string;
-  /** What the origin sees when a copy is made: nothing personal that is not in the key. Most hits never ask. */
-  headers(): RequestHeaders;
-  /** The origin would answer the visitor's real request in the same way, so one fetch serves both. */
-  faithful: boolean;
+  /**
+   * What the origin sees when a copy is made: nothing of the visitor that is not in the key. `varied` are the headers that
+   * the URL's Vary names. Most hits never ask.
+   */
+  headers(varied?: readonly string[]): RequestHeaders;
+  /** That is all that the visitor sent, so one fetch serves both. */
+  faithful(varied?: readonly string[]): boolean;
+  /** The visitor has a cookie that is left out although no list names it. */
+  unlisted: boolean;
   /** Query pairs that are not in the key. */
   ignored: string[];
   personal: boolean;
@@ -70,8 +77,11 @@ function headerReason(rules: Rules, headers: RequestHeaders): Reason | undefined
   // Android web views send X-Requested-With with every page, so only this one value counts.
   const ajax =
     headers['x-requested-with']?.toLowerCase() === 'xmlhttprequest' ||
-    (headers['hx-request'] ?? headers['turbo-frame'] ?? headers['x-inertia'] ?? headers['x-pjax']) !==
-      undefined;
+    (headers['hx-request'] ??
+      headers['turbo-frame'] ??
+      headers['x-inertia'] ??
+      headers['x-pjax'] ??
+      headers.rsc) !== undefined;
   return ajax && cache.bypassAjax ? 'ajax' : undefined;
 }
 
@@ -89,6 +99,18 @@ function requestDirectives(rules: Rules, headers: RequestHeaders): Directives {
     : NO_DIRECTIVES;
 }
 
+/** The headers that a page's key holds by a verdict, or nothing when one of them bypasses. */
+function learntHeaders(rules: Rules, target: string, headers: RequestHeaders): RequestHeaders | undefined {
+  const keyed: RequestHeaders = {};
+  for (const { name, effect, overruled, pages } of rules.learntHeaders) {
+    const value = judgedValue(name, headerOf(headers, name));
+    if (value === undefined || effect === 'ignore' || (pages && !pages.includes(target))) continue;
+    if (effect === 'bypass' || (!overruled && headerShape(name, value) === 'token')) return undefined;
+    keyed[name] = value;
+  }
+  return keyed;
+}
+
 export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypass {
   const refused = protocolReason(request);
   if (refused) return { cacheable: false, reason: refused };
@@ -103,11 +125,12 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
   const unrefreshed = cookies.named && refreshReason(request.headers);
   if (unrefreshed) return { cacheable: false, reason: unrefreshed };
 
-  const { devices, segmentHeader, segmentValues } = rules.settings.cache;
+  const { devices, segmentHeader, segmentValues, varyHeaders } = rules.settings.cache;
   const { headers } = request;
-  const changes: RequestHeaders = {};
+  const keyed = url.looksStatic ? {} : learntHeaders(rules, url.target, headers);
+  if (!keyed) return { cacheable: false, reason: 'learnt-header' };
+  const fixed: RequestHeaders = {};
   const variant: string[] = [];
-  let faithful = url.target === request.target;
 
   const scheme = headers['x-forwarded-proto'] ?? rules.scheme;
   if (rules.scheme && scheme !== rules.scheme) variant.push(`scheme=${scheme}`);
@@ -116,43 +139,65 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     const device = deviceOf(headers['user-agent']);
     const keptAs = deviceClass(devices, device) ?? device;
     variant.push(keptAs);
-    const aligned = alignedDevice(headers, device, keptAs);
-    if (aligned) faithful = false;
-    Object.assign(changes, aligned);
+    if (rules.standard) Object.assign(fixed, alignedDevice(headers, device, keptAs));
+    else fixed['x-mobile-class'] = keptAs;
+    if (!rules.standard && !varyHeaders.includes('user-agent')) fixed['user-agent'] = USER_AGENTS[keptAs];
   }
 
   const segment = segmentHeader ? headers[segmentHeader] : undefined;
   if (segment !== undefined) {
-    if (!url.looksStatic && (segmentValues.length === 0 || segmentValues.includes(segment))) {
-      variant.push(`segment=${encodeURIComponent(segment)}`);
-    } else {
-      changes[segmentHeader] = undefined;
-      faithful = false;
-    }
+    const counts = !url.looksStatic && (segmentValues.length === 0 || segmentValues.includes(segment));
+    if (counts) variant.push(`segment=${encodeURIComponent(segment)}`);
+    fixed[segmentHeader] = counts ? segment : undefined;
   }
 
-  // Many applications answer such a request with JSON under the page's own URL, and do not say so in Vary.
-  const negotiates = !rules.standard && !url.looksStatic && !ASKS_FOR_PAGE.test(headers.accept ?? '');
-  if (negotiates) variant.push(`accept=${digest(headers.accept ?? '')}`);
+  for (const name of varyHeaders) keyed[name] = keyedValue(name, headerOf(headers, name));
+  if (!rules.standard) {
+    // Many applications answer such a request with JSON under the page's own URL, and do not say so in Vary.
+    if (!url.looksStatic && !ASKS_FOR_PAGE.test(headers.accept ?? '')) keyed.accept = headers.accept;
+    // Servers repeat it in Access-Control-Allow-Origin, and seldom say so either.
+    if (headers.origin !== undefined) keyed.origin = headers.origin;
+  }
+  const usual: RequestHeaders = { accept: url.looksStatic ? '*/*' : PAGE_ACCEPT };
+  let inventable = false;
+  for (const name in keyed) {
+    const value = keyed[name];
+    if (value === undefined) continue;
+    variant.push(`${name === 'accept' ? name : `header:${name}`}=${digest(value)}`);
+    usual[name] = value;
+    inventable = true;
+  }
 
   const keyedCookies = cookies.keyed.join('; ');
   if (keyedCookies) variant.push(`${cookies.personal ? 'visitor' : 'cookies'}=${digest(keyedCookies)}`);
-  if (!rules.standard) {
-    changes.cookie = keyedCookies || undefined;
-    if (cookies.stripped || headers.range !== undefined) faithful = false;
-  }
+  if (!rules.standard) fixed.cookie = keyedCookies || undefined;
 
+  const sent = (varied: readonly string[] = []): RequestHeaders => {
+    if (rules.standard) return { ...headers, ...fixed };
+    // A visitor's own copy is shared with no one, and their session may be tied to their browser or address.
+    if (!cookies.personal) return sharedHeaders(headers, { usual, fixed }, varied);
+    const own = { ...headers, 'accept-encoding': 'gzip' };
+    return sharedHeaders(
+      headers,
+      { usual: own, fixed: { ...fixed, 'user-agent': headers['user-agent'] } },
+      varied,
+    );
+  };
   return {
     cacheable: true,
     target: url.target,
     variant: variant.join(' '),
-    headers: () => ({ ...headers, ...changes }),
-    faithful,
+    headers: sent,
+    faithful: (varied) =>
+      url.target === request.target &&
+      (rules.standard || (!cookies.stripped && headers.range === undefined)) &&
+      withheldHeaders(headers, sent(varied)).length === 0,
+    unlisted: cookies.unlisted && !rules.standard,
     ignored: url.ignored,
     personal: cookies.personal,
     named: cookies.named,
     authorized: headers.authorization !== undefined,
-    inventable: keyedCookies !== '' || negotiates,
+    inventable: inventable || keyedCookies !== '',
     directives,
   };
 }

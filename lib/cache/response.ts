@@ -1,16 +1,17 @@
 import type { Reason } from '@/lib/contracts/reasons';
 import { splitTarget } from '@/lib/contracts/url';
-import { cookieName } from './cookies';
+import { cookieName, cookieValue } from './cookies';
 import { isShareable, originPolicy } from './directives';
 import type { Reply } from './entry';
 import { type Fields, fieldLines, fieldValue, mediaType, tokens, withoutFields } from './fields';
 import { fragmentTerms } from './fragment-terms';
+import { shapeOf } from './inputs';
 import { looksStatic } from './kinds';
 import { resolveLocation } from './location';
 import type { Rules } from './rules';
 import { siteTerms } from './site-terms';
 import { standardTerms } from './standard-terms';
-import { asksForEsi, surrogateDirectives } from './surrogate';
+import { surrogateDirectives } from './surrogate';
 import { judgeTarget } from './target';
 import { type Refusal, refusal, type Terms } from './terms';
 
@@ -42,11 +43,22 @@ function redirectsToItself(rules: Rules, { status, fields, target }: Reply): boo
   return verdict?.cacheable === true && verdict.target === target;
 }
 
+/** The `name=value` of each cookie that keeps a response from being shared. */
+export function unsharedCookies(rules: Rules, fields: Fields): string[] {
+  return fieldLines(withoutDroppedCookies(rules, fields), 'set-cookie')
+    .map((line) => line.split(';')[0] ?? '')
+    .filter((pair) => {
+      // Unless it is in the key, the stored line would overwrite what a visitor has chosen.
+      const listed = rules.storedSetCookie(cookieName(pair)) && rules.cookies.vary(cookieName(pair));
+      return !listed || shapeOf(cookieValue(pair)) === 'token';
+    });
+}
+
 function objection(rules: Rules, reply: Reply): Reason | undefined {
   const { fields, flags } = reply;
-  if (fieldLines(withoutDroppedCookies(rules, fields), 'set-cookie').length > 0) return 'set-cookie';
+  if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';
   if (tokens(fieldValue(fields, 'vary')).includes('*')) return 'vary-star';
-  if (asksForEsi(rules, fields) && surrogateDirectives(fields).has('no-store')) return 'no-store';
+  if (!rules.standard && surrogateDirectives(fields).has('no-store')) return 'no-store';
   if (!rules.standard && reply.kind !== 'static' && looksStatic(splitTarget(reply.target).path))
     return 'not-static';
   if (flags.length > rules.settings.limits.flagsPerEntry) return 'too-many-flags';
@@ -71,9 +83,17 @@ export function judgeResponse(rules: Rules, reply: Reply): Terms | Refusal {
 /** These describe the stored bytes, which a 304 does not replace. */
 const BODY_FIELDS = ['content-length', 'content-encoding', 'content-range', 'content-md5', 'etag'];
 
+const POLICY_FIELDS = ['content-security-policy', 'content-security-policy-report-only'];
+
+/** Whether a header holds a nonce, which only the body that came with it repeats. */
+export function hasNonce(fields: Fields): boolean {
+  return POLICY_FIELDS.some((name) => /'nonce-/i.test(fieldValue(fields, name) ?? ''));
+}
+
 /** The stored headers, updated from a 304 (RFC 9111 §3.2). The old Age and Date belong to the old fetch. */
 export function freshenFields(stored: Fields, notModified: Fields): Fields {
-  const updates = withoutFields(notModified, BODY_FIELDS);
+  const bound = hasNonce(notModified) ? POLICY_FIELDS : [];
+  const updates = withoutFields(notModified, [...BODY_FIELDS, ...bound]);
   return [
     ...withoutFields(stored, ['age', 'date', ...updates.map(([name]) => name.toLowerCase())]),
     ...updates,

@@ -1,3 +1,4 @@
+import { type KeyRule, MAX_VERDICTS } from '@/lib/contracts/key-checks';
 import {
   compilePaths,
   compilePatterns,
@@ -16,6 +17,8 @@ export interface RuledSite {
   settings: Settings;
   /** Of the public URL. A request that came by the other one has copies of its own. */
   scheme?: string;
+  /** What the key checks have learnt, and the operator's overrides of that. */
+  keyRules?: KeyRule[];
 }
 
 export interface CompiledOverride extends LifetimeOverride {
@@ -38,8 +41,13 @@ export interface Rules extends RuledSite {
   excludedAgent: Matcher;
   excludedFlag: Matcher;
   droppedSetCookie: Matcher;
+  storedSetCookie: Matcher;
   cookies: Record<'bypass' | 'private' | 'signedIn' | 'vary' | 'ignore' | 'named', Matcher>;
   requiredCookies: Matcher[];
+  /** The key rules that no setting overrules. */
+  learntCookies: Map<string, KeyRule>;
+  learntHeaders: KeyRule[];
+  otherCookies: Settings['cache']['otherCookies'];
   overrides: CompiledOverride[];
 }
 
@@ -49,9 +57,24 @@ function compileOverride(override: LifetimeOverride): CompiledOverride {
   return { ...override, matches: (path, query, flags) => onPath(path, query) || flags.some(onFlag) };
 }
 
-export function compileRules({ host, preset, settings, scheme }: RuledSite): Rules {
+/** Whether a setting says what a request header does, so that nothing is learnt about it. */
+export function isListedHeader({ cache }: Settings, name: string): boolean {
+  if (name === cache.segmentHeader || (name === 'user-agent' && cache.devices !== 'same')) return true;
+  return [cache.varyHeaders, cache.bypassHeaders, cache.ignoreVary].some((list) => list.includes(name));
+}
+
+export function compileRules({ host, preset, settings, scheme, keyRules = [] }: RuledSite): Rules {
   const { cache } = settings;
   const names = (patterns: string[]): Matcher => compilePatterns(patterns, 'name');
+  const learnt = preset === 'standard' ? [] : keyRules;
+  const cookies = {
+    bypass: names(cache.bypassCookies),
+    private: names(cache.privateCookies),
+    signedIn: names(cache.signedInCookies),
+    vary: names([...cache.varyCookies, ...cache.requireCookies]),
+    ignore: names(cache.ignoreCookies),
+    named: names(preset === 'standard' || !cache.enabled ? [] : settings.fragments.cookies),
+  };
   return {
     host,
     scheme,
@@ -75,14 +98,17 @@ export function compileRules({ host, preset, settings, scheme }: RuledSite): Rul
     excludedAgent: compilePatterns(cache.excludeUserAgents, 'agent'),
     excludedFlag: compilePatterns(cache.excludeFlags, 'flag'),
     droppedSetCookie: names(cache.dropSetCookies),
-    cookies: {
-      bypass: names(cache.bypassCookies),
-      private: names(cache.privateCookies),
-      signedIn: names(cache.signedInCookies),
-      vary: names([...cache.varyCookies, ...cache.requireCookies]),
-      ignore: names(cache.ignoreCookies),
-      named: names(preset === 'standard' || !cache.enabled ? [] : settings.fragments.cookies),
-    },
+    storedSetCookie: names(preset === 'standard' ? [] : cache.storeSetCookies),
+    cookies,
+    learntCookies: new Map(
+      learnt
+        .filter(({ kind, name }) => kind === 'cookie' && !Object.values(cookies).some((lists) => lists(name)))
+        .map((rule) => [rule.name, rule]),
+    ),
+    learntHeaders: learnt.filter(({ kind, name }) => kind === 'header' && !isListedHeader(settings, name)),
+    // With no room for another verdict, a cookie that changes pages could not be told from one that does not.
+    otherCookies:
+      learnt.filter((rule) => !rule.overruled).length >= MAX_VERDICTS ? 'bypass' : cache.otherCookies,
     requiredCookies: cache.requireCookies.map((pattern) => names([pattern])),
     overrides: cache.overrides.map(compileOverride),
   };

@@ -31,6 +31,19 @@ export function matchesVary(stored: VaryValues, headers: RequestHeaders): boolea
   return stored.every(([name, value]) => varyValues([name], headers)[0]?.[1] === value);
 }
 
+export function namesOf(vary: VaryValues): string[] {
+  return vary.map(([name]) => name);
+}
+
+/** A copy that was made without these headers is the copy for requests that lack them. */
+export function widened(vary: VaryValues, names: readonly string[]): VaryValues {
+  const missing = names.filter((name) => name !== 'accept-encoding' && !namesOf(vary).includes(name));
+  if (missing.length === 0) return vary;
+  return [...vary, ...missing.map((name): VaryValues[number] => [name, null])].sort(([a], [b]) =>
+    a < b ? -1 : 1,
+  );
+}
+
 /** The request headers that select a reply, less those that the key or the stored forms already cover. */
 export function varyNames(
   rules: Rules,

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { endsEarly, stopsMidway } from '@/lib/cache/completeness';
 import { changeTime } from '@/lib/cache/conditional';
 import { digest } from '@/lib/cache/cookies';
-import type { Bodies, Entry, EntryHead, Reply } from '@/lib/cache/entry';
+import type { Bodies, Entry, EntryHead, Reply, VaryValues } from '@/lib/cache/entry';
 import { hasMarkup } from '@/lib/cache/esi';
 import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/fields';
 import { inferredFlags } from '@/lib/cache/flags';
@@ -23,12 +24,21 @@ export interface Draft {
   lookup: Lookup;
   /** The log position from before the fetch began. */
   position: number;
+  /** The headers that were sent because the URL varies on them. */
+  varied: string[];
   reply: Reply;
   previous?: Entry;
 }
 
 export function objectLimit(site: Site): number {
   return site.settings.limits.objectKilobytes * 1024;
+}
+
+/** A copy varies on what its response names, and on whatever else of the visitor the origin was shown. */
+export function varyOf({ site, lookup, varied, reply }: Draft, verbatim = false): VaryValues {
+  const declared = varyNames(site.rules, reply.fields, { ...reply, verbatim });
+  const shown = site.rules.standard ? [] : varied.filter((name) => name !== 'accept-encoding');
+  return varyValues([...new Set([...declared, ...shown])].sort(), lookup.headers(varied));
 }
 
 function assemble(
@@ -49,10 +59,7 @@ function assemble(
     id: randomUUID(),
     siteId: site.id,
     variant: lookup.variant,
-    vary: varyValues(
-      varyNames(site.rules, reply.fields, { ...reply, verbatim: body.verbatim }),
-      lookup.headers(),
-    ),
+    vary: varyOf(draft, body.verbatim),
     epoch: site.epoch,
     position,
     digest: body.digest,
@@ -69,10 +76,21 @@ export function renewedEntry(draft: Draft, previous: Entry): Entry {
   return assemble(draft, previous.bodies, previous.head);
 }
 
-/** Where only a closed connection ends the body, a missing end tag is the one sign that it was cut off. */
-function endsEarly(html: Buffer): boolean {
-  const holds = (part: Buffer, tag: string): boolean => part.toString('latin1').toLowerCase().includes(tag);
-  return holds(html.subarray(0, 4096), '<html') && !holds(html, '</html');
+/** Whether a 200 is an empty body or half a page, which must not take the place of a good one. */
+async function isIncomplete({ site, reply, previous }: Draft, plain: Buffer): Promise<boolean> {
+  if (reply.status !== 200 || reply.fragment) return false;
+  const good =
+    previous?.head.status === 200 && mediaType(previous.head.fields) === mediaType(reply.fields)
+      ? previous
+      : undefined;
+  const decoded =
+    good &&
+    (await decodeBody(good.head.fields, good.bodies.source ?? good.bodies.identity, objectLimit(site)));
+  const before = decoded instanceof Buffer ? decoded : undefined;
+  if (isHtml(mediaType(reply.fields))) return stopsMidway(plain, before);
+  // A file can be emptied on purpose, and is then cleared.
+  if (plain.length > 0 || previous?.head.status !== 200) return false;
+  return previous.bodies.identity.length > 0 && site.standingOf(previous.head).schedule !== undefined;
 }
 
 /** The entry of a fragment, or of a page with ESI markup. Nothing for a page that asks for ESI and uses none. */
@@ -102,6 +120,7 @@ export async function buildEntry(
   if (typeof decoded === 'string' && (assembled || !verbatim)) return decoded;
   const html = isHtml(type) ? plain : undefined;
   if (html && !framed && endsEarly(html)) return 'origin-cut-off';
+  if (plain && (await isIncomplete(draft, plain))) return 'incomplete-page';
 
   const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...reply, html }) : [];
   const flagged = { ...reply, flags: [...new Set([...reply.flags, ...inferred])] };

@@ -9,6 +9,7 @@ export interface CollectOptions {
   deadline: number;
   /** Receives the body from its first byte when it is slow. */
   onSlow?(body: Readable): void;
+  slowAfterMs?: number;
 }
 
 export type Collected =
@@ -27,7 +28,7 @@ async function* rest(read: Buffer[], unread: AsyncIterator<Buffer>): AsyncIterab
  */
 export async function collect(
   source: Readable,
-  { limit, deadline, onSlow }: CollectOptions,
+  { limit, deadline, onSlow, slowAfterMs = PATIENCE_MS }: CollectOptions,
 ): Promise<Collected> {
   const unread: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
   const chunks: Buffer[] = [];
@@ -38,7 +39,7 @@ export async function collect(
     tap = new PassThrough();
     for (const chunk of chunks) tap.write(chunk);
     onSlow(tap);
-  }, PATIENCE_MS);
+  }, slowAfterMs);
 
   try {
     while (size <= limit) {

@@ -5,6 +5,8 @@ import type { EarlyHints } from './early-hints';
 import type { Fleet } from './fleet';
 import type { Flights } from './flights';
 import type { GeneratedFiles } from './generated-files';
+import type { HitForMiss } from './hit-for-miss';
+import type { KeyChecks } from './key-checks/choose';
 import type { Link } from './link/link';
 import type { OriginClient } from './origin';
 import type { Plans } from './plans';
@@ -14,6 +16,8 @@ export interface Context {
   fleet: Fleet;
   store: TieredStore;
   flights: Flights;
+  hitForMiss: HitForMiss;
+  keyChecks: KeyChecks;
   origins: OriginClient;
   plans: Plans;
   generated: GeneratedFiles;

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { BYPASS_COOKIE } from '@/lib/cache/cookies';
 import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache-browser';
 import { INSPECT_PATH, inspectCommandSchema } from '@/lib/contracts/inspection';
+import { PROBE_PATH, probeCommandSchema } from '@/lib/contracts/key-checks';
 import { COMPARE_PATH, compareCommandSchema } from '@/lib/contracts/suggestions';
 import { WARM_PATH, warmRequestSchema } from '@/lib/contracts/warm';
 import { APPLY_PATH, jobPageSchema, offerSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
@@ -12,6 +13,7 @@ import { collect } from './collect';
 import type { Context } from './context';
 import { fetchToCompare } from './fragments/compare';
 import { inspect } from './inspect';
+import { probe } from './key-checks/probe';
 import { applyOffer, sourceFor } from './optimize';
 import { type OwnReply, sendOwn } from './send-own';
 import type { Site } from './site';
@@ -49,6 +51,7 @@ function command<Message extends { siteId: string }>(
 export const COMMANDS = new Map([
   [WARM_PATH, command(warmRequestSchema, warm)],
   [COMPARE_PATH, command(compareCommandSchema, fetchToCompare)],
+  [PROBE_PATH, command(probeCommandSchema, probe)],
   [INSPECT_PATH, command(inspectCommandSchema, inspect)],
   [LIST_PATH, command(listCommandSchema, listEntries)],
   [COUNT_PATH, command(countCommandSchema, countEntries)],

@@ -25,13 +25,17 @@ function tagged(site: Site, fields: Fields, parts: Purgeable[]): Fields {
 }
 
 /** Cloudflare ignores Vary, so it may keep only what every guest gets. */
-function isForEveryGuest({ settings: { cache } }: Site, head: EntryHead): boolean {
+function isForEveryGuest({ settings: { cache }, rules }: Site, head: EntryHead): boolean {
   const varies =
     head.variant !== '' ||
     head.vary.some(([name]) => name !== 'accept-encoding') ||
     head.personal ||
     head.authorized;
-  return !varies && (head.kind === 'static' || !cache.segmentHeader);
+  const keysHeaders =
+    cache.segmentHeader ||
+    cache.varyHeaders.length > 0 ||
+    rules.learntHeaders.some(({ effect }) => effect !== 'ignore');
+  return !varies && (head.kind === 'static' || !keysHeaders);
 }
 
 export interface Marked {

@@ -3,20 +3,21 @@ import type { Entry, Reply } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
 import { declaredFlags } from '@/lib/cache/flags';
 import { kindOf } from '@/lib/cache/kinds';
-import { readableCodings } from '@/lib/cache/negotiate';
 import type { Lookup } from '@/lib/cache/request';
-import { freshenFields, judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
+import { freshenFields, hasNonce, judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
 import { asksForEsi } from '@/lib/cache/surrogate';
+import { matchesVary, namesOf } from '@/lib/cache/vary';
 import type { Reason } from '@/lib/contracts/reasons';
 import { splitTarget } from '@/lib/contracts/url';
-import { buildEntry, type Draft, objectLimit, renewedEntry } from './build-entry';
+import { buildEntry, type Draft, objectLimit, renewedEntry, varyOf } from './build-entry';
 import { uniqueNow } from './clock';
 import { collect, type Collected } from './collect';
 import type { Context } from './context';
-import type { Landing } from './flights';
+import type { Found } from './find';
+import { flightKey, type Landing } from './flights';
 import { keep } from './keep';
 import { queueJob } from './optimize';
-import { discard, NO_CONDITIONS, type OriginFailure, type OriginReply } from './origin';
+import { discard, NO_CONDITIONS, type OnInterim, type OriginFailure, type OriginReply } from './origin';
 import type { Site } from './site';
 
 /** One attempt to fetch a copy for the store. */
@@ -27,12 +28,34 @@ export interface Fill {
   position: number;
   /** Waiters under this key share the outcome. */
   flight: string;
+  /** The headers that the URL is known to vary on, which the origin is therefore sent. */
+  varied: string[];
+  /** The URL has been stored before. */
+  hasCopies: boolean;
   previous?: Entry;
   /** `ours` revalidates the previous copy when it can, `visitors` forwards the request's own conditions and range. */
   conditions: 'ours' | 'visitors' | 'none';
   signal?: AbortSignal;
   /** Receives a storable reply whose body is slow, to stream it meanwhile. */
   onSlow?(reply: OriginReply): void;
+  slowAfterMs?: number;
+  onInterim?: OnInterim;
+}
+
+/** The fetch of a request's copy, given what is stored of its URL. */
+export function fillFor(site: Site, lookup: Lookup, position: number, { entry, heads }: Found): Fill {
+  const varied = site.variedBy(heads);
+  const flight = flightKey(site, lookup, varied);
+  return {
+    site,
+    lookup,
+    position,
+    flight,
+    varied,
+    hasCopies: heads.length > 0,
+    previous: entry,
+    conditions: 'ours',
+  };
 }
 
 export type Filled =
@@ -46,7 +69,8 @@ const SLOW_BODY_MS = 5000;
 
 /** After a purge the origin's validators prove nothing: a changed theme leaves a post's date alone. */
 function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | undefined {
-  if (conditions !== 'ours' || !previous) return undefined;
+  // A new nonce needs the body that goes with it.
+  if (conditions !== 'ours' || !previous || hasNonce(previous.head.fields)) return undefined;
   const { schedule, purge } = site.standingOf(previous.head);
   const [etag, modified] = ['etag', 'last-modified'].map((name) => fieldValue(previous.head.fields, name));
   const usable =
@@ -54,16 +78,23 @@ function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | u
   return usable ? { 'if-none-match': etag, 'if-modified-since': modified } : undefined;
 }
 
-function headersFor({ site, lookup, conditions }: Fill, validators?: RequestHeaders): RequestHeaders {
-  if (conditions === 'visitors') return lookup.headers();
-  const headers: RequestHeaders = { ...lookup.headers(), ...NO_CONDITIONS, ...validators };
+function headersFor({ lookup, varied, conditions }: Fill, validators?: RequestHeaders): RequestHeaders {
+  const headers = lookup.headers(varied);
+  return conditions === 'visitors' ? headers : { ...headers, ...NO_CONDITIONS, ...validators };
+}
 
-  if (!site.rules.standard) headers['accept-encoding'] = readableCodings(headers);
-  return headers;
+/** Whether a response can go to its visitor before it is whole. It may turn out to be half a page, or not to be theirs. */
+function mayStream(draft: Draft): boolean {
+  const { site, lookup, previous, reply } = draft;
+  const covered = previous && Date.now() < (site.standingOf(previous.head).schedule?.failingUntil ?? 0);
+  const vary = varyOf(draft);
+  const names = namesOf(vary);
+  const theirs = matchesVary(vary, lookup.headers(names)) && !(lookup.unlisted && names.includes('cookie'));
+  return theirs && !covered && !asksForEsi(site.rules, reply.fields);
 }
 
 export function describeReply(
-  { lookup }: Fill,
+  { lookup }: Pick<Fill, 'lookup'>,
   { status, fields }: Pick<Reply, 'status' | 'fields'>,
   requestedAt: number,
 ): Reply {
@@ -84,14 +115,14 @@ export function describeReply(
 }
 
 function unstored(reason: Reason, reply: OriginReply): Filled {
-  return { type: 'unstored', reason, reply, originError: reply.status >= 500 || reply.status === 429 };
+  const originError = reply.status >= 500 || reply.status === 429 || reason === 'incomplete-page';
+  return { type: 'unstored', reason, reply, originError };
 }
 
 async function renew(context: Context, draft: Draft, previous: Entry): Promise<Filled> {
   const verdict = judgeResponse(draft.site.rules, draft.reply);
-  const entry = renewedEntry(draft, previous);
-  if (verdict.storable && (await keep(context.store, draft, entry)))
-    return { type: 'stored', entry, originStatus: 304 };
+  const entry = verdict.storable && (await keep(context.store, draft, renewedEntry(draft, previous)));
+  if (entry) return { type: 'stored', entry, originStatus: 304 };
   const reply = { ...draft.reply, body: Readable.from([previous.bodies.identity]), framed: true };
   return unstored(verdict.storable ? 'too-many-variants' : verdict.reason, reply);
 }
@@ -103,17 +134,23 @@ async function storeBody(
   collected: Collected,
 ): Promise<Filled> {
   if (!collected.complete) return unstored('too-large', { ...reply, body: collected.body });
-  const entry = await buildEntry(context, draft, { bytes: collected.bytes, framed: reply.framed });
-  if (typeof entry !== 'string' && (await keep(context.store, draft, entry)))
-    return { type: 'stored', entry, originStatus: reply.status };
-  return unstored(typeof entry === 'string' ? entry : 'too-many-variants', {
+  const built = await buildEntry(context, draft, { bytes: collected.bytes, framed: reply.framed });
+  const entry = typeof built !== 'string' && (await keep(context.store, draft, built));
+  if (entry) return { type: 'stored', entry, originStatus: reply.status };
+  if (built === 'incomplete-page')
+    context.origins.noteFault(
+      draft.site,
+      built,
+      `${splitTarget(draft.lookup.target).path} came empty, or stopped midway.`,
+    );
+  return unstored(typeof built === 'string' ? built : 'too-many-variants', {
     ...reply,
     body: Readable.from([collected.bytes]),
   });
 }
 
 async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () => void): Promise<Filled> {
-  const { site, lookup, previous, signal, onSlow } = fill;
+  const { site, lookup, previous, signal, onSlow, slowAfterMs, onInterim } = fill;
   const failed = (error: unknown): Filled => ({
     type: 'failed',
     reason: context.origins.explain(site, error),
@@ -127,6 +164,7 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
       target: lookup.target,
       headers: headersFor(fill, validators),
       signal,
+      onInterim,
     });
   } catch (error) {
     return failed(error);
@@ -157,8 +195,9 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
     collected = await collect(reply.body, {
       limit: objectLimit(site),
       deadline: Date.now() + site.settings.network.originTimeoutSeconds * 1000,
+      slowAfterMs,
       onSlow:
-        onSlow && !asksForEsi(site.rules, reply.fields)
+        onSlow && mayStream(draft)
           ? (body) => onSlow({ ...reply, fields: withoutDroppedCookies(site.rules, reply.fields), body })
           : undefined,
     });
@@ -193,6 +232,8 @@ export async function runFill(context: Context, fill: Fill): Promise<Filled> {
     );
     await dropOutdated(context, fill, filled);
     if (filled.type === 'stored') queueJob(context, fill.site, filled.entry.head);
+    const settled = filled.type === 'stored' || (filled.type === 'unstored' && !filled.originError);
+    if (settled && land) context.hitForMiss.note(fill, filled.type === 'stored' ? undefined : filled.reason);
     land?.(landingOf(filled));
     return filled;
   } catch (error) {
@@ -217,14 +258,14 @@ export function graceReason(site: Site, entry: Entry | undefined, failing = fals
 const CUT_OFF_RENEWALS = 2;
 const cutOffRenewals = new WeakMap<Site, number>();
 
-/** Renews a stale copy behind the visitor who was given it. */
-export function renewInBackground(context: Context, fill: Fill): void {
+/** Renews a stale copy behind the visitor who was given it. It never rejects. */
+export async function renewInBackground(context: Context, fill: Fill): Promise<void> {
   const { site, previous } = fill;
   const weight = graceReason(site, previous) === 'cut-off' ? 1 : 0;
   const running = (): number => cutOffRenewals.get(site) ?? 0;
   if (running() + weight > CUT_OFF_RENEWALS) return;
   cutOffRenewals.set(site, running() + weight);
-  runFill(context, fill)
+  await runFill(context, fill)
     .finally(() => cutOffRenewals.set(site, running() - weight))
     .then(
       (filled) => filled.type === 'unstored' && discard(filled.reply),

@@ -1,13 +1,13 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import type { Lookup } from '@/lib/cache/request';
-import { matchesVary } from '@/lib/cache/vary';
+import { matchesVary, namesOf } from '@/lib/cache/vary';
 import type { Context } from './context';
 import { rework } from './optimize';
 import type { Site } from './site';
 
 function answers(site: Site, head: EntryHead, lookup: Lookup): boolean {
   if (head.variant !== lookup.variant) return false;
-  if (head.vary.length > 0 && !matchesVary(head.vary, lookup.headers())) return false;
+  if (head.vary.length > 0 && !matchesVary(head.vary, lookup.headers(namesOf(head.vary)))) return false;
   // A CMS shows a visitor with credentials more than it shows guests, and seldom says so in Vary.
   return !lookup.authorized || site.rules.standard || site.standingOf(head).shareable;
 }

@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache';
-import type { EntryHead } from '@/lib/cache/entry';
 import type { Lookup } from '@/lib/cache/request';
 import { varyValues } from '@/lib/cache/vary';
 import type { Reason } from '@/lib/contracts/reasons';
@@ -23,9 +22,8 @@ const FAILING_MS = 1000;
  * Requests with the same key can share a fetch. A purge or a change of settings changes every key,
  * so no one waits for a fetch that began before it, and what was remembered lapses.
  */
-export function flightKey(site: Site, lookup: Lookup, known: EntryHead[]): string {
-  const varied = new Set(known.flatMap((head) => head.vary.map(([name]) => name)));
-  const vary = varyValues([...varied].sort(), lookup.headers());
+export function flightKey(site: Site, lookup: Lookup, varied: string[]): string {
+  const vary = varyValues(varied, lookup.headers(varied));
   return JSON.stringify([
     site.generation,
     site.purges.version,

@@ -9,6 +9,7 @@ import {
 } from '@/lib/cache/explain';
 import type { CacheRequest, Lookup } from '@/lib/cache/request';
 import { judgeResponse } from '@/lib/cache/response';
+import { PAGE_ACCEPT } from '@/lib/cache/shared-request';
 import type { DecidingRule, InspectCommand, Verdict } from '@/lib/contracts/inspection';
 import type { WarmResult } from '@/lib/contracts/warm';
 import { slotOf } from '@/lib/store/store';
@@ -22,7 +23,7 @@ import { believable, describeToOrigin } from './inbound';
 import type { Report } from './report';
 import { judgeVisit, missReport, useFor } from './serve';
 import type { Site } from './site';
-import { PAGE_ACCEPT, warm } from './warm';
+import { warm } from './warm';
 
 const FETCH_TIMEOUT_MS = 20_000;
 
@@ -50,7 +51,7 @@ export function requestFor(
 function reportOf(context: Context, site: Site, lookup: Lookup, found: Found, fetched?: WarmResult): Report {
   const use = useFor(site, found.entry, lookup);
   if (use === 'fresh') return { outcome: 'hit', reason: 'fresh' };
-  const setback = context.flights.setback(flightKey(site, lookup, found.heads));
+  const setback = context.flights.setback(flightKey(site, lookup, site.variedBy(found.heads)));
   if (use === 'grace')
     return { outcome: 'grace', reason: graceReason(site, found.entry, isFailure(setback)) };
   // Only the origin's reply shows that a page cannot be stored, so the latest one speaks for the next.
@@ -114,9 +115,13 @@ export async function inspect(context: Context, site: Site, command: InspectComm
   const { entry, heads } = found;
   const refreshing =
     lookup.named && entry && site.standingOf(entry.head).schedule && (await refreshingTemplate(site, entry));
+  // A request from before all time is never the one that is sampled.
+  const doubt =
+    entry && context.keyChecks.detour({ context, site, request, startedAt: -Infinity }, lookup, entry.head);
+  const obstacle = doubt?.reason ?? refreshing;
   const report: Report =
-    typeof refreshing === 'string'
-      ? { outcome: 'pass', reason: refreshing }
+    typeof obstacle === 'string'
+      ? { outcome: 'pass', reason: obstacle }
       : reportOf(context, site, lookup, found, fetched);
   const now = Date.now();
   return {

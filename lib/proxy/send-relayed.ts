@@ -26,8 +26,8 @@ export function sendRelayed(exchange: Exchange, reply: OriginReply, attempt: Rep
     response.end();
     return;
   }
-  // An event stream may not send its first byte for a long time.
-  if (length === undefined) response.flushHeaders();
+  // An event stream may not send its first byte for a long time. `flushHeaders` would write the head as UTF-8.
+  if (length === undefined) response.write('', 'latin1');
   let bytes = 0;
   // As `pipeline` does, but that makes an error with a stack for every reply, at a fifth of a pass's cost.
   finished(reply.body, { writable: false }, (error) => error && response.destroy(error));

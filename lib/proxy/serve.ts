@@ -1,20 +1,37 @@
 import type { Entry } from '@/lib/cache/entry';
 import { type Use, useOf } from '@/lib/cache/freshness';
 import { type Bypass, type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request';
+import { judgeResponse } from '@/lib/cache/response';
+import { matchesVary, namesOf } from '@/lib/cache/vary';
+import type { Reason } from '@/lib/contracts/reasons';
 import type { Asked, Exchange } from './exchange';
-import { type Fill, type Filled, graceReason, renewInBackground, runFill } from './fill';
+import {
+  describeReply,
+  type Fill,
+  type Filled,
+  fillFor,
+  graceReason,
+  renewInBackground,
+  runFill,
+} from './fill';
 import { find, findInMemory, type Found } from './find';
 import { flightKey, isFailure, type Landing } from './flights';
-import { deliverRelayed } from './fragments/relayed';
 import { deliverStored, isSentWhole } from './fragments/stored';
 import { toCacheRequest } from './inbound';
-import { discard } from './origin';
+import { interimRelay } from './interim';
+import { answerByOrigin, observing } from './key-checks/run';
+import { discard, type OriginReply } from './origin';
 import { pass } from './pass';
 import { bypassReport, type Report } from './report';
 import { sendFailure, sendOwn } from './send-own';
+import { passRange, sendRangeEarly } from './send-range';
 import { sendRelayed } from './send-relayed';
 import { type StoredReply, storedReply } from './send-stored';
 import type { Site } from './site';
+import { forVisitor, sendUnshared } from './unshared';
+
+/** A range is cut from a body that is still arriving after this long. */
+const RANGE_WAIT_MS = 50;
 
 /** A waiter can find that the reply was for another Vary variant, and then waits once more, for its own. */
 const MAX_WAITS = 2;
@@ -51,40 +68,102 @@ function sendStaleInstead(exchange: Exchange, { lookup, previous }: Fill, landin
   return true;
 }
 
+/** Sends a copy, unless the key checks have the origin answer this visitor. Then it returns a promise. */
+function sendCopy(
+  exchange: Exchange,
+  lookup: Lookup,
+  entry: Entry,
+  report: Report,
+): Promise<void> | undefined {
+  const detour = exchange.context.keyChecks.detour(exchange, lookup, entry.head, report.outcome === 'miss');
+  if (!detour) return void deliverStored(exchange, lookup, entry, report);
+  if (detour.reason !== 'key-check')
+    return pass(exchange, bypassReport(detour.reason), observing(exchange, detour.check));
+  const checked: Report =
+    report.outcome === 'miss' ? { ...report, reason: 'key-check' } : bypassReport('key-check');
+  // The copy is judged again, because a purge may have come while the origin was failing.
+  return answerByOrigin(exchange, detour.check, checked).then((answered) =>
+    answered ? undefined : serveAgain(exchange, 0),
+  );
+}
+
 async function sendFilled(exchange: Exchange, fill: Fill, filled: Filled, miss: Report): Promise<void> {
+  const { site, lookup } = fill;
   if (filled.type === 'stored') {
     const { entry, originStatus } = filled;
-    const stored = exchange.site.standingOf(entry.head).schedule !== undefined;
+    const names = namesOf(entry.head.vary);
+    if (
+      !site.rules.standard &&
+      !matchesVary(entry.head.vary, lookup.headers(names)) &&
+      names.some((name) => !fill.varied.includes(name))
+    ) {
+      // Only now has the origin said what it varies on, so this is the copy for those who lack it.
+      const next = {
+        ...fill,
+        flight: flightKey(site, lookup, names),
+        varied: names,
+        hasCopies: true,
+        previous: undefined,
+      };
+      return serveMiss(exchange, next, miss, 0);
+    }
+    const stored = site.standingOf(entry.head).schedule !== undefined;
     const reason = originStatus === 304 ? 'revalidated' : miss.reason;
-    return deliverStored(exchange, fill.lookup, entry, { ...miss, reason, originStatus, stored });
+    return sendCopy(exchange, lookup, entry, { ...miss, reason, originStatus, stored });
   }
-  const staleSent = sendStaleInstead(exchange, fill, filled);
-  if (filled.type === 'failed') return staleSent ? undefined : sendFailure(exchange, filled.reason, miss);
-  const report: Report = { ...miss, outcome: 'pass', reason: filled.reason };
-  if (!staleSent && fill.lookup.faithful) return deliverRelayed(exchange, filled.reply, report);
-  discard(filled.reply);
-  // The origin saw less than the visitor sent, and its answer is not for sharing. So the real request decides.
-  if (!staleSent) return pass(exchange, report);
+  if (sendStaleInstead(exchange, fill, filled))
+    return filled.type === 'unstored' ? discard(filled.reply) : undefined;
+  if (filled.type === 'failed') return sendFailure(exchange, filled.reason, miss);
+  return sendUnshared(exchange, fill, filled.reply, { ...miss, outcome: 'pass', reason: filled.reason });
 }
 
 async function fetchFor(exchange: Exchange, fill: Fill, miss: Report): Promise<void> {
-  const { request, response, context } = exchange;
-  const streams = request.method === 'GET' && request.headers.range === undefined && !fill.lookup.named;
+  const { request, context, site } = exchange;
+  const ranged = request.headers.range !== undefined;
+  const streams = request.method === 'GET' && !fill.lookup.named && !(ranged && site.rules.standard);
+  let streaming: Promise<void> | undefined;
+  const onSlow = (reply: OriginReply): void => {
+    streaming = (async () =>
+      ranged
+        ? sendRangeEarly(exchange, reply, miss)
+        : sendRelayed(exchange, forVisitor(exchange, fill.lookup, reply), miss))();
+    // It is awaited once the fetch has ended.
+    streaming.catch(() => {});
+  };
   const filled = await runFill(context, {
     ...fill,
-    onSlow: streams ? (reply) => sendRelayed(exchange, reply, miss) : undefined,
+    onSlow: streams ? onSlow : undefined,
+    slowAfterMs: ranged ? RANGE_WAIT_MS : undefined,
+    onInterim: interimRelay(exchange),
   });
-  if (!response.headersSent) await sendFilled(exchange, fill, filled, miss);
+  await (streaming ?? sendFilled(exchange, fill, filled, miss));
 }
 
-function serveInGrace(exchange: Exchange, fill: Fill, entry: Entry): void {
+function serveInGrace(exchange: Exchange, fill: Fill, entry: Entry): Promise<void> | undefined {
   const { context } = exchange;
   const failing = isFailure(context.flights.setback(fill.flight));
-  deliverStored(exchange, fill.lookup, entry, {
-    outcome: 'grace',
-    reason: graceReason(exchange.site, entry, failing),
+  const report: Report = { outcome: 'grace', reason: graceReason(exchange.site, entry, failing) };
+  if (failing) return void deliverStored(exchange, fill.lookup, entry, report);
+  const sending = sendCopy(exchange, fill.lookup, entry, report);
+  if (!context.flights.underWay(fill.flight)) void renewInBackground(context, fill);
+  return sending;
+}
+
+/** Sends the visitor's own request for a URL that is not expected to be stored. If that proves wrong, a copy is made behind it. */
+function passUnshared(exchange: Exchange, fill: Fill, miss: Report, reason: Reason): Promise<void> {
+  const { context, site } = exchange;
+  const report: Report = { ...miss, outcome: 'pass', reason };
+  const observe = observing(exchange, context.keyChecks.onPass(exchange, reason));
+  return pass(exchange, report, (reply) => {
+    const terms = judgeResponse(site.rules, describeReply(fill, reply, Date.now()));
+    const fits = reason !== 'too-large' && reason !== 'too-many-variants';
+    if (!terms.storable) report.reason = reply.status === 304 || reply.status === 206 ? reason : terms.reason;
+    else if (!context.flights.setback(fill.flight) && !context.flights.underWay(fill.flight)) {
+      if (fits) Object.assign(report, miss);
+      void renewInBackground(context, fill);
+    }
+    return observe(reply);
   });
-  if (!failing && !context.flights.underWay(fill.flight)) renewInBackground(context, fill);
 }
 
 /** Starts over, because the settings may have changed during a wait. */
@@ -102,14 +181,17 @@ async function serveMiss(exchange: Exchange, fill: Fill, miss: Report, waits: nu
   const mayWait =
     !landing && waits < (miss.reason === 'new-variant' || miss.reason === 'purged' ? MAX_WAITS : 1);
   const flight = mayWait ? flights.underWay(fill.flight) : undefined;
+  const { site, request, context } = exchange;
+  if (flight && request.headers.range !== undefined && !site.rules.standard) return passRange(exchange, miss);
   if (flight) {
     landing = await flight;
     if (landing.type === 'stored') return serveAgain(exchange, waits + 1);
     if (sendStaleInstead(exchange, fill, landing)) return;
     if (landing.type === 'failed') return sendFailure(exchange, landing.reason, miss);
   }
-  if (landing?.type === 'unstored' && !fill.lookup.faithful)
-    return pass(exchange, { ...miss, outcome: 'pass', reason: landing.reason });
+  const unshared =
+    landing?.type === 'unstored' ? landing.reason : context.hitForMiss.expects(fill, fill.hasCopies);
+  if (unshared && !fill.lookup.faithful(fill.varied)) return passUnshared(exchange, fill, miss, unshared);
   return fetchFor(exchange, fill, miss);
 }
 
@@ -126,17 +208,10 @@ async function serveFromStore(exchange: Exchange, lookup: Lookup, waits: number)
   if (context.fleet.position !== position) return serveAgain(exchange, waits);
   const { entry } = found;
   const use = useFor(site, entry, lookup);
-  if (entry && use === 'fresh') return deliverStored(exchange, lookup, entry, freshReport(waits));
+  if (entry && use === 'fresh') return sendCopy(exchange, lookup, entry, freshReport(waits));
   if (entry && use === 'max-stale')
     return deliverStored(exchange, lookup, entry, { outcome: 'grace', reason: 'max-stale' });
-  const fill: Fill = {
-    site,
-    lookup,
-    position,
-    flight: flightKey(site, lookup, found.heads),
-    previous: entry,
-    conditions: 'ours',
-  };
+  const fill = fillFor(site, lookup, position, found);
   if (entry && use === 'grace') return serveInGrace(exchange, fill, entry);
 
   if (lookup.directives.has('only-if-cached')) {
@@ -173,16 +248,20 @@ function freshInMemory({ context, site }: Asked, lookup: Lookup): Entry | undefi
 /** What `serve` would send at once and in one piece, if anything. Nothing is sent or counted. */
 export function plainHit(asked: Asked, lookup: Lookup): { entry: Entry; reply: StoredReply } | undefined {
   const entry = freshInMemory(asked, lookup);
-  if (!entry || !isSentWhole(lookup, entry)) return undefined;
+  if (!entry || !isSentWhole(lookup, entry) || asked.context.keyChecks.detour(asked, lookup, entry.head))
+    return undefined;
   return { entry, reply: storedReply(asked, lookup, entry, FRESH) };
 }
 
 /** Answers a visitor. A hit in memory is sent in this same turn of the event loop, and then nothing is returned. */
 export function serve(exchange: Exchange, waits = 0): Promise<void> | undefined {
   const lookup = judgeVisit(exchange.site, exchange.request);
-  if (!lookup.cacheable) return pass(exchange, bypassReport(lookup.reason));
+  if (!lookup.cacheable) {
+    const check = exchange.context.keyChecks.onPass(exchange, lookup.reason);
+    return pass(exchange, bypassReport(lookup.reason), observing(exchange, check));
+  }
   const entry = freshInMemory(exchange, lookup);
-  if (!entry) return serveFromStore(exchange, lookup, waits);
-  deliverStored(exchange, lookup, entry, freshReport(waits));
-  return undefined;
+  return entry
+    ? sendCopy(exchange, lookup, entry, freshReport(waits))
+    : serveFromStore(exchange, lookup, waits);
 }

@@ -7,6 +7,7 @@ import { judgeResponse } from '@/lib/cache/response';
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import { authorizedLimit } from '@/lib/cache/site-terms';
 import type { Terms } from '@/lib/cache/terms';
+import { namesOf } from '@/lib/cache/vary';
 import { compilePaths, type PathMatcher } from '@/lib/contracts/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
@@ -100,7 +101,7 @@ export class Site {
     this.scheme = this.url.protocol.slice(0, -1);
     this.endsTls = https && Boolean(row.certificate);
     this.controlToken = controlToken(secret);
-    this.rules = compileRules(this);
+    this.rules = compileRules({ ...this, keyRules: row.keyRules });
     this.optimizerKey = optimizerKey(this);
     this.#neverOptimized = compilePaths(this.settings.optimizer.excludePaths);
     this.signer = fileSigner(secret, row.id);
@@ -138,6 +139,14 @@ export class Site {
     };
     standings.set(head, { generation, purgeVersion: this.purges.version, terms, standing });
     return standing;
+  }
+
+  /** Every header that some copy of a URL varies on. Clearing the URL is how an operator makes it forget one. */
+  variedBy(heads: readonly EntryHead[]): string[] {
+    const living = heads.filter(
+      (head) => head.vary.length > 0 && this.standingOf(head).purge.state !== 'deleted',
+    );
+    return [...new Set(living.flatMap((head) => namesOf(head.vary)))].sort();
   }
 
   /** Whether a reply is a guests' page that the optimiser is to work on. */

@@ -21,6 +21,8 @@ import type { FastLane } from './fast-lane';
 import { Fleet } from './fleet';
 import { Flights } from './flights';
 import { GeneratedFiles } from './generated-files';
+import { HitForMiss } from './hit-for-miss';
+import { KeyChecks } from './key-checks/choose';
 import type { NodeIdentity } from './link/follower';
 import { Link, type Recorders } from './link/link';
 import { LocalCopy } from './link/local-copy';
@@ -145,6 +147,8 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     fleet,
     store,
     flights: new Flights(),
+    hitForMiss: new HitForMiss(),
+    keyChecks: new KeyChecks(),
     plans: new Plans(log),
     generated: new GeneratedFiles(),
     earlyHints: new EarlyHints(),

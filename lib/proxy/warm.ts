@@ -3,27 +3,36 @@ import { USER_AGENTS } from '@/lib/cache/devices';
 import type { Entry } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
 import { isHtml } from '@/lib/cache/kinds';
-import { type CacheRequest, judgeRequest } from '@/lib/cache/request';
+import { type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request';
+import { PAGE_ACCEPT } from '@/lib/cache/shared-request';
 import type { ParsedWarmRequest, WarmResult } from '@/lib/contracts/warm';
 import { decodeBody } from '@/lib/store/bodies';
 import { objectLimit } from './build-entry';
 import { collect } from './collect';
 import type { Context } from './context';
-import { runFill } from './fill';
+import { fillFor, runFill } from './fill';
 import { find } from './find';
-import { flightKey } from './flights';
 import { describeToOrigin } from './inbound';
 import { discard, type OriginReply } from './origin';
 import type { Site } from './site';
 
-/** Chrome's, so that a page which varies on Accept is warmed for the most common browser. */
-export const PAGE_ACCEPT =
-  'text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,image/apng,*/*;q=0.8,application/signed-exchange;v=b3;q=0.7';
+const SIGNATURE = ' Warmfront/1 (preload)';
+
+/** Lets the origin's operator tell preload from visits. */
+function signed(lookup: Lookup): Lookup {
+  return {
+    ...lookup,
+    headers(varied) {
+      const headers = lookup.headers(varied);
+      return { ...headers, 'user-agent': headers['user-agent']?.replace(SIGNATURE, '') + SIGNATURE };
+    },
+  };
+}
 
 function requestFor(site: Site, { target, device, cookie, segment }: ParsedWarmRequest): CacheRequest {
   const { segmentHeader } = site.settings.cache;
   const headers: RequestHeaders = {
-    'user-agent': `${USER_AGENTS[device]} Warmfront/1 (preload)`,
+    'user-agent': USER_AGENTS[device] + SIGNATURE,
     accept: PAGE_ACCEPT,
     'accept-encoding': 'gzip, br',
     cookie,
@@ -58,18 +67,20 @@ export async function warm(
 ): Promise<WarmResult> {
   if (site.row.paused) return { result: 'uncacheable', reason: 'site-paused', flags: [] };
   if (site.inDevelopment(Date.now())) return { result: 'uncacheable', reason: 'development-mode', flags: [] };
-  const lookup = judgeRequest(site.rules, requestFor(site, wanted));
-  if (!lookup.cacheable) return { result: 'uncacheable', reason: lookup.reason, flags: [] };
+  const judged = judgeRequest(site.rules, requestFor(site, wanted));
+  if (!judged.cacheable) return { result: 'uncacheable', reason: judged.reason, flags: [] };
+  const lookup = signed(judged);
   const { position } = context.fleet;
-  const { entry, heads } = await find(context, site, lookup);
+  const found = await find(context, site, lookup);
+  const { entry } = found;
   const outdated = entry !== undefined && entry.head.requestedAt < (wanted.renewBefore ?? 0);
   if (entry && !outdated && Date.now() < (site.standingOf(entry.head).schedule?.staleAt ?? 0)) {
     return { result: 'fresh', reason: 'fresh', ...(await factsOf(site, entry, wanted.includeBody)) };
   }
 
   const signal = AbortSignal.timeout(wanted.timeoutMs);
-  const flight = flightKey(site, lookup, heads);
-  const underWay = mayWait && context.flights.underWay(flight);
+  const fill = fillFor(site, lookup, position, found);
+  const underWay = mayWait && context.flights.underWay(fill.flight);
   if (underWay) {
     await Promise.race([underWay, once(signal, 'abort')]);
     if (signal.aborted) return { result: 'failed', reason: 'origin-timeout', flags: [] };
@@ -78,11 +89,7 @@ export async function warm(
 
   const startedAt = performance.now();
   const filled = await runFill(context, {
-    site,
-    lookup,
-    position,
-    flight,
-    previous: entry,
+    ...fill,
     conditions: outdated ? 'none' : 'ours',
     signal,
   });
@@ -101,7 +108,7 @@ export async function warm(
   discard(reply);
   return {
     result: originError ? 'failed' : 'uncacheable',
-    reason: originError ? 'status' : reason,
+    reason: originError && reason !== 'incomplete-page' ? 'status' : reason,
     status: reply.status,
     originMs,
     location: fieldValue(reply.fields, 'location'),

@@ -7,6 +7,7 @@ import { openDatabase, sqlOf } from '@/lib/db/client';
 import { deliver } from '@/lib/downstream/deliver';
 import { offerTargets } from '@/lib/downstream/follow';
 import { WORK_CHANNEL } from '@/lib/jobs/wake';
+import { offerProbes, runProbe } from '@/lib/key-checks/worker/probe-job';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { offerOptimizations } from '@/lib/optimize/jobs/queue';
 import { offerSites, recoverAbandoned } from '@/lib/preload/lease';
@@ -82,6 +83,12 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
       concurrency: 2,
       offer: () => offerRenewals(sql),
       run: (siteId) => renew({ db, secret, log, stopping: stopping.signal }, siteId),
+    },
+    {
+      name: 'probes',
+      concurrency: 2,
+      offer: () => offerProbes(sql),
+      run: (siteId) => runProbe({ db, secret, stopping: stopping.signal }, siteId),
     },
     {
       name: 'tasks',

@@ -73,7 +73,12 @@ describe('concurrent misses', () => {
         response.setHeader('vary', 'accept-language').end(headers['accept-language']),
     );
     expect(pages.map((page) => page.text)).toEqual(languages);
-    expect(site.seen).toHaveLength(2);
+    // The first response is what tells that the language matters.
+    expect(site.seen.map(({ headers }) => headers['accept-language']).sort()).toEqual([
+      'de',
+      'en',
+      undefined,
+    ]);
   });
 
   test("survive the first visitor's leaving", async () => {

@@ -111,7 +111,8 @@ describe('with the lane and without it', () => {
       preset: 'wordpress',
       origin: pages(() => edition),
       settings: {
-        cache: { varyCookies: ['currency'], lifespanSeconds: 600, graceSeconds: 0 },
+        // Each proxy would choose other requests to check.
+        cache: { varyCookies: ['currency'], lifespanSeconds: 600, graceSeconds: 0, keyChecks: false },
         fragments: { esi: true, selectors: ['.cart'], cookies: ['cart'] },
         navigation: { prefetch: true },
       },
@@ -196,7 +197,11 @@ describe('with the lane and without it', () => {
     { timeout: 240_000 },
     async () => {
       vi.useFakeTimers({ toFake: ['Date'] });
-      const site = await rig.addSite({ preset: 'wordpress', origin: pages(() => 0) });
+      const site = await rig.addSite({
+        preset: 'wordpress',
+        origin: pages(() => 0),
+        settings: { cache: { keyChecks: false } },
+      });
       const good = get(site.host, '/?utm_id=1', ['Accept-Encoding: gzip', 'X-A: b']);
       const pieces = [...'\0\t\n\r "#%:;\\_\x7f\x80\xff', '\r\n', '\r\n ', '\r\nHost: other.test'];
       const edit = fc.tuple(

@@ -79,8 +79,9 @@ for (const name of ['nginx', 'caddy'] as const) {
         'miss',
         'hit',
       ]);
+      await visit('/a%2Fb?passes', { headers });
       const { url: target, headers: seen } = plain.seen.at(-1)!;
-      expect([target, seen['x-forwarded-for']]).toEqual([`/${name}/a%2Fb`, LOOPBACK]);
+      expect([target, seen['x-forwarded-for']]).toEqual([`/${name}/a%2Fb?passes`, LOOPBACK]);
       expect(JSON.stringify(seen)).not.toContain('203.0.113.9');
     });
 

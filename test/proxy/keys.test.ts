@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/devices';
+import { PAGE_ACCEPT } from '@/lib/cache/shared-request';
 import { answer, type Handler, useRig } from './rig';
 
 const rig = useRig();
@@ -108,17 +109,22 @@ describe('what the origin is told', () => {
     expect(headers).toEqual({
       host: site.host,
       'surrogate-capability': 'warmfront="ESI/1.0"',
-      'x-custom': 'kept',
-      'x-forwarded-for': '127.0.0.1',
       'x-forwarded-proto': 'http',
       'cdn-loop': `warmfront-${site.id}`,
-      ...(target === '/' && { 'accept-encoding': 'identity' }),
+      ...(target === '/'
+        ? {
+            accept: PAGE_ACCEPT,
+            'accept-encoding': 'gzip',
+            'user-agent': USER_AGENTS.desktop,
+            'x-forwarded-for': '192.0.2.1',
+          }
+        : { 'x-custom': 'kept', 'x-forwarded-for': '127.0.0.1' }),
     });
   });
 
   test('a trusted proxy is believed about the client, and still not about the host', async () => {
     const site = await rig.addSite({ settings: { network: { trustedProxies: ['127.0.0.0/8'] } } });
-    await site.get('/', { ...forged, 'x-forwarded-for': '198.51.100.1, 203.0.113.9' });
+    await site.get('/?passes', { ...forged, 'x-forwarded-for': '198.51.100.1, 203.0.113.9' });
     expect(site.seen[0]!.headers['x-forwarded-for']).toBe('203.0.113.9');
     expect(site.seen[0]!.headers['x-forwarded-host']).toBeUndefined();
   });
@@ -194,11 +200,11 @@ describe('variants', () => {
       origin: answer({ vary: 'Accept-Language, User-Agent' }),
       settings: { cache: { ignoreVary: 'User-Agent' } },
     });
-    await site.get('/', { 'accept-language': 'en', 'user-agent': 'a' });
+    const english = await site.get('/', { 'accept-language': 'en', 'user-agent': 'a' });
     expect(await site.why('/', { 'accept-language': 'de' })).toBe('miss new-variant');
     expect(await site.get('/', { 'accept-language': 'EN', 'user-agent': 'b' })).toMatchObject({
       cache: 'hit',
-      text: 'reply 1',
+      text: english.text,
     });
   });
 });

@@ -289,7 +289,7 @@ const origin = {
   storeSetCookies: patterns('name', [], {
     section: 'Origin headers',
     label: 'Set-Cookie headers to store',
-    help: 'For a cookie that the origin sets to the same value for everyone, such as the language of the page. It is stored with the page and sent with each hit. A value that looks like a session or an ID still keeps the page out.',
+    help: 'For a cookie that the origin sets to the same value for everyone, such as the language of the page. It is stored with the page and sent with each hit, if it is also under "Cookies that vary the page". A value that looks like a session or an ID still keeps the page out.',
     example: 'pll_language',
     advanced: true,
   }),

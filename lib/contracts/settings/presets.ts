@@ -32,6 +32,13 @@ const wordpress = {
   searchQuery: ['s'],
   varyQuery: wordpressParameters,
   varyCookies: wordpressVaryCookies,
+  // Set with every page to the language of its URL.
+  storeSetCookies: [
+    'pll_language',
+    'wp-wpml_current_language',
+    '_icl_current_language',
+    'qtrans_front_language',
+  ],
   signedInCookies: ['wordpress_logged_in_*', 'wordpress_sec_*'],
   // Shop cookies are here too, because a shop plugin can be added long after the preset was chosen.
   privateCookies: [

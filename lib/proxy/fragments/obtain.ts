@@ -3,12 +3,12 @@ import { type Fields, fieldValue, type RequestHeaders, tokens } from '@/lib/cach
 import { type FragmentLookup, judgeFragment } from '@/lib/cache/fragment-request';
 import { useOf } from '@/lib/cache/freshness';
 import { judgeResponse } from '@/lib/cache/response';
-import { matchesVary } from '@/lib/cache/vary';
+import { matchesVary, namesOf } from '@/lib/cache/vary';
 import type { Reason } from '@/lib/contracts/reasons';
 import type { Context } from '@/lib/proxy/context';
-import { describeReply, type Fill, graceReason, renewInBackground, runFill } from '@/lib/proxy/fill';
+import { describeReply, type Fill, fillFor, graceReason, renewInBackground, runFill } from '@/lib/proxy/fill';
 import { find, findInMemory } from '@/lib/proxy/find';
-import { flightKey, isFailure } from '@/lib/proxy/flights';
+import { isFailure } from '@/lib/proxy/flights';
 import { discard, type OriginReply } from '@/lib/proxy/origin';
 import type { Report } from '@/lib/proxy/report';
 import type { Site } from '@/lib/proxy/site';
@@ -72,7 +72,7 @@ async function fetchOwn(want: Want, fill: Fill): Promise<Fragment> {
   if (tokens(fieldValue(reply.fields, 'vary')).includes('cookie'))
     return fromReply(want, reply, 'fragment-varies');
   if (!context.flights.underWay(fill.flight) && !context.flights.setback(fill.flight))
-    renewInBackground(context, fill);
+    void renewInBackground(context, fill);
   return {
     ...(await fromReply(want, reply, 'not-cached')),
     report: { outcome: 'miss', reason: 'not-cached' },
@@ -95,20 +95,21 @@ async function fetchShared(want: Want, fill: Fill, lookup: FragmentLookup): Prom
   if (filled.type === 'stored') {
     const purged = previous && want.site.standingOf(previous.head).purge.state !== 'untouched';
     const reason = purged ? 'purged' : previous ? 'expired' : 'not-cached';
-    return lookup.faithful || matchesVary(filled.entry.head.vary, asSeeker(lookup, want).headers())
+    const { vary } = filled.entry.head;
+    return matchesVary(vary, asSeeker(lookup, want).headers(namesOf(vary)))
       ? fromCopy(filled.entry, lookup, { outcome: 'miss', reason })
       : fetchOwn(want, fill);
   }
   const stale = isFailure(filled) ? staleInstead(want.site, previous, lookup) : undefined;
   if (filled.type === 'failed') return stale ?? Promise.reject(unreachable(filled.reason));
-  if (!stale && lookup.faithful) return fromReply(want, filled.reply, filled.reason);
+  if (!stale && lookup.faithful(fill.varied)) return fromReply(want, filled.reply, filled.reason);
   discard(filled.reply);
   return stale ?? fetchOwn(want, fill);
 }
 
 /** Vary is matched against all of the visitor's cookies, not just those that a copy is made with. */
 function asSeeker(lookup: FragmentLookup, { headers }: Visit): FragmentLookup {
-  return { ...lookup, headers: () => ({ ...lookup.headers(), cookie: headers.cookie }) };
+  return { ...lookup, headers: (varied) => ({ ...lookup.headers(varied), cookie: headers.cookie }) };
 }
 
 function freshCopy(site: Site, entry: Entry | undefined, lookup: FragmentLookup): Fragment | undefined {
@@ -127,17 +128,18 @@ async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Prom
   const { context, site } = want;
   const { flights } = context;
   const { lookup, position } = attempt;
-  const { entry, heads } = await find(context, site, asSeeker(lookup, want));
+  const found = await find(context, site, asSeeker(lookup, want));
+  const { entry } = found;
   attempt.previous = entry;
   const fresh = freshCopy(site, entry, lookup);
   if (fresh) return fresh;
 
-  const flight = flightKey(site, lookup, heads);
-  const fill: Fill = { site, lookup, position, flight, previous: entry, conditions: 'ours' };
+  const fill = fillFor(site, lookup, position, found);
+  const { flight } = fill;
   const schedule = entry && site.standingOf(entry.head).schedule;
   const [underWay, setback] = [flights.underWay(flight), flights.setback(flight)];
   if (entry && schedule && useOf(schedule, lookup.directives, Date.now()) === 'grace') {
-    if (!underWay && !isFailure(setback)) renewInBackground(context, fill);
+    if (!underWay && !isFailure(setback)) void renewInBackground(context, fill);
     return fromCopy(entry, lookup, { outcome: 'grace', reason: graceReason(site, entry) });
   }
   const landing = mayWait && underWay && !setback ? await underWay : setback;
@@ -145,7 +147,7 @@ async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Prom
   const stale = isFailure(landing) ? staleInstead(site, entry, lookup) : undefined;
   if (stale) return stale;
   // Only where the origin has shared the fragment with such visitors before is it asked without their cookies first.
-  return lookup.faithful || schedule ? fetchShared(want, fill, lookup) : fetchOwn(want, fill);
+  return lookup.faithful(fill.varied) || schedule ? fetchShared(want, fill, lookup) : fetchOwn(want, fill);
 }
 
 /** Gives `work` the time that one fragment has, and names whatever stops it. */

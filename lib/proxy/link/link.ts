@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import type { Observation } from '@/lib/contracts/key-checks';
 import type { Confirmation } from '@/lib/contracts/purge';
 import type { Visit } from '@/lib/contracts/warm';
+import { recordObservations } from '@/lib/key-checks/record';
 import type { StoredPage } from '@/lib/optimize/plan/protocol';
 import type { Counters } from '@/lib/proxy/counters';
 import type { Fleet } from '@/lib/proxy/fleet';
@@ -71,6 +73,7 @@ export class Link {
   readonly #replaced = new Map<string, Resource>();
   readonly #writes = new Map<string, Write>();
   readonly #navigations = new Map<string, Navigation>();
+  readonly #observations = new Map<string, Observation[]>();
   readonly #stored = new Map<string, StoredPage>();
 
   constructor(private readonly parts: LinkParts) {
@@ -105,6 +108,7 @@ export class Link {
         this.#navigations.clear();
         if (navigations.length > 0) await sendNavigations(sql, navigations);
       }),
+      repeat('Recording key checks', 200, () => this.#sendObservations()),
       repeat('Watching for a cut', 1000, async () => parts.fleet.noteSilence()),
       repeat('Announcing replaced pages', 50, () => this.#sendReplaced()),
     ];
@@ -132,6 +136,13 @@ export class Link {
   /** Queues an optimisation job for a page that was stored. */
   logStored(page: StoredPage): void {
     if (this.#stored.size < MAX_PENDING) this.#stored.set(`${resourceKey(page)} ${page.device}`, page);
+  }
+
+  /** While the database is away they are dropped, and later checks find the same again. */
+  logObservations(siteId: string, observations: Observation[]): void {
+    const pending = this.#observations.get(siteId) ?? [];
+    if (observations.length > 0 && pending.length < MAX_PENDING)
+      this.#observations.set(siteId, [...pending, ...observations]);
   }
 
   logNavigation(step: Omit<Navigation, 'count'>): void {
@@ -180,6 +191,13 @@ export class Link {
       selector: { writes },
     }));
     await this.#append(purges, "A visitor's write");
+  }
+
+  async #sendObservations(): Promise<void> {
+    for (const [siteId, observations] of [...this.#observations]) {
+      this.#observations.delete(siteId);
+      await this.#connection.transaction((sql) => recordObservations(sql, siteId, observations));
+    }
   }
 
   async #sendReplaced(): Promise<void> {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { keyRuleSchema } from '@/lib/contracts/key-checks';
 import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/purge';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import type { Sql } from '@/lib/purge/log';
@@ -25,6 +26,7 @@ const siteRowSchema = z.object({
   /** Its key is as sealed in the copy on disk as in the database. */
   certificate: z.object({ chain: z.string(), sealedKey: z.string() }).nullish(),
   challenges: z.record(z.string(), z.string()).nullish(),
+  keyRules: z.array(keyRuleSchema).optional(),
 });
 
 export type SiteRow = z.infer<typeof siteRowSchema>;
@@ -69,6 +71,10 @@ export async function readUpdate(sql: Sql, from: number): Promise<Update> {
            'certificate', (SELECT json_build_object('chain', chain, 'sealedKey', sealed_key)
              FROM certificate WHERE site_id = site.id AND chain IS NOT NULL),
            'challenges', (SELECT challenges FROM certificate WHERE site_id = site.id AND challenges <> '{}'),
+           'keyRules', ARRAY(
+             SELECT json_build_object('kind', kind, 'name', name, 'effect', coalesce(override, effect),
+               'overruled', override IS NOT NULL, 'pages', CASE WHEN scoped AND override IS NULL THEN pages END)
+             FROM key_verdict WHERE site_id = site.id AND (override IS NOT NULL OR effect <> 'none') ORDER BY kind, name),
            'developmentUntil', extract(epoch FROM development_until) * 1000)
          FROM site WHERE revision > $1),
        'purges', ARRAY(

@@ -57,9 +57,6 @@ export class StreamReply extends Writable {
     return this;
   }
 
-  /** `writeHead` has sent them. */
-  flushHeaders(): void {}
-
   writeEarlyHints({ link }: { link: string[] }): void {
     if (link.length > 0) this.writeInterim(103, ['link', link.join(', ')]);
   }
@@ -69,7 +66,7 @@ export class StreamReply extends Writable {
   }
 
   override _write(chunk: Buffer, encoding: BufferEncoding, done: (error?: Error | null) => void): void {
-    if (this.#bodiless || !this.#open) return done();
+    if (this.#bodiless || !this.#open || chunk.length === 0) return done();
     this.stream.write(chunk.subarray(0, PIECE_BYTES), (error) => {
       this.piecesSent++;
       if (error || chunk.length <= PIECE_BYTES) done(error);

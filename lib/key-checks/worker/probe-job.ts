@@ -1,0 +1,138 @@
+import { request } from 'undici';
+import { judgeTarget } from '@/lib/cache/target';
+import { type Observation, PROBE_PATH, type Probed, probedSchema } from '@/lib/contracts/key-checks';
+import { type Database, sqlOf } from '@/lib/db/client';
+import { leaseEnd, OFFER_AGAIN } from '@/lib/jobs/lease';
+import { controlHeaders, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
+import { type JobSite, loadSite, NOT_RESTING } from '@/lib/jobs/site';
+import { transact } from '@/lib/jobs/transact';
+import { recordObservations } from '@/lib/key-checks/record';
+import { readLinks } from '@/lib/preload/links';
+import type { Sql } from '@/lib/purge/log';
+
+const MAX_PAGES = 3;
+/** Pages that redirect or cannot be cached count here too. */
+const MAX_TRIES = 6;
+const TIMEOUT_MS = 120_000;
+const DAY_SECONDS = 86_400;
+/** A probe that fails, dies or is turned off is due again after this. */
+const RETRY_SECONDS = 600;
+const NO_PROXY_SECONDS = 10;
+
+export interface ProbeContext {
+  db: Database;
+  secret: string;
+  stopping: AbortSignal;
+}
+
+/** A new site waits a moment, so that a script which adds it can set its exclusions first. */
+export async function offerProbes(sql: Sql): Promise<string[]> {
+  const rows = await sql<{ id: string }>(
+    `INSERT INTO key_probe (site_id, offered_at)
+     SELECT site.id, now() FROM site LEFT JOIN key_probe ON site_id = site.id
+     WHERE preset <> 'standard' AND ${NOT_RESTING} AND ${OFFER_AGAIN}
+       AND coalesce(due_at, created_at + interval '2 seconds') <= now()
+     FOR KEY SHARE OF site SKIP LOCKED
+     ON CONFLICT (site_id) DO UPDATE SET offered_at = now() RETURNING site_id AS id`,
+  );
+  return rows.map(({ id }) => id);
+}
+
+async function probePage(
+  { db, secret, stopping }: ProbeContext,
+  siteId: string,
+  target: string,
+): Promise<Probed> {
+  let cause: unknown;
+  for (const address of await liveProxies(sqlOf(db))) {
+    try {
+      const { statusCode, body } = await request(new URL(PROBE_PATH, address), {
+        method: 'POST',
+        headers: controlHeaders(secret),
+        body: JSON.stringify({ siteId, target }),
+        headersTimeout: TIMEOUT_MS,
+        signal: stopping,
+      });
+      const text = await body.text();
+      if (statusCode === 200) return probedSchema.parse(JSON.parse(text));
+      cause = new Error(`${address} answered ${statusCode}: ${text.slice(0, 200)}`);
+    } catch (error) {
+      cause = error;
+    }
+  }
+  throw new NoProxyError('No proxy could be asked to probe a page.', { cause });
+}
+
+/** The cacheable pages that a probed one leads to. The deepest come first, as they are the likeliest to be products. */
+function pagesAfter(site: JobSite, target: string, { html = '', location }: Probed): string[] {
+  const base = new URL(site.url).origin + target;
+  const addresses = location === undefined ? readLinks(html, base).map(({ url }) => url) : [location];
+  const byFolder = new Map<string, string>();
+  for (const address of addresses) {
+    const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
+    const verdict = url?.hostname === site.host && judgeTarget(site, url.pathname + url.search);
+    if (!verdict || !verdict.cacheable || verdict.looksStatic) continue;
+    const folder = verdict.target.split(/[/&]/)[1] ?? '';
+    if (!byFolder.has(folder)) byFolder.set(folder, verdict.target);
+  }
+  const depth = (page: string): number => page.split(/[/&]./).length;
+  return [...byFolder.values()].sort((a, b) => depth(b) - depth(a));
+}
+
+/** An input is unchanged only when it is so on every page, those of its verdict among them. */
+function merged(observations: Observation[], unprobed: { name: string }[]): Observation[] {
+  const changes = observations.filter(({ change }) => change);
+  const open = new Set([...changes, ...unprobed].map(({ name }) => name));
+  return [...changes, ...observations.filter(({ name }) => !open.has(name) && open.add(name))];
+}
+
+async function probeSite(context: ProbeContext, site: JobSite): Promise<void> {
+  const { db } = context;
+  const verdicts = await sqlOf(db)<{ name: string; pages: string[] }>(
+    `SELECT name, pages FROM key_verdict WHERE site_id = $1 AND source = 'probe' AND effect <> 'none'`,
+    [site.id],
+  );
+  const waiting = new Set(['/', ...verdicts.flatMap(({ pages }) => pages)]);
+  const pages: string[] = [];
+  const observations: Observation[] = [];
+  let [tries, compared] = [0, 0];
+  let obstacle: string | undefined;
+  for (const target of waiting) {
+    if (compared === MAX_PAGES || tries++ === MAX_TRIES) break;
+    const probed = await probePage(context, site.id, target);
+    obstacle ??= probed.obstacle;
+    if (!probed.obstacle) pages.push(target);
+    if (!probed.obstacle && probed.location === undefined) compared++;
+    observations.push(...probed.observations);
+    for (const next of pagesAfter(site, target, probed)) waiting.add(next);
+  }
+  const unprobed = verdicts.filter((verdict) => !verdict.pages.every((page) => pages.includes(page)));
+  const failed = pages.length === 0 && (obstacle?.startsWith('origin-') || obstacle === 'status');
+  await transact(db, async (sql) => {
+    await recordObservations(sql, site.id, merged(observations, unprobed));
+    await sql(
+      `UPDATE key_probe SET probed_at = now(), pages = $2::text[], obstacle = $3,
+         due_at = ${leaseEnd(failed ? RETRY_SECONDS : DAY_SECONDS)} WHERE site_id = $1`,
+      [site.id, pages, pages.length === 0 ? obstacle : null],
+    );
+  });
+}
+
+/** Has a proxy request a few of a site's pages with common languages, devices and countries. */
+export async function runProbe(context: ProbeContext, siteId: string): Promise<void> {
+  const sql = sqlOf(context.db);
+  const putOff = (seconds: number, condition = 'true'): Promise<unknown[]> =>
+    sql(
+      `UPDATE key_probe SET due_at = ${leaseEnd(seconds)} WHERE site_id = $1 AND ${condition} RETURNING site_id`,
+      [siteId],
+    );
+  const claimed = await putOff(RETRY_SECONDS, 'due_at <= now()');
+  const site = claimed.length > 0 ? await loadSite(sql, siteId) : undefined;
+  if (!site?.settings.cache.keyChecks) return;
+  try {
+    await probeSite(context, site);
+  } catch (error) {
+    if (!(error instanceof NoProxyError)) throw error;
+    await putOff(NO_PROXY_SECONDS);
+  }
+}

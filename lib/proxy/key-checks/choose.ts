@@ -1,0 +1,120 @@
+import { cookieName } from '@/lib/cache/cookies';
+import type { EntryHead } from '@/lib/cache/entry';
+import { type Fields, fieldLines } from '@/lib/cache/fields';
+import type { Lookup } from '@/lib/cache/request';
+import { judgeTarget } from '@/lib/cache/target';
+import { namesOf } from '@/lib/cache/vary';
+import type { Reason } from '@/lib/contracts/reasons';
+import { cookieInputs, headerInputs, type Input, isCommonHeader } from '@/lib/key-checks/inputs';
+import { type Check, Sampler } from '@/lib/key-checks/sampler';
+import type { Asked } from '@/lib/proxy/exchange';
+import type { Site } from '@/lib/proxy/site';
+
+/** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
+export type Detour =
+  | { reason: 'key-check'; check: Check }
+  | { reason: 'vary-cookie' | 'unjudged-header'; check: Check | undefined };
+
+const PASSED_FOR_INPUTS = new Set<Reason>(['unknown-cookie', 'learnt-cookie', 'learnt-header']);
+
+function checksRun({ rules }: Site): boolean {
+  return rules.settings.cache.keyChecks && !rules.standard;
+}
+
+/** Only a guest's plain request for a page can stand for others. A prefetch may never be looked at. */
+function isCheckable({ request: { method, headers } }: Asked, lookup?: Lookup): boolean {
+  const special = headers.range ?? headers.authorization ?? headers['sec-purpose'] ?? headers.purpose;
+  return method === 'GET' && special === undefined && !lookup?.personal && !lookup?.named;
+}
+
+/** Tools and crawlers say English, whoever runs them. */
+function isForeign({ request }: Asked): boolean {
+  return /^(?!en\b)[a-z]/i.test(request.headers['accept-language'] ?? '');
+}
+
+function inputsOf({ site, request }: Asked, lookup: Lookup, varied: string[]): Input[] {
+  return [
+    ...cookieInputs(site.rules, request.headers.cookie),
+    ...headerInputs(site.rules, lookup.target, request.headers, lookup.headers(varied)),
+  ];
+}
+
+/** A gate that redirects those without its cookie would send those with it round in a loop. */
+function isTemporaryRedirect({ status }: EntryHead): boolean {
+  return status === 302 || status === 307;
+}
+
+function variesOnCookie({ vary }: Pick<EntryHead, 'vary'>): boolean {
+  return vary.some(([name]) => name === 'cookie');
+}
+
+/** Chooses the requests that this process checks. Choosing changes nothing that a visitor sees, so the fast lane may ask too. */
+export class KeyChecks {
+  readonly #samplers = new Map<string, Sampler>();
+
+  samplerOf({ id }: Site): Sampler {
+    let sampler = this.#samplers.get(id);
+    if (!sampler) this.#samplers.set(id, (sampler = new Sampler()));
+    return sampler;
+  }
+
+  /** For a visitor who is about to get a copy. `ownFetch` says that it was made for them just now. */
+  detour(asked: Asked, lookup: Lookup, head: EntryHead, ownFetch = false): Detour | undefined {
+    const { site, request, startedAt } = asked;
+    const redirects = !ownFetch && isTemporaryRedirect(head);
+    const cookiesDoubted = lookup.unlisted && (redirects || variesOnCookie(head));
+    if (head.kind === 'static' || !checksRun(site))
+      return cookiesDoubted && head.kind !== 'static'
+        ? { reason: 'vary-cookie', check: undefined }
+        : undefined;
+    const sampler = this.samplerOf(site);
+    const mayCheck = sampler.earn(startedAt) && isCheckable(asked, lookup);
+    // A page's scripts ask for data under its URL, with headers of their own.
+    const scripted = request.headers['sec-fetch-dest'] === 'empty' && isCheckable(asked, lookup);
+    const samples = ownFetch ? isForeign(asked) && isCheckable(asked, lookup) : mayCheck && sampler.canSample;
+    if (!cookiesDoubted && !scripted && !samples) return undefined;
+
+    const { target } = lookup;
+    const inputs = inputsOf(asked, lookup, namesOf(head.vary));
+    const doubted = inputs.filter((input) => {
+      const relevant = input.kind === 'cookie' ? cookiesDoubted : scripted && !isCommonHeader(input.name);
+      return relevant && !input.learnt && !sampler.trusts(input, target, head.status === 200);
+    });
+    const [first] = doubted;
+    if (first) {
+      const check =
+        mayCheck && request.target === target ? sampler.observe(doubted, target, startedAt, true) : undefined;
+      return { reason: first.kind === 'cookie' ? 'vary-cookie' : 'unjudged-header', check };
+    }
+    if (!samples) return undefined;
+    const check = ownFetch ? sampler.sampleMiss(inputs, target) : sampler.sample(inputs, target, startedAt);
+    return check && { reason: 'key-check', check };
+  }
+
+  /** For a visitor who passes because of cookies or headers that no setting names. */
+  onPass(asked: Asked, reason: Reason): Check | undefined {
+    const { site, request, startedAt } = asked;
+    const byInputs = PASSED_FOR_INPUTS.has(reason) || reason === 'set-cookie';
+    if (!byInputs || !checksRun(site) || !this.samplerOf(site).earn(startedAt) || !isCheckable(asked))
+      return undefined;
+    const { rules } = site;
+    const url = judgeTarget(rules, request.target);
+    if (!url.cacheable || url.looksStatic || url.target !== request.target) return undefined;
+    const bypasses = ({ name, shape }: Input, rule = rules.learntCookies.get(name)): boolean =>
+      rule?.effect !== 'vary' || shape === 'token';
+    const inputs =
+      reason === 'learnt-header'
+        ? headerInputs(rules, url.target, request.headers, request.headers).filter((input) =>
+            bypasses(
+              input,
+              rules.learntHeaders.find(({ name }) => name === input.name),
+            ),
+          )
+        : cookieInputs(rules, request.headers.cookie).filter((input) => bypasses(input));
+    return inputs.length > 0 ? this.samplerOf(site).observe(inputs, url.target, startedAt, false) : undefined;
+  }
+
+  noteResponse(site: Site, fields: Fields): void {
+    for (const line of fieldLines(fields, 'set-cookie')) this.samplerOf(site).noteIssued(cookieName(line));
+  }
+}

@@ -1,0 +1,115 @@
+import { USER_AGENTS } from '@/lib/cache/devices';
+import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
+import { isHtml } from '@/lib/cache/kinds';
+import { judgeResponse } from '@/lib/cache/response';
+import type { ProbeCommand, Probed } from '@/lib/contracts/key-checks';
+import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
+import type { Change, Finding } from '@/lib/key-checks/sampler';
+import { CONFIRMATIONS } from '@/lib/key-checks/search';
+import type { Context } from '@/lib/proxy/context';
+import { describeReply } from '@/lib/proxy/fill';
+import { requestFor } from '@/lib/proxy/inspect';
+import { judgeVisit } from '@/lib/proxy/serve';
+import type { Site } from '@/lib/proxy/site';
+import { varyNames } from '@/lib/cache/vary';
+import { fetchWhole, Guests, Incomparable, observationOf } from './guests';
+
+/** What CDNs and servers' geolocation modules send, and shops read. */
+const COUNTRY_HEADERS = [
+  'cf-ipcountry',
+  'cloudfront-viewer-country',
+  'x-vercel-ip-country',
+  'x-appengine-country',
+  'x-country-code',
+  'x-country',
+  'x-geo-country',
+  'geoip-country-code',
+  'mm-country-code',
+];
+
+const VISITORS = [
+  { language: 'de-DE,de;q=0.9', country: 'DE', agent: USER_AGENTS.mobile },
+  { language: 'fr-FR,fr;q=0.9', country: 'FR', agent: USER_AGENTS.tablet },
+  { language: 'en-GB,en;q=0.9', country: 'GB' },
+  { language: 'es-ES,es;q=0.9', country: 'US' },
+  { language: 'ja-JP,ja;q=0.9', country: 'JP' },
+];
+
+const GUESTS = 4;
+const DEADLINE_MS = 90_000;
+
+/** Lets the origin's operator tell a probe from a visit. */
+function signed(headers: RequestHeaders): RequestHeaders {
+  return { ...headers, 'user-agent': `${headers['user-agent']} Warmfront/1 (probe)` };
+}
+
+type Trial = (inputs: Input[]) => Promise<Change | undefined>;
+
+/** All inputs are tried in one request, and only a group that changes the page is split. */
+async function findingsOf(inputs: Input[], trial: Trial): Promise<Finding[]> {
+  const change = inputs.length > 0 ? await trial(inputs) : undefined;
+  const [only] = inputs;
+  if (!change || !only) return inputs.map((input) => ({ input }));
+  if (inputs.length > 1) {
+    const half = inputs.length >> 1;
+    return [
+      ...(await findingsOf(inputs.slice(0, half), trial)),
+      ...(await findingsOf(inputs.slice(half), trial)),
+    ];
+  }
+  for (let times = 1; times < CONFIRMATIONS; times++) if (!(await trial(inputs))) return [];
+  return [{ input: only, change }];
+}
+
+/** Requests a page as made-up visitors, and says what changes it. Nothing is stored, or counted as a visit. */
+export async function probe(
+  { origins }: Context,
+  site: Site,
+  { target: asked }: ProbeCommand,
+): Promise<Probed> {
+  const guest = requestFor(site, { siteId: site.id, target: asked, device: 'desktop', cookie: '' });
+  const lookup = judgeVisit(site, guest);
+  if (!lookup.cacheable) return { obstacle: lookup.reason, observations: [] };
+  const { target } = lookup;
+  const usual = lookup.headers();
+  const guests = new Guests(origins, site, { target, headers: signed(usual) });
+  const deadline = Date.now() + DEADLINE_MS;
+  const trial: Trial = async (inputs) => {
+    if (Date.now() > deadline) throw new DOMException('The probe took too long.', 'TimeoutError');
+    const { render } = await fetchWhole(origins, site, {
+      target,
+      headers: signed(withInputs(usual, inputs)),
+    });
+    return guests.changeIn(render, GUESTS);
+  };
+
+  const findings: Finding[] = [];
+  const result: Probed = { observations: [] };
+  try {
+    const { render } = await guests.fetch();
+    result.location = fieldValue(render.fields, 'location');
+    if (isHtml(mediaType(render.fields))) result.html = render.body.toString();
+    const reply = describeReply({ lookup }, render, Date.now());
+    const terms = judgeResponse(site.rules, reply);
+    if (!terms.storable) return { ...result, obstacle: terms.reason };
+    // What the guests' own response declares is in the key already.
+    const settled = varyNames(site.rules, render.fields, { kind: reply.kind, verbatim: false });
+    for (const { language, country, agent } of VISITORS) {
+      const headers = {
+        'accept-language': language,
+        'user-agent': agent,
+        ...Object.fromEntries(COUNTRY_HEADERS.map((name) => [name, country])),
+      };
+      const inputs = headerInputs(site.rules, target, headers, usual).filter(
+        ({ name }) => !settled.includes(name),
+      );
+      const found = await findingsOf(inputs, trial);
+      findings.push(...found);
+      settled.push(...found.flatMap(({ input, change }) => (change ? [input.name] : [])));
+    }
+  } catch (error) {
+    result.obstacle = error instanceof Incomparable ? error.reason : origins.explain(site, error);
+  }
+  const certain = result.obstacle ? findings.filter(({ change }) => change) : findings;
+  return { ...result, observations: certain.map((finding) => observationOf(site, 'probe', target, finding)) };
+}
