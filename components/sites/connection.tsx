@@ -66,7 +66,7 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
           </p>
         </Card>
         <HttpsCard site={site} />
-        {!['opencart', 'standard'].includes(site.preset) && <CompanionCard site={site} />}
+        {['generic', 'wordpress', 'woocommerce'].includes(site.preset) && <CompanionCard site={site} />}
         <PauseCard site={site} />
         <IfAllowed to="administer">
           <Card title="Delete this site" description="Its settings, statistics and preload list go with it.">

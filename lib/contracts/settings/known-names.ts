@@ -73,3 +73,9 @@ export const wordpressVaryCookies = names(
   cmplz_statistics cmplz_preferences wp_consent_marketing wp_consent_statistics wp_consent_statistics-anonymous
   wp_consent_preferences`,
 );
+
+/** What MediaWiki calls its namespace of special pages, in the most used languages. */
+export const mediawikiSpecialNamespaces = names(
+  `Special Spezial Spécial Especial Speciale Speciaal Specjalna Speciální Speciális Spesial Speciel Toiminnot Özel
+  Istimewa Đặc_biệt Ειδικό Служебная Спеціальна خاص ویژه מיוחד 特別 特殊 특수`,
+);

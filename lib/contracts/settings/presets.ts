@@ -1,9 +1,24 @@
 import { z } from 'zod';
 import { oneOf } from '@/lib/contracts/input';
-import { wordpressParameters, wordpressVaryCookies } from './known-names';
+import {
+  mediawikiSpecialNamespaces,
+  scriptCookies,
+  trackingParameters,
+  wordpressParameters,
+  wordpressVaryCookies,
+} from './known-names';
 import type { SettingsLayer } from './schema';
 
-export const presetNames = ['generic', 'wordpress', 'woocommerce', 'opencart', 'standard'] as const;
+export const presetNames = [
+  'generic',
+  'wordpress',
+  'woocommerce',
+  'opencart',
+  'mediawiki',
+  'dokuwiki',
+  'nextjs',
+  'standard',
+] as const;
 export const presetSchema = oneOf(presetNames);
 export type PresetName = z.infer<typeof presetSchema>;
 
@@ -62,6 +77,18 @@ const shopPaths = [
   'wp-json/wc',
   'wp-json/wc-admin',
 ];
+
+// These applications serve styles, scripts or images under URLs that look like pages, and know best how long browsers may keep them.
+const keepsBrowserHeaders = { originHeaders: 'keep' as const };
+
+// A wiki marks every page as private, so its cookies must tell who is a guest: one that is on no list still bypasses.
+const wiki = {
+  overrideOrigin: true,
+  // An edit clears its own page. Lists and the pages that include it wait this long.
+  lifespanSeconds: 1800,
+  graceSeconds: 3600,
+  staticIgnoresCookies: true,
+};
 
 export const presets: Record<PresetName, Preset> = {
   generic: {
@@ -135,6 +162,77 @@ export const presets: Record<PresetName, Preset> = {
         dropSetCookies: ['OCSESSID', 'PHPSESSID', 'language', 'currency'],
         overrideOrigin: true,
       },
+    },
+  },
+  mediawiki: {
+    label: 'MediaWiki',
+    help: "Caches guests' page views and load.php for half an hour, although MediaWiki says private. Special pages, actions and visitors with a session bypass.",
+    settings: {
+      cache: {
+        ...wiki,
+        privatePaths: [
+          ...['api.php', 'rest.php', 'img_auth.php', 'thumb.php', 'thumb_handler.php', 'mw-config'].map(
+            (name) => `*/${name}*`,
+          ),
+          ...mediawikiSpecialNamespaces.map((name) => `*/${name}:*`),
+        ],
+        privateQuery: ['action', 'veaction', ...mediawikiSpecialNamespaces.map((name) => `title=${name}:*`)],
+        searchQuery: ['search'],
+        varyQuery: 'title variant modules only skin lang dir version raw image format'.split(' '),
+        // Each starts with the name of the wiki's database.
+        signedInCookies: ['*UserID', '*Token'],
+        privateCookies: ['*_session', '*_Session'],
+        // UserName outlives a sign-in, and only fills in the form for the next.
+        ignoreCookies: [...scriptCookies, '*UserName', '*mwuser-sessionId', '*mwclientpreferences'],
+      },
+      browser: keepsBrowserHeaders,
+    },
+  },
+  dokuwiki: {
+    label: 'DokuWiki',
+    help: "Caches guests' page views for half an hour, despite DokuWiki's session cookie and no-store. Actions and visitors with a session bypass.",
+    settings: {
+      cache: {
+        ...wiki,
+        privatePaths: [
+          ...['ajax', 'mediamanager', 'xmlrpc', 'jsonrpc'].map((name) => `*/lib/exe/${name}.php*`),
+          '*/lib/plugins/*.php*',
+          '*/install.php',
+          '*/_export/*',
+        ],
+        privateQuery: ['do', 'do[*', 'sectok', 'u', 'p'],
+        searchQuery: ['q'],
+        varyQuery: 'id media w h tok cache t tseed'.split(' '),
+        // Every page loads taskrunner.php with the time as a parameter. If that passed, it would start a session.
+        ignoreQuery: [...trackingParameters, 're:^[0-9]{10}$'],
+        signedInCookies: ['DW*'],
+        // Some sign-in plugins keep the user in the session alone.
+        privateCookies: ['DokuWiki'],
+        ignoreCookies: [...scriptCookies, 'DOKU_PREFS'],
+        dropSetCookies: ['DokuWiki', 'DW*'],
+      },
+      browser: keepsBrowserHeaders,
+    },
+  },
+  nextjs: {
+    label: 'Next.js',
+    help: 'Caches static pages for five minutes at most, since Next.js announces no changes. Dynamic pages, API routes and visitors with an unknown cookie bypass.',
+    settings: {
+      cache: {
+        lifespanSeconds: 300,
+        graceSeconds: 3600,
+        // After a deployment, pages that are still cached need the old build's files.
+        overrides: [{ path: '*/_next/static/*', lifespanSeconds: 2_592_000 }],
+        staticIgnoresCookies: true,
+        // A route handler sends no Cache-Control, however personal its response is.
+        privatePaths: ['*/api/*'],
+        varyQuery: ['url', 'w', 'q', 'dpl'],
+        signedInCookies: ['*auth*.session-token*', '*auth.session_token', '__session*', 'sb-*-auth-token*'],
+        privateCookies: ['__prerender_bypass', '__next_preview_data'],
+        varyCookies: ['NEXT_LOCALE'],
+        ignoreCookies: [...scriptCookies, '*auth*.csrf-token', '*auth*.callback-url'],
+      },
+      browser: keepsBrowserHeaders,
     },
   },
   standard: {
