@@ -14,8 +14,8 @@ import { SiteForm } from './site-form';
 export function AddSite({ presets }: { presets: PresetWords }): ReactNode {
   const client = useQueryClient();
   const router = useRouter();
-  const add = async (values: FormValues): Promise<void> => {
-    const { id, originTest } = await api<CreatedSite>('POST', '/sites', values);
+  const add = async (values: FormValues, settings?: object): Promise<void> => {
+    const { id, originTest } = await api<CreatedSite>('POST', '/sites', { ...values, settings });
     client.setQueryData(firstFindingKey(id), originTest);
     router.push(`/sites/${id}`);
   };

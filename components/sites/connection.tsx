@@ -26,10 +26,14 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
   const router = useRouter();
   const mayEdit = useCan('administer');
 
-  const save = async ({ origin, forgetCredentials, ...rest }: FormValues): Promise<void> => {
+  const save = async (
+    { origin, forgetCredentials, ...rest }: FormValues,
+    settings?: object,
+  ): Promise<void> => {
     // Sending an unchanged origin would drop the credentials stored with it.
     const keepsOrigin = origin?.trim().replace(/\/+$/, '') === site.origin && !forgetCredentials;
     await api('PATCH', `/sites/${site.id}`, keepsOrigin ? rest : { ...rest, origin });
+    if (settings) await api('PATCH', `/sites/${site.id}/settings`, settings);
     await refresh();
     router.refresh();
   };

@@ -8,7 +8,7 @@ import { Checkbox, Field, Input, Select, Textarea } from '@/components/ui/field'
 import { Form, FormError, type FormValues, formValues } from '@/components/ui/form';
 import { Notice } from '@/components/ui/notice';
 import type { PresetName } from '@/lib/contracts/settings/presets';
-import type { OriginFinding, Site } from '@/lib/contracts/site';
+import type { OriginFinding, Remedy, Site } from '@/lib/contracts/site';
 import { FindingNotice } from './finding-notice';
 import type { PresetWords } from './preset-words';
 
@@ -17,7 +17,8 @@ interface SiteFormProps {
   /** The site being changed. */
   site?: Site;
   submitLabel: string;
-  save(values: FormValues): Promise<unknown>;
+  /** `settings` is the patch of a remedy that was accepted. */
+  save(values: FormValues, settings?: object): Promise<unknown>;
 }
 
 function AliasFields({ site, error }: { site: Site; error: Error | null }): ReactNode {
@@ -84,15 +85,26 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
   const [chosenPreset, setPreset] = useState<PresetName>();
   const preset = chosenPreset ?? site?.preset ?? 'generic';
   const [typedOrigin, setTypedOrigin] = useState(site?.origin ?? '');
-  const saving = useMutation({ mutationFn: (values: FormValues) => save(values) });
+  const [accepted, setAccepted] = useState<Remedy['settings']>();
+  const saving = useMutation({
+    mutationFn: (values: FormValues) => save(values, accepted),
+    onSuccess: () => setAccepted(undefined),
+  });
   const testing = useMutation({
-    mutationFn: ({ url, origin, preset, originServerName, originCa }: FormValues) =>
+    mutationFn: ({
+      values: { url, origin, preset, originServerName, originCa },
+      settings,
+    }: {
+      values: FormValues;
+      settings?: object;
+    }) =>
       api<OriginFinding>('POST', '/origin-test', {
         url,
         origin,
         preset,
         originServerName,
         originCa,
+        settings,
         siteId: site?.id,
       }),
   });
@@ -100,7 +112,7 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
 
   const test = (form: HTMLFormElement | null): void => {
     saving.reset();
-    if (form) testing.mutate(formValues(form));
+    if (form) testing.mutate({ values: formValues(form), settings: accepted });
   };
   const submit = (values: FormValues): void => {
     testing.reset();
@@ -110,9 +122,13 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
     if (saving.isSuccess) saving.reset();
     if (testing.isSuccess) testing.reset();
   };
-  const adopt = (suggested: PresetName): void => {
-    setPreset(suggested);
-    testing.mutate({ ...testing.variables, preset: suggested });
+  const accept = (remedy: Remedy): void => {
+    const values = { ...testing.variables?.values, preset: remedy.preset ?? preset };
+    setPreset(values.preset);
+    const earlier = remedy.preset ? undefined : accepted;
+    const settings = remedy.settings && { cache: { ...earlier?.cache, ...remedy.settings.cache } };
+    setAccepted(settings);
+    testing.mutate({ values, settings });
   };
 
   return (
@@ -173,7 +189,11 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
         <Select
           name="preset"
           value={preset}
-          onChange={(event) => setPreset(event.target.value as PresetName)}
+          onChange={(event) => {
+            setPreset(event.target.value as PresetName);
+            // A remedy's lists extend those of the preset that it was made for.
+            setAccepted(undefined);
+          }}
         >
           {Object.entries(presets).map(([name, { label }]) => (
             <option key={name} value={name}>
@@ -183,8 +203,9 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
         </Select>
       </Field>
       {site && <AliasFields site={site} error={error} />}
-      {testing.data && (
-        <FindingNotice finding={testing.data} preset={preset} presets={presets} onPreset={adopt} />
+      {testing.data && <FindingNotice finding={testing.data} presets={presets} onAccept={accept} />}
+      {accepted && (
+        <Notice tone="info">The settings that you accepted take effect when you press {submitLabel}.</Notice>
       )}
       <FormError error={error} />
       {site && saving.isSuccess && <Notice tone="good">Saved.</Notice>}

@@ -7,8 +7,7 @@ import { GoLive } from '@/components/go-live/go-live';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { ErrorNotice } from '@/components/ui/notice';
-import type { PresetName } from '@/lib/contracts/settings/presets';
-import type { OriginFinding, Site } from '@/lib/contracts/site';
+import type { OriginFinding, Remedy, Site } from '@/lib/contracts/site';
 import { FindingNotice } from './finding-notice';
 import type { PresetWords } from './preset-words';
 import { firstFindingKey, useFirstFinding, useRefreshSite } from './queries';
@@ -19,8 +18,9 @@ export function Welcome({ site, presets }: { site: Site; presets: PresetWords })
   const finding = useFirstFinding(site.id);
   const show = (next: OriginFinding | null): unknown => client.setQueryData(firstFindingKey(site.id), next);
   const adopt = useMutation({
-    async mutationFn(preset: PresetName) {
-      await api('PATCH', `/sites/${site.id}`, { preset });
+    async mutationFn({ preset = site.preset, settings }: Remedy) {
+      if (preset !== site.preset) await api('PATCH', `/sites/${site.id}`, { preset });
+      if (settings) await api('PATCH', `/sites/${site.id}/settings`, settings);
       show(
         await api('POST', '/origin-test', { url: site.url, origin: site.origin, preset, siteId: site.id }),
       );
@@ -36,7 +36,7 @@ export function Welcome({ site, presets }: { site: Site; presets: PresetWords })
   return (
     <Card title="Site added" actions={dismiss}>
       <div className="space-y-4">
-        <FindingNotice finding={finding} preset={site.preset} presets={presets} onPreset={adopt.mutate} />
+        <FindingNotice finding={finding} presets={presets} busy={adopt.isPending} onAccept={adopt.mutate} />
         <ErrorNotice error={adopt.error} />
         <GoLive site={site} />
       </div>

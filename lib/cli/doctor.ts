@@ -62,10 +62,13 @@ const EACH_SITE: Record<string, (client: Client, site: ListedSite) => Promise<Fi
       { url, origin, preset, siteId: id },
       originFindingSchema,
     );
+    const remedy = finding.remedy
+      ? [`Test origin, in the Connection tab, offers a remedy. ${finding.remedy.summary}`]
+      : [];
     const down = !finding.reachable || (finding.status ?? 0) >= 500;
     return [
       down ? 'failed' : finding.cacheable === false ? 'warning' : 'ok',
-      [finding.summary, ...finding.notes].join(' '),
+      [finding.summary, ...finding.notes, ...remedy].join(' '),
     ];
   },
   async cache(client, { id }) {

@@ -127,8 +127,18 @@ const siteFields = {
     .describe("serve answers an alias with the site's own pages, and redirect sends it to the public URL."),
 };
 
+const settingsPatchSchema = z.record(z.string(), z.unknown(), {
+  error: 'Expected a JSON object of settings.',
+});
+
 export const newSiteSchema = z.strictObject(
-  { ...siteFields, preset: presetSchema.default('generic') },
+  {
+    ...siteFields,
+    preset: presetSchema.default('generic'),
+    settings: settingsPatchSchema
+      .optional()
+      .describe("A merge patch of the site's own settings, such as a remedy's."),
+  },
   objectError,
 );
 export type NewSite = z.infer<typeof newSiteSchema>;
@@ -137,7 +147,7 @@ export const siteChangeSchema = z.strictObject(siteFields, objectError).partial(
 export type SiteChange = z.infer<typeof siteChangeSchema>;
 
 export const originTestRequestSchema = newSiteSchema
-  .pick({ url: true, origin: true, preset: true, originServerName: true, originCa: true })
+  .pick({ url: true, origin: true, preset: true, settings: true, originServerName: true, originCa: true })
   .extend({
     siteId: z
       .string()
@@ -173,14 +183,46 @@ export type ListedSite = z.infer<typeof listedSiteSchema>;
 export const changedSiteSchema = siteSchema.extend({ confirmation: confirmationSchema });
 export type ChangedSite = z.infer<typeof changedSiteSchema>;
 
+const originCheckSchema = z.object({
+  kind: z.enum(['redirect', 'home', 'page', 'file']),
+  target: z.string().describe('The path and query.'),
+  status: z.int().optional().describe('Missing when the URL was not requested, or did not answer.'),
+  cacheable: z.boolean(),
+  reason: z.string().optional().describe('The reason code with which it would pass.'),
+  cause: z.string().optional().describe('Why it cannot be cached, in words.'),
+});
+
+export type OriginCheck = z.infer<typeof originCheckSchema>;
+
+const remedySchema = z.object({
+  summary: z.string().describe('What accepting it does.'),
+  preset: presetSchema.optional(),
+  settings: z
+    .object({ cache: z.record(z.string(), z.array(z.string())) })
+    .optional()
+    .describe("A merge patch of the site's settings."),
+});
+
+export type Remedy = z.infer<typeof remedySchema>;
+
 export const originFindingSchema = z.object({
   reachable: z.boolean(),
   summary: z.string().describe('What happened, in a sentence.'),
   status: z.int().optional(),
   milliseconds: z.int().optional(),
   detected: presetSchema.optional().describe('The preset for the software that the origin runs.'),
-  cacheable: z.boolean().optional().describe('Whether the home page can be cached under the given preset.'),
+  cacheable: z
+    .boolean()
+    .optional()
+    .describe('Whether the home page, after redirects, can be cached under the given preset.'),
   notes: z.array(z.string()),
+  checks: z
+    .array(originCheckSchema)
+    .default([])
+    .describe('The home page, the redirects to it, and a few of its links and files.'),
+  remedy: remedySchema
+    .optional()
+    .describe('A change that suits the origin and cannot share a personal page.'),
 });
 
 export type OriginFinding = z.infer<typeof originFindingSchema>;

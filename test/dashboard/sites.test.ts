@@ -82,6 +82,19 @@ describe('adding a site', () => {
     expect((await site.api('PATCH', '', { origin: other.url })).body.originHasCredentials).toBe(false);
   });
 
+  it('takes the settings of a remedy, and refuses bad ones', async () => {
+    const origin = await stageOrigin((_, response) => response.setHeader('set-cookie', 'AWSALB=1').end('Hi'));
+    onTestFinished(origin.stop);
+    const site = { url: 'http://balanced.test', origin: origin.url };
+    const { remedy } = (await rig.product.api('POST', '/api/v1/origin-test', site)).body;
+    const refused = await add({ ...site, settings: { cache: { lifespanSeconds: -1 } } });
+    expect(refused.body.errors).toMatchObject([{ field: 'cache.lifespanSeconds' }]);
+    const { body } = await add({ ...site, settings: remedy.settings });
+    expect(body.originTest.cacheable).toBe(true);
+    const saved = await rig.product.api('GET', `/api/v1/sites/${body.id}/settings`);
+    expect(saved.body.cache.dropSetCookies).toEqual(['AWSALB']);
+  });
+
   it('adds a site whose origin is down, and says so', async () => {
     const { status, body } = await add({
       url: 'http://down.test',
@@ -166,7 +179,7 @@ describe('the origin test', () => {
     expect(body).toMatchObject(facts);
     expect('detected' in body).toBe('detected' in facts);
     expect([body.summary, ...body.notes].join(' ')).toContain(words);
-    expect(origin.requests).toHaveLength(1);
+    expect(origin.requests.filter(({ url }) => url === '/')).toHaveLength(1);
   });
 
   it('explains https:// for a plain origin', async () => {

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type TestSite, useRig } from '@/test/proxy/rig';
 import { MEMBER, startDokuWiki } from './dokuwiki';
+import { beforeAndAfter } from './examine';
 import { describeWithPackage, type RunningOrigin } from './php';
 import { filesOf, Visitor } from './visitor';
 
@@ -29,6 +30,13 @@ describeWithPackage('dokuwiki', () => {
     expect(guest.cookies.size).toBe(0);
   });
 
+  test('the origin test proposes the preset, under which pages and files can be cached', async () => {
+    const { before, after } = await beforeAndAfter(wiki.url);
+    expect(before).toMatchObject({ cacheable: false, remedy: { preset: 'dokuwiki' } });
+    expect(after.checks.filter(({ cacheable }) => !cacheable)).toEqual([]);
+    expect(after.checks.map(({ kind }) => kind)).toContain('file');
+  });
+
   test('a guest with a session sees their own trail of pages', async () => {
     const site = await addWiki();
     const guest = new Visitor(site);
@@ -52,6 +60,15 @@ describeWithPackage('dokuwiki', () => {
       }
     },
   );
+
+  test('the sign-in form works from the cached page that turns guests away', async () => {
+    const site = await addWiki();
+    const target = '/doku.php?id=members:plans';
+    await site.get(target);
+    expect(await site.why(target)).toBe('hit fresh');
+    const page = await new Visitor(site).submit(target, { u: MEMBER.login, p: MEMBER.password });
+    expect(page.text).toContain('secret plans');
+  });
 
   test('a member gets their own copy of a public page, and their edit shows at once', async () => {
     const site = await addWiki();

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { type TestSite, useRig } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';
+import { beforeAndAfter } from './examine';
 import { EDITOR, startMediaWiki } from './mediawiki';
 import { describeWithPackage } from './php';
 import { filesOf, Visitor } from './visitor';
@@ -38,6 +39,14 @@ describeWithPackage('mediawiki', () => {
     expect(await site.why('/index.php?title=Special%3ARandom')).toBe('pass private-path');
   });
 
+  test('the origin test follows the redirect, gives the cause and proposes the preset', async () => {
+    const { before, after } = await beforeAndAfter(wiki.url);
+    expect(before).toMatchObject({ status: 301, cacheable: false, remedy: { preset: 'mediawiki' } });
+    expect(before.checks[1]).toMatchObject({ target: '/index.php/Main_Page', reason: 'private' });
+    expect(after.checks.filter(({ cacheable }) => !cacheable)).toEqual([]);
+    expect(after.checks.map(({ kind }) => kind)).toContain('file');
+  });
+
   test('a signed-in user gets their own page, which no guest gets', async () => {
     const site = await addWiki();
     const editor = await signIn(site);
@@ -71,6 +80,9 @@ describeWithPackage('mediawiki', () => {
     await edit(editor, 'Template:Hours', 'Open until five');
     await edit(editor, 'Shop', '{{Hours}}');
     await eventually(async () => (await site.why('/index.php/Shop')) === 'hit fresh');
+    // MediaWiki's times are whole seconds, and it purges only pages that are older than the edit.
+    const second = Math.floor(Date.now() / 1000);
+    await eventually(() => Math.floor(Date.now() / 1000) > second);
     await edit(editor, 'Template:Hours', 'Open until six');
     await eventually(async () => {
       // The purge is a job, and MediaWiki runs one after each request.

@@ -4,6 +4,7 @@ import { findBrowser } from '@/lib/runtime/browser';
 import { BROWSER_CACHE } from '@/test/optimize/rig';
 import { type TestSite, useRig } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';
+import { beforeAndAfter } from './examine';
 import { startNextApp } from './next';
 import type { RunningOrigin } from './php';
 import { filesOf } from './visitor';
@@ -45,6 +46,13 @@ test('a guest gets hits for a page and its scripts', async () => {
     await site.get(target);
     expect(await site.get(target), target).toMatchObject({ status: 200, cache: 'hit' });
   }
+});
+
+test('the origin test proposes the preset, and explains the dynamic page', async () => {
+  const { before, after } = await beforeAndAfter(app.url);
+  expect(before.remedy?.preset).toBe('nextjs');
+  expect(after.checks.filter(({ cacheable }) => !cacheable)).toMatchObject([{ target: '/account' }]);
+  expect(after.notes.join(' ')).toContain('renders for each request');
 });
 
 test('client navigation works from a cached page, and its data never becomes a page', async () => {

@@ -79,3 +79,8 @@ export const mediawikiSpecialNamespaces = names(
   `Special Spezial Spécial Especial Speciale Speciaal Specjalna Speciální Speciális Spesial Speciel Toiminnot Özel
   Istimewa Đặc_biệt Ειδικό Служебная Спеціальна خاص ویژه מיוחד 特別 特殊 특수`,
 );
+
+/** These only keep a visitor on one of the origin's servers. */
+export const loadBalancerCookies = names(
+  'AWSALB AWSALBCORS AWSALBTG AWSALBTGCORS AWSELB AWSELBCORS ARRAffinity ARRAffinitySameSite GCLB BIGipServer* SERVERID INGRESSCOOKIE',
+);

@@ -3,10 +3,10 @@ import { fieldValue } from '@/lib/cache/fields';
 import { ARRIVAL_PATH, type ArrivalCheck, arrivalSchema } from '@/lib/contracts/go-live';
 import { controlToken, unseal } from '@/lib/runtime/secrets';
 import type { ServiceContext } from '@/lib/services/context';
-import { explainFailure, fetchHome, type HomePage } from '@/lib/services/origin/fetch-home';
+import { explainFailure, fetchFromOrigin, type OriginResponse } from '@/lib/services/origin/fetch';
 import { requireSite } from '@/lib/services/site/rows';
 
-function explainDetour(url: string, { status, fields }: HomePage): string {
+function explainDetour(url: string, { status, fields }: OriginResponse): string {
   const cacheStatus = fieldValue(fields, 'cache-status') ?? '';
   if (cacheStatus.includes('detail=unknown-host'))
     return `Requests reach a Warmfront proxy, but not under the name ${new URL(url).hostname}. The server in front must pass on the Host header.`;
@@ -24,9 +24,9 @@ function explainDetour(url: string, { status, fields }: HomePage): string {
 /** Asks the public URL for a path that only a proxy with this secret can answer. */
 export async function probeArrival(site: { id: string; url: string }, secret: string): Promise<ArrivalCheck> {
   const challenge = randomUUID();
-  let reply: HomePage;
+  let reply: OriginResponse;
   try {
-    reply = await fetchHome(new URL(site.url), { address: site.url }, ARRIVAL_PATH + challenge);
+    reply = await fetchFromOrigin(new URL(site.url), { address: site.url }, ARRIVAL_PATH + challenge);
   } catch (error) {
     return { arrives: false, summary: explainFailure(error, site.url) };
   }

@@ -1,33 +1,37 @@
-import { Parser } from 'htmlparser2';
-import { fieldLines } from '@/lib/cache/fields';
+import { cookieName } from '@/lib/cache/cookies';
+import type { Fields } from '@/lib/cache/fields';
 import type { PresetName } from '@/lib/contracts/settings/presets';
-import type { HomePage } from './fetch-home';
+import type { Markup } from './markup';
 
-/** Only what the page itself loads or declares counts, so an article about WooCommerce is not taken for a shop. */
-function markupClues(html: string): string[] {
-  const clues: (string | undefined)[] = [];
-  new Parser({
-    onopentag(name, attributes) {
-      if (name === 'meta' && attributes.name === 'generator') clues.push(`generator:${attributes.content}`);
-      if (name === 'link' || name === 'script') clues.push(attributes.href ?? attributes.src);
-    },
-  }).end(html);
-  return clues.filter((clue) => clue !== undefined);
-}
-
+/** The first match wins, so what is built on another application comes before it. */
 const SIGNS: [PresetName, RegExp][] = [
-  ['woocommerce', /^generator:WooCommerce|\/plugins\/woocommerce\//],
-  ['wordpress', /^generator:WordPress|^redirect:WordPress|\/wp-(?:content|includes)\/|api\.w\.org/],
-  ['opencart', /^OCSESSID=|catalog\/view\/(?:theme|javascript|stylesheet)\//],
+  ['nextjs', /^x-powered-by:.*Next\.js|^x-nextjs-|^vary:.*next-router-state-tree|^file:.*\/_next\/static\//i],
+  ['woocommerce', /^generator:WooCommerce|^file:.*\/plugins\/woocommerce\//],
+  [
+    'wordpress',
+    /^(?:generator|x-redirect-by):WordPress|^file:.*\/wp-(?:content|includes)\/|^link:.*api\.w\.org/,
+  ],
+  ['mediawiki', /^generator:MediaWiki|^file:.*\/load\.php\?.*\bmodules=startup\b/],
+  ['dokuwiki', /^generator:DokuWiki|^cookie:DokuWiki$/],
+  ['opencart', /^cookie:OCSESSID$|^file:.*\/catalog\/view\/(?:theme|javascript|stylesheet)\//],
 ];
 
-/** The preset for the software that made a page, when it shows. */
-export function detectPreset({ fields, html }: HomePage): PresetName | undefined {
+/**
+ * The preset for the software that made a page, when it shows. Only headers and what the page declares or loads
+ * from its own host count, so an article about WooCommerce, or a script borrowed from a wiki, misleads no one.
+ */
+export function detectPreset(
+  fields: Fields,
+  { generators, stylesheets, scripts }: Markup,
+): PresetName | undefined {
   const clues = [
-    ...markupClues(html),
-    ...fieldLines(fields, 'set-cookie'),
-    ...fieldLines(fields, 'link'),
-    ...fieldLines(fields, 'x-redirect-by').map((name) => `redirect:${name}`),
+    ...generators.map((generator) => `generator:${generator}`),
+    ...[...stylesheets, ...scripts].map(
+      ({ pathname, search }) => `file:${(pathname + search).slice(0, 500)}`,
+    ),
+    ...fields.map(([name, value]) =>
+      name === 'set-cookie' ? `cookie:${cookieName(value)}` : `${name}:${value}`,
+    ),
   ];
   return SIGNS.find(([, sign]) => clues.some((clue) => sign.test(clue)))?.[0];
 }

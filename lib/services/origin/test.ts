@@ -1,16 +1,15 @@
-import { STATUS_CODES } from 'node:http';
 import { compileRules } from '@/lib/cache/rules';
 import { readAuthorities } from '@/lib/certificates/pem';
 import type { OriginFinding, OriginTestRequest } from '@/lib/contracts/site';
 import { hostName } from '@/lib/contracts/url';
 import { unseal } from '@/lib/runtime/secrets';
 import { authorize, type ServiceContext } from '@/lib/services/context';
+import { patched } from '@/lib/services/settings/apply';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
-import { detectPreset } from './detect';
-import { refusalNote, refusalOf, statusNote } from './explain';
-import { explainFailure, fetchHome, type HomePage } from './fetch-home';
+import { examine } from './examine';
+import { fetchFromOrigin } from './fetch';
 
-/** Fetches the home page once and says what an operator should know about the reply. */
+/** Tests an origin under the settings that a site has, or would have. Nothing is saved. */
 export async function testOrigin(
   context: ServiceContext,
   { siteId, preset, origin, ...request }: OriginTestRequest,
@@ -20,30 +19,20 @@ export async function testOrigin(
   const site = siteId === undefined ? undefined : await requireSite(context, 'administer', siteId);
   const sealed = site?.origin === origin.address ? site.originAuth : null;
   const credentials = origin.credentials ?? (sealed ? unseal(context.config.secret, sealed) : undefined);
-  const settings = settingsOf({ preset, settings: site?.settings ?? {} }, await globalDefaults(context.db));
-  const rules = compileRules({ host: hostName(url.host), preset, settings });
-
   const { originServerName = site?.originServerName, originCa = site?.originCa ?? null } = request;
-  const trust = { originServerName, originCa: readAuthorities(originCa) };
+  const server = { ...origin, credentials, originServerName, originCa: readAuthorities(originCa) };
 
-  let page: HomePage;
-  try {
-    page = await fetchHome(url, { ...origin, ...trust, credentials });
-  } catch (error) {
-    return { reachable: false, summary: explainFailure(error), notes: [] };
-  }
-  const { status, milliseconds } = page;
-  const refusal = refusalOf(rules, page);
-  const notes = [statusNote(url, page)];
-  // For an error or a redirect, the status is the news.
-  if (status < 300) notes.push(refusal ? refusalNote(rules, page, refusal) : 'The home page can be cached.');
-  return {
-    reachable: true,
-    summary: `The origin answered ${`${status} ${STATUS_CODES[status] ?? ''}`.trim()} in ${milliseconds} ms.`,
-    status,
-    milliseconds,
-    detected: detectPreset(page),
-    cacheable: refusal === undefined,
-    notes: notes.filter((note) => note !== undefined),
-  };
+  const layer = patched(site?.settings, request.settings ?? {});
+  const defaults = await globalDefaults(context.db);
+  return examine(
+    (target) => fetchFromOrigin(url, server, target),
+    url,
+    preset,
+    (preset, patch = {}) =>
+      compileRules({
+        host: hostName(url.host),
+        preset,
+        settings: settingsOf({ preset, settings: patched(layer, patch) }, defaults),
+      }),
+  );
 }

@@ -6,6 +6,7 @@ import { commitChange } from '@/lib/services/change';
 import { audit, authorize, type ServiceContext } from '@/lib/services/context';
 import { testOrigin } from '@/lib/services/origin/test';
 import { newPurgeToken } from '@/lib/services/purge/token';
+import { patched } from '@/lib/services/settings/apply';
 import { claimHosts } from './hosts';
 import { presentSite } from './rows';
 
@@ -21,6 +22,7 @@ export async function createSite(context: ServiceContext, input: NewSite): Promi
   authorize(context, 'administer');
   const { name, url, origin, preset, group, aliases, aliasMode, originServerName } = input;
   const originCa = readAuthorities(input.originCa ?? null);
+  const settings = patched({}, input.settings ?? {});
   const { secret } = context.config;
   // First, so that the reply follows the commit at once and a script can change settings before preload begins.
   const originTest = await testOrigin(context, input);
@@ -39,10 +41,21 @@ export async function createSite(context: ServiceContext, input: NewSite): Promi
         originCa,
         purgeToken: seal(secret, newPurgeToken()),
         preset,
+        settings,
         revision: position,
       },
     });
-    const detail = { name, url, origin: origin.address, originServerName, preset, group, aliases, aliasMode };
+    const detail = {
+      name,
+      url,
+      origin: origin.address,
+      originServerName,
+      preset,
+      group,
+      aliases,
+      aliasMode,
+      settings: input.settings && settings,
+    };
     await audit(tx, context, { action: 'site.create', siteId: site.id, detail });
     return site;
   });

@@ -9,7 +9,7 @@ import { failureWords, readStart } from '@/lib/runtime/outbound';
 const TIMEOUT_SECONDS = 4;
 const MAX_BODY_BYTES = 512 * 1024;
 
-export interface HomePage {
+export interface OriginResponse {
   status: number;
   fields: Fields;
   /** The start of the body. */
@@ -18,7 +18,11 @@ export interface HomePage {
 }
 
 /** Asks the origin for "/", or another path, as the proxy would, and follows no redirect. */
-export async function fetchHome(url: URL, origin: Origin & OriginTrust, path = '/'): Promise<HomePage> {
+export async function fetchFromOrigin(
+  url: URL,
+  origin: Origin & OriginTrust,
+  path = '/',
+): Promise<OriginResponse> {
   const started = performance.now();
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   const request = (origin.address.startsWith('https:') ? httpsRequest : httpRequest)(origin.address, {
@@ -37,7 +41,7 @@ export async function fetchHome(url: URL, origin: Origin & OriginTrust, path = '
   });
   try {
     const [response] = (await once(request.end(), 'response', { signal })) as [IncomingMessage];
-    const html = (await readStart(response, MAX_BODY_BYTES)).toString('latin1');
+    const html = (await readStart(response, MAX_BODY_BYTES)).toString();
     const milliseconds = Math.round(performance.now() - started);
     const fields = Object.entries(response.headersDistinct).flatMap(([name, values = []]): Fields =>
       values.map((value) => [name, value]),

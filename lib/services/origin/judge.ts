@@ -1,0 +1,41 @@
+import { cookieName } from '@/lib/cache/cookies';
+import { fieldLines, mediaType } from '@/lib/cache/fields';
+import { declaredFlags } from '@/lib/cache/flags';
+import { kindOf } from '@/lib/cache/kinds';
+import { judgeRequest } from '@/lib/cache/request';
+import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
+import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons';
+import { pairName, splitTarget } from '@/lib/contracts/url';
+import type { Sample } from './sample';
+
+/** Why the proxy's own rules would not store this URL for a visitor with no cookies. */
+export function refusalOf(rules: Rules, { target, response }: Sample): Reason | undefined {
+  const lookup = judgeRequest(rules, { method: 'GET', target, headers: {}, hasBody: false });
+  if (!lookup.cacheable) return lookup.reason;
+  if (!response) return undefined;
+  const { status, fields } = response;
+  const now = Date.now();
+  const verdict = judgeResponse(rules, {
+    target: lookup.target,
+    status,
+    fields,
+    flags: declaredFlags(fields),
+    kind: kindOf(splitTarget(target).path, status, mediaType(fields)),
+    personal: false,
+    authorized: false,
+    requestedAt: now,
+    receivedAt: now,
+  });
+  return verdict.storable ? undefined : verdict.reason;
+}
+
+/** The cookies that the response sets and the rules do not drop. */
+export function cookiesSet(rules: Rules, { response }: Sample): string[] {
+  const lines = fieldLines(withoutDroppedCookies(rules, response?.fields ?? []), 'set-cookie');
+  return [...new Set(lines.map(cookieName))];
+}
+
+export function unknownParameters(rules: Rules, { target }: Sample): string[] {
+  return [...new Set(rules.sortQuery(splitTarget(target).query).unknown.map(pairName))];
+}

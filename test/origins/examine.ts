@@ -1,0 +1,32 @@
+import { compileRules } from '@/lib/cache/rules';
+import type { PresetName } from '@/lib/contracts/settings/presets';
+import { resolveSettings } from '@/lib/contracts/settings/resolve';
+import { examine } from '@/lib/services/origin/examine';
+import { fetchFromOrigin } from '@/lib/services/origin/fetch';
+import { patched } from '@/lib/services/settings/apply';
+
+const SITE = new URL('http://probe.test');
+
+/** Runs the origin test without a dashboard or a database. */
+export function examineOrigin(
+  address: string,
+  { preset = 'generic', settings = {} }: { preset?: PresetName; settings?: object } = {},
+) {
+  return examine(
+    (target) => fetchFromOrigin(SITE, { address }, target),
+    SITE,
+    preset,
+    (preset, patch = {}) =>
+      compileRules({
+        host: SITE.host,
+        preset,
+        settings: resolveSettings(preset, {}, patched(settings, patch)),
+      }),
+  );
+}
+
+/** What the test finds at first, and once its remedy is accepted. */
+export async function beforeAndAfter(address: string) {
+  const before = await examineOrigin(address);
+  return { before, after: await examineOrigin(address, before.remedy) };
+}
