@@ -28,6 +28,7 @@ describe('adding a site', () => {
     expect(rig.origin.requests.at(-1)!.headers).toMatchObject({
       host: 'xn--bcher-kva.example',
       'x-forwarded-proto': 'https',
+      'x-forwarded-for': '192.0.2.1',
     });
     expect(await rig.sql('SELECT actor, action FROM audit_entry WHERE site_id = $1', [body.id])).toEqual([
       { actor: 'API token', action: 'site.create' },

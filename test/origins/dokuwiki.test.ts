@@ -37,6 +37,16 @@ describeWithPackage('dokuwiki', () => {
     expect(after.checks.map(({ kind }) => kind)).toContain('file');
   });
 
+  test("an action named in a header does not become everyone's page", async () => {
+    const site = await addWiki();
+    await site.get('/doku.php?id=start', { 'x-dokuwiki-do': 'login' });
+    await site.get('/doku.php?id=start');
+    expect(await site.get('/doku.php?id=start')).toMatchObject({
+      cache: 'hit',
+      text: expect.stringContaining('Welcome.'),
+    });
+  });
+
   test('a guest with a session sees their own trail of pages', async () => {
     const site = await addWiki();
     const guest = new Visitor(site);

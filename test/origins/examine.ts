@@ -2,10 +2,17 @@ import { compileRules } from '@/lib/cache/rules';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { examine } from '@/lib/services/origin/examine';
-import { fetchFromOrigin } from '@/lib/services/origin/fetch';
+import { fetchAsGuest, type OriginResponse } from '@/lib/services/origin/fetch';
 import { patched } from '@/lib/services/settings/apply';
 
 const SITE = new URL('http://probe.test');
+
+/** A cold application on a busy machine can take longer than the test waits. */
+function fetchPatiently(address: string, target: string): Promise<OriginResponse> {
+  return fetchAsGuest(SITE, { address }, target).catch((error) =>
+    error.name === 'TimeoutError' ? fetchPatiently(address, target) : Promise.reject(error),
+  );
+}
 
 /** Runs the origin test without a dashboard or a database. */
 export function examineOrigin(
@@ -13,7 +20,7 @@ export function examineOrigin(
   { preset = 'generic', settings = {} }: { preset?: PresetName; settings?: object } = {},
 ) {
   return examine(
-    (target) => fetchFromOrigin(SITE, { address }, target),
+    (target) => fetchPatiently(address, target),
     SITE,
     preset,
     (preset, patch = {}) =>

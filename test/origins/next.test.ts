@@ -66,6 +66,7 @@ test('client navigation works from a cached page, and its data never becomes a p
   await heading(page, 'About us');
   expect(documents).toEqual([]);
 
+  await site.get('/about', { rsc: '1', accept: '*/*' });
   await site.get('/about');
   const about = await site.get('/about');
   expect([about.cache, about.headers['content-type']]).toEqual(['hit', 'text/html; charset=utf-8']);

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
-import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { type IncomingMessage, type OutgoingHttpHeaders, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { USER_AGENTS } from '@/lib/cache/devices';
 import type { Fields } from '@/lib/cache/fields';
+import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/shared-request';
 import type { Origin } from '@/lib/contracts/site';
 import { type OriginTrust, tlsOptions } from '@/lib/runtime/origin-tls';
 import { failureWords, readStart } from '@/lib/runtime/outbound';
@@ -17,11 +19,12 @@ export interface OriginResponse {
   milliseconds: number;
 }
 
-/** Asks the origin for "/", or another path, as the proxy would, and follows no redirect. */
+/** Asks the origin for a path as the proxy would, and follows no redirect. */
 export async function fetchFromOrigin(
   url: URL,
   origin: Origin & OriginTrust,
-  path = '/',
+  path: string,
+  headers: OutgoingHttpHeaders = {},
 ): Promise<OriginResponse> {
   const started = performance.now();
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
@@ -37,6 +40,7 @@ export async function fetchFromOrigin(
       'x-forwarded-proto': url.protocol.slice(0, -1),
       'user-agent': 'Warmfront origin test',
       accept: 'text/html,*/*',
+      ...headers,
     },
   });
   try {
@@ -58,4 +62,10 @@ export async function fetchFromOrigin(
 /** A connection error in an operator's words. */
 export function explainFailure(error: unknown, subject = 'The origin'): string {
   return `${subject} ${failureWords(error, TIMEOUT_SECONDS)}.`;
+}
+
+/** Asks as for a shared copy, since an origin may show its own network, or a robot, another page than guests. */
+export function fetchAsGuest(url: URL, origin: Origin & OriginTrust, path: string): Promise<OriginResponse> {
+  const guest = { 'user-agent': USER_AGENTS.desktop, accept: PAGE_ACCEPT, 'x-forwarded-for': SHARED_ADDRESS };
+  return fetchFromOrigin(url, origin, path, guest);
 }

@@ -1,9 +1,9 @@
 import { cookieName } from '@/lib/cache/cookies';
-import { fieldLines, mediaType } from '@/lib/cache/fields';
+import { mediaType } from '@/lib/cache/fields';
 import { declaredFlags } from '@/lib/cache/flags';
 import { kindOf } from '@/lib/cache/kinds';
 import { judgeRequest } from '@/lib/cache/request';
-import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
+import { judgeResponse, unsharedCookies } from '@/lib/cache/response';
 import type { Rules } from '@/lib/cache/rules';
 import type { Reason } from '@/lib/contracts/reasons';
 import { pairName, splitTarget } from '@/lib/contracts/url';
@@ -30,10 +30,9 @@ export function refusalOf(rules: Rules, { target, response }: Sample): Reason | 
   return verdict.storable ? undefined : verdict.reason;
 }
 
-/** The cookies that the response sets and the rules do not drop. */
+/** The names of the cookies that keep the response from being shared. */
 export function cookiesSet(rules: Rules, { response }: Sample): string[] {
-  const lines = fieldLines(withoutDroppedCookies(rules, response?.fields ?? []), 'set-cookie');
-  return [...new Set(lines.map(cookieName))];
+  return [...new Set(unsharedCookies(rules, response?.fields ?? []).map(cookieName))];
 }
 
 export function unknownParameters(rules: Rules, { target }: Sample): string[] {

@@ -7,7 +7,7 @@ import { authorize, type ServiceContext } from '@/lib/services/context';
 import { patched } from '@/lib/services/settings/apply';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
 import { examine } from './examine';
-import { fetchFromOrigin } from './fetch';
+import { fetchAsGuest } from './fetch';
 
 /** Tests an origin under the settings that a site has, or would have. Nothing is saved. */
 export async function testOrigin(
@@ -25,7 +25,7 @@ export async function testOrigin(
   const layer = patched(site?.settings, request.settings ?? {});
   const defaults = await globalDefaults(context.db);
   return examine(
-    (target) => fetchFromOrigin(url, server, target),
+    (target) => fetchAsGuest(url, server, target),
     url,
     preset,
     (preset, patch = {}) =>
