@@ -15,6 +15,7 @@ import { RelativeTime } from '@/components/ui/relative-time';
 import { Switch } from '@/components/ui/switch';
 import { counted } from '@/lib/contracts/counted';
 import type { KeyChecks, ProbeStatus } from '@/lib/contracts/key-verdicts';
+import type { Site } from '@/lib/contracts/site';
 import { PageList } from './page-list';
 
 function LastProbe({ probe: { lastAt, pages } }: { probe: ProbeStatus }): ReactNode {
@@ -27,12 +28,19 @@ function LastProbe({ probe: { lastAt, pages } }: { probe: ProbeStatus }): ReactN
   );
 }
 
-function NextProbe({ checks: { probe, workerAlive } }: { checks: KeyChecks }): ReactNode {
+interface ChecksProps {
+  site: Site;
+  checks: KeyChecks;
+}
+
+function NextProbe({ site, checks: { probe, workerAlive } }: ChecksProps): ReactNode {
+  if (probe.due && (site.paused || site.developmentUntil)) return 'When caching resumes';
   if (probe.due) return workerAlive ? 'Now' : 'When a worker is back';
   return probe.nextAt ? <RelativeTime at={probe.nextAt} /> : 'Not scheduled';
 }
 
-export function ChecksCard({ siteId, checks }: { siteId: string; checks: KeyChecks }): ReactNode {
+export function ChecksCard({ site, checks }: ChecksProps): ReactNode {
+  const siteId = site.id;
   const { obstacle } = checks.probe;
   const mayConfigure = useCan('configure', siteId);
   const save = useSaveSettings(siteId);
@@ -65,7 +73,7 @@ export function ChecksCard({ siteId, checks }: { siteId: string; checks: KeyChec
             <LastProbe probe={checks.probe} />
           </Fact>
           <Fact label="Next probe">
-            <NextProbe checks={checks} />
+            <NextProbe site={site} checks={checks} />
           </Fact>
         </Facts>
         {obstacle && (

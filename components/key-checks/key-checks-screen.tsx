@@ -1,6 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { useSite } from '@/components/sites/queries';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Notice } from '@/components/ui/notice';
@@ -10,7 +11,8 @@ import { ChecksCard } from './checks-card';
 import { useKeyChecks } from './queries';
 import { VerdictCards } from './verdict-cards';
 
-export function KeyChecksScreen({ site }: { site: Site }): ReactNode {
+export function KeyChecksScreen({ initial }: { initial: Site }): ReactNode {
+  const site = useSite(initial);
   const query = useKeyChecks(site.id);
   if (site.preset === 'standard') {
     return (
@@ -29,13 +31,13 @@ export function KeyChecksScreen({ site }: { site: Site }): ReactNode {
           {checks.full && (
             <Notice tone="warn">
               <strong className="font-medium">This site has reached its limit of verdicts.</strong> No more
-              are added, and every unlisted cookie bypasses the cache. Overrule or forget some to make room.
-              One pattern in the site&apos;s cookie lists can cover many similar names.
+              are added, and every unlisted cookie bypasses the cache. Forget some to make room. One pattern
+              in the site&apos;s cookie lists can cover many similar names.
             </Notice>
           )}
           <div className="grid items-start gap-5 lg:grid-cols-[minmax(0,1fr)_21rem]">
             <div className="min-w-0 lg:order-last">
-              <ChecksCard siteId={site.id} checks={checks} />
+              <ChecksCard site={site} checks={checks} />
             </div>
             <VerdictCards siteId={site.id} checks={checks} />
           </div>

@@ -60,7 +60,7 @@ export type ChangedVerdict = z.infer<typeof changedVerdictSchema>;
 export const probeStatusSchema = z.object({
   lastAt: z.string().nullable(),
   nextAt: z.string().nullable().describe('Null while none is scheduled, as when the checks are off.'),
-  due: z.boolean().describe('A probe is waiting for a worker, or running.'),
+  due: z.boolean().describe('A probe is waiting for a worker to take it.'),
   pages: z.array(z.string()).describe('The pages that the last probe compared.'),
   obstacle: z
     .object({ reason: z.string(), text: z.string().nullable() })

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { MAX_VERDICTS } from '@/lib/contracts/key-checks';
 import { keyChecksSchema } from '@/lib/contracts/key-verdicts';
+import { offerProbes } from '@/lib/key-checks/worker/probe-job';
 import { useProduct } from './rig';
 
 // With no worker, a probe that is due stays so.
@@ -119,7 +120,8 @@ test('a probe is made due on request, and the last one keeps its result', async 
   await rig.sql(`DELETE FROM key_probe WHERE site_id = $1`, [site.id]);
   expect(await site.api('POST', '/key-checks/probe')).toMatchObject({ status: 202, body: { lastAt: null } });
   await rig.sql(
-    `UPDATE key_probe SET due_at = '2999-01-01Z', probed_at = '2020-01-01Z', obstacle = 'set-cookie' WHERE site_id = $1`,
+    `UPDATE key_probe SET due_at = '2999-01-01Z', probed_at = '2020-01-01Z', offered_at = now(),
+       obstacle = 'set-cookie' WHERE site_id = $1`,
     [site.id],
   );
   const last = {
@@ -133,6 +135,7 @@ test('a probe is made due on request, and the last one keeps its result', async 
   });
   await site.api('POST', '/key-checks/probe');
   expect((await site.list()).probe).toMatchObject({ ...last, due: true });
+  expect(await offerProbes(rig.sql)).toContain(site.id);
   expect(await site.audited()).toEqual([
     ['key-check.probe', {}],
     ['key-check.probe', {}],

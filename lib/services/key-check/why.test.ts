@@ -31,7 +31,10 @@ test.each<[Partial<Evidence>, string]>([
     'Phones and tablets get other pages. The device changes `.price` on 6 pages.',
   ],
   [{ name: 'user-agent' }, '`user-agent` changes `.price` on 6 pages.'],
-  [{ kind: 'header', name: 'x-forwarded-for' }, "The visitor's address changes `.price` on 6 pages."],
+  [
+    { kind: 'header', name: 'x-forwarded-for', effect: 'bypass', personal: true },
+    "The visitor's address changes `.price` on 6 pages. There are too many addresses to keep a copy for each.",
+  ],
 ])('%j is explained', (changes, why) => {
   expect(whyOf({ ...seen, ...changes })).toBe(why);
 });

@@ -30,7 +30,9 @@ function changeOf({ places, pages }: Evidence): string {
   return `changes ${conjunction.format(named)} on ${count}`;
 }
 
-function causeOfBypass({ personal, values }: Evidence): string {
+function causeOfBypass({ kind, name, personal, values }: Evidence): string {
+  if (kind === 'header' && name === 'x-forwarded-for')
+    return 'There are too many addresses to keep a copy for each.';
   if (personal) return 'Its value looks like a session or an ID.';
   if (values > MAX_VALUES) return `It has more than ${MAX_VALUES} values that do so.`;
   return 'Its values are still being counted.';

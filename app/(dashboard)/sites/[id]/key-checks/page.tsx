@@ -6,5 +6,5 @@ import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 export const metadata: Metadata = { title: 'Key checks' };
 
 export default async function KeyChecksPage({ params }: SitePageProps): Promise<ReactNode> {
-  return <KeyChecksScreen site={await requireSitePage((await params).id)} />;
+  return <KeyChecksScreen initial={await requireSitePage((await params).id)} />;
 }
