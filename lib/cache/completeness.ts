@@ -7,6 +7,8 @@ const OPTIONAL_END =
 /** How PHP, Python and ASP end their output when they give up. */
 const CRASH =
   /(?:Fatal|Parse) error(?:<\/b>)?:|Traceback \(most recent call last\)|Microsoft VBScript runtime/;
+/** Not the one in a script's string. */
+const END_TAG = /<\/html\s*>(?!\s*['"`\\])/i;
 const TAIL_BYTES = 16_384;
 /** Parsing is quadratic in depth, and this is enough to compare two pages by. */
 const MAX_PARSED_BYTES = 1024 * 1024;
@@ -16,7 +18,7 @@ function tailOf(html: Buffer): string {
 }
 
 function isClosed(html: Buffer): boolean {
-  return /<\/html/i.test(tailOf(html)) || html.includes('</html') || html.includes('</HTML');
+  return END_TAG.test(tailOf(html)) || END_TAG.test(html.toString('latin1'));
 }
 
 /** How many elements that need an end tag are still open where the markup ends. */

@@ -24,7 +24,14 @@ const NEVER_JUDGED = new Set([
 
 /** Nearly every request has these, from the browser or from a CDN in front. */
 export function isCommonHeader(name: string): boolean {
-  return /^(?:sec-.*|referer|dnt|user-agent|accept-language|x-forwarded-for|.*-ip|x-requested-with)$/.test(
+  return /^(?:sec-.*|referer|dnt|user-agent|accept-language|x-forwarded-for|.*-ip|x-requested-with|.*(?:request|trace|correlation).*|cf-ray)$/.test(
+    name,
+  );
+}
+
+/** Under such a name even a short value is taken for one person's. */
+export function namesAPerson(name: string): boolean {
+  return /sess|auth|token|login|member|account|(?:^|[^a-z])(?:user(?:name)?|[su]?id)$|(?:user|customer)_?id/i.test(
     name,
   );
 }
@@ -35,7 +42,8 @@ export function cookieInputs(rules: Rules, header: string | undefined): Input[] 
     const rule = rules.learntCookies.get(name);
     const open = ['unlisted', 'unknown-cookie', 'learnt', 'learnt-cookie'].includes(roleOf(rules, pair));
     if (!open || rule?.overruled || !pair.includes('=') || !INPUT_NAME.test(name)) return [];
-    return [{ kind: 'cookie', name, value, shape: shapeOf(value), learnt: rule !== undefined }];
+    const shape = shapeOf(value) === 'word' && namesAPerson(name) ? 'token' : shapeOf(value);
+    return [{ kind: 'cookie', name, value, shape, learnt: rule !== undefined }];
   });
 }
 

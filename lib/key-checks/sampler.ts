@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from '@/lib/cache/cookies';
 import { detached } from '@/lib/cache/remembered';
-import { idOf, type Input } from './inputs';
+import { idOf, type Input, namesAPerson } from './inputs';
 import { CONFIRMATIONS, Search } from './search';
 
 /** Each request earns one credit and a check costs several, which holds checks to a share of the site's traffic. */
@@ -19,6 +19,7 @@ const VALUES_APART = 6;
 const COUNTING_CHECKS = 16;
 /** Pages or values without a change, after which a doubted input gets the shared copy. */
 const TRUSTED_AFTER = 5;
+const DISTRUST_MS = 3_600_000;
 const MAX_MISS_CHECKS = 8;
 
 export interface Check {
@@ -54,7 +55,8 @@ interface History {
   vouched: number;
   /** Observed checks in a row with a change. */
   strikes: number;
-  distrusted: boolean;
+  /** It has changed pages, but no verdict could be reached. */
+  distrustedUntil: number;
 }
 
 /** With `max`, the cache would take its whole room at once, for every site. */
@@ -136,7 +138,9 @@ export class Sampler {
     if (counting || histories.some((history) => history && history.strikes > 0)) return check(COST.following);
     if (
       doubted &&
-      !histories.some((history) => history?.distrusted || (history?.vouched ?? 0) > 4 * TRUSTED_AFTER)
+      !histories.some(
+        (history) => now < (history?.distrustedUntil ?? now) || (history?.vouched ?? 0) > 4 * TRUSTED_AFTER,
+      )
     )
       return check(COST.doubted);
     const due = this.#due(inputs, target, now);
@@ -144,12 +148,13 @@ export class Sampler {
   }
 
   /** Whether the input is known to leave a page alone although the origin warns that it may not. `byOthers` lets other pages and values speak for it. */
-  trusts(input: Input, target: string, byOthers: boolean): boolean {
+  trusts(input: Input, target: string, now: number, byOthers: boolean): boolean {
     const history = this.#historyOf(input);
     if (!history) return false;
     // Anyone can send worthless values under a session's name, and must not clear the real ones by that.
-    const mayBeSession = this.#issued.has(input.name) && !this.#isApart(input);
-    if (byOthers && history.vouched >= TRUSTED_AFTER && !history.distrusted && !mayBeSession) return true;
+    const mayBeSession = (this.#issued.has(input.name) || namesAPerson(input.name)) && !this.#isApart(input);
+    if (byOthers && history.vouched >= TRUSTED_AFTER && now >= history.distrustedUntil && !mayBeSession)
+      return true;
     return !mayBeSession && this.#cleared.has(clearedKey(input, target));
   }
 
@@ -192,7 +197,7 @@ export class Sampler {
       if (kind === 'observed') this.#cleared.set(clearedKey(input, target), true);
     }
     if (!change) return inputs.map((input) => ({ input }));
-    return kind === 'observed' ? this.#blame(inputs, change) : this.#follow(check, change, now);
+    return kind === 'observed' ? this.#blame(inputs, change, now) : this.#follow(check, change, now);
   }
 
   #follow({ inputs, target }: Check, change: Change, now: number): Finding[] {
@@ -207,8 +212,11 @@ export class Sampler {
     return [];
   }
 
-  /** A whole request cannot be bisected, so the cause must be plain from elimination. A code in the key can do no harm. */
-  #blame(inputs: Input[], change: Change): Finding[] {
+  /**
+   * A whole request cannot be bisected, and may have differed by something else in it. So this blames only a cookie
+   * that can go into the key, where a mistake does no harm. Anything else goes on passing for a while.
+   */
+  #blame(inputs: Input[], change: Change, now: number): Finding[] {
     const isOpen = (input: Input): boolean => (this.#historyOf(input)?.unchanged ?? 0) < 2;
     const missed = inputs.filter(({ kind, name }) => kind === 'cookie' && change.missed.includes(name));
     const suspects =
@@ -218,11 +226,13 @@ export class Sampler {
     return suspects.flatMap((input) => {
       const history = this.#historyOf(input);
       if (!history) return [];
-      history.distrusted = true;
+      history.vouched = 0;
       if (suspects.length > 1 && input.shape !== 'code') return [];
-      if (!input.learnt && ++history.strikes < CONFIRMATIONS) return [];
+      if (input.learnt) return [{ input, change }];
+      if (++history.strikes < CONFIRMATIONS) return [];
       history.strikes = 0;
-      return [{ input, change }];
+      history.distrustedUntil = now + DISTRUST_MS;
+      return input.kind === 'cookie' && input.shape !== 'token' ? [{ input, change }] : [];
     });
   }
 
@@ -277,7 +287,7 @@ export class Sampler {
       unchanged: 0,
       vouched: 0,
       strikes: 0,
-      distrusted: false,
+      distrustedUntil: -Infinity,
     };
     const history = { ...known, checks: known.checks + 1, at: now, target: detached(target) };
     this.#histories.set(detached(this.#keyOf(input)), history);

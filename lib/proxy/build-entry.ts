@@ -77,7 +77,10 @@ export function renewedEntry(draft: Draft, previous: Entry): Entry {
 }
 
 /** Whether a 200 is an empty body or half a page, which must not take the place of a good one. */
-async function isIncomplete({ site, reply, previous }: Draft, plain: Buffer): Promise<boolean> {
+export async function isIncomplete(
+  { site, reply, previous }: Pick<Draft, 'site' | 'reply' | 'previous'>,
+  plain: Buffer,
+): Promise<boolean> {
   if (reply.status !== 200 || reply.fragment) return false;
   const good =
     previous?.head.status === 200 && mediaType(previous.head.fields) === mediaType(reply.fields)

@@ -37,7 +37,8 @@ export interface Fill {
   conditions: 'ours' | 'visitors' | 'none';
   signal?: AbortSignal;
   /** Receives a storable reply whose body is slow, to stream it meanwhile. */
-  onSlow?(reply: OriginReply): void;
+  onSlow?(reply: OriginReply, sendable: boolean): void;
+  /** Set for a visitor who cannot wait for the whole body. They hear of a slow one even when it is not `sendable`. */
   slowAfterMs?: number;
   onInterim?: OnInterim;
 }
@@ -114,8 +115,8 @@ export function describeReply(
   };
 }
 
-function unstored(reason: Reason, reply: OriginReply): Filled {
-  const originError = reply.status >= 500 || reply.status === 429 || reason === 'incomplete-page';
+function unstored(reason: Reason, reply: OriginReply, failed = false): Filled {
+  const originError = reply.status >= 500 || reply.status === 429 || failed;
   return { type: 'unstored', reason, reply, originError };
 }
 
@@ -143,10 +144,10 @@ async function storeBody(
       built,
       `${splitTarget(draft.lookup.target).path} came empty, or stopped midway.`,
     );
-  return unstored(typeof built === 'string' ? built : 'too-many-variants', {
-    ...reply,
-    body: Readable.from([collected.bytes]),
-  });
+  // With no copy to protect, it may just be a URL that is always empty, such as a beacon.
+  const failed = built === 'incomplete-page' && draft.previous !== undefined;
+  const reason = typeof built === 'string' ? built : 'too-many-variants';
+  return unstored(reason, { ...reply, body: Readable.from([collected.bytes]) }, failed);
 }
 
 async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () => void): Promise<Filled> {
@@ -189,6 +190,7 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
   if (Number(fieldValue(reply.fields, 'content-length')) > objectLimit(site))
     return unstored('too-large', reply);
 
+  const sendable = onSlow !== undefined && mayStream(draft);
   const slowBody = setTimeout(releaseWaiters, SLOW_BODY_MS);
   let collected: Collected;
   try {
@@ -197,8 +199,9 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
       deadline: Date.now() + site.settings.network.originTimeoutSeconds * 1000,
       slowAfterMs,
       onSlow:
-        onSlow && mayStream(draft)
-          ? (body) => onSlow({ ...reply, fields: withoutDroppedCookies(site.rules, reply.fields), body })
+        onSlow && (sendable || slowAfterMs !== undefined)
+          ? (body) =>
+              onSlow({ ...reply, fields: withoutDroppedCookies(site.rules, reply.fields), body }, sendable)
           : undefined,
     });
   } catch (error) {

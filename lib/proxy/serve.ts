@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { Entry } from '@/lib/cache/entry';
 import { type Use, useOf } from '@/lib/cache/freshness';
 import { type Bypass, type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request';
@@ -28,7 +29,7 @@ import { passRange, sendRangeEarly } from './send-range';
 import { sendRelayed } from './send-relayed';
 import { type StoredReply, storedReply } from './send-stored';
 import type { Site } from './site';
-import { forVisitor, sendUnshared } from './unshared';
+import { forVisitor, sendUnshared, wasUsedUp } from './unshared';
 
 /** A range is cut from a body that is still arriving after this long. */
 const RANGE_WAIT_MS = 50;
@@ -68,48 +69,66 @@ function sendStaleInstead(exchange: Exchange, { lookup, previous }: Fill, landin
   return true;
 }
 
+/** A URL's first copy, which was made for this visitor before it was known that they need another. */
+interface FirstFetch {
+  fill: Fill;
+  entry: Entry;
+}
+
 /** Sends a copy, unless the key checks have the origin answer this visitor. Then it returns a promise. */
 function sendCopy(
   exchange: Exchange,
   lookup: Lookup,
   entry: Entry,
   report: Report,
+  ownFetch?: Fill,
 ): Promise<void> | undefined {
-  const detour = exchange.context.keyChecks.detour(exchange, lookup, entry.head, report.outcome === 'miss');
+  const detour = exchange.context.keyChecks.detour(exchange, lookup, entry.head, ownFetch !== undefined);
   if (!detour) return void deliverStored(exchange, lookup, entry, report);
-  if (detour.reason !== 'key-check')
-    return pass(exchange, bypassReport(detour.reason), observing(exchange, detour.check));
-  const checked: Report =
-    report.outcome === 'miss' ? { ...report, reason: 'key-check' } : bypassReport('key-check');
+  const usedUp = async (second: OriginReply): Promise<boolean> =>
+    ownFetch !== undefined && wasUsedUp(exchange, ownFetch, entry.head, second);
+  if (detour.reason !== 'key-check') {
+    const observe = observing(exchange, detour.check);
+    return pass(exchange, bypassReport(detour.reason), async (reply) => {
+      if (!(await usedUp(reply))) return observe(reply);
+      discard(reply);
+      const body = Readable.from([entry.bodies.source ?? entry.bodies.identity]);
+      return forVisitor(exchange, lookup, { ...entry.head, body, framed: true });
+    });
+  }
+  const checked: Report = ownFetch ? { ...report, reason: 'key-check' } : bypassReport('key-check');
   // The copy is judged again, because a purge may have come while the origin was failing.
-  return answerByOrigin(exchange, detour.check, checked).then((answered) =>
+  return answerByOrigin(exchange, detour.check, { copy: entry, report: checked, usedUp }).then((answered) =>
     answered ? undefined : serveAgain(exchange, 0),
   );
 }
 
-async function sendFilled(exchange: Exchange, fill: Fill, filled: Filled, miss: Report): Promise<void> {
+async function sendFilled(
+  exchange: Exchange,
+  fill: Fill,
+  filled: Filled,
+  miss: Report,
+  first?: FirstFetch,
+): Promise<void> {
   const { site, lookup } = fill;
+  const second = filled.type === 'stored' ? filled.entry.head : filled.type === 'unstored' && filled.reply;
+  if (first && second && (await wasUsedUp(exchange, first.fill, first.entry.head, second))) {
+    if (filled.type === 'unstored') discard(filled.reply);
+    return deliverStored(exchange, lookup, first.entry, miss);
+  }
   if (filled.type === 'stored') {
     const { entry, originStatus } = filled;
     const names = namesOf(entry.head.vary);
-    if (
-      !site.rules.standard &&
-      !matchesVary(entry.head.vary, lookup.headers(names)) &&
-      names.some((name) => !fill.varied.includes(name))
-    ) {
+    const newlyVaried = !site.rules.standard && names.some((name) => !fill.varied.includes(name));
+    if (newlyVaried && !matchesVary(entry.head.vary, lookup.headers(names))) {
       // Only now has the origin said what it varies on, so this is the copy for those who lack it.
-      const next = {
-        ...fill,
-        flight: flightKey(site, lookup, names),
-        varied: names,
-        hasCopies: true,
-        previous: undefined,
-      };
-      return serveMiss(exchange, next, miss, 0);
+      const flight = flightKey(site, lookup, names);
+      const next = { ...fill, flight, varied: names, hasCopies: true, previous: undefined };
+      return serveMiss(exchange, next, miss, 0, { fill, entry });
     }
     const stored = site.standingOf(entry.head).schedule !== undefined;
     const reason = originStatus === 304 ? 'revalidated' : miss.reason;
-    return sendCopy(exchange, lookup, entry, { ...miss, reason, originStatus, stored });
+    return sendCopy(exchange, lookup, entry, { ...miss, reason, originStatus, stored }, fill);
   }
   if (sendStaleInstead(exchange, fill, filled))
     return filled.type === 'unstored' ? discard(filled.reply) : undefined;
@@ -117,16 +136,18 @@ async function sendFilled(exchange: Exchange, fill: Fill, filled: Filled, miss: 
   return sendUnshared(exchange, fill, filled.reply, { ...miss, outcome: 'pass', reason: filled.reason });
 }
 
-async function fetchFor(exchange: Exchange, fill: Fill, miss: Report): Promise<void> {
+async function fetchFor(exchange: Exchange, fill: Fill, miss: Report, first?: FirstFetch): Promise<void> {
   const { request, context, site } = exchange;
   const ranged = request.headers.range !== undefined;
   const streams = request.method === 'GET' && !fill.lookup.named && !(ranged && site.rules.standard);
   let streaming: Promise<void> | undefined;
-  const onSlow = (reply: OriginReply): void => {
-    streaming = (async () =>
-      ranged
-        ? sendRangeEarly(exchange, reply, miss)
-        : sendRelayed(exchange, forVisitor(exchange, fill.lookup, reply), miss))();
+  const onSlow = (reply: OriginReply, sendable: boolean): void => {
+    if (!sendable) discard(reply);
+    streaming = (async () => {
+      if (!sendable) return passRange(exchange, miss);
+      if (ranged) return sendRangeEarly(exchange, reply, miss);
+      return sendRelayed(exchange, forVisitor(exchange, fill.lookup, reply), miss);
+    })();
     // It is awaited once the fetch has ended.
     streaming.catch(() => {});
   };
@@ -136,7 +157,7 @@ async function fetchFor(exchange: Exchange, fill: Fill, miss: Report): Promise<v
     slowAfterMs: ranged ? RANGE_WAIT_MS : undefined,
     onInterim: interimRelay(exchange),
   });
-  await (streaming ?? sendFilled(exchange, fill, filled, miss));
+  await (streaming ?? sendFilled(exchange, fill, filled, miss, first));
 }
 
 function serveInGrace(exchange: Exchange, fill: Fill, entry: Entry): Promise<void> | undefined {
@@ -173,7 +194,13 @@ function serveAgain(exchange: Exchange, waits: number): Promise<void> | undefine
   return serve({ ...exchange, site, request }, waits);
 }
 
-async function serveMiss(exchange: Exchange, fill: Fill, miss: Report, waits: number): Promise<void> {
+async function serveMiss(
+  exchange: Exchange,
+  fill: Fill,
+  miss: Report,
+  waits: number,
+  first?: FirstFetch,
+): Promise<void> {
   const { flights } = exchange.context;
   const setback = flights.setback(fill.flight);
   let landing = isFailure(setback) ? undefined : setback;
@@ -189,10 +216,12 @@ async function serveMiss(exchange: Exchange, fill: Fill, miss: Report, waits: nu
     if (sendStaleInstead(exchange, fill, landing)) return;
     if (landing.type === 'failed') return sendFailure(exchange, landing.reason, miss);
   }
+  // With no copy to fall back on, a failing origin is not asked twice for each visitor.
+  const latest = landing ?? (fill.previous ? undefined : setback);
   const unshared =
-    landing?.type === 'unstored' ? landing.reason : context.hitForMiss.expects(fill, fill.hasCopies);
+    latest?.type === 'unstored' ? latest.reason : context.hitForMiss.expects(fill, fill.hasCopies);
   if (unshared && !fill.lookup.faithful(fill.varied)) return passUnshared(exchange, fill, miss, unshared);
-  return fetchFor(exchange, fill, miss);
+  return fetchFor(exchange, fill, miss, first);
 }
 
 export const FRESH: Report = { outcome: 'hit', reason: 'fresh' };

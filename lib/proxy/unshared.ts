@@ -1,7 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { cookieName, cookiePairs } from '@/lib/cache/cookies';
+import { cookieName, cookiePairs, cookieValue } from '@/lib/cache/cookies';
 import { type Fields, fieldLines, fieldValue, tokens, withoutFields } from '@/lib/cache/fields';
+import { shapeOf } from '@/lib/cache/inputs';
 import { resolveLocation, withIgnoredPairs } from '@/lib/cache/location';
 import { acceptedEncodings } from '@/lib/cache/negotiate';
 import type { Lookup } from '@/lib/cache/request';
@@ -49,6 +50,8 @@ export function forVisitor(
   };
 }
 
+type Head = Pick<OriginReply, 'status' | 'fields'>;
+
 interface Held {
   reply: OriginReply;
   /** What a reader would see. Absent when the body is large or slow. */
@@ -70,7 +73,7 @@ async function hold(reply: OriginReply): Promise<Held> {
 }
 
 /** The names of the cookies that a response gives to a visitor who lacks them. */
-function newCookies({ request }: Asked, { fields }: OriginReply): string[] {
+function newCookies({ request }: Asked, { fields }: Head): string[] {
   const held = cookiePairs(request.headers.cookie).map(cookieName);
   return fieldLines(fields, 'set-cookie')
     .map(cookieName)
@@ -78,56 +81,80 @@ function newCookies({ request }: Asked, { fields }: OriginReply): string[] {
 }
 
 /** What a response does, less the tokens that differ each time. */
-function outcomeOf(asked: Asked, reply: OriginReply): string {
+function outcomeOf(asked: Asked, reply: Head): string {
   const location = fieldValue(reply.fields, 'location')?.split('?')[0];
   return JSON.stringify([reply.status, location, newCookies(asked, reply).sort()]);
 }
 
-/**
- * The visitor's own response, unless the first request used the URL up. When the two differ, the shared request is sent
- * once more: if that now gets what the visitor got, the difference was not in the request, and the first response is theirs.
- */
+/** Whether the shared request leaves out a cookie of the visitor's that no list says is harmless. */
+function withholdsCookie({ site, request }: Asked, { lookup }: Fill): boolean {
+  const sent = cookiePairs(lookup.headers().cookie);
+  return cookiePairs(request.headers.cookie).some(
+    (pair) => !sent.includes(pair) && !site.rules.cookies.ignore(cookieName(pair)),
+  );
+}
+
+/** Sends the shared request once more. If it now gets what a later request got, the difference was not in that request. */
+async function nowGets(asked: Asked, { lookup, varied }: Fill, later: Head, text?: string): Promise<boolean> {
+  const headers = { ...lookup.headers(varied), ...NO_CONDITIONS };
+  const again = await asked.context.origins
+    .request(asked.site, { method: 'GET', target: lookup.target, headers })
+    .then(hold)
+    .catch(() => undefined);
+  if (!again) return false;
+  discard(again.reply);
+  return (
+    outcomeOf(asked, again.reply) === outcomeOf(asked, later) && (text === undefined || again.text === text)
+  );
+}
+
+/** Whether the fetch that stored a URL's first copy used the URL up, going by the response to a second request. */
+export async function wasUsedUp(asked: Asked, fill: Fill, first: Head, second: Head): Promise<boolean> {
+  const refused = second.status >= 300 && second.status < 500 && second.status !== 304;
+  if (fill.hasCopies || first.status >= 400 || !refused) return false;
+  return outcomeOf(asked, first) !== outcomeOf(asked, second) && nowGets(asked, fill, second);
+}
+
+/** The visitor's own response, unless the first request used the URL up. */
 async function unspent(
   exchange: Exchange,
-  { lookup, varied }: Fill,
+  fill: Fill,
   first: Held,
   reply: OriginReply,
 ): Promise<OriginReply> {
-  const { context, site } = exchange;
   const alike = outcomeOf(exchange, first.reply) === outcomeOf(exchange, reply);
   // With a cookie of their own, a visitor is expected to get other words.
-  const settled = alike && (first.text === undefined || lookup.unlisted);
+  const settled = alike && (first.text === undefined || withholdsCookie(exchange, fill));
   if (settled || reply.status === 304 || reply.status >= 500) return reply;
   const own = await hold(reply);
-  if (alike && (own.text === undefined || own.text === first.text)) return own.reply;
-  const headers = { ...lookup.headers(varied), ...NO_CONDITIONS };
-  const again = await context.origins
-    .request(site, { method: 'GET', target: lookup.target, headers })
-    .then(hold)
-    .catch(() => undefined);
-  if (again) discard(again.reply);
-  const spent =
-    again &&
-    outcomeOf(exchange, again.reply) === outcomeOf(exchange, reply) &&
-    ((!alike && reply.status >= 300) || again.text === own.text);
-  if (!spent) return own.reply;
+  const byWords = alike || reply.status < 300;
+  if (byWords && (own.text === undefined || (alike && own.text === first.text))) return own.reply;
+  if (!(await nowGets(exchange, fill, reply, byWords ? own.text : undefined))) return own.reply;
   discard(own.reply);
-  return forVisitor(exchange, lookup, first.reply);
+  return forVisitor(exchange, fill.lookup, first.reply);
 }
 
-/** Whether the origin says, or an unlisted cookie suggests, that the visitor's own request would get something else. */
-function mayDiffer({ request }: Asked, { lookup, varied }: Fill, { fields }: OriginReply): boolean {
+/** Whether the origin says, or a cookie suggests, that the visitor's own request would get something else. */
+function mayDiffer(asked: Asked, fill: Fill, { fields }: OriginReply): boolean {
+  const { headers } = asked.request;
   const named = tokens(fieldValue(fields, 'vary'));
-  const withheld = withheldHeaders(request.headers, lookup.headers(varied));
+  const withheld = withheldHeaders(headers, fill.lookup.headers(fill.varied));
   return (
-    lookup.unlisted || request.headers.range !== undefined || withheld.some((name) => named.includes(name))
+    headers.range !== undefined ||
+    withheld.some((name) => named.includes(name)) ||
+    withholdsCookie(asked, fill)
   );
 }
 
 /** A sign-in link redirects and sets a cookie, and a download may be good for one try. */
 function showsEffect({ status, fields }: OriginReply, target: string): boolean {
   if (/^attachment/i.test(fieldValue(fields, 'content-disposition') ?? '')) return true;
-  return status >= 300 && target !== '/' && fieldLines(fields, 'set-cookie').length > 0;
+  const values = fieldLines(fields, 'set-cookie').map((line) => cookieValue(line.split(';')[0] ?? ''));
+  // A redirect that names a language or a country has picked it from what the request lacked.
+  const words = [...values, ...(fieldValue(fields, 'location') ?? '').split(/[/?&=]/)];
+  return (
+    status >= 300 && target !== '/' && values.length > 0 && !words.some((word) => shapeOf(word) === 'code')
+  );
 }
 
 export async function sendUnshared(
@@ -146,7 +173,9 @@ export async function sendUnshared(
     request.method === 'GET' &&
     report.reason !== 'event-stream';
   const overloaded = reply.status >= 502 && reply.status <= 504;
-  const isTheirs = overloaded || (mayBeSpent && showsEffect(reply, lookup.target));
+  // But for its size, or the number of copies, it would have been their hit.
+  const storable = report.reason === 'too-large' || report.reason === 'too-many-variants';
+  const isTheirs = overloaded || storable || (mayBeSpent && showsEffect(reply, lookup.target));
   if (lookup.faithful(varied) || (isTheirs && !mayDiffer(exchange, fill, reply)))
     return deliverRelayed(exchange, forVisitor(exchange, lookup, reply), report);
 

@@ -96,6 +96,14 @@ describe('personal fragments', () => {
     expect(asked(site, '/me')).toHaveLength(3);
   });
 
+  test("with Vary: Cookie, a guest's browser makes the guests' copy too", async () => {
+    const site = await addSite({
+      '/': shell(include('/me')),
+      '/me': reply(who, { ...SHARED, vary: 'Cookie' }),
+    });
+    await eventually(async () => steps(await site.get('/', { referer: 'https://a.test/' })) === 'hit fresh');
+  });
+
   test('what the origin shares with guests alone does not reach the signed-in', async () => {
     const site = await addSite(
       {

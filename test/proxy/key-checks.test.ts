@@ -137,16 +137,16 @@ describe.concurrent('visitors show what a site varies by', () => {
   ])('a cookie with %s bypasses, and no such page is stored', async (_, value) => {
     const site = await rig.addSite({
       preset: 'wordpress',
-      origin: shop((headers) => cookieOf(headers, 'member')),
+      origin: shop((headers) => cookieOf(headers, 'wer')),
     });
-    const visitor = (n: number) => ({ cookie: `member=${value(n)}` });
-    await browse(site, visitor, learns(site, 'member', 'bypass'));
+    const visitor = (n: number) => ({ cookie: `wer=${value(n)}` });
+    await browse(site, visitor, learns(site, 'wer', 'bypass'));
     await browse(
       site,
       (n) => visitor(1000 + n),
       async () => (await verdicts(site))[0].changed >= (value(0).length > 5 ? 1 : 6),
     );
-    const own = await site.get(PAGES[0], { cookie: 'member=anna' });
+    const own = await site.get(PAGES[0], { cookie: 'wer=anna' });
     expect([own.reason, priceIn(own)]).toEqual(['learnt-cookie', 'anna']);
     const heads = await rig.proxy.context.store.heads({ siteId: site.id, target: PAGES[0]! });
     expect(heads.map(({ variant }) => variant)).toEqual(['']);
@@ -198,7 +198,12 @@ describe.concurrent('visitors show what a site varies by', () => {
       learns(site, 'geld', 'vary'),
     );
     expect(new Set(pages.map(priceIn))).toEqual(new Set(['EUR']));
-    await expectOwnCopies(site, [['EUR', { cookie: 'geld=EUR' }]]);
+    await browse(
+      site,
+      () => ({ cookie: `geld=EUR; seen=${token()}` }),
+      async () => (await site.why(PAGES[0], { cookie: `geld=EUR; seen=${token()}` })) === 'hit fresh',
+    );
+    await expectOwnCopies(site, [['EUR', { cookie: `geld=EUR; seen=${token()}` }]]);
   });
 
   test.each(['generic', 'wordpress'] as const)(
@@ -247,22 +252,22 @@ describe.concurrent('no visitor can make it share more', () => {
   test('nor do they clear a cookie that the origin sets, under Vary: Cookie', async () => {
     const site = await rig.addSite({
       preset: 'wordpress',
-      origin: shop((headers) => (cookieOf(headers, 'sid')?.startsWith('real') ? 'member' : undefined), {
+      origin: shop((headers) => (cookieOf(headers, 'k')?.startsWith('real') ? 'member' : undefined), {
         vary: 'Cookie',
       }),
     });
     const pages = site.origin;
     site.origin = (request, response, count) =>
       request.method === 'POST'
-        ? response.setHeader('set-cookie', 'sid=real').end()
+        ? response.setHeader('set-cookie', 'k=real').end()
         : pages(request, response, count);
     await site.get('/sign-in', {}, { method: 'POST' });
     await browse(
       site,
-      () => ({ cookie: `sid=${token()}` }),
+      () => ({ cookie: `k=${token()}` }),
       async () => (await verdicts(site))[0]?.unchanged >= 8,
     );
-    expect(priceIn(await site.get(PAGES[0], { cookie: `sid=real${token()}` }))).toBe('member');
+    expect(priceIn(await site.get(PAGES[0], { cookie: `k=real${token()}` }))).toBe('member');
   });
 
   test('invented names take bounded room, and with no room left every unlisted cookie bypasses', async () => {
@@ -280,11 +285,21 @@ describe.concurrent('no visitor can make it share more', () => {
   });
 });
 
+test("a header that only happens to be on a script's differing request gets no verdict", async () => {
+  const site = await rig.addSite({ origin: shop((headers) => headers['accept-language']) });
+  const scripted = () => ({ 'sec-fetch-dest': 'empty', 'x-balancer': token(), 'accept-language': 'en' });
+  const guestFetches = () => site.seen.filter(({ headers }) => !headers['x-balancer']).length;
+  const pages = await browse(site, scripted, async () => guestFetches() >= 3 + 3 * 3);
+  expect(new Set(pages.map(priceIn))).toEqual(new Set(['en']));
+  await site.patch({});
+  expect(await effects(site)).toEqual({});
+});
+
 describe('a visitor who is being checked', () => {
-  test('gets the copy when the origin fails', async () => {
+  test.each([503, 200])('gets the copy when the origin sends an empty %i', async (status) => {
     const site = await rig.addSite({ preset: 'wordpress', origin: shop(() => undefined) });
     await site.get();
-    site.origin = (_request, response) => response.writeHead(503).end();
+    site.origin = (_request, response) => response.writeHead(status, { 'content-type': 'text/html' }).end();
     await eventually(async () => {
       expect(await site.why('/', { cookie: 'a=1' })).toBe('hit fresh');
       return site.seen.length > 1;

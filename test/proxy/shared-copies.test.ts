@@ -136,6 +136,7 @@ describe('Vary', () => {
       for (let visitor = 0; visitor < 30; visitor++)
         expect((await site.get('/post/', { cookie: `gate=wrong${visitor}` })).status).toBe(302);
       expect((await site.get('/post/', { cookie: 'gate=ok' })).text).toBe('the post');
+      expect((await site.get('/post/', { cookie: 'my%20gate=ok' })).text).toBe('the post');
       expect(await site.why('/post/', { cookie: '_ga=1' })).toBe('hit fresh');
     },
   );
@@ -253,6 +254,36 @@ describe('a response that cannot be stored', () => {
     });
   });
 
+  test.each([
+    [{ vary: 'Accept-Language' }, BROWSER],
+    [{ vary: 'Cookie' }, { cookie: 'unheard=of' }],
+    [{}, { 'accept-language': 'de' }],
+  ])('a one-time link whose answer can be stored, with %j, works for %j', async (more, headers) => {
+    const origin: Handler = (_request, response, count) =>
+      response
+        .writeHead(count === 1 ? 200 : 410, { ...HTML, ...more })
+        .end(count === 1 ? 'Confirmed' : 'Gone');
+    const site = await rig.addSite({ preset: 'wordpress', origin });
+    expect(await site.get('/confirm/TOKEN', headers)).toMatchObject({ status: 200, text: 'Confirmed' });
+  });
+
+  test("a member is not given the guests' redirect and session", async () => {
+    const origin: Handler = ({ headers }, response) =>
+      headers.cookie
+        ? response.writeHead(200, { 'content-type': 'image/png', 'cache-control': 'private' }).end('theirs')
+        : response.writeHead(302, { location: '/login', 'set-cookie': 'PHPSESSID=new' }).end();
+    const site = await rig.addSite({ preset: 'wordpress', origin });
+    const page = await site.get('/files/a.png', { cookie: 'wordpress_logged_in_1=anna' });
+    expect([page.text, page.headers['set-cookie']]).toEqual(['theirs', undefined]);
+  });
+
+  test("a redirect that picks a language and remembers it picks the visitor's", async () => {
+    const origin: Handler = ({ headers: { 'accept-language': language = 'en' } }, response) =>
+      response.writeHead(302, { location: `/${language}/shop`, 'set-cookie': `lang=${language}` }).end();
+    const page = await (await rig.addSite({ origin })).get('/shop', { 'accept-language': 'de' });
+    expect([page.headers.location, page.headers['set-cookie']]).toEqual(['/de/shop', ['lang=de']]);
+  });
+
   test('a sign-in link reaches the origin once, and keeps its campaign', async () => {
     const site = await rig.addSite({ origin: answer(signsIn[1], 302) });
     const page = await site.get('/login/TOKEN?utm_source=mail', { ...BROWSER, cookie: '_ga=1' });
@@ -295,6 +326,7 @@ describe('a bad render', () => {
     [WHOLE, '\n'],
     [WHOLE, '<html><body><main><p>Go'],
     [WHOLE, '<br /><b>Fatal error</b>: Uncaught Error in index.php'],
+    [WHOLE, '<html><script>w.write("</html>")</script><main>Fatal error: Uncaught'],
     [OPEN, '<!doctype html><title>A</title><main><p>Go'],
     [OPEN, `${OPEN}\nFatal error: Allowed memory size exhausted`],
   ])('does not replace %j with %j, and counts against the origin', async (good, bad) => {
@@ -395,6 +427,20 @@ describe('a range of a file that is still arriving', () => {
     rest.open();
     expect((await site.get('/a.mp4')).body.equals(video)).toBe(true);
     expect(await site.why('/a.mp4', { range })).toBe('hit fresh');
+  });
+});
+
+test('a range does not wait for a copy that turns out to be for others', async () => {
+  const site = await rig.addSite({
+    origin({ headers }, response) {
+      response.setHeader('content-type', 'video/mp4').setHeader('vary', 'User-Agent');
+      if (headers.range) response.writeHead(206, { 'content-range': 'bytes 0-1/9000' }).end('ab');
+      else response.setHeader('content-length', 9000).write('a');
+    },
+  });
+  expect(await site.get('/a.mp4', { ...BROWSER, range: 'bytes=0-1' })).toMatchObject({
+    status: 206,
+    text: 'ab',
   });
 });
 

@@ -69,7 +69,8 @@ async function fetchOwn(want: Want, fill: Fill): Promise<Fragment> {
   const reply = await requestOwn(want);
   const verdict = judgeResponse(site.rules, describeReply(fill, reply, Date.now()));
   if (!verdict.storable) return fromReply(want, reply, verdict.reason);
-  if (tokens(fieldValue(reply.fields, 'vary')).includes('cookie'))
+  const hasOwnCookies = want.headers.cookie !== fill.lookup.headers().cookie;
+  if (hasOwnCookies && tokens(fieldValue(reply.fields, 'vary')).includes('cookie'))
     return fromReply(want, reply, 'fragment-varies');
   if (!context.flights.underWay(fill.flight) && !context.flights.setback(fill.flight))
     void renewInBackground(context, fill);

@@ -1,4 +1,4 @@
-import { cookieName } from '@/lib/cache/cookies';
+import { cookieName, cookiePairs, roleOf } from '@/lib/cache/cookies';
 import type { EntryHead } from '@/lib/cache/entry';
 import { type Fields, fieldLines } from '@/lib/cache/fields';
 import type { Lookup } from '@/lib/cache/request';
@@ -30,6 +30,10 @@ function isCheckable({ request: { method, headers } }: Asked, lookup?: Lookup): 
 /** Tools and crawlers say English, whoever runs them. */
 function isForeign({ request }: Asked): boolean {
   return /^(?!en\b)[a-z]/i.test(request.headers['accept-language'] ?? '');
+}
+
+function unlistedCount({ site, request }: Asked): number {
+  return cookiePairs(request.headers.cookie).filter((pair) => roleOf(site.rules, pair) === 'unlisted').length;
 }
 
 function inputsOf({ site, request }: Asked, lookup: Lookup, varied: string[]): Input[] {
@@ -78,8 +82,13 @@ export class KeyChecks {
     const inputs = inputsOf(asked, lookup, namesOf(head.vary));
     const doubted = inputs.filter((input) => {
       const relevant = input.kind === 'cookie' ? cookiesDoubted : scripted && !isCommonHeader(input.name);
-      return relevant && !input.learnt && !sampler.trusts(input, target, head.status === 200);
+      return relevant && !input.learnt && !sampler.trusts(input, target, startedAt, head.status === 200);
     });
+    // A cookie whose name cannot be judged is never cleared.
+    const unnamed =
+      cookiesDoubted &&
+      unlistedCount(asked) > inputs.filter(({ kind, learnt }) => kind === 'cookie' && !learnt).length;
+    if (unnamed) return { reason: 'vary-cookie', check: undefined };
     const [first] = doubted;
     if (first) {
       const check =

@@ -1,10 +1,12 @@
 import { pipeline, Readable, Transform } from 'node:stream';
+import type { Entry } from '@/lib/cache/entry';
 import { judgeRequest, type Lookup } from '@/lib/cache/request';
 import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
 import { varyNames } from '@/lib/cache/vary';
 import { withInputs, withoutInputs } from '@/lib/key-checks/inputs';
 import type { Render } from '@/lib/key-checks/outline';
 import type { Check } from '@/lib/key-checks/sampler';
+import { isIncomplete } from '@/lib/proxy/build-entry';
 import type { Asked, Exchange } from '@/lib/proxy/exchange';
 import { describeReply } from '@/lib/proxy/fill';
 import { find } from '@/lib/proxy/find';
@@ -72,7 +74,11 @@ function finish(asked: Asked, check: Check, sample: Promise<Render>): void {
  * Answers a visitor with the origin's response to the shared request plus the inputs under test. It is at least as right
  * for them as the copy. Resolves to false when the origin failed, and the visitor is still to be answered.
  */
-export async function answerByOrigin(exchange: Exchange, check: Check, report: Report): Promise<boolean> {
+export async function answerByOrigin(
+  exchange: Exchange,
+  check: Check,
+  { copy, report, usedUp }: { copy: Entry; report: Report; usedUp(reply: OriginReply): Promise<boolean> },
+): Promise<boolean> {
   const { context, site, request, startedAt } = exchange;
   const { target, inputs } = check;
   context.keyChecks.samplerOf(site).begin(check, startedAt);
@@ -82,6 +88,9 @@ export async function answerByOrigin(exchange: Exchange, check: Check, report: R
     const headers = withInputs(lookup.headers(site.variedBy(heads)), inputs);
     const answer = await fetchWhole(context.origins, site, { target, headers, timeoutMs: VISITOR_WAIT_MS });
     const described = describeReply({ lookup }, answer.reply, 0);
+    const draft = { site, reply: described, previous: copy };
+    if ((await isIncomplete(draft, answer.render.body)) || (await usedUp(answer.reply)))
+      throw new Incomparable('status');
     await widenCopies(
       context.store,
       site,
