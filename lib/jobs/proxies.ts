@@ -1,3 +1,4 @@
+import { request } from 'undici';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { controlToken } from '@/lib/runtime/secrets';
 
@@ -16,4 +17,44 @@ export async function liveProxies(sql: Sql): Promise<string[]> {
 /** For posting a JSON command to a proxy. */
 export function controlHeaders(secret: string): Record<'authorization' | 'content-type', string> {
   return { authorization: `Bearer ${controlToken(secret)}`, 'content-type': 'application/json' };
+}
+
+/** The proxy enforces a command's time-out. This margin only guards against a proxy that has itself stopped answering. */
+const MARGIN_MS = 10_000;
+
+export interface ProxyCommand {
+  path: string;
+  message: object;
+  timeoutMs: number;
+  signal: AbortSignal;
+}
+
+/** The answer of the first of `addresses` that gives one. Nothing when that proxy has a fault over this very command. */
+export async function commandProxy(
+  addresses: string[],
+  secret: string,
+  command: ProxyCommand,
+): Promise<unknown> {
+  const { path, message, timeoutMs, signal } = command;
+  let cause: unknown;
+  for (const address of addresses) {
+    try {
+      const { statusCode, body } = await request(new URL(path, address), {
+        method: 'POST',
+        headers: controlHeaders(secret),
+        body: JSON.stringify(message),
+        headersTimeout: timeoutMs + MARGIN_MS,
+        bodyTimeout: MARGIN_MS,
+        signal,
+      });
+      const text = await body.text();
+      if (statusCode === 200) return JSON.parse(text);
+      if (statusCode === 400 || statusCode === 500) return undefined;
+      cause = new Error(`${address} answered ${statusCode}: ${text.slice(0, 200)}`);
+    } catch (error) {
+      signal.throwIfAborted();
+      cause = error;
+    }
+  }
+  throw new NoProxyError('No proxy could be asked to fetch a page.', { cause });
 }

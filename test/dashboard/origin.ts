@@ -32,7 +32,10 @@ export interface StagedOrigin {
 
 export async function stageOrigin(answer: RequestListener = smallSite()): Promise<StagedOrigin> {
   const requests: IncomingMessage[] = [];
-  const server = createServer(answer).on('request', (request) => requests.push(request));
+  const server = createServer(answer).on('request', (request) => {
+    // The worker's probes come at a time of their own.
+    if (!request.headers['user-agent']?.endsWith('(probe)')) requests.push(request);
+  });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,

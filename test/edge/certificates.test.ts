@@ -133,7 +133,11 @@ describeWithPebble('automatic certificates', () => {
 
   test('are ordered by the worker for the host and its aliases, despite redirects', async () => {
     const site = await rig.addSecureSite({
-      settings: { preload: { enabled: false }, network: { redirectToHttps: true } },
+      settings: {
+        preload: { enabled: false },
+        cache: { keyChecks: false },
+        network: { redirectToHttps: true },
+      },
     });
     await site.set('aliases', [`www.${site.host}`]);
     await site.set('alias_mode', 'redirect');

@@ -23,7 +23,9 @@ describe('HTTP/2', () => {
     const socket = await openTls(rig.proxy.httpsPort!, site.host);
     socket.write(`GET / HTTP/1.1\r\nHost: ${site.host}\r\nConnection: close\r\n\r\n`);
     expect(await text(socket)).toMatch(/X-Cache: hit[^]*reply 1$/);
-    expect(site.seen[0]!.headers).toMatchObject({
+    expect(site.seen[0]!.headers).toMatchObject({ host: site.host, 'x-forwarded-proto': 'https' });
+    await site.h2('/?passes');
+    expect(site.seen[1]!.headers).toMatchObject({
       host: site.host,
       'x-forwarded-proto': 'https',
       'x-forwarded-for': '127.0.0.1',

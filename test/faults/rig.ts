@@ -34,6 +34,8 @@ async function startRig() {
     log: createLogger('test'),
     caller: { name: 'test', role: 'admin' },
   };
+  // Probes would add to the requests that these tests count.
+  await db.cluster.updateMany({ data: { defaults: { cache: { keyChecks: false } } } });
   let sites = 0;
 
   /** Every page names its URL and the origin's edition. The site goes when the test ends. */

@@ -52,6 +52,8 @@ async function startRig() {
   const sql = sqlOf(db);
   const log = createLogger('test');
   const context: ServiceContext = { config, db, log, caller: { name: 'test', role: 'admin' } };
+  // Probes would add to the requests that these tests count.
+  await db.cluster.updateMany({ data: { defaults: { cache: { keyChecks: false } } } });
   const proxy = await startProxy(config, { recordVisits, queueStoredPages });
   let sites = 0;
 

@@ -1,12 +1,12 @@
-import { request } from 'undici';
-import { judgeTarget } from '@/lib/cache/target';
+import { isSharedFile } from '@/lib/cache/target';
 import { type Observation, PROBE_PATH, type Probed, probedSchema } from '@/lib/contracts/key-checks';
 import { type Database, sqlOf } from '@/lib/db/client';
 import { leaseEnd, OFFER_AGAIN } from '@/lib/jobs/lease';
-import { controlHeaders, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
+import { commandProxy, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
 import { type JobSite, loadSite, NOT_RESTING } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import { recordObservations } from '@/lib/key-checks/record';
+import { compileJudge } from '@/lib/preload/judge';
 import { readLinks } from '@/lib/preload/links';
 import type { Sql } from '@/lib/purge/log';
 
@@ -43,37 +43,20 @@ async function probePage(
   siteId: string,
   target: string,
 ): Promise<Probed> {
-  let cause: unknown;
-  for (const address of await liveProxies(sqlOf(db))) {
-    try {
-      const { statusCode, body } = await request(new URL(PROBE_PATH, address), {
-        method: 'POST',
-        headers: controlHeaders(secret),
-        body: JSON.stringify({ siteId, target }),
-        headersTimeout: TIMEOUT_MS,
-        signal: stopping,
-      });
-      const text = await body.text();
-      if (statusCode === 200) return probedSchema.parse(JSON.parse(text));
-      cause = new Error(`${address} answered ${statusCode}: ${text.slice(0, 200)}`);
-    } catch (error) {
-      cause = error;
-    }
-  }
-  throw new NoProxyError('No proxy could be asked to probe a page.', { cause });
+  const command = { path: PROBE_PATH, message: { siteId, target }, timeoutMs: TIMEOUT_MS, signal: stopping };
+  const answer = await commandProxy(await liveProxies(sqlOf(db)), secret, command);
+  return answer === undefined ? { obstacle: 'internal-error', observations: [] } : probedSchema.parse(answer);
 }
 
-/** The cacheable pages that a probed one leads to. The deepest come first, as they are the likeliest to be products. */
+/** The pages that a probed one leads to, if preload would fetch them. The deepest come first, as they are the likeliest to be products. */
 function pagesAfter(site: JobSite, target: string, { html = '', location }: Probed): string[] {
   const base = new URL(site.url).origin + target;
   const addresses = location === undefined ? readLinks(html, base).map(({ url }) => url) : [location];
   const byFolder = new Map<string, string>();
-  for (const address of addresses) {
-    const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
-    const verdict = url?.hostname === site.host && judgeTarget(site, url.pathname + url.search);
-    if (!verdict || !verdict.cacheable || verdict.looksStatic) continue;
-    const folder = verdict.target.split(/[/&]/)[1] ?? '';
-    if (!byFolder.has(folder)) byFolder.set(folder, verdict.target);
+  const judge = compileJudge(site);
+  for (const { target: page, skip } of addresses.map((address) => judge.address(address, base))) {
+    const folder = page.split(/[/&]/)[1] ?? '';
+    if (!skip && !isSharedFile(site, page) && !byFolder.has(folder)) byFolder.set(folder, page);
   }
   const depth = (page: string): number => page.split(/[/&]./).length;
   return [...byFolder.values()].sort((a, b) => depth(b) - depth(a));
@@ -132,7 +115,7 @@ export async function runProbe(context: ProbeContext, siteId: string): Promise<v
   try {
     await probeSite(context, site);
   } catch (error) {
-    if (!(error instanceof NoProxyError)) throw error;
+    if (!(error instanceof NoProxyError) && !context.stopping.aborted) throw error;
     await putOff(NO_PROXY_SECONDS);
   }
 }
