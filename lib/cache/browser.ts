@@ -138,7 +138,10 @@ export function storedFields(
   const links = head.optimization?.links;
   const hinted: Fields = links ? [...origin, ['Link', links.join(', ')]] : origin;
   const validated = head.status === 200 ? withValidators(rules, hinted, head, encoding) : hinted;
-  const result = withLifetime(rules, withVary(rules, validated, entry, lifetime.seconds), lifetime);
+  const varied = withVary(rules, validated, entry, lifetime.seconds);
+  // It was stored because of the origin's lifetime, which holds for browsers too.
+  if (head.publicFile && !stale) return { fields: varied, restartsClock: false };
+  const result = withLifetime(rules, varied, lifetime);
   return { ...result, restartsClock: result.restartsClock && head.kind !== 'static' };
 }
 

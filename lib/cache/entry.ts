@@ -19,6 +19,8 @@ export interface Reply {
   authorized: boolean;
   /** It answers an ESI include. */
   fragment?: true;
+  /** It answers a URL with parameters that are on no list. */
+  publicFile?: true;
   requestedAt: number;
   receivedAt: number;
 }

@@ -22,6 +22,10 @@ function expectedType(path: string): RegExp | undefined {
   return dot < 0 ? undefined : typeByExtension.get(path.slice(dot + 1).toLowerCase());
 }
 
+export function isFileType(type: string): boolean {
+  return type !== 'application/octet-stream' && STATIC_TYPES.some(([, expected]) => expected.test(type));
+}
+
 export function looksStatic(path: string): boolean {
   return expectedType(path) !== undefined;
 }

@@ -38,6 +38,8 @@ export interface Lookup {
   authorized: boolean;
   /** It is for an ESI include. */
   fragment?: true;
+  /** Its parameters are on no list, so only a file that says it is public is stored. */
+  publicFile?: true;
   /** The visitor has a cookie in `fragments.cookies`. They never get the copy just as it is. */
   named: boolean;
   /** The key holds something that a visitor can make up, so its copies count towards the cap. */

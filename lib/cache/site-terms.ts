@@ -2,7 +2,8 @@ import type { Reason } from '@/lib/contracts/reasons';
 import { splitTarget } from '@/lib/contracts/url';
 import { deltaSeconds, isShareable, type OriginPolicy } from './directives';
 import type { Reply } from './entry';
-import { fieldValue, tokens } from './fields';
+import { fieldValue, mediaType, tokens } from './fields';
+import { isFileType } from './kinds';
 import type { Rules } from './rules';
 import { explicitLifetime, statedAge } from './standard-terms';
 import { type Refusal, refusal, type Terms } from './terms';
@@ -48,9 +49,21 @@ export function authorizedLimit(reply: Reply, policy: OriginPolicy): number {
   return Math.max(0, stated - (statedAge(reply) ?? Infinity));
 }
 
+/** The same for a URL with unknown parameters, where it must be a file with a stated lifetime. */
+function publicFileLimit(reply: Reply, policy: OriginPolicy): number {
+  const offered = policy.directives.has('public') || policy.directives.has('s-maxage');
+  const limit =
+    reply.status === 200 && offered && isFileType(mediaType(reply.fields))
+      ? authorizedLimit(reply, policy)
+      : 0;
+  return limit === Infinity ? 0 : limit;
+}
+
 /** The terms under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
 export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Terms | Refusal {
   const { cache } = rules.settings;
+  const fileLimit = reply.publicFile ? publicFileLimit(reply, policy) : Infinity;
+  if (fileLimit === 0) return refusal('unknown-query');
   const statusSetting = STATUS_SETTINGS[reply.status];
   if (reply.status !== 200 && !statusSetting) return refusal('status');
   const allowed = reply.authorized ? authorizedLimit(reply, policy) : Infinity;
@@ -75,6 +88,7 @@ export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Ter
     ...overrides.map((override) => override.maxTotalSeconds ?? Infinity),
     reply.personal ? cache.signedInSeconds : Infinity,
     allowed,
+    fileLimit,
   );
   const lifetime = Math.min(
     chosen === undefined ? usual : chosen || Infinity,

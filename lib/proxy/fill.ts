@@ -95,11 +95,11 @@ function mayStream(draft: Draft): boolean {
 }
 
 export function describeReply(
-  { lookup }: Pick<Fill, 'lookup'>,
+  { lookup }: { lookup: Pick<Lookup, 'target' | 'personal' | 'authorized' | 'fragment' | 'publicFile'> },
   { status, fields }: Pick<Reply, 'status' | 'fields'>,
   requestedAt: number,
 ): Reply {
-  const { target, personal, authorized, fragment } = lookup;
+  const { target, personal, authorized, fragment, publicFile } = lookup;
   const kind = kindOf(splitTarget(target).path, status, mediaType(fields));
   return {
     target,
@@ -110,6 +110,7 @@ export function describeReply(
     personal,
     authorized,
     fragment,
+    publicFile,
     requestedAt,
     receivedAt: Date.now(),
   };

@@ -52,7 +52,7 @@ export function select(
 /** Tells preload of a page that guests ask for. */
 export function noteVisit({ site, context }: Asked, lookup: Lookup, head: EntryHead, staleAt: number): void {
   const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
-  if (isGuestPage && !site.rules.standard) context.counters.visit(head, staleAt);
+  if (isGuestPage && !head.publicFile && !site.rules.standard) context.counters.visit(head, staleAt);
 }
 
 export interface StoredReply {

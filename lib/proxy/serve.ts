@@ -23,6 +23,7 @@ import { interimRelay } from './interim';
 import { answerByOrigin, observing } from './key-checks/run';
 import { discard, type OriginReply } from './origin';
 import { pass } from './pass';
+import { findPublicFile, notePublicFile } from './public-files';
 import { bypassReport, type Report } from './report';
 import { sendFailure, sendOwn } from './send-own';
 import { passRange, sendRangeEarly } from './send-range';
@@ -266,7 +267,10 @@ async function serveFromStore(exchange: Exchange, lookup: Lookup, waits: number)
 export function judgeVisit(site: Site, request: CacheRequest): Lookup | Bypass {
   if (site.row.paused) return { cacheable: false, reason: 'site-paused' };
   if (site.inDevelopment(Date.now())) return { cacheable: false, reason: 'development-mode' };
-  return judgeRequest(site.rules, request);
+  const verdict = judgeRequest(site.rules, request);
+  return (
+    (!verdict.cacheable && verdict.reason === 'unknown-query' && findPublicFile(site, request)) || verdict
+  );
 }
 
 function freshInMemory({ context, site }: Asked, lookup: Lookup): Entry | undefined {
@@ -286,8 +290,11 @@ export function plainHit(asked: Asked, lookup: Lookup): { entry: Entry; reply: S
 export function serve(exchange: Exchange, waits = 0): Promise<void> | undefined {
   const lookup = judgeVisit(exchange.site, exchange.request);
   if (!lookup.cacheable) {
-    const check = exchange.context.keyChecks.onPass(exchange, lookup.reason);
-    return pass(exchange, bypassReport(lookup.reason), observing(exchange, check));
+    const observe = observing(exchange, exchange.context.keyChecks.onPass(exchange, lookup.reason));
+    return pass(exchange, bypassReport(lookup.reason), (reply) => {
+      if (lookup.reason === 'unknown-query') notePublicFile(exchange, reply);
+      return observe(reply);
+    });
   }
   const entry = freshInMemory(exchange, lookup);
   return entry

@@ -401,6 +401,50 @@ test('Surrogate-Control: no-store keeps a page out, unless it is for another sur
   expect(await site.why('/b')).toBe('miss not-cached');
 });
 
+describe('a URL with parameters that are on no list', () => {
+  const PUBLIC = 'public, max-age=300';
+
+  test('is cached by its whole query, for as long as the origin says, when it is a public file', async () => {
+    const origin: Handler = ({ url }, response) =>
+      response
+        .writeHead(200, {
+          'content-type': url!.includes('page') ? 'text/html' : 'text/css',
+          'cache-control': PUBLIC,
+        })
+        .end(url);
+    const site = await rig.addSite({ origin });
+    expect(await site.why('/load.php?modules=a')).toBe('pass unknown-query');
+    const hit = await site.get('/load.php?modules=a&utm_source=x');
+    expect(hit).toMatchObject({
+      cache: 'hit',
+      text: '/load.php?modules=a',
+      headers: { 'cache-control': PUBLIC },
+    });
+    expect(Number(/ttl=(\d+)/.exec(String(hit.headers['cache-status']))![1])).toBeLessThanOrEqual(300);
+    expect(await site.get('/load.php?modules=b')).toMatchObject({
+      cache: 'miss',
+      text: '/load.php?modules=b',
+    });
+    for (let round = 0; round < 2; round++)
+      expect(await site.why('/load.php?page')).toBe('pass unknown-query');
+    await site.purge({ urls: ['/load.php'] });
+    expect(await site.why('/load.php?modules=a')).toBe('miss purged');
+  });
+
+  test.each([
+    ['text/html', PUBLIC],
+    ['application/json', PUBLIC],
+    ['image/png', 'max-age=300'],
+    ['image/png', 'public'],
+    ['image/png', 'public, no-store, max-age=300'],
+  ])('passes when it is %s with %s, whatever the settings override', async (type, cacheControl) => {
+    const origin = answer({ 'content-type': type, 'cache-control': cacheControl });
+    const site = await rig.addSite({ origin, settings: { cache: { overrideOrigin: true } } });
+    for (const text of ['reply 1', 'reply 2'])
+      expect(await site.get('/get.php?id=1')).toMatchObject({ reason: 'unknown-query', text });
+  });
+});
+
 describe('a range of a file that is still arriving', () => {
   const video = Buffer.alloc(2_000_000, 'abcdefg');
 

@@ -24,7 +24,9 @@ function checksRun({ rules }: Site): boolean {
 /** Only a guest's plain request for a page can stand for others. A prefetch may never be looked at. */
 function isCheckable({ request: { method, headers } }: Asked, lookup?: Lookup): boolean {
   const special = headers.range ?? headers.authorization ?? headers['sec-purpose'] ?? headers.purpose;
-  return method === 'GET' && special === undefined && !lookup?.personal && !lookup?.named;
+  return (
+    method === 'GET' && special === undefined && !lookup?.publicFile && !lookup?.personal && !lookup?.named
+  );
 }
 
 /** Tools and crawlers say English, whoever runs them. */
