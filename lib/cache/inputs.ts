@@ -18,6 +18,7 @@ export function shapeOf(value: string): Shape {
 }
 
 export function headerShape(name: string, value: string): Shape {
+  if (name === 'referer') return 'token';
   return name === 'accept-language' || name === 'user-agent' ? 'code' : shapeOf(value);
 }
 

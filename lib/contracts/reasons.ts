@@ -84,6 +84,9 @@ export const requestReasons = {
     text: 'The copy says Vary: Cookie or is a temporary redirect, and the visitor has a cookie that has not been judged.',
     setting: 'cache.ignoreCookies',
   },
+  'temporary-redirect': {
+    text: 'The copy is a temporary redirect and the visitor followed a link on the site, whom origins often treat differently.',
+  },
   'unjudged-header': {
     text: 'A script or an API client sent a header that has not been judged.',
     setting: 'cache.keyChecks',

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from '@/lib/cache/cookies';
 import { detached } from '@/lib/cache/remembered';
-import { idOf, type Input, namesAPerson } from './inputs';
+import { idOf, type Input, isCommonHeader, namesAPerson } from './inputs';
 import { CONFIRMATIONS, Search } from './search';
 
 /** Each request earns one credit and a check costs several, which holds checks to a share of the site's traffic. */
@@ -104,7 +104,9 @@ export class Sampler {
       const guests = this.#search?.isConfirming ? 4 : 2;
       return { kind: 'search', inputs: step, target, cost: COST.following, guests };
     }
-    const due = this.#due(inputs, target, now);
+    // There is one check at a time, and a search that is getting on needs them all.
+    const searching = this.#search && now - this.#search.movedAt < SEARCH_IDLE_MS;
+    const due = searching ? undefined : this.#due(inputs, target, now);
     if (!due) return this.#nothing(now);
     const { input, cost } = due;
     return {
@@ -112,7 +114,7 @@ export class Sampler {
       inputs: input.learnt ? [input] : open,
       target,
       cost,
-      guests: input.learnt ? 2 : 3,
+      guests: input.learnt ? 4 : 3,
     };
   }
 
@@ -206,8 +208,11 @@ export class Sampler {
     if (only && (only.learnt || (only.kind === 'header' && change.declared.includes(only.name))))
       return [{ input: only, change }];
     const free = this.#search ? now - this.#search.movedAt > SEARCH_IDLE_MS : now >= this.#searchAfter;
-    const unchanged = (input: Input): number => this.#historyOf(input)?.unchanged ?? 0;
-    const likeliestFirst = inputs.toSorted((a, b) => Math.min(unchanged(a), 1) - Math.min(unchanged(b), 1));
+    const innocence = (input: Input): number =>
+      (this.#historyOf(input)?.unchanged ? 4 : 0) +
+      (input.kind === 'header' && isCommonHeader(input.name) ? 2 : 0) +
+      (input.shape === 'token' ? 1 : 0);
+    const likeliestFirst = inputs.toSorted((a, b) => innocence(a) - innocence(b));
     if (free) this.#search = new Search(likeliestFirst, target, now);
     return [];
   }

@@ -6,9 +6,9 @@ export const CONFIRMATIONS = 3;
 const MAX_STEPS = 24;
 /** How long it waits for a page and a value that are known to differ, before it tries others. */
 const WAIT_MS = 2000;
+const LONG_WAIT_MS = 5000;
 const GIVE_UP_MS = 300_000;
 
-/** The folder of a page. Pages in one folder tend to have one template. */
 function sectionOf(target: string): string {
   return /^\/[^/?]+\/(?=[^?])/.exec(target)?.[0] ?? '/';
 }
@@ -56,15 +56,20 @@ export class Search {
   /** Which of a visitor's inputs to send next. Nothing when their request cannot help. */
   next(inputs: Input[], target: string, now: number): Input[] | undefined {
     const waited = now - this.movedAt >= WAIT_MS;
-    if (!this.#pages.has(target) && !(waited && sectionOf(target) === sectionOf(this.target)))
-      return undefined;
+    // Pages in one folder tend to have one template.
+    const section = sectionOf(target) === sectionOf(this.target);
+    if (!this.#pages.has(target) && now - this.movedAt < (section ? WAIT_MS : LONG_WAIT_MS)) return undefined;
     const among = (some: Input[]): Input[] =>
       this.#candidates.flatMap((name) => some.find((input) => nameOf(input) === name) ?? []);
     const known = inputs.filter((input) => this.#known.has(idOf(input)));
     let present = among(known);
     // A short value can be one visitor's own too, and then never comes again.
     if (present.length === 0 && waited) present = among(inputs.filter(({ shape }) => shape === 'word'));
-    if (present.length === 0) return undefined;
+    const [likeliest] = present;
+    if (!likeliest) return undefined;
+    // A visitor who lacks the likeliest cause can tell little.
+    if (nameOf(likeliest) !== this.#candidates[0] && now - this.movedAt < LONG_WAIT_MS) return undefined;
+    if (this.#steps === 0) return [likeliest];
     if (this.isConfirming && !this.#needsOthers) return present;
     const tried = this.#checksOthers() ? [] : present.slice(0, Math.ceil(present.length / 2));
     const sent = [...known.filter((input) => !this.#candidates.includes(nameOf(input))), ...tried];

@@ -60,7 +60,7 @@ export function verdictAfter(
   const effect = !personal && few && valueHashes.length <= MAX_VALUES ? 'vary' : 'bypass';
   const pages = added(known.pages, [target], MAX_VERDICT_PAGES);
   // One page that repeats the referrer, or redirects by language, must not decide for all the others.
-  const local = kind === 'header' && (change.local || (effect === 'bypass' && isCommonHeader(name)));
+  const local = kind === 'header' && (change.local || (shape !== 'code' && isCommonHeader(name)));
   return {
     effect,
     source: first || source === 'visitors' ? source : known.source,

@@ -166,7 +166,7 @@ describe.concurrent('visitors show what a site varies by', () => {
     const site = await rig.addSite({
       origin: shop((headers, url) => (url === PAGES[0] ? headers.referer : undefined)),
     });
-    const visitor = () => ({ referer: `https://a.test/${token()}` });
+    const visitor = () => ({ referer: `https://a.test/${randomInt(2)}` });
     await eventually(async () => {
       for (let left = 7; left > 0; left--) await site.get(PAGES[0], visitor());
       return learns(site, 'referer', 'bypass')();
@@ -359,6 +359,18 @@ describe('probes', () => {
       ['phone', { 'user-agent': `${USER_AGENTS.mobile} Other/1` }],
       ['default', { 'user-agent': 'A desktop browser' }],
     ]);
+  });
+
+  test('keep what they found when the origin fails midway, and are soon due again', async () => {
+    const plain = shop((headers) => headers['cf-ipcountry']);
+    const site = await rig.addSite({
+      origin: (request, response, count) =>
+        request.headers['x-geo-country'] && !request.headers['cf-ipcountry']
+          ? response.destroy()
+          : plain(request, response, count),
+    });
+    expect(await probe(site)).toMatchObject({ obstacle: 'origin-cut-off', daily: false });
+    expect(await effects(site)).toEqual({ 'cf-ipcountry': 'vary' });
   });
 
   test('find nothing in tokens and random products, with few requests', async () => {

@@ -143,6 +143,22 @@ describe('Vary', () => {
 });
 
 describe('language, currency and consent cookies', () => {
+  test("a visitor who follows the site's link to another language is not sent back", async () => {
+    const origin: Handler = ({ headers }, response) =>
+      headers.referer?.includes(headers.host!)
+        ? response.end('English')
+        : response.writeHead(302, { location: '/fr/' }).end();
+    const site = await rig.addSite({ preset: 'wordpress', origin });
+    const cookie = 'pll_language=fr';
+    for (let round = 0; round < 2; round++) {
+      expect((await site.get('/', { cookie, referer: `http://${site.host}/fr/` })).text).toBe('English');
+      expect(await site.get('/', { cookie, referer: 'https://search.test/' })).toMatchObject({
+        status: 302,
+        cache: 'hit',
+      });
+    }
+  });
+
   test.each([
     ['wordpress', 'pll_language=fr'],
     ['woocommerce', 'wcml_client_currency=EUR'],

@@ -13,7 +13,7 @@ import type { Sql } from '@/lib/purge/log';
 const MAX_PAGES = 3;
 /** Pages that redirect or cannot be cached count here too. */
 const MAX_TRIES = 6;
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 180_000;
 const DAY_SECONDS = 86_400;
 /** A probe that fails, dies or is turned off is due again after this. */
 const RETRY_SECONDS = 600;
@@ -63,10 +63,9 @@ function pagesAfter(site: JobSite, target: string, { html = '', location }: Prob
 }
 
 /** An input is unchanged only when it is so on every page, those of its verdict among them. */
-function merged(observations: Observation[], unprobed: { name: string }[]): Observation[] {
-  const changes = observations.filter(({ change }) => change);
-  const open = new Set([...changes, ...unprobed].map(({ name }) => name));
-  return [...changes, ...observations.filter(({ name }) => !open.has(name) && open.add(name))];
+function unchangedIn(observations: Observation[], unprobed: { name: string }[]): Observation[] {
+  const open = new Set([...observations.filter(({ change }) => change), ...unprobed].map(({ name }) => name));
+  return observations.filter(({ name }) => !open.has(name) && open.add(name));
 }
 
 async function probeSite(context: ProbeContext, site: JobSite): Promise<void> {
@@ -80,19 +79,24 @@ async function probeSite(context: ProbeContext, site: JobSite): Promise<void> {
   const observations: Observation[] = [];
   let [tries, compared] = [0, 0];
   let obstacle: string | undefined;
+  let unfinished = false;
   for (const target of waiting) {
     if (compared === MAX_PAGES || tries++ === MAX_TRIES) break;
     const probed = await probePage(context, site.id, target);
     obstacle ??= probed.obstacle;
     if (!probed.obstacle) pages.push(target);
     if (!probed.obstacle && probed.location === undefined) compared++;
+    unfinished ||= probed.obstacle?.startsWith('origin-') === true && probed.obstacle !== 'origin-opt-out';
     observations.push(...probed.observations);
+    // Visitors should not wait for the other pages.
+    const changes = probed.observations.filter(({ change }) => change);
+    if (changes.length > 0) await transact(db, (sql) => recordObservations(sql, site.id, changes));
     for (const next of pagesAfter(site, target, probed)) waiting.add(next);
   }
   const unprobed = verdicts.filter((verdict) => !verdict.pages.every((page) => pages.includes(page)));
-  const failed = pages.length === 0 && (obstacle?.startsWith('origin-') || obstacle === 'status');
+  const failed = unfinished || (pages.length === 0 && obstacle === 'status');
   await transact(db, async (sql) => {
-    await recordObservations(sql, site.id, merged(observations, unprobed));
+    await recordObservations(sql, site.id, unchangedIn(observations, unprobed));
     await sql(
       `UPDATE key_probe SET probed_at = now(), pages = $2::text[], obstacle = $3,
          due_at = ${leaseEnd(failed ? RETRY_SECONDS : DAY_SECONDS)} WHERE site_id = $1`,

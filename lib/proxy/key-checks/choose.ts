@@ -5,6 +5,7 @@ import type { Lookup } from '@/lib/cache/request';
 import { judgeTarget } from '@/lib/cache/target';
 import { namesOf } from '@/lib/cache/vary';
 import type { Reason } from '@/lib/contracts/reasons';
+import { parseAddress } from '@/lib/contracts/url';
 import { cookieInputs, headerInputs, type Input, isCommonHeader } from '@/lib/key-checks/inputs';
 import { type Check, Sampler } from '@/lib/key-checks/sampler';
 import type { Asked } from '@/lib/proxy/exchange';
@@ -13,7 +14,7 @@ import type { Site } from '@/lib/proxy/site';
 /** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
 export type Detour =
   | { reason: 'key-check'; check: Check }
-  | { reason: 'vary-cookie' | 'unjudged-header'; check: Check | undefined };
+  | { reason: 'vary-cookie' | 'unjudged-header' | 'temporary-redirect'; check: Check | undefined };
 
 const PASSED_FOR_INPUTS = new Set<Reason>(['unknown-cookie', 'learnt-cookie', 'learnt-header']);
 
@@ -50,6 +51,12 @@ function isTemporaryRedirect({ status }: EntryHead): boolean {
   return status === 302 || status === 307;
 }
 
+/** Language plugins redirect those who arrive, and not those who follow the link to another language. */
+function comesFromSite({ site, request }: Asked): boolean {
+  const host = parseAddress(request.headers.referer ?? '')?.host;
+  return host !== undefined && (host === site.host || site.aliases.includes(host));
+}
+
 function variesOnCookie({ vary }: Pick<EntryHead, 'vary'>): boolean {
   return vary.some(([name]) => name === 'cookie');
 }
@@ -67,7 +74,8 @@ export class KeyChecks {
   /** For a visitor who is about to get a copy. `ownFetch` says that it was made for them just now. */
   detour(asked: Asked, lookup: Lookup, head: EntryHead, ownFetch = false): Detour | undefined {
     const { site, request, startedAt } = asked;
-    const redirects = !ownFetch && isTemporaryRedirect(head);
+    const redirects = isTemporaryRedirect(head) && !site.rules.standard;
+    if (redirects && comesFromSite(asked)) return { reason: 'temporary-redirect', check: undefined };
     const cookiesDoubted = lookup.unlisted && (redirects || variesOnCookie(head));
     if (head.kind === 'static' || !checksRun(site))
       return cookiesDoubted && head.kind !== 'static'

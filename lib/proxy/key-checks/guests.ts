@@ -18,7 +18,7 @@ const TIMEOUT_MS = 20_000;
 
 /** The check cannot be finished, which says nothing about the key. */
 export class Incomparable extends Error {
-  constructor(readonly reason: 'status' | 'too-large' | 'bad-encoding') {
+  constructor(readonly reason: 'status' | 'too-large' | 'bad-encoding' | 'origin-timeout') {
     super(`The response cannot be compared: ${reason}.`);
   }
 }

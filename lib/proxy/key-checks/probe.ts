@@ -2,6 +2,7 @@ import { USER_AGENTS } from '@/lib/cache/devices';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
 import { isHtml } from '@/lib/cache/kinds';
 import { judgeResponse } from '@/lib/cache/response';
+import { varyNames } from '@/lib/cache/vary';
 import type { ProbeCommand, Probed } from '@/lib/contracts/key-checks';
 import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
@@ -11,7 +12,6 @@ import { describeReply } from '@/lib/proxy/fill';
 import { requestFor } from '@/lib/proxy/inspect';
 import { judgeVisit } from '@/lib/proxy/serve';
 import type { Site } from '@/lib/proxy/site';
-import { varyNames } from '@/lib/cache/vary';
 import { fetchWhole, Guests, Incomparable, observationOf } from './guests';
 
 /** What CDNs and servers' geolocation modules send, and shops read. */
@@ -46,19 +46,17 @@ function signed(headers: RequestHeaders): RequestHeaders {
 type Trial = (inputs: Input[]) => Promise<Change | undefined>;
 
 /** All inputs are tried in one request, and only a group that changes the page is split. */
-async function findingsOf(inputs: Input[], trial: Trial): Promise<Finding[]> {
+async function* findingsOf(inputs: Input[], trial: Trial): AsyncIterable<Finding> {
   const change = inputs.length > 0 ? await trial(inputs) : undefined;
   const [only] = inputs;
-  if (!change || !only) return inputs.map((input) => ({ input }));
+  if (!change || !only) return yield* inputs.map((input) => ({ input }));
   if (inputs.length > 1) {
     const half = inputs.length >> 1;
-    return [
-      ...(await findingsOf(inputs.slice(0, half), trial)),
-      ...(await findingsOf(inputs.slice(half), trial)),
-    ];
+    yield* findingsOf(inputs.slice(0, half), trial);
+    return yield* findingsOf(inputs.slice(half), trial);
   }
-  for (let times = 1; times < CONFIRMATIONS; times++) if (!(await trial(inputs))) return [];
-  return [{ input: only, change }];
+  for (let times = 1; times < CONFIRMATIONS; times++) if (!(await trial(inputs))) return;
+  yield { input: only, change };
 }
 
 /** Requests a page as made-up visitors, and says what changes it. Nothing is stored, or counted as a visit. */
@@ -75,7 +73,7 @@ export async function probe(
   const guests = new Guests(origins, site, { target, headers: signed(usual) });
   const deadline = Date.now() + DEADLINE_MS;
   const trial: Trial = async (inputs) => {
-    if (Date.now() > deadline) throw new DOMException('The probe took too long.', 'TimeoutError');
+    if (Date.now() > deadline) throw new Incomparable('origin-timeout');
     const { render } = await fetchWhole(origins, site, {
       target,
       headers: signed(withInputs(usual, inputs)),
@@ -103,9 +101,10 @@ export async function probe(
       const inputs = headerInputs(site.rules, target, headers, usual).filter(
         ({ name }) => !settled.includes(name),
       );
-      const found = await findingsOf(inputs, trial);
-      findings.push(...found);
-      settled.push(...found.flatMap(({ input, change }) => (change ? [input.name] : [])));
+      for await (const finding of findingsOf(inputs, trial)) {
+        findings.push(finding);
+        if (finding.change) settled.push(finding.input.name);
+      }
     }
   } catch (error) {
     result.obstacle = error instanceof Incomparable ? error.reason : origins.explain(site, error);

@@ -18,7 +18,7 @@ import type { Report } from '@/lib/proxy/report';
 import { forVisitor } from '@/lib/proxy/unshared';
 import { fetchWhole, Guests, Incomparable, MAX_COMPARED_BYTES, observationOf, renderOf } from './guests';
 
-/** A visitor whose copy is at hand waits no longer than this for a check. */
+/** A visitor whose copy is at hand waits no longer than this for a check, unless the page is always slow. */
 const VISITOR_WAIT_MS = 5000;
 
 /** The visitor's key without the inputs under test. */
@@ -86,7 +86,11 @@ export async function answerByOrigin(
     const lookup = baselineOf(exchange, check);
     const heads = await context.store.heads({ siteId: site.id, target });
     const headers = withInputs(lookup.headers(site.variedBy(heads)), inputs);
-    const answer = await fetchWhole(context.origins, site, { target, headers, timeoutMs: VISITOR_WAIT_MS });
+    const answer = await fetchWhole(context.origins, site, {
+      target,
+      headers,
+      timeoutMs: Math.ceil(Math.max(VISITOR_WAIT_MS, 3 * (copy.head.receivedAt - copy.head.requestedAt))),
+    });
     const described = describeReply({ lookup }, answer.reply, 0);
     const draft = { site, reply: described, previous: copy };
     if ((await isIncomplete(draft, answer.render.body)) || (await usedUp(answer.reply)))
