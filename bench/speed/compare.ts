@@ -77,7 +77,9 @@ async function run(
   const cpuMicroseconds = ((cpuSeconds(pids) - cpuBefore) / sent.requests) * 1e6;
   const [fetched, expected] = [origin.requests - fetchedBefore, sent.requests * originShare];
   // Requests that were in flight when a run ended reach the origin and are not counted by wrk.
-  if (Math.abs(fetched - expected) > (originShare && 200 + expected / 50))
+  // Warmfront's key checks take one request a second at most.
+  const checks = name === 'Warmfront' ? load.seconds + 1 : 0;
+  if (Math.abs(fetched - expected) > (originShare ? 200 + expected / 50 : checks))
     throw new Error(`${fetched} of ${name}'s ${sent.requests} requests reached the origin.`);
   return { ...sent, cpuMicroseconds };
 }

@@ -44,10 +44,12 @@ export async function benchHttp2(): Promise<void> {
   try {
     for (const start of [startWarmfront, startNginx]) rates.set(await start(setup), []);
     for (const contender of rates.keys()) await rateOf(contender, 3 * seconds);
-    const fetched = origin.requests;
+    const [fetched, startedAt] = [origin.requests, Date.now()];
     for (let round = 0; round < setting('BENCH_ROUNDS', 5); round++)
       for (const [contender, own] of rates) own.push(await rateOf(contender, seconds));
-    if (origin.requests > fetched) throw new Error('Some requests reached the origin.');
+    // Warmfront's key checks take one request a second at most.
+    if (origin.requests - fetched > (Date.now() - startedAt) / 1000)
+      throw new Error('Some requests reached the origin.');
     const medians = [...rates].map(([{ name }, own]) => {
       report(name, percentile(own, 0.5), 'a second');
       return percentile(own, 0.5);

@@ -64,12 +64,13 @@ export class Search {
     const known = inputs.filter((input) => this.#known.has(idOf(input)));
     let present = among(known);
     // A short value can be one visitor's own too, and then never comes again.
-    if (present.length === 0 && waited) present = among(inputs.filter(({ shape }) => shape === 'word'));
+    const [other] = among(inputs.filter((input) => input.shape === 'word' && !known.includes(input)));
+    if (waited && other && nameOf(other) === this.#candidates[0]) present = [other];
     const [likeliest] = present;
     if (!likeliest) return undefined;
     // A visitor who lacks the likeliest cause can tell little.
     if (nameOf(likeliest) !== this.#candidates[0] && now - this.movedAt < LONG_WAIT_MS) return undefined;
-    if (this.#steps === 0) return [likeliest];
+    if (this.#steps === 0 || (likeliest === other && !this.#needsOthers)) return [likeliest];
     if (this.isConfirming && !this.#needsOthers) return present;
     const tried = this.#checksOthers() ? [] : present.slice(0, Math.ceil(present.length / 2));
     const sent = [...known.filter((input) => !this.#candidates.includes(nameOf(input))), ...tried];
