@@ -27,6 +27,17 @@ function countProofs() {
   return () => spy.mock.calls.length;
 }
 
+test('a visitor whom a key check sends to the origin gets the optimised page too', async () => {
+  const site = await addSite(blog(), { cache: { keyChecks: true } });
+  await site.get('/1');
+  await finish(site);
+  const checked = await eventually(async () => {
+    const visit = await site.get('/1', { 'x-unheard-of': '1' });
+    return visit.reason === 'key-check' && visit;
+  });
+  expect(checked.text).toContain('.post{color:red}</style>');
+});
+
 test('visitors get the original until its job completes, then the result with no miss, and a template is proved once', async () => {
   const proofs = countProofs();
   const site = await addSite(blog(), { cache: { devices: 'mobile' } });

@@ -81,7 +81,12 @@ export function useOptimizer() {
     addSite: (files: Files, settings: Record<string, object> = {}) =>
       rig.addSite({
         origin: serving(files),
-        settings: { ...settings, css: { mode: 'remove-unused', ...settings.css } },
+        // A key check would add to the origin's requests, which these tests count.
+        settings: {
+          ...settings,
+          cache: { keyChecks: false, ...settings.cache },
+          css: { mode: 'remove-unused', ...settings.css },
+        },
       }),
     /** Waits until `count` jobs are pending. */
     queued: (site: TestSite, count = 1) =>

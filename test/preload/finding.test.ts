@@ -167,7 +167,7 @@ test('replaces a page whose lastmod changed, and no other', async () => {
     ],
   });
   await site.settled();
-  site.origin.routes.set('/a/', { body: 'edited' });
+  site.origin.routes.set('/a/', { body: '<html>edited</html>' });
   site.list([
     { loc: '/a/', lastmod: '2024-02-01' },
     { loc: '/b/', lastmod: '2024-01-01T13:00:00+01:00' },
@@ -175,7 +175,7 @@ test('replaces a page whose lastmod changed, and no other', async () => {
   ]);
   await readSitemapsAgain();
   await site.settled();
-  expect(await site.visit('/a/')).toMatchObject({ cache: 'hit', text: 'edited' });
+  expect(await site.visit('/a/')).toMatchObject({ cache: 'hit', text: '<html>edited</html>' });
   expect(site.origin.count('/b/')).toBe(1);
 });
 

@@ -52,7 +52,8 @@ export const test = base.extend<{ blog: Blog; noSites: undefined }, { wordpress:
       origin: `http://127.0.0.1:${await freePort()}`,
       preset: 'wordpress',
     });
-    await call('PATCH', `/${id}/settings`, { preload: { enabled: false } });
+    // A key check would take the place of a hit that a test expects.
+    await call('PATCH', `/${id}/settings`, { preload: { enabled: false }, cache: { keyChecks: false } });
     await call('PATCH', `/${id}`, { origin });
 
     const visit: Blog['visit'] = (path, options) => product.visit(url + path, options);

@@ -12,6 +12,7 @@ import { describeReply } from '@/lib/proxy/fill';
 import { find } from '@/lib/proxy/find';
 import { deliverRelayed } from '@/lib/proxy/fragments/relayed';
 import { widenCopies } from '@/lib/proxy/keep';
+import { optimizeUncached } from '@/lib/proxy/optimize-uncached';
 import type { OriginReply } from '@/lib/proxy/origin';
 import type { Review } from '@/lib/proxy/pass';
 import type { Report } from '@/lib/proxy/report';
@@ -116,7 +117,9 @@ export async function answerByOrigin(
     fields: withoutDroppedCookies(site.rules, reply.fields),
     body: Readable.from([bytes]),
   };
-  deliverRelayed(exchange, forVisitor({ site, request }, lookup, response), report);
+  // A plan holds only for pages with its fingerprint, so it is as safe here as on the copy.
+  const sent = copy.head.optimization?.plan ? await optimizeUncached(exchange, target, response) : response;
+  deliverRelayed(exchange, forVisitor({ site, request }, lookup, sent), report);
   return true;
 }
 
