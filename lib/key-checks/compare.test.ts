@@ -80,3 +80,9 @@ test('a page that is nested without end is compared in bounded room', () => {
   const deep = outline('<div>'.repeat(200_000));
   expect(Math.max(...[...deep.facts.keys()].map((key) => key.length))).toBeLessThan(500);
 });
+
+test('a place is never named by the class of the whole page', () => {
+  const page = (currency: string) =>
+    `<body class="home"><script>var currency = "${currency}"</script></body>`;
+  expect(compared([page('USD'), page('USD')], page('EUR'))).toEqual(['script']);
+});

@@ -100,7 +100,9 @@ export class Noise {
 /** Taken from the guests' page alone, so that it tells nothing of the visitor's. */
 function placeOf({ elements }: Outline, at: string): string {
   const line = lineage(at).flatMap((path) => elements.get(path) ?? []);
-  return line.find((element) => element.selector)?.selector ?? line[0]?.name.slice(0, 60) ?? 'the body';
+  // The body's class says what kind of page it is, and not where on the page.
+  const named = line.find(({ selector, name }) => selector && name !== 'body' && name !== 'html');
+  return named?.selector ?? line[0]?.name.slice(0, 60) ?? 'the body';
 }
 
 /** Where a visitor's page differs from a guest's, beyond the noise. Empty when it is the same page. */
