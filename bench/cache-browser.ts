@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CacheCount } from '@/lib/contracts/cache-browser';
-import type { Site } from '@/lib/contracts/site';
+import type { CacheCount } from '@/lib/contracts/cache/browser';
+import type { Site } from '@/lib/contracts/sites/site';
 import { stageOrigin } from '@/test/dashboard/origin';
 import { type Product, startProduct } from '@/test/support/product';
 import { copyHomePage, productPage } from './fill-store';

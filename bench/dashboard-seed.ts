@@ -1,4 +1,4 @@
-import { seal } from '@/lib/runtime/secrets';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { BUCKET_TIERS } from '@/lib/scheduler/rollup';
 import { SPAN_TIERS } from '@/lib/stats/ranges';
 import { TOP_KEYS } from '@/lib/stats/top-list';

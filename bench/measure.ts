@@ -1,6 +1,6 @@
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { PreloadStatus } from '@/lib/contracts/preload';
+import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
 import type { Product } from '@/test/support/product';
 
 const GIVE_UP_MS = 180_000;

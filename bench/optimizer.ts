@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { OptimizationStatus } from '@/lib/contracts/optimization';
-import { levels } from '@/lib/contracts/optimizer-steps';
+import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
+import { levels } from '@/lib/contracts/optimizer/steps';
 import { parsePage } from '@/lib/optimize/html/elements';
 import { descendants } from '@/test/support/processes';
 import { type Product, startProduct } from '@/test/support/product';

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { TaskList } from '@/lib/contracts/scheduler';
+import type { TaskList } from '@/lib/contracts/jobs/scheduler';
 import { startOrigin, urlset } from '@/test/preload/origin';
 import { type Product, startProduct } from '@/test/support/product';
 import { call, report, timed, untilPreload } from './measure';

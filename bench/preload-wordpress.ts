@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { PreloadStatus } from '@/lib/contracts/preload';
+import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { startProduct } from '@/test/support/product';
 import { eventually } from '@/test/support/wait';
 import { startWordPress } from '@/test/support/wordpress';

@@ -1,6 +1,6 @@
 import { compileRules } from '@/lib/cache/rules';
-import { stepSchema } from '@/lib/contracts/optimizer-step-schemas';
-import { atLevel } from '@/lib/contracts/optimizer-steps';
+import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
+import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { outlineOf, type Page } from '@/lib/optimize/html/outline';
 import type { Details, Placement } from '@/lib/optimize/plan/details';

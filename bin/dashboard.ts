@@ -4,7 +4,7 @@ import { serveDashboard } from '@/lib/api/server';
 import { openDatabase } from '@/lib/db/client';
 import { runChild } from '@/lib/runtime/child';
 import { keepHeadroom } from '@/lib/runtime/heap';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import { databaseProblem } from '@/lib/runtime/monitor/answer';
 import { projectRoot } from '@/lib/runtime/project';
 import { prepareFirstAdmin } from '@/lib/services/user/prepare-first-admin';

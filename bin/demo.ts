@@ -2,7 +2,7 @@ import { startShop } from '@/demo/origin';
 import { DemoSite } from '@/demo/site';
 import { sendVisitors } from '@/demo/visitors';
 import { runChild } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 
 await runChild(async (config) => {
   const log = createLogger('demo');

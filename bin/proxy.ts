@@ -1,5 +1,5 @@
 import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
-import { recordVisits } from '@/lib/preload/visits';
+import { recordVisits } from '@/lib/preload/queue/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { runChild } from '@/lib/runtime/child';
 import { keepHeadroom } from '@/lib/runtime/heap';

@@ -4,8 +4,8 @@ import { addApiCommands } from '@/lib/cli/commands';
 import { addResetPassword } from '@/lib/auth/reset-password-command';
 import { addBackupCommands } from '@/lib/backup/commands';
 import { migrate } from '@/lib/db/migrate';
-import { type StartOptions, withStartOptions } from '@/lib/runtime/options';
-import { start } from '@/lib/runtime/start';
+import { type StartOptions, withStartOptions } from '@/lib/runtime/config/options';
+import { start } from '@/lib/runtime/supervisor/start';
 import { exitWith } from '@/lib/runtime/start-error';
 import { description, version } from '@/package.json';
 

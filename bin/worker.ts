@@ -1,5 +1,5 @@
 import { runChild } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import { withScratchFolder } from '@/lib/runtime/scratch';
 import { startWorker } from '@/lib/scheduler/worker';
 

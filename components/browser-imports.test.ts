@@ -18,7 +18,7 @@ test('no screen brings zod into the browser', async () => {
   } as const;
   const { metafile } = await build({ ...options, entryPoints, metafile: true });
   const loaded = Object.entries(metafile.inputs);
-  expect(loaded.map(([file]) => file)).toContain('lib/contracts/roles.ts');
+  expect(loaded.map(([file]) => file)).toContain('lib/contracts/access/roles.ts');
   expect(
     loaded.filter(([, { imports }]) => imports.some(({ path }) => path === 'zod')).map(([file]) => file),
   ).toEqual([]);

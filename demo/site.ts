@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { problemSchema } from '@/lib/contracts/problem';
+import { problemSchema } from '@/lib/contracts/api/problem';
 import type { ChildConfig } from '@/lib/runtime/child';
 import { readIfPresent, writePrivate } from '@/lib/runtime/files';
-import { localUrl } from '@/lib/runtime/ports';
+import { localUrl } from '@/lib/runtime/network/ports';
 import { StartError } from '@/lib/runtime/start-error';
 import { CART_COOKIE } from './cart';
 

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { USER_AGENTS } from '@/lib/cache/devices';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { makeCertificate } from '@/test/support/certificates';
 import { percentile, report, setting } from '../measure';
 import { HOST } from './load';

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Site } from '@/lib/contracts/site';
+import type { Site } from '@/lib/contracts/sites/site';
 import { type Product, startProduct } from '@/test/support/product';
 import { copyHomePage, productPage } from '../fill-store';
 import { call, percentile, report, reportAtLeast, setting, timed } from '../measure';

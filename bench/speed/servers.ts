@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { advanceLog, type Sql } from '@/lib/purge/log';
-import { seal } from '@/lib/runtime/secrets';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import type { TestCertificate } from '@/test/support/certificates';
 import { runCommand } from '@/test/support/command';
 import { createTestDatabase, query } from '@/test/support/database';

@@ -4,8 +4,8 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, fieldError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
-import { Field, Input } from '@/components/ui/field';
-import { Form, FormError, type FormValues } from '@/components/ui/form';
+import { Field, Input } from '@/components/ui/form/field';
+import { Form, FormError, type FormValues } from '@/components/ui/form/form';
 import { signInAndGo } from './sign-in';
 
 export function SetupForm({ token, minLength }: { token: string; minLength: number }): ReactNode {

@@ -3,8 +3,8 @@
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
-import { Field, Input } from '@/components/ui/field';
-import { Form, FormError, type FormValues } from '@/components/ui/form';
+import { Field, Input } from '@/components/ui/form/field';
+import { Form, FormError, type FormValues } from '@/components/ui/form/form';
 import { signInAndGo } from './sign-in';
 
 export function SignInForm({ destination }: { destination: string }): ReactNode {

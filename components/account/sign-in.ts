@@ -1,6 +1,6 @@
 import { signIn } from 'next-auth/react';
 import { NO_ANSWER } from '@/components/api/client';
-import type { FormValues } from '@/components/ui/form';
+import type { FormValues } from '@/components/ui/form/form';
 
 /** Throws the server's reason when it refuses. */
 export async function signInAndGo({ email, password }: FormValues, destination: string): Promise<void> {

@@ -5,7 +5,7 @@ import { signIn } from 'next-auth/react';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { ErrorNotice } from '@/components/ui/notice';
-import { SIGN_ON_PROVIDER } from '@/lib/contracts/sign-on';
+import { SIGN_ON_PROVIDER } from '@/lib/contracts/access/sign-on';
 
 /** Goes under a password form. */
 export function SignOnButton({ name, destination }: { name: string; destination: string }): ReactNode {

@@ -1,4 +1,4 @@
-import type { FieldError, Problem } from '@/lib/contracts/problem';
+import type { FieldError, Problem } from '@/lib/contracts/api/problem';
 
 export const NO_ANSWER = 'The dashboard did not answer. Check that Warmfront is running.';
 

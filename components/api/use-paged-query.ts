@@ -1,5 +1,5 @@
 import { useInfiniteQuery, type UseInfiniteQueryResult } from '@tanstack/react-query';
-import type { Page } from '@/lib/contracts/paging';
+import type { Page } from '@/lib/contracts/api/paging';
 import { api } from './client';
 
 /** Follows a list's `nextCursor`, and gives the items of every page so far as one array. */

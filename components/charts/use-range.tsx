@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { Segmented } from '@/components/ui/segmented';
-import { useSearchParam } from '@/components/ui/use-search-param';
+import { Segmented } from '@/components/ui/form/segmented';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 
 /** The time range in the URL, and the control that changes it. */
 export function useRange<Range extends string>(

@@ -3,12 +3,12 @@ import { SlidersHorizontal } from 'lucide-react';
 import { fieldError } from '@/components/api/client';
 import { type Draft, draftOf, type FormField, wireValue } from '@/components/settings/draft';
 import { toSections } from '@/components/settings/sections';
-import { errorWords, SettingControl } from '@/components/settings/setting-control';
+import { errorWords, SettingControl } from '@/components/settings/controls/setting-control';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/confirm-dialog';
-import { Field, Select } from '@/components/ui/field';
+import { Field, Select } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
-import type { BulkSettings } from '@/lib/contracts/fleet';
+import type { BulkSettings } from '@/lib/contracts/sites/fleet';
 import type { Settings } from '@/lib/contracts/settings/schema';
 
 export interface SettingsCatalogue {

@@ -3,13 +3,13 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { ShareBar } from '@/components/charts/share-bar';
 import { Sparkline } from '@/components/charts/sparkline';
-import { OUTCOME_SERIES } from '@/components/stats/outcomes';
+import { OUTCOME_SERIES } from '@/components/site/overview/outcomes';
 import { Badge } from '@/components/ui/badge';
 import { formatBytes, formatCount } from '@/components/ui/format';
 import type { Column } from '@/components/ui/table';
-import type { FleetSite } from '@/lib/contracts/fleet';
-import { type FleetView, hasOriginTrouble, requestsOf } from '@/lib/contracts/fleet-view';
-import { hitRatio } from '@/lib/contracts/totals';
+import type { FleetSite } from '@/lib/contracts/sites/fleet';
+import { type FleetView, hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
+import { hitRatio } from '@/lib/contracts/sites/totals';
 
 const NONE = <span className="text-muted">–</span>;
 

@@ -4,8 +4,8 @@ import { type ReactNode, useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { formatCount } from '@/components/ui/format';
 import { cellClass } from '@/components/ui/table';
-import type { FleetSite } from '@/lib/contracts/fleet';
-import type { FleetView } from '@/lib/contracts/fleet-view';
+import type { FleetSite } from '@/lib/contracts/sites/fleet';
+import type { FleetView } from '@/lib/contracts/sites/fleet-view';
 import { FLEET_COLUMNS } from './columns';
 
 const ROWS_AT_ONCE = 50;

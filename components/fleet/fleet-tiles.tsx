@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount, formatLargeCount, formatShare } from '@/components/ui/format';
 import { Tile, Tiles } from '@/components/ui/tiles';
-import { useSearchParam } from '@/components/ui/use-search-param';
-import type { FleetSite } from '@/lib/contracts/fleet';
-import { hasOriginTrouble, requestsOf } from '@/lib/contracts/fleet-view';
-import { counted } from '@/lib/contracts/counted';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import type { FleetSite } from '@/lib/contracts/sites/fleet';
+import { hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
+import { counted } from '@/lib/contracts/text/counted';
 
 /** The sums of the sites that the filters leave. */
 export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {

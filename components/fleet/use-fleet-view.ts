@@ -1,5 +1,5 @@
-import { useSearchParam } from '@/components/ui/use-search-param';
-import { FLEET_SORTS, FLEET_STATUSES, type FleetView } from '@/lib/contracts/fleet-view';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { FLEET_SORTS, FLEET_STATUSES, type FleetView } from '@/lib/contracts/sites/fleet-view';
 
 function keyIn<Key extends string>(options: Record<Key, unknown>, text: string): Key | undefined {
   return Object.hasOwn(options, text) ? (text as Key) : undefined;

@@ -4,7 +4,7 @@ import { presetNames } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { settingFields } from '@/lib/contracts/settings/schema';
 import { type Draft, draftOf } from './draft';
-import { toDuration, toSeconds, type Unit } from './duration';
+import { toDuration, toSeconds, type Unit } from './controls/duration';
 import { stateOf, toPatch } from './edits';
 
 const fields = settingFields;

@@ -2,7 +2,7 @@ import type { Control } from '@/lib/contracts/settings/field';
 import type { FormField } from '@/lib/contracts/settings/form-fields';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import { type Duration, readNumber, toDuration, toSeconds } from './duration';
+import { type Duration, readNumber, toDuration, toSeconds } from './controls/duration';
 
 export type { FormField };
 

@@ -3,7 +3,7 @@
 import { useInfiniteQuery, useQueryClient } from '@tanstack/react-query';
 import { ArrowLeft, History as HistoryIcon, Undo2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { useCan } from '@/components/access/me';
+import { useCan } from '@/components/shell/me';
 import { api, ApiError, send } from '@/components/api/client';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';

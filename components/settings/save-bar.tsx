@@ -4,7 +4,7 @@ import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ApiError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
-import { FormError } from '@/components/ui/form';
+import { FormError } from '@/components/ui/form/form';
 import type { FieldState } from './edits';
 import { isConflict } from './queries';
 

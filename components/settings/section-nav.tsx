@@ -1,5 +1,5 @@
 import { Fragment, type ReactNode, useEffect, useState } from 'react';
-import { Select } from '@/components/ui/field';
+import { Select } from '@/components/ui/form/field';
 import type { FormField } from './draft';
 import type { Section } from './sections';
 

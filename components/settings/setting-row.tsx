@@ -2,13 +2,13 @@ import clsx from 'clsx';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
-import { Field } from '@/components/ui/field';
+import { Field } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
 import type { Layers } from '@/lib/contracts/settings/layers';
 import { type Draft, valueOf } from './draft';
 import type { FieldState } from './edits';
-import { OverridesEditor } from './overrides-editor';
-import { errorWords, SettingControl } from './setting-control';
+import { OverridesEditor } from './controls/overrides-editor';
+import { errorWords, SettingControl } from './controls/setting-control';
 import type { Editing } from './use-edits';
 import { valueLines } from './value-words';
 

@@ -2,17 +2,17 @@
 
 import { History, Search } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { useCan } from '@/components/access/me';
+import { useCan } from '@/components/shell/me';
 import { fieldError } from '@/components/api/client';
 import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { Input } from '@/components/ui/field';
-import { Form } from '@/components/ui/form';
+import { Input } from '@/components/ui/form/field';
+import { Form } from '@/components/ui/form/form';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query-state';
-import { Segmented } from '@/components/ui/segmented';
-import { useSearchParam } from '@/components/ui/use-search-param';
+import { Segmented } from '@/components/ui/form/segmented';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import type { Layers } from '@/lib/contracts/settings/layers';
 import type { FormField } from './draft';
 import { type Edits, toPatch } from './edits';

@@ -1,7 +1,7 @@
 import type { Control } from '@/lib/contracts/settings/field';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
 import { OVERRIDE_TIMES, type OverrideTime } from './draft';
-import { durationWords } from './duration';
+import { durationWords } from './controls/duration';
 
 export const UNIT_WORDS = { kilobytes: 'KB', days: 'days', count: '', seconds: '' };
 

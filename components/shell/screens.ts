@@ -1,4 +1,4 @@
-import { can, type Permission, type Rights } from '@/lib/contracts/roles';
+import { can, type Permission, type Rights } from '@/lib/contracts/access/roles';
 
 interface Screen {
   href: string;

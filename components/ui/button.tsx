@@ -4,7 +4,7 @@ import clsx from 'clsx';
 import { LoaderCircle } from 'lucide-react';
 import Link from 'next/link';
 import type { ComponentProps, ReactNode } from 'react';
-import { useHydrated } from './use-hydrated';
+import { useHydrated } from './hooks/use-hydrated';
 
 const VARIANTS = {
   primary: 'border-transparent bg-ink text-surface shadow-xs hover:bg-ink/85',

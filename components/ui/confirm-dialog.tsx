@@ -4,7 +4,7 @@ import { useMutation } from '@tanstack/react-query';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { Button } from './button';
 import { Dialog, DialogActions } from './dialog';
-import { Form, FormError, type FormValues } from './form';
+import { Form, FormError, type FormValues } from './form/form';
 
 interface ConfirmDialogProps {
   trigger: ReactElement;

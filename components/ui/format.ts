@@ -1,6 +1,6 @@
-import { formatCount } from '@/lib/contracts/format';
+import { formatCount } from '@/lib/contracts/text/format';
 
-export { formatBytes, formatCount, formatDuration, formatShare } from '@/lib/contracts/format';
+export { formatBytes, formatCount, formatDuration, formatShare } from '@/lib/contracts/text/format';
 
 const roundedCounts = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 

@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { formatDuration } from './format';
-import { useNow } from './use-now';
+import { useNow } from './hooks/use-now';
 
 /** "3 min ago" or "in 2 h", with the full time on hover. */
 export function RelativeTime({ at }: { at: string }): ReactNode {

@@ -2,8 +2,8 @@
 
 import { useSearchParams } from 'next/navigation';
 import { type ReactNode, useEffect, useState } from 'react';
-import { Input, Select } from './field';
-import { useSearchParam } from './use-search-param';
+import { Input, Select } from './form/field';
+import { useSearchParam } from './hooks/use-search-param';
 
 const TYPING_PAUSE_MS = 250;
 

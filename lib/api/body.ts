@@ -1,5 +1,5 @@
-import { decodeMarked } from '@/lib/contracts/marked-text';
-import { ProblemError } from '@/lib/contracts/problem';
+import { decodeMarked } from '@/lib/contracts/text/marked-text';
+import { ProblemError } from '@/lib/contracts/api/problem';
 
 const MEGABYTE = 1024 * 1024;
 export const MAX_JSON_BYTES = 2 * MEGABYTE;

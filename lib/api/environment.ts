@@ -1,6 +1,6 @@
 import type { Database } from '@/lib/db/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from '@/lib/runtime/logging/log';
 import type { ProcessStatus } from './process-status';
 
 /** What the dashboard process opens once and every route shares. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Permission } from '@/lib/contracts/roles';
+import type { Permission } from '@/lib/contracts/access/roles';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { type Problem, ProblemError } from '@/lib/contracts/problem';
-import type { Logger } from '@/lib/runtime/log';
+import { type Problem, ProblemError } from '@/lib/contracts/api/problem';
+import type { Logger } from '@/lib/runtime/logging/log';
 import type { Environment } from './environment';
 
 export const PROBLEM_TYPE = 'application/problem+json';

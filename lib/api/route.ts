@@ -1,6 +1,6 @@
 import { identifyCaller } from '@/lib/auth/caller';
 import { isCrossOrigin } from '@/lib/auth/cross-origin';
-import { parseInput, ProblemError } from '@/lib/contracts/problem';
+import { parseInput, ProblemError } from '@/lib/contracts/api/problem';
 import {
   authorize,
   authorizeSomewhere,

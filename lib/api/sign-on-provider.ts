@@ -1,5 +1,5 @@
 import type { OAuthConfig } from 'next-auth/providers/oauth';
-import { SIGN_ON_PROVIDER } from '@/lib/contracts/sign-on';
+import { SIGN_ON_PROVIDER } from '@/lib/contracts/access/sign-on';
 import type { ChildConfig } from '@/lib/runtime/child';
 
 type Claims = Record<string, unknown>;

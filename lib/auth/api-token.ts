@@ -1,10 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { covers, type Rights } from '@/lib/contracts/roles';
-import { tokenRoleSchema } from '@/lib/contracts/token';
+import { covers, type Rights } from '@/lib/contracts/access/roles';
+import { tokenRoleSchema } from '@/lib/contracts/access/token';
 import type { Database } from '@/lib/db/client';
 import type { ApiToken } from '@/lib/db/generated/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { isIssuer, issuerOf } from '@/lib/runtime/issuer';
+import { isIssuer, issuerOf } from '@/lib/runtime/secrets/issuer';
 import { rightsOf, type UserRow, WITH_ROLES } from './rights';
 
 const USE_PRECISION_MS = 60_000;

@@ -1,8 +1,8 @@
 import { decode } from 'next-auth/jwt';
-import type { Rights } from '@/lib/contracts/roles';
+import type { Rights } from '@/lib/contracts/access/roles';
 import type { Database } from '@/lib/db/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { sameSecret } from '@/lib/runtime/secrets';
+import { sameSecret } from '@/lib/runtime/secrets/secrets';
 import { acceptToken, environmentIssuer } from './api-token';
 import { rightsOf, WITH_ROLES } from './rights';
 import { SESSION_COOKIE, sessionSecret } from './session';

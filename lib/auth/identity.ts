@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { SignOnRefusal } from '@/lib/contracts/sign-on';
+import type { SignOnRefusal } from '@/lib/contracts/access/sign-on';
 import type { Database } from '@/lib/db/client';
 import type { User } from '@/lib/db/generated/client';
 

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { newAccountSchema, type NewAccount } from '@/lib/contracts/account';
-import { decodeMarked } from '@/lib/contracts/marked-text';
+import { newAccountSchema, type NewAccount } from '@/lib/contracts/access/account';
+import { decodeMarked } from '@/lib/contracts/text/marked-text';
 import { connect, migrate } from '@/lib/db/migrate';
-import { dataDirOption } from '@/lib/runtime/options';
-import { withEmbeddedDatabase } from '@/lib/runtime/postgres/borrow';
+import { dataDirOption } from '@/lib/runtime/config/options';
+import { withEmbeddedDatabase } from '@/lib/runtime/postgres/with-database';
 import { StartError } from '@/lib/runtime/start-error';
 import { hashPassword } from './password';
 import { replacePassword } from './replace-password';

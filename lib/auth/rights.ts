@@ -1,5 +1,5 @@
-import { siteRoleSchema } from '@/lib/contracts/me';
-import type { Rights } from '@/lib/contracts/roles';
+import { siteRoleSchema } from '@/lib/contracts/access/me';
+import type { Rights } from '@/lib/contracts/access/roles';
 import type { Membership, User } from '@/lib/db/generated/client';
 
 export type UserRow = User & { memberships: Membership[] };

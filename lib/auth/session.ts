@@ -1,8 +1,8 @@
-import { emailSchema, MAX_PASSWORD_LENGTH } from '@/lib/contracts/account';
-import { ProblemError } from '@/lib/contracts/problem';
+import { emailSchema, MAX_PASSWORD_LENGTH } from '@/lib/contracts/access/account';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Database } from '@/lib/db/client';
 import type { User } from '@/lib/db/generated/client';
-import { deriveKey } from '@/lib/runtime/secrets';
+import { deriveKey } from '@/lib/runtime/secrets/secrets';
 import { verifyPassword } from './password';
 import { countAttempt, forgiveAttempt } from './throttle';
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import ipaddr from 'ipaddr.js';
-import { ProblemError } from '@/lib/contracts/problem';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Database } from '@/lib/db/client';
 
 const WINDOW_SECONDS = 600;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type pg from 'pg';
 import { appliedMigrations, connect, readMigrations } from '@/lib/db/migrate';
-import { seal } from '@/lib/runtime/secrets';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { StartError } from '@/lib/runtime/start-error';
 import { backupSecret, Resealer, withIssuerKey } from './credentials';
 import { type Batch, FORMAT, type Row, writeBackupFile } from './file';

@@ -1,10 +1,10 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { counted } from '@/lib/contracts/counted';
+import { counted } from '@/lib/contracts/text/counted';
 import { readIfPresent, storedSecret } from '@/lib/runtime/files';
-import { dataDirOption } from '@/lib/runtime/options';
-import { withEmbeddedDatabase, withNewOrEmbeddedDatabase } from '@/lib/runtime/postgres/borrow';
+import { dataDirOption } from '@/lib/runtime/config/options';
+import { withEmbeddedDatabase, withNewOrEmbeddedDatabase } from '@/lib/runtime/postgres/with-database';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
 import { backUp, type Summary } from './back-up';
 import { checkBackup, holdsSites, restore } from './restore';

@@ -1,5 +1,5 @@
 import { scryptSync } from 'node:crypto';
-import { deriveKey, seal, unseal } from '@/lib/runtime/secrets';
+import { deriveKey, seal, unseal } from '@/lib/runtime/secrets/secrets';
 import type { Row } from './file';
 
 /** Sealed values are found by their form, so a new column of them cannot be forgotten. */
@@ -36,7 +36,7 @@ export class Resealer {
   }
 }
 
-/** A token's issuer means nothing without its key. lib/runtime/issuer.ts reads this form. */
+/** A token's issuer means nothing without its key. lib/runtime/secrets/issuer.ts reads this form. */
 export function withIssuerKey(token: Row, secret: string, sealWith: string): Row {
   const { issuer } = token;
   if (typeof issuer !== 'string' || issuer.includes(' ')) return token;

@@ -2,7 +2,7 @@ import pg from 'pg';
 import { connect, migrate, type Migration, readMigrations } from '@/lib/db/migrate';
 import { advanceLog, appendPurges, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
-import { unseal } from '@/lib/runtime/secrets';
+import { unseal } from '@/lib/runtime/secrets/secrets';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
 import type { Summary } from './back-up';
 import { backupSecret, Resealer } from './credentials';

@@ -1,6 +1,6 @@
-import type { Part } from './esi';
-import type { Fields } from './fields';
-import type { Kind } from './kinds';
+import type { Part } from './esi/parse';
+import type { Fields } from './http/fields';
+import type { Kind } from './http/kinds';
 
 /** The request headers that a reply was chosen by, each with its normalised value or null when it was absent. */
 export type VaryValues = [name: string, value: string | null][];

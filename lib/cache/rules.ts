@@ -1,15 +1,15 @@
-import { type KeyRule, MAX_VERDICTS } from '@/lib/contracts/key-checks';
+import { type KeyRule, MAX_VERDICTS } from '@/lib/contracts/cache/key-checks';
 import {
   compilePaths,
   compilePatterns,
   isCostly,
   type Matcher,
   type PathMatcher,
-} from '@/lib/contracts/patterns';
+} from '@/lib/contracts/text/patterns';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import { compileQuerySorter, type QuerySorter } from './query';
+import { compileQuerySorter, type QuerySorter } from './request/query';
 
 export interface RuledSite {
   host: string;

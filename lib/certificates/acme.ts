@@ -1,5 +1,5 @@
-import type { CertificateFailure } from '@/lib/contracts/certificate-failures';
-import { failureWords } from '@/lib/runtime/outbound';
+import type { CertificateFailure } from '@/lib/contracts/reasons/certificates';
+import { failureWords } from '@/lib/runtime/network/outbound';
 import type { KeyPair } from './pem';
 
 const TIMEOUT_SECONDS = 20;

@@ -2,8 +2,8 @@ import { randomUUID, X509Certificate } from 'node:crypto';
 import { type Database, sqlOf } from '@/lib/db/client';
 import { FREE, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { advanceLog, awaitProxies, type Sql } from '@/lib/purge/log';
-import type { Logger } from '@/lib/runtime/log';
-import { seal, unseal } from '@/lib/runtime/secrets';
+import type { Logger } from '@/lib/runtime/logging/log';
+import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { storable } from '@/lib/text/sql';
 import { IssueError, newAccountKey, order } from './acme';
 

@@ -1,7 +1,7 @@
-import { purgePreviewSchema } from '@/lib/contracts/cache-browser';
-import { copiesWords } from '@/lib/contracts/format';
-import { confirmationSchema } from '@/lib/contracts/purge';
-import type { ListedSite } from '@/lib/contracts/site';
+import { purgePreviewSchema } from '@/lib/contracts/cache/browser';
+import { copiesWords } from '@/lib/contracts/text/format';
+import { confirmationSchema } from '@/lib/contracts/cache/purge';
+import type { ListedSite } from '@/lib/contracts/sites/site';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
 import { confirmed, type Outcome } from './output';

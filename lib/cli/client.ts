@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { pageSchema } from '@/lib/contracts/paging';
-import { problemSchema } from '@/lib/contracts/problem';
+import { pageSchema } from '@/lib/contracts/api/paging';
+import { problemSchema } from '@/lib/contracts/api/problem';
 import { causeOf } from '@/lib/runtime/start-error';
 import type { Connection } from './connection';
 import { CliError, EXIT } from './errors';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { readLocalAccess } from '@/lib/runtime/local-access';
+import { readLocalAccess } from '@/lib/runtime/config/local-access';
 import { CliError, EXIT } from './errors';
 
 export interface ConnectionOptions {

@@ -1,6 +1,6 @@
-import { formatBytes, formatDuration } from '@/lib/contracts/format';
-import { type Inspection, inspectionSchema, type RequestPart } from '@/lib/contracts/inspection';
-import { parseAddress } from '@/lib/contracts/url';
+import { formatBytes, formatDuration } from '@/lib/contracts/text/format';
+import { type Inspection, inspectionSchema, type RequestPart } from '@/lib/contracts/cache/inspection';
+import { parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { EXIT } from './errors';
 import { type Outcome, table } from './output';

@@ -1,4 +1,4 @@
-import type { Confirmation } from '@/lib/contracts/purge';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { EXIT, type ExitCode } from './errors';
 
 /** What a command found, for scripts and for people. Only `print` writes it, so no text of a site's is written raw. */

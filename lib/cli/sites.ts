@@ -1,8 +1,8 @@
-import { formatCount } from '@/lib/contracts/format';
-import { type ListedSite, listedSiteSchema } from '@/lib/contracts/site';
-import type { Totals } from '@/lib/contracts/stats';
-import { hitRatio, requestCount } from '@/lib/contracts/totals';
-import { hostName, parseAddress } from '@/lib/contracts/url';
+import { formatCount } from '@/lib/contracts/text/format';
+import { type ListedSite, listedSiteSchema } from '@/lib/contracts/sites/site';
+import type { Totals } from '@/lib/contracts/sites/stats';
+import { hitRatio, requestCount } from '@/lib/contracts/sites/totals';
+import { hostName, parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
 import { type Outcome, table } from './output';

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import { cacheCountSchema } from '@/lib/contracts/cache-browser';
-import { formatBytes, formatCount } from '@/lib/contracts/format';
-import { statsSchema } from '@/lib/contracts/stats';
+import { cacheCountSchema } from '@/lib/contracts/cache/browser';
+import { formatBytes, formatCount } from '@/lib/contracts/text/format';
+import { statsSchema } from '@/lib/contracts/sites/stats';
 import type { Client } from './client';
 import { type Outcome, table } from './output';
 import { chosenSites, trafficCells } from './sites';

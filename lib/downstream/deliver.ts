@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/downstream';
+import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/sites/downstream';
 import { type Database, sqlOf } from '@/lib/db/client';
 import type { DownstreamTarget, Prisma } from '@/lib/db/generated/client';
 import { leaseEnd } from '@/lib/jobs/lease';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/purge';
+import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/cache/purge';
 import { FREE, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { type LoggedPurge, purgeOfEverything } from './outbox';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import type { TargetKind } from '@/lib/contracts/downstream';
-import type { PurgeMode, PurgeSelector } from '@/lib/contracts/purge';
-import { joinTarget, normalizePath } from '@/lib/contracts/url';
+import type { TargetKind } from '@/lib/contracts/sites/downstream';
+import type { PurgeMode, PurgeSelector } from '@/lib/contracts/cache/purge';
+import { joinTarget, normalizePath } from '@/lib/contracts/text/url';
 import { purgeTags } from '@/lib/purge/tags';
 
 /** Cloudflare's limit for one request. */

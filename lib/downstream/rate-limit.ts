@@ -1,4 +1,4 @@
-import type { TargetOptions } from '@/lib/contracts/downstream';
+import type { TargetOptions } from '@/lib/contracts/sites/downstream';
 import type { Sql } from '@/lib/purge/log';
 
 /** Cloudflare counts all but URL purges for the whole account, so its zones take turns, across sites and workers. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import type { TargetOptions } from '@/lib/contracts/downstream';
-import { readStart } from '@/lib/runtime/outbound';
+import type { TargetOptions } from '@/lib/contracts/sites/downstream';
+import { readStart } from '@/lib/runtime/network/outbound';
 import type { SiteName } from './outbox';
 
 /** All that is needed to reach one target. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/downstream';
-import { failureWords } from '@/lib/runtime/outbound';
-import { seal, unseal } from '@/lib/runtime/secrets';
+import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/sites/downstream';
+import { failureWords } from '@/lib/runtime/network/outbound';
+import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { sendToCloudflare } from './cloudflare';
 import { message, type SiteName, type Step } from './outbox';
 import { Refusal } from './request';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Applied, Skipped, SkipReason } from '@/lib/contracts/import';
-import { isObject } from '@/lib/contracts/json';
-import { MAX_LINE_LENGTH, MAX_LINES } from '@/lib/contracts/lines';
+import type { Applied, Skipped, SkipReason } from '@/lib/contracts/sites/import';
+import { isObject } from '@/lib/contracts/api/json';
+import { MAX_LINE_LENGTH, MAX_LINES } from '@/lib/contracts/api/lines';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import {
   fieldsByKey,

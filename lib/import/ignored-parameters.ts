@@ -1,4 +1,4 @@
-import { cleanPattern, compilePatterns, LineError, type Matcher } from '@/lib/contracts/patterns';
+import { cleanPattern, compilePatterns, LineError, type Matcher } from '@/lib/contracts/text/patterns';
 import { trackingParameters, wordpressParameters } from '@/lib/contracts/settings/known-names';
 import type { Draft } from './draft';
 

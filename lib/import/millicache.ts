@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '@/lib/contracts/json';
+import { isObject, type JsonObject } from '@/lib/contracts/api/json';
 import type { Draft, SettingKey } from './draft';
 import { addIgnoredParameters } from './ignored-parameters';
 import { delimitedRegex, fromGlobOrRegex } from './patterns';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cleanPattern, compilePaths, compilePatterns, type PatternKind } from '@/lib/contracts/patterns';
+import { cleanPattern, compilePaths, compilePatterns, type PatternKind } from '@/lib/contracts/text/patterns';
 import { fromGlobOrRegex, fromLiteral, fromPathRegex, fromRegex, fromUrlEndRegex } from './patterns';
 
 /** Each pattern is run as its own tool would run it, by JavaScript's engine, and as imported, by the proxy's matcher. */

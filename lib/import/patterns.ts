@@ -1,6 +1,6 @@
 import { RE2JS } from 're2js';
-import { cleanPattern, LineError, type PatternKind } from '@/lib/contracts/patterns';
-import { readable } from '@/lib/contracts/url';
+import { cleanPattern, LineError, type PatternKind } from '@/lib/contracts/text/patterns';
+import { readable } from '@/lib/contracts/text/url';
 
 /** Other tools' patterns in Warmfront's syntax: with * where that says the same, and otherwise as a regular expression. */
 

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { judgeRequest } from '@/lib/cache/request';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { judgeRequest } from '@/lib/cache/request/key';
 import { compileRules } from '@/lib/cache/rules';
-import { compilePaths, compilePatterns } from '@/lib/contracts/patterns';
+import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { milliCacheFile, SECRET, wpRocketFile } from '@/test/import/samples';

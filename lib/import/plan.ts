@@ -1,5 +1,5 @@
-import type { ImportResult } from '@/lib/contracts/import';
-import { type JsonObject } from '@/lib/contracts/json';
+import type { ImportResult } from '@/lib/contracts/sites/import';
+import { type JsonObject } from '@/lib/contracts/api/json';
 import { FileError } from '@/lib/text/decode';
 import { type Destination, Draft } from './draft';
 import { isMilliCacheFile, readMilliCache } from './millicache';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import { MAX_IMPORT_BYTES } from '@/lib/contracts/import';
-import type { JsonObject } from '@/lib/contracts/json';
+import { MAX_IMPORT_BYTES } from '@/lib/contracts/sites/import';
+import type { JsonObject } from '@/lib/contracts/api/json';
 import { decodeText, FileError, tidy } from '@/lib/text/decode';
 
 /** From bytes to a JSON object. The file can hold secrets, so no message quotes it. */

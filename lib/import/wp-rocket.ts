@@ -1,5 +1,5 @@
-import type { SkipReason } from '@/lib/contracts/import';
-import type { JsonObject } from '@/lib/contracts/json';
+import type { SkipReason } from '@/lib/contracts/sites/import';
+import type { JsonObject } from '@/lib/contracts/api/json';
 import type { Draft, SettingKey } from './draft';
 import {
   fromAddressRegex,

@@ -1,6 +1,6 @@
 import { request } from 'undici';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
-import { controlToken } from '@/lib/runtime/secrets';
+import { controlToken } from '@/lib/runtime/secrets/secrets';
 
 /** No proxy took the request. That is no fault of the page, so it does not count as a try. */
 export class NoProxyError extends Error {}

@@ -2,7 +2,7 @@ import { compileRules, type Rules } from '@/lib/cache/rules';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Sql } from '@/lib/purge/log';
-import type { OriginTrust } from '@/lib/runtime/origin-tls';
+import type { OriginTrust } from '@/lib/runtime/network/origin-tls';
 
 /** A site as its jobs see it, at one position of the change log. */
 export interface JobSite extends Rules, OriginTrust {

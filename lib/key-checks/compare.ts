@@ -1,4 +1,4 @@
-import { MAX_VERDICT_PLACES } from '@/lib/contracts/key-checks';
+import { MAX_VERDICT_PLACES } from '@/lib/contracts/cache/key-checks';
 import { type Outline, RESPONSE_PLACES } from './outline';
 
 /** Which words of one fact change from guest to guest. */

@@ -1,6 +1,6 @@
 import { Parser } from 'htmlparser2';
-import { type Fields, fieldValue, mediaType } from '@/lib/cache/fields';
-import { isHtml } from '@/lib/cache/kinds';
+import { type Fields, fieldValue, mediaType } from '@/lib/cache/http/fields';
+import { isHtml } from '@/lib/cache/http/kinds';
 
 /** One response to a page's URL, with its body decoded. */
 export interface Render {

@@ -1,4 +1,4 @@
-import { MAX_VERDICTS, type Observation } from '@/lib/contracts/key-checks';
+import { MAX_VERDICTS, type Observation } from '@/lib/contracts/cache/key-checks';
 import { advanceLog, type Sql } from '@/lib/purge/log';
 import { isCommonHeader } from './inputs';
 import { ruleOf, type Verdict, verdictAfter } from './verdict';

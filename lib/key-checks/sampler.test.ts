@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { headerShape, shapeOf } from '@/lib/cache/inputs';
+import { headerShape, shapeOf } from '@/lib/cache/request/inputs';
 import type { Input } from './inputs';
 import { Sampler } from './sampler';
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { digest } from '@/lib/cache/cookies';
-import { detached } from '@/lib/cache/remembered';
+import { digest } from '@/lib/cache/request/cookies';
+import { detached } from '@/lib/cache/memoize';
 import { idOf, type Input, isCommonHeader, namesAPerson } from './inputs';
 import { CONFIRMATIONS, Search } from './search';
 

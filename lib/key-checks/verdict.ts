@@ -4,7 +4,7 @@ import {
   MAX_VERDICT_PAGES,
   MAX_VERDICT_PLACES,
   type Observation,
-} from '@/lib/contracts/key-checks';
+} from '@/lib/contracts/cache/key-checks';
 import { isCommonHeader } from './inputs';
 
 /** The columns of `key_verdict` that follow from observations. */

@@ -1,4 +1,4 @@
-import type { PurgeSelector } from '@/lib/contracts/purge';
+import type { PurgeSelector } from '@/lib/contracts/cache/purge';
 import type { Sql } from '@/lib/purge/log';
 import { PurgeIndex } from '@/lib/purge/purge-index';
 

@@ -1,4 +1,4 @@
-import { objectLimits } from '@/lib/contracts/object';
+import { objectLimits } from '@/lib/contracts/cache/object';
 import type { Sql } from '@/lib/purge/log';
 import { type Flagged, purgesSince } from './purges';
 

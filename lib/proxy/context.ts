@@ -1,15 +1,15 @@
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from '@/lib/runtime/logging/log';
 import type { TieredStore } from '@/lib/store/tiered';
-import type { Counters } from './counters';
-import type { EarlyHints } from './early-hints';
-import type { Fleet } from './fleet';
-import type { Flights } from './flights';
-import type { GeneratedFiles } from './generated-files';
-import type { HitForMiss } from './hit-for-miss';
+import type { Counters } from './telemetry/counters';
+import type { EarlyHints } from './respond/early-hints';
+import type { Fleet } from './sites/fleet';
+import type { Flights } from './fill/collapsed-requests';
+import type { GeneratedFiles } from './optimize/generated-files';
+import type { HitForMiss } from './fill/hit-for-miss';
 import type { KeyChecks } from './key-checks/choose';
-import type { Link } from './link/link';
-import type { OriginClient } from './origin';
-import type { Plans } from './plans';
+import type { Link } from './control-plane/client';
+import type { OriginClient } from './origin/client';
+import type { Plans } from './optimize/plans';
 
 /** What the request steps of one proxy process share. */
 export interface Context {

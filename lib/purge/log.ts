@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Confirmation } from '@/lib/contracts/purge';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import type { PlannedPurge } from './plan';
 
 /** Runs one SQL statement. Prisma transactions and `pg` clients both fit behind it. */

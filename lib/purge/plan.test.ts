@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { parseInput } from '@/lib/contracts/problem';
-import { fleetPurgeRequestSchema } from '@/lib/contracts/purge';
+import { parseInput } from '@/lib/contracts/api/problem';
+import { fleetPurgeRequestSchema } from '@/lib/contracts/cache/purge';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { planFleetPurge } from './plan';
 

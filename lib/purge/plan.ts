@@ -1,9 +1,9 @@
-import { compileQuerySorter } from '@/lib/cache/query';
-import { invalidFields } from '@/lib/contracts/problem';
-import type { FleetPurgeRequest, PurgeMode, PurgeRequest, PurgeSelector } from '@/lib/contracts/purge';
+import { compileQuerySorter } from '@/lib/cache/request/query';
+import { invalidFields } from '@/lib/contracts/api/problem';
+import type { FleetPurgeRequest, PurgeMode, PurgeRequest, PurgeSelector } from '@/lib/contracts/cache/purge';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import { type Address, parseAddress } from '@/lib/contracts/url';
+import { type Address, parseAddress } from '@/lib/contracts/text/url';
 import { purgePairs, purgePath, urlPath } from './selector';
 
 export interface PurgeSite {

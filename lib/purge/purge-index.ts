@@ -1,6 +1,6 @@
-import { matchesGlob } from '@/lib/contracts/glob';
-import type { PurgeMode, PurgeSelector } from '@/lib/contracts/purge';
-import { splitTarget } from '@/lib/contracts/url';
+import { matchesGlob } from '@/lib/contracts/text/glob';
+import type { PurgeMode, PurgeSelector } from '@/lib/contracts/cache/purge';
+import { splitTarget } from '@/lib/contracts/text/url';
 import { type Purgeable, purgePairs, purgePath, urlPath } from './selector';
 
 export interface PurgeRecord {

@@ -1,6 +1,6 @@
-import { matchesGlob } from '@/lib/contracts/glob';
-import type { PurgeSelector } from '@/lib/contracts/purge';
-import { normalizePath, queryPairs, readable, splitTarget } from '@/lib/contracts/url';
+import { matchesGlob } from '@/lib/contracts/text/glob';
+import type { PurgeSelector } from '@/lib/contracts/cache/purge';
+import { normalizePath, queryPairs, readable, splitTarget } from '@/lib/contracts/text/url';
 
 /**
  * The form in which purges compare paths. It is coarser than the cache key, because clearing a

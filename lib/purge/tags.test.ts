@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import type { PurgeSelector } from '@/lib/contracts/purge';
+import type { PurgeSelector } from '@/lib/contracts/cache/purge';
 import { covers, type Purgeable, purgePath, urlPath } from './selector';
 import { MAX_REPLY_TAGS, purgeTags, replyTags } from './tags';
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { PurgeSelector } from '@/lib/contracts/purge';
-import { splitTarget } from '@/lib/contracts/url';
+import type { PurgeSelector } from '@/lib/contracts/cache/purge';
+import { splitTarget } from '@/lib/contracts/text/url';
 import { type Purgeable, purgePath, urlPath } from './selector';
 
 /**

@@ -1,7 +1,7 @@
-import type { RequestHeaders } from '@/lib/cache/fields';
-import { splitFlags } from '@/lib/cache/flags';
-import { parseInput } from '@/lib/contracts/problem';
-import { type PurgeRequest, purgeRequestSchema } from '@/lib/contracts/purge';
+import type { RequestHeaders } from '@/lib/cache/http/fields';
+import { splitFlags } from '@/lib/cache/flags/flags';
+import { parseInput } from '@/lib/contracts/api/problem';
+import { type PurgeRequest, purgeRequestSchema } from '@/lib/contracts/cache/purge';
 
 /** The purge requests that WordPress plugins send to Varnish and nginx. docs/purging.md lists them. */
 

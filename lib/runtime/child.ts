@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { createLogger } from './log';
+import { createLogger } from './logging/log';
 import { answerQuestions } from './monitor/answer';
 import type { Monitored } from './monitor/protocol';
-import { hideFromLogs, passwordsIn } from './scrub';
+import { hideFromLogs, passwordsIn } from './logging/scrub';
 import { StartError } from './start-error';
 
 /** The variable in which the supervisor hands each child process its configuration. */

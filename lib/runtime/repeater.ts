@@ -1,4 +1,4 @@
-import type { Logger } from './log';
+import type { Logger } from './logging/log';
 
 /** Runs a background job on a timer and on demand, never twice at once. A run of failures is logged once. */
 export class Repeater {

@@ -1,4 +1,4 @@
-import { builtInTasks } from '@/lib/contracts/task-kinds';
+import { builtInTasks } from '@/lib/contracts/jobs/task-kinds';
 import { OFFER_AGAIN } from '@/lib/jobs/lease';
 import type { Sql } from '@/lib/purge/log';
 import { nextRun } from './cron';

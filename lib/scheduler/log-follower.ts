@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Database, sqlOf } from '@/lib/db/client';
-import { followLog, sitesBehindLog } from '@/lib/preload/follow';
-import type { Logger } from '@/lib/runtime/log';
+import { followLog, sitesBehindLog } from '@/lib/preload/queue/follow';
+import type { Logger } from '@/lib/runtime/logging/log';
 import { Repeater } from '@/lib/runtime/repeater';
 
 const POLL_MS = 500;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createPostgresBackend, type JobsOptions, Queue, runMigrations, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import pg from 'pg';
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from '@/lib/runtime/logging/log';
 import type { Metric } from '@/lib/runtime/monitor/protocol';
 import { CONNECTION } from '@/lib/runtime/postgres/connections';
 

@@ -1,4 +1,4 @@
-import type { TaskKind } from '@/lib/contracts/task-kinds';
+import type { TaskKind } from '@/lib/contracts/jobs/task-kinds';
 import type { Database } from '@/lib/db/client';
 import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';

@@ -1,4 +1,4 @@
-import type { Confirmation } from '@/lib/contracts/purge';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { sqlOf, type Transaction } from '@/lib/db/client';
 import { advanceLog, appendPurges, awaitProxies } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';

@@ -1,10 +1,10 @@
 import type { Caller } from '@/lib/auth/caller';
-import { ProblemError } from '@/lib/contracts/problem';
-import { can, canSomewhere, type Permission, roleGranting } from '@/lib/contracts/roles';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { can, canSomewhere, type Permission, roleGranting } from '@/lib/contracts/access/roles';
 import type { Database, Transaction } from '@/lib/db/client';
 import type { Prisma } from '@/lib/db/generated/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from '@/lib/runtime/logging/log';
 
 /** The first argument of every service. */
 export interface ServiceContext {

@@ -1,4 +1,4 @@
-import type { StatsRange } from '@/lib/contracts/stats';
+import type { StatsRange } from '@/lib/contracts/sites/stats';
 
 /** Each step is a multiple of the widest row that can fall in its range, so no row straddles two steps. */
 const SHAPES: Record<StatsRange, { stepSeconds: number; steps: number }> = {

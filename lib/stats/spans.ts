@@ -1,4 +1,4 @@
-import type { Outcome } from '@/lib/contracts/reasons';
+import type { Outcome } from '@/lib/contracts/reasons/cache';
 import { emptyHistogram, type Histogram } from './histogram';
 import type { TopList } from './top-list';
 

@@ -1,10 +1,10 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import pLimit from 'p-limit';
-import { parseCacheControl } from '@/lib/cache/directives';
+import { parseCacheControl } from '@/lib/cache/http/directives';
 import type { Bodies } from '@/lib/cache/entry';
-import { type Fields, fieldValue } from '@/lib/cache/fields';
-import { isCompressible } from '@/lib/cache/kinds';
+import { type Fields, fieldValue } from '@/lib/cache/http/fields';
+import { isCompressible } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
 
 /** Decoding and compression. zlib runs both on its thread pool, off the event loop. */

@@ -1,6 +1,6 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { LmdbStore } from './lmdb';
-import { Mended } from './mended';
+import { Mended } from './self-healing';
 import type { Listing, Resource, Store, Usage } from './store';
 
 /** The most that the cache takes of the room there is for it. The database may be on the same disk. */

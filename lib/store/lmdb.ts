@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import type { Database, RootDatabase } from 'lmdb';
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
 import { openLmdb } from './lmdb-files';

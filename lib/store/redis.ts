@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
 import {

@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import { bodyParts, type Entry, type EntryHead } from '@/lib/cache/entry';
 
 /** One URL of one site. All of its copies are found together. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MAX_VERDICTS } from '@/lib/contracts/key-checks';
-import { keyChecksSchema } from '@/lib/contracts/key-verdicts';
+import { MAX_VERDICTS } from '@/lib/contracts/cache/key-checks';
+import { keyChecksSchema } from '@/lib/contracts/cache/key-verdicts';
 import { offerProbes } from '@/lib/key-checks/worker/probe-job';
 import { useProduct } from './rig';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { encode } from 'next-auth/jwt';
 import { SESSION_COOKIE, sessionSecret } from '@/lib/auth/session';
-import type { Rights } from '@/lib/contracts/roles';
+import type { Rights } from '@/lib/contracts/access/roles';
 import { TEST_SECRET, type useProduct } from './rig';
 
 type Rig = ReturnType<typeof useProduct>;

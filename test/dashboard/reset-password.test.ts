@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { verifyPassword } from '@/lib/auth/password';
-import { withEmbeddedDatabase } from '@/lib/runtime/postgres/borrow';
+import { withEmbeddedDatabase } from '@/lib/runtime/postgres/with-database';
 import { query } from '@/test/support/database';
 import { removeDataDir, tempFolder } from '@/test/support/folders';
 import { startProduct } from '@/test/support/product';

@@ -8,7 +8,7 @@ import {
   requestReasons,
   responseReasons,
   servedReasons,
-} from '@/lib/contracts/reasons';
+} from '@/lib/contracts/reasons/cache';
 import { presetNames, presets } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { type SettingField, settingFields, settingValue } from '@/lib/contracts/settings/schema';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { targetInputSchema } from '@/lib/contracts/downstream';
-import { parseInput } from '@/lib/contracts/problem';
+import { targetInputSchema } from '@/lib/contracts/sites/downstream';
+import { parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { offerTargets, readNews } from '@/lib/downstream/follow';
 import { advanceLog, appendPurges } from '@/lib/purge/log';

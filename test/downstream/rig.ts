@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { targetInputSchema } from '@/lib/contracts/downstream';
+import { targetInputSchema } from '@/lib/contracts/sites/downstream';
 import { createTarget } from '@/lib/services/downstream/create';
 import { listTargets } from '@/lib/services/downstream/list';
 import { testTarget } from '@/lib/services/downstream/test';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { createLogger } from '@/lib/runtime/log';
-import { hideFromLogs, passwordsIn } from '@/lib/runtime/scrub';
+import { createLogger } from '@/lib/runtime/logging/log';
+import { hideFromLogs, passwordsIn } from '@/lib/runtime/logging/scrub';
 import { barrier, PURGE_TOKEN, SECRET } from '@/test/proxy/rig';
 import { createTestDatabase } from '@/test/support/database';
 import { visitAt } from '@/test/support/http';

@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { Worker } from 'node:worker_threads';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { MAX_INTERIM_RESPONSES } from '@/lib/proxy/interim';
+import { MAX_INTERIM_RESPONSES } from '@/lib/proxy/respond/interim';
 import { barrier, type Handler, type TestSite } from '@/test/proxy/rig';
 import { makeCertificate } from '@/test/support/certificates';
 import { replyOf, useEdgeRig } from './rig';

@@ -11,7 +11,7 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { openDatabase } from '@/lib/db/client';
 import type { ProxyConfig } from '@/lib/proxy/start';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import type { ServiceContext } from '@/lib/services/context';
 import { uploadCertificate } from '@/lib/services/https/change';
 import { Rig, SECRET, type SiteOptions } from '@/test/proxy/rig';

@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { asProblem } from '@/lib/api/problem-response';
 import { openDatabase } from '@/lib/db/client';
-import { Connection } from '@/lib/proxy/link/connection';
+import { Connection } from '@/lib/proxy/control-plane/connection';
 import { advanceLog } from '@/lib/purge/log';
 import { barrier } from '@/test/preload/origin';
 import { numbered } from '@/test/preload/rig';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import { openQueues } from '@/lib/scheduler/queues';
 import { barrier } from '@/test/proxy/rig';
 import { createEmptyDatabase, type TestDatabase } from '@/test/support/database';

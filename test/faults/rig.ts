@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
-import { purgeRequestSchema } from '@/lib/contracts/purge';
+import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 import { openDatabase, sqlOf } from '@/lib/db/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
-import { seal } from '@/lib/runtime/secrets';
+import { createLogger } from '@/lib/runtime/logging/log';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { commitChange } from '@/lib/services/change';
 import type { ServiceContext } from '@/lib/services/context';
 import { getPreload } from '@/lib/services/preload/get';

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll } from 'vitest';
-import { parseInput } from '@/lib/contracts/problem';
-import { fleetQuerySchema } from '@/lib/contracts/fleet';
-import { siteChangeSchema } from '@/lib/contracts/site';
+import { parseInput } from '@/lib/contracts/api/problem';
+import { fleetQuerySchema } from '@/lib/contracts/sites/fleet';
+import { siteChangeSchema } from '@/lib/contracts/sites/site';
 import { openDatabase } from '@/lib/db/client';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import type { ServiceContext } from '@/lib/services/context';
 import { listFleet } from '@/lib/services/fleet/list';
 import { updateSite } from '@/lib/services/site/update';

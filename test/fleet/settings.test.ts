@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it } from 'vitest';
-import { bulkSettingsSchema } from '@/lib/contracts/fleet';
+import { bulkSettingsSchema } from '@/lib/contracts/sites/fleet';
 import { updateManySettings } from '@/lib/services/fleet/update-settings';
 import { getDefaults, getLayers } from '@/lib/services/settings/get';
 import { listHistory } from '@/lib/services/settings/history';

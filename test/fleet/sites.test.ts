@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/purge';
-import { FROM_THE_START, readUpdate, updateSchema } from '@/lib/proxy/link/update';
-import { offerSites } from '@/lib/preload/lease';
+import { fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/cache/purge';
+import { FROM_THE_START, readUpdate, updateSchema } from '@/lib/proxy/control-plane/update';
+import { offerSites } from '@/lib/preload/queue/lease';
 import { preloadSites } from '@/lib/services/fleet/preload';
 import { setGroup } from '@/lib/services/fleet/set-group';
 import { getPreload } from '@/lib/services/preload/get';

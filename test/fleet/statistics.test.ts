@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { expect, it } from 'vitest';
-import { pruneSamples } from '@/lib/preload/samples';
+import { pruneSamples } from '@/lib/preload/queue/samples';
 import { rollUpStatistics } from '@/lib/scheduler/rollup';
 import { getRangeStats } from '@/lib/services/stats/get';
 import { recordDuration } from '@/lib/stats/histogram';

@@ -1,12 +1,12 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { sqlOf } from '@/lib/db/client';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { endJob, nextBatch, offerOptimizations, startJob } from '@/lib/optimize/jobs/queue';
 import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
 import { resultFlags } from '@/lib/optimize/plan/plan';
 import { Proof } from '@/lib/optimize/verify/proof';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import { answer, SECRET, type TestSite } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';
 import { BROWSER_CACHE, page, useOptimizer } from './rig';

@@ -1,4 +1,4 @@
-import type { Fields } from '@/lib/cache/fields';
+import type { Fields } from '@/lib/cache/http/fields';
 import { compileRules } from '@/lib/cache/rules';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';

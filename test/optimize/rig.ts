@@ -4,7 +4,7 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { type Database, openDatabase } from '@/lib/db/client';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { findBrowser } from '@/lib/runtime/browser';
-import { createLogger } from '@/lib/runtime/log';
+import { createLogger } from '@/lib/runtime/logging/log';
 import { projectRoot } from '@/lib/runtime/project';
 import { type Handler, SECRET, type TestSite, useRig } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';

@@ -3,7 +3,7 @@ import { cp, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf } from '@/lib/runtime/service';
+import { endOf } from '@/lib/runtime/supervisor/service';
 import { removeFolder, tempFolder } from '@/test/support/folders';
 import { visitAt } from '@/test/support/http';
 import { eventually, freePort } from '@/test/support/wait';

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/service';
+import { endOf } from '@/lib/runtime/supervisor/service';
 import { visitAt } from '@/test/support/http';
 import { eventually, freePort } from '@/test/support/wait';
 

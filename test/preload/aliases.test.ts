@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { siteChangeSchema } from '@/lib/contracts/site';
+import { siteChangeSchema } from '@/lib/contracts/sites/site';
 import { addOwnUrls } from '@/lib/services/preload/own-list';
 import { updateSite } from '@/lib/services/site/update';
 import { redirect, sitemapIndex, urlset } from './origin';

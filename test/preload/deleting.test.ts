@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
-import { ensureQueue } from '@/lib/preload/requeue';
+import { ensureQueue } from '@/lib/preload/queue/requeue';
 import { advanceLog } from '@/lib/purge/log';
 import { purgeFleet } from '@/lib/services/purge/create';
 import { deleteSite } from '@/lib/services/site/delete';

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import type { ReasonInfo } from '@/lib/contracts/reasons';
-import { failureReasons, skipReasons } from '@/lib/contracts/preload-reasons';
+import type { ReasonInfo } from '@/lib/contracts/reasons/cache';
+import { failureReasons, skipReasons } from '@/lib/contracts/reasons/preload';
 import { settingFields } from '@/lib/contracts/settings/schema';
 
 test.each(Object.entries<ReasonInfo>({ ...skipReasons, ...failureReasons }))(

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { purgeRequestSchema } from '@/lib/contracts/purge';
+import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
-import { requeuePurged } from '@/lib/preload/purged';
-import { recordVisits } from '@/lib/preload/visits';
+import { requeuePurged } from '@/lib/preload/queue/purged';
+import { recordVisits } from '@/lib/preload/queue/visits';
 import { planPurge } from '@/lib/purge/plan';
 import { covers } from '@/lib/purge/selector';
 import { useRig } from './rig';

@@ -1,13 +1,13 @@
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
-import { urlQuerySchema } from '@/lib/contracts/preload';
-import { purgeRequestSchema } from '@/lib/contracts/purge';
+import { urlQuerySchema } from '@/lib/contracts/jobs/preload';
+import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 import { openDatabase, sqlOf } from '@/lib/db/client';
 import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
-import { recordVisits } from '@/lib/preload/visits';
+import { recordVisits } from '@/lib/preload/queue/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, type Running } from '@/lib/runtime/child';
-import { createLogger } from '@/lib/runtime/log';
-import { seal } from '@/lib/runtime/secrets';
+import { createLogger } from '@/lib/runtime/logging/log';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { startWorker, type WorkerConfig } from '@/lib/scheduler/worker';
 import { commitChange } from '@/lib/services/change';
 import type { ServiceContext } from '@/lib/services/context';

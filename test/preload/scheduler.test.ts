@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { newScheduleSchema } from '@/lib/contracts/scheduler';
-import { builtInTasks } from '@/lib/contracts/task-kinds';
+import { newScheduleSchema } from '@/lib/contracts/jobs/scheduler';
+import { builtInTasks } from '@/lib/contracts/jobs/task-kinds';
 import { markDueTasks } from '@/lib/scheduler/due';
 import { runTask } from '@/lib/scheduler/run-task';
 import { pauseTask, resumeTask, runTaskNow } from '@/lib/services/scheduler/control';

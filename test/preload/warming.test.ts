@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
-import { MIN_REWARM_SECONDS, queueExpired } from '@/lib/preload/upkeep';
-import { recordVisits } from '@/lib/preload/visits';
+import { MIN_REWARM_SECONDS, queueExpired } from '@/lib/preload/queue/upkeep';
+import { recordVisits } from '@/lib/preload/queue/visits';
 import {
   pausePreload,
   resumePreload,

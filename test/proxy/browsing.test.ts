@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { COUNT_PATH, LIST_PATH } from '@/lib/contracts/cache-browser';
-import { purgeRequestSchema } from '@/lib/contracts/purge';
-import { countEntries, listEntries } from '@/lib/proxy/browse';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { COUNT_PATH, LIST_PATH } from '@/lib/contracts/cache/browser';
+import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
+import { countEntries, listEntries } from '@/lib/proxy/endpoints/browse';
 import { planPurge } from '@/lib/purge/plan';
 import { command } from './control';
 import { answer, type Handler, type TestSite, useRig } from './rig';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { controlToken } from '@/lib/runtime/secrets';
+import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { visitAt } from '@/test/support/http';
 import { type Rig, SECRET } from './rig';
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { RunningProxy } from '@/lib/proxy/start';
 import { query } from '@/test/support/database';
 import { eventually } from '@/test/support/wait';

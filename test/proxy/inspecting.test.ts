@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { INSPECT_PATH, verdictSchema } from '@/lib/contracts/inspection';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { INSPECT_PATH, verdictSchema } from '@/lib/contracts/cache/inspection';
 import { command } from './control';
 import { answer, type TestSite, useRig } from './rig';
 

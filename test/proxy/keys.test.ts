@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { PAGE_ACCEPT } from '@/lib/cache/shared-request';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
 import { answer, type Handler, useRig } from './rig';
 
 const rig = useRig();

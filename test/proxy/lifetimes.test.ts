@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { sweep } from '@/lib/proxy/sweeper';
+import { sweep } from '@/lib/proxy/maintenance/sweeper';
 import { eventually } from '@/test/support/wait';
 import { answer, barrier, type Handler, useRig } from './rig';
 

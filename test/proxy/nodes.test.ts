@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { sweep } from '@/lib/proxy/sweeper';
+import { sweep } from '@/lib/proxy/maintenance/sweeper';
 import { advanceLog, awaitProxies, pruneLog } from '@/lib/purge/log';
 import { removeFolder, tempFolder } from '@/test/support/folders';
 import { describeWithRedis, startRedis } from '@/test/support/redis';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { usefulUntil } from '@/lib/cache/freshness';
+import { usefulUntil } from '@/lib/cache/freshness/expiry';
 import { answer, type Handler, useRig } from './rig';
 
 const rig = useRig();

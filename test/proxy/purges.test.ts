@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { eventually } from '@/test/support/wait';
 import { answer, barrier, type Handler, PURGE_TOKEN, type TestSite, useRig } from './rig';
 

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { eventually } from '@/test/support/wait';
 import { answer, barrier, type Handler, type TestSite, useRig } from './rig';
 

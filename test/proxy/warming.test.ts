@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { WARM_PATH } from '@/lib/contracts/warm';
-import { controlToken } from '@/lib/runtime/secrets';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { WARM_PATH } from '@/lib/contracts/jobs/warm';
+import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { eventually } from '@/test/support/wait';
 import { answer, barrier, SECRET, useRig } from './rig';
 

@@ -1,10 +1,10 @@
 import { environmentIssuer } from '@/lib/auth/api-token';
-import { targetInputSchema } from '@/lib/contracts/downstream';
-import { newScheduleSchema } from '@/lib/contracts/scheduler';
-import { newSiteSchema } from '@/lib/contracts/site';
-import { newTokenSchema } from '@/lib/contracts/token';
-import { newUserSchema } from '@/lib/contracts/user';
-import { seal } from '@/lib/runtime/secrets';
+import { targetInputSchema } from '@/lib/contracts/sites/downstream';
+import { newScheduleSchema } from '@/lib/contracts/jobs/scheduler';
+import { newSiteSchema } from '@/lib/contracts/sites/site';
+import { newTokenSchema } from '@/lib/contracts/access/token';
+import { newUserSchema } from '@/lib/contracts/access/user';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { createTarget } from '@/lib/services/downstream/create';
 import { uploadCertificate } from '@/lib/services/https/change';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { findHome } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
-import type { Launched } from '@/lib/runtime/service';
+import type { Launched } from '@/lib/runtime/supervisor/service';
 import { query } from '@/test/support/database';
 import { removeDataDir, removeFolder, tempFolder } from '@/test/support/folders';
 

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Agent, request } from 'undici';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/service';
+import { endOf } from '@/lib/runtime/supervisor/service';
 import { makeCertificate } from './certificates';
 import { removeFolder, tempFolder } from './folders';
 import { eventually, freePort } from './wait';

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { Redis } from 'ioredis';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/service';
+import { endOf } from '@/lib/runtime/supervisor/service';
 import { eventually, freePort } from './wait';
 
 const binary = ['redis-server', 'valkey-server'].find((name) => spawnSync(name, ['--version']).status === 0);

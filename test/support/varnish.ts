@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, test } from 'vitest';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf } from '@/lib/runtime/service';
+import { endOf } from '@/lib/runtime/supervisor/service';
 import { removeFolder, tempFolder } from './folders';
 import { visitAt } from './http';
 import { eventually, freePort } from './wait';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-export { freePort } from '@/lib/runtime/ports';
+export { freePort } from '@/lib/runtime/network/ports';
 
 /** Repeats `check` until it neither throws nor returns `false`, and returns its value. Works in any test runner. */
 export async function eventually<Value>(

@@ -5,7 +5,7 @@ import { PasswordForm } from '@/components/account/password-form';
 import { SignOnButton } from '@/components/account/sign-on-button';
 import { ButtonLink } from '@/components/ui/button';
 import { environment } from '@/lib/api/environment';
-import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/account';
+import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/access/account';
 import { invitedEmail } from '@/lib/services/user/invite';
 
 export const metadata: Metadata = { title: 'Choose a password' };

@@ -4,7 +4,7 @@ import { AccountCard } from '@/components/account/account-card';
 import { SetupForm } from '@/components/account/setup-form';
 import { ButtonLink } from '@/components/ui/button';
 import { environment } from '@/lib/api/environment';
-import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/account';
+import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/access/account';
 import { isSetupToken } from '@/lib/services/user/set-up';
 
 export const metadata: Metadata = { title: 'Set up' };

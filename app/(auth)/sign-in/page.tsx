@@ -7,8 +7,8 @@ import { SignOnButton } from '@/components/account/sign-on-button';
 import { Notice } from '@/components/ui/notice';
 import { environment } from '@/lib/api/environment';
 import { pageContext } from '@/lib/api/page-context';
-import { localPath } from '@/lib/contracts/account';
-import { signOnMessage } from '@/lib/contracts/sign-on';
+import { localPath } from '@/lib/contracts/access/account';
+import { signOnMessage } from '@/lib/contracts/access/sign-on';
 import { hasUsers } from '@/lib/services/user/set-up';
 
 export const metadata: Metadata = { title: 'Sign in' };

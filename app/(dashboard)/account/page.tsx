@@ -2,12 +2,12 @@ import type { Metadata } from 'next';
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { PasswordForm } from '@/components/account/password-form';
-import { describeRights } from '@/components/people/words';
+import { describeRights } from '@/components/admin/people/words';
 import { Card } from '@/components/ui/card';
 import { Notice } from '@/components/ui/notice';
 import { PageHeader } from '@/components/ui/page-header';
 import { requireSignIn } from '@/lib/api/page-context';
-import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/account';
+import { MIN_PASSWORD_LENGTH } from '@/lib/contracts/access/account';
 import { listSiteNames } from '@/lib/services/site/names';
 import { ownAccount } from '@/lib/services/user/change-password';
 

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { ReferenceScreen } from '@/components/reference/reference-screen';
+import { ReferenceScreen } from '@/components/admin/api-reference/reference-screen';
 import { requireSignIn } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'API reference' };

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { SchedulerScreen } from '@/components/scheduler/scheduler-screen';
+import { SchedulerScreen } from '@/components/admin/scheduler/scheduler-screen';
 import { requireSignIn } from '@/lib/api/page-context';
 import { listSiteNames } from '@/lib/services/site/names';
 

@@ -1,7 +1,7 @@
 import { environment } from '@/lib/api/environment';
 import { systemOperations } from '@/lib/api/operations/system';
 import { handleOpen, route } from '@/lib/api/route';
-import { ProblemError } from '@/lib/contracts/problem';
+import { ProblemError } from '@/lib/contracts/api/problem';
 
 export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = route(
   handleOpen(systemOperations.health, () => {

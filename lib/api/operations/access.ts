@@ -1,8 +1,8 @@
 import { operation } from '@/lib/api/operation';
-import { meSchema } from '@/lib/contracts/me';
-import { pageSchema } from '@/lib/contracts/paging';
-import { siteNameSchema } from '@/lib/contracts/site';
-import { createdTokenSchema, newTokenSchema, tokenQuerySchema, tokenSchema } from '@/lib/contracts/token';
+import { meSchema } from '@/lib/contracts/access/me';
+import { pageSchema } from '@/lib/contracts/api/paging';
+import { siteNameSchema } from '@/lib/contracts/sites/site';
+import { createdTokenSchema, newTokenSchema, tokenQuerySchema, tokenSchema } from '@/lib/contracts/access/token';
 
 export const accessOperations = {
   me: operation({

@@ -5,8 +5,8 @@ import {
   auditQuerySchema,
   instanceAuditFilterSchema,
   instanceAuditQuerySchema,
-} from '@/lib/contracts/audit';
-import { pageSchema } from '@/lib/contracts/paging';
+} from '@/lib/contracts/access/audit';
+import { pageSchema } from '@/lib/contracts/api/paging';
 
 export const auditOperations = {
   list: operation({

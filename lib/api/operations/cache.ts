@@ -5,9 +5,9 @@ import {
   cachePageSchema,
   cacheQuerySchema,
   purgePreviewSchema,
-} from '@/lib/contracts/cache-browser';
-import { inspectionSchema, inspectRequestSchema } from '@/lib/contracts/inspection';
-import { purgeRequestSchema } from '@/lib/contracts/purge';
+} from '@/lib/contracts/cache/browser';
+import { inspectionSchema, inspectRequestSchema } from '@/lib/contracts/cache/inspection';
+import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 
 export const cacheOperations = {
   list: operation({

@@ -4,7 +4,7 @@ import {
   targetListSchema,
   targetSchema,
   targetTestSchema,
-} from '@/lib/contracts/downstream';
+} from '@/lib/contracts/sites/downstream';
 
 export const downstreamOperations = {
   list: operation({

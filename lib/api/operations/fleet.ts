@@ -8,9 +8,9 @@ import {
   bulkSettingsSchema,
   fleetQuerySchema,
   fleetSiteSchema,
-} from '@/lib/contracts/fleet';
-import { pageSchema } from '@/lib/contracts/paging';
-import { rangeSchema } from '@/lib/contracts/stats';
+} from '@/lib/contracts/sites/fleet';
+import { pageSchema } from '@/lib/contracts/api/paging';
+import { rangeSchema } from '@/lib/contracts/sites/stats';
 
 export const fleetOperations = {
   list: operation({

@@ -1,5 +1,5 @@
 import { operation } from '@/lib/api/operation';
-import { suggestionsSchema, suggestRequestSchema } from '@/lib/contracts/suggestions';
+import { suggestionsSchema, suggestRequestSchema } from '@/lib/contracts/cache/suggestions';
 
 export const fragmentOperations = {
   suggest: operation({

@@ -1,5 +1,5 @@
 import { operation } from '@/lib/api/operation';
-import { arrivalCheckSchema, arrivalRequestSchema, goLiveSchema } from '@/lib/contracts/go-live';
+import { arrivalCheckSchema, arrivalRequestSchema, goLiveSchema } from '@/lib/contracts/sites/go-live';
 
 export const goLiveOperations = {
   get: operation({

@@ -6,7 +6,7 @@ import {
   termsRequestSchema,
   termsSchema,
   uploadSchema,
-} from '@/lib/contracts/https';
+} from '@/lib/contracts/sites/https';
 
 export const httpsOperations = {
   get: operation({

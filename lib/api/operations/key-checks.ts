@@ -5,8 +5,8 @@ import {
   overruleSchema,
   probeStatusSchema,
   verdictQuerySchema,
-} from '@/lib/contracts/key-verdicts';
-import { confirmationSchema } from '@/lib/contracts/purge';
+} from '@/lib/contracts/cache/key-verdicts';
+import { confirmationSchema } from '@/lib/contracts/cache/purge';
 
 export const keyCheckOperations = {
   list: operation({

@@ -4,7 +4,7 @@ import {
   objectInputSchema,
   objectReceiptSchema,
   objectsDeletedSchema,
-} from '@/lib/contracts/object';
+} from '@/lib/contracts/cache/object';
 
 const path = '/api/v1/sites/{id}/objects/{key}';
 

@@ -6,9 +6,9 @@ import {
   jobSchema,
   jobsChangedSchema,
   optimizationStatusSchema,
-} from '@/lib/contracts/optimization';
-import { auditRequestSchema, pageAuditSchema } from '@/lib/contracts/page-audit';
-import { pageSchema } from '@/lib/contracts/paging';
+} from '@/lib/contracts/optimizer/optimization';
+import { auditRequestSchema, pageAuditSchema } from '@/lib/contracts/optimizer/page-audit';
+import { pageSchema } from '@/lib/contracts/api/paging';
 
 export const optimizationOperations = {
   get: operation({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
-import { pageSchema } from '@/lib/contracts/paging';
+import { pageSchema } from '@/lib/contracts/api/paging';
 import {
   historyQuerySchema,
   historySchema,
@@ -9,7 +9,7 @@ import {
   preloadStatusSchema,
   preloadUrlSchema,
   urlQuerySchema,
-} from '@/lib/contracts/preload';
+} from '@/lib/contracts/jobs/preload';
 
 const reply = preloadStatusSchema;
 

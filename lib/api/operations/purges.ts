@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
-import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
-import { confirmationSchema, fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/purge';
-import { purgeRecordSchema } from '@/lib/contracts/site';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
+import { confirmationSchema, fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/cache/purge';
+import { purgeRecordSchema } from '@/lib/contracts/sites/site';
 
 const tokenSchema = z.object({ token: z.string() });
 

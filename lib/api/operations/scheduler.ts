@@ -1,5 +1,5 @@
 import { operation } from '@/lib/api/operation';
-import { newScheduleSchema, taskListSchema, taskSchema, tickSchema } from '@/lib/contracts/scheduler';
+import { newScheduleSchema, taskListSchema, taskSchema, tickSchema } from '@/lib/contracts/jobs/scheduler';
 
 const reply = taskSchema;
 

@@ -1,6 +1,6 @@
 import { operation } from '@/lib/api/operation';
-import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
-import { confirmationSchema } from '@/lib/contracts/purge';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
+import { confirmationSchema } from '@/lib/contracts/cache/purge';
 import {
   changedSiteSchema,
   createdSiteSchema,
@@ -10,8 +10,8 @@ import {
   originTestRequestSchema,
   siteChangeSchema,
   siteSchema,
-} from '@/lib/contracts/site';
-import { statsQuerySchema, statsSchema } from '@/lib/contracts/stats';
+} from '@/lib/contracts/sites/site';
+import { statsQuerySchema, statsSchema } from '@/lib/contracts/sites/stats';
 
 export const siteOperations = {
   list: operation({

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { fileReply, operation } from '@/lib/api/operation';
 import { processStatusSchema } from '@/lib/api/process-status';
-import { setupRequestSchema } from '@/lib/contracts/account';
-import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
-import { proxyNodeSchema } from '@/lib/contracts/proxy-node';
+import { setupRequestSchema } from '@/lib/contracts/access/account';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
+import { proxyNodeSchema } from '@/lib/contracts/sites/proxy-node';
 
 export const systemOperations = {
   health: operation({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
-import { pageQuerySchema, pageSchema } from '@/lib/contracts/paging';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
 import {
   acceptanceSchema,
   invitedUserSchema,
@@ -11,7 +11,7 @@ import {
   userChangeSchema,
   userQuerySchema,
   userSchema,
-} from '@/lib/contracts/user';
+} from '@/lib/contracts/access/user';
 
 const emailReply = z.object({ email: z.string() });
 

@@ -1,5 +1,5 @@
-import { isAddressRange } from '@/lib/contracts/address-range';
-import { LineError } from '@/lib/contracts/patterns';
+import { isAddressRange } from '@/lib/contracts/text/address-range';
+import { LineError } from '@/lib/contracts/text/patterns';
 
 /** Line cleaners for the lists that do not hold patterns. */
 

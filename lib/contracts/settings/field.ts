@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { booleanSchema, oneOf } from '@/lib/contracts/input';
-import { lineList } from '@/lib/contracts/lines';
-import { cleanPattern, type PatternKind } from '@/lib/contracts/patterns';
+import { booleanSchema, oneOf } from '@/lib/contracts/api/input';
+import { lineList } from '@/lib/contracts/api/lines';
+import { cleanPattern, type PatternKind } from '@/lib/contracts/text/patterns';
 
 /** The words and consequences of a setting. */
 export interface About {

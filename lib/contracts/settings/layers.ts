@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pageQuerySchema } from '@/lib/contracts/paging';
+import { pageQuerySchema } from '@/lib/contracts/api/paging';
 import { settingsSchema } from './schema';
 
 /** A value for all sites would replace each preset's list, and with it what keeps carts and accounts out of the cache. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { lineList } from '@/lib/contracts/lines';
-import { cleanPattern, type PatternKind } from '@/lib/contracts/patterns';
+import { lineList } from '@/lib/contracts/api/lines';
+import { cleanPattern, type PatternKind } from '@/lib/contracts/text/patterns';
 import { MAX_SECONDS, wholeNumber } from './field';
 
 function onePattern(kind: PatternKind): z.ZodType<string> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { oneOf } from '@/lib/contracts/input';
+import { oneOf } from '@/lib/contracts/api/input';
 import {
   mediawikiSpecialNamespaces,
   scriptCookies,

@@ -1,5 +1,5 @@
-import { isObject } from '@/lib/contracts/json';
-import type { FieldError } from '@/lib/contracts/problem';
+import { isObject } from '@/lib/contracts/api/json';
+import type { FieldError } from '@/lib/contracts/api/problem';
 import { type PresetName, presets } from './presets';
 import {
   fieldsByKey,

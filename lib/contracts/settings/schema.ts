@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { browserSettings } from './browser';
-import { cacheSettings } from './cache';
+import { browserSettings } from './sections/browser';
+import { cacheSettings } from './sections/cache';
 import { type FieldMeta, fieldRegistry } from './field';
-import { fontSettings, minifySettings } from './files';
-import { hintSettings, navigationSettings } from './hints';
-import { frameSettings, imageSettings } from './media';
-import { fragmentSettings } from './fragments';
-import { limitSettings, networkSettings, purgeSettings } from './operations';
-import { cssSettings, optimizerSettings } from './optimizer';
-import { preloadSettings } from './preload';
-import { scriptSettings } from './scripts';
+import { fontSettings, minifySettings } from './sections/files';
+import { hintSettings, navigationSettings } from './sections/hints';
+import { frameSettings, imageSettings } from './sections/media';
+import { fragmentSettings } from './sections/fragments';
+import { limitSettings, networkSettings, purgeSettings } from './sections/operations';
+import { cssSettings, optimizerSettings } from './sections/optimizer';
+import { preloadSettings } from './sections/preload';
+import { scriptSettings } from './sections/scripts';
 
 export const settingsSchema = z.strictObject({
   cache: cacheSettings,

@@ -1,13 +1,13 @@
-import { isSharedFile } from '@/lib/cache/target';
-import { type Observation, PROBE_PATH, type Probed, probedSchema } from '@/lib/contracts/key-checks';
+import { isSharedFile } from '@/lib/cache/request/target';
+import { type Observation, PROBE_PATH, type Probed, probedSchema } from '@/lib/contracts/cache/key-checks';
 import { type Database, sqlOf } from '@/lib/db/client';
 import { leaseEnd, OFFER_AGAIN } from '@/lib/jobs/lease';
 import { commandProxy, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
 import { type JobSite, loadSite, NOT_RESTING } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import { recordObservations } from '@/lib/key-checks/record';
-import { compileJudge } from '@/lib/preload/judge';
-import { readLinks } from '@/lib/preload/links';
+import { compileJudge } from '@/lib/preload/discovery/judge';
+import { readLinks } from '@/lib/preload/discovery/links';
 import type { Sql } from '@/lib/purge/log';
 
 const MAX_PAGES = 3;

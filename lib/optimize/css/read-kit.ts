@@ -1,5 +1,5 @@
-import { digest } from '@/lib/cache/cookies';
-import type { SheetReason } from '@/lib/contracts/optimization-reasons';
+import { digest } from '@/lib/cache/request/cookies';
+import type { SheetReason } from '@/lib/contracts/reasons/optimizer';
 import { vocabularyOf } from './prune';
 import type { Safelist } from './safelist';
 import { readSheet, type Sheet, UnreadableSheet } from './sheet';

@@ -1,6 +1,6 @@
 import postcss, { type AtRule, type Declaration, type Root } from 'postcss';
-import type { Step } from '@/lib/contracts/optimizer-steps';
-import type { Matcher } from '@/lib/contracts/patterns';
+import type { Step } from '@/lib/contracts/optimizer/steps';
+import type { Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn, addressOf, hrefIn, isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
 import { cssString, cssUrls, mapCssUrls } from '@/lib/optimize/html/css-urls';
 import type { Outline } from '@/lib/optimize/html/outline';

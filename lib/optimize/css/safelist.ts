@@ -1,6 +1,6 @@
 import { RE2JS } from 're2js';
-import { compilePatterns } from '@/lib/contracts/patterns';
-import { readable } from '@/lib/contracts/url';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
+import { readable } from '@/lib/contracts/text/url';
 
 export interface Safelist {
   keepsSelector(selector: string): boolean;

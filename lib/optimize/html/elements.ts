@@ -1,6 +1,6 @@
 import { decodeHTMLAttribute } from 'entities';
 import { Parser } from 'htmlparser2';
-import { MAX_HTML_DEPTH } from '@/lib/cache/kinds';
+import { MAX_HTML_DEPTH } from '@/lib/cache/http/kinds';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { decodeText, encodingOf, encodingOfMark, encodingOfType } from './charset';
 

@@ -1,5 +1,5 @@
-import { type Fields, fieldLines, fieldValue } from '@/lib/cache/fields';
-import type { SheetReason } from '@/lib/contracts/optimization-reasons';
+import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
+import type { SheetReason } from '@/lib/contracts/reasons/optimizer';
 import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/names';
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { resolve } from './addresses';

@@ -1,7 +1,7 @@
 import { compileRules } from '@/lib/cache/rules';
-import { withoutFields } from '@/lib/cache/fields';
-import { levelSchema } from '@/lib/contracts/optimizer-step-schemas';
-import { atLevel } from '@/lib/contracts/optimizer-steps';
+import { withoutFields } from '@/lib/cache/http/fields';
+import { levelSchema } from '@/lib/contracts/optimizer/step-schemas';
+import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { PAGE_HEADERS } from '@/lib/optimize/verify/traffic';
 import { storable } from '@/lib/text/sql';

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Root } from 'postcss';
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { Copier, Copy } from '@/lib/optimize/css/restyle';
 import { readSheet } from '@/lib/optimize/css/sheet';
 import { urlOf } from '@/lib/optimize/html/addresses';

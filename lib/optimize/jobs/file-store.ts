@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { Database } from '@/lib/db/client';
 import { fileName, type FileSigner, fileUrl, type GeneratedFile } from '@/lib/optimize/plan/files';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/cookies';
-import { isSharedFile } from '@/lib/cache/target';
-import type { ImageReason } from '@/lib/contracts/optimization-reasons';
+import { digest } from '@/lib/cache/request/cookies';
+import { isSharedFile } from '@/lib/cache/request/target';
+import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
 import type { Database } from '@/lib/db/client';
 import type { JobSite } from '@/lib/jobs/site';
 import type { Copy } from '@/lib/optimize/css/restyle';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/cookies';
-import { droppedStepSchema } from '@/lib/contracts/optimization';
-import type { Step } from '@/lib/contracts/optimizer-steps';
+import { digest } from '@/lib/cache/request/cookies';
+import { droppedStepSchema } from '@/lib/contracts/optimizer/optimization';
+import type { Step } from '@/lib/contracts/optimizer/steps';
 import { place } from '@/lib/optimize/media/place';
 import { placementsSchema } from '@/lib/optimize/plan/details';
 import type { Plan, Unoptimizable } from '@/lib/optimize/plan/plan';

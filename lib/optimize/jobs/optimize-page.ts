@@ -1,4 +1,4 @@
-import type { PageReport, PlanReport } from '@/lib/contracts/optimization';
+import type { PageReport, PlanReport } from '@/lib/contracts/optimizer/optimization';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import { LAYOUT_STEPS, layoutKey } from '@/lib/optimize/media/place';
 import type { Details } from '@/lib/optimize/plan/details';

@@ -6,7 +6,7 @@ import { isResting, loadSite } from '@/lib/jobs/site';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
 import type { Sql } from '@/lib/purge/log';
-import type { Logger } from '@/lib/runtime/log';
+import type { Logger } from '@/lib/runtime/logging/log';
 import { runNextAudit } from './audits';
 import { Proxies } from './proxies';
 import { endJob, type Ending, nextBatch, releaseSite, renewSite, startJob, takeSite } from './queue';

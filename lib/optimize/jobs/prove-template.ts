@@ -1,5 +1,5 @@
-import { digest } from '@/lib/cache/cookies';
-import type { Step } from '@/lib/contracts/optimizer-steps';
+import { digest } from '@/lib/cache/request/cookies';
+import type { Step } from '@/lib/contracts/optimizer/steps';
 import type { CssPlans } from '@/lib/optimize/css/make-plan';
 import { LAYOUT_STEPS, place } from '@/lib/optimize/media/place';
 import type { Details } from '@/lib/optimize/plan/details';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { PageReport } from '@/lib/contracts/optimization';
-import type { FailureReason } from '@/lib/contracts/optimization-reasons';
+import type { PageReport } from '@/lib/contracts/optimizer/optimization';
+import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { NOT_RESTING } from '@/lib/jobs/site';
 import { jobPageSchema } from '@/lib/optimize/plan/protocol';

@@ -1,6 +1,6 @@
-import { deltaSeconds, parseCacheControl } from '@/lib/cache/directives';
-import { parseHttpDate } from '@/lib/cache/fields';
-import { type AuditResult, SHORT_LIFETIME_SECONDS } from '@/lib/contracts/page-audit';
+import { deltaSeconds, parseCacheControl } from '@/lib/cache/http/directives';
+import { parseHttpDate } from '@/lib/cache/http/fields';
+import { type AuditResult, SHORT_LIFETIME_SECONDS } from '@/lib/contracts/optimizer/page-audit';
 import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
 import type { Page } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';

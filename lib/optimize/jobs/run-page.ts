@@ -1,5 +1,5 @@
-import type { FailureReason } from '@/lib/contracts/optimization-reasons';
-import { splitTarget } from '@/lib/contracts/url';
+import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
+import { splitTarget } from '@/lib/contracts/text/url';
 import { sqlOf } from '@/lib/db/client';
 import type { Details } from '@/lib/optimize/plan/details';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { stepSchema } from '@/lib/contracts/optimizer-step-schemas';
-import { type Step } from '@/lib/contracts/optimizer-steps';
+import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
+import { type Step } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { sift } from './sift';
 

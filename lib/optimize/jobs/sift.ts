@@ -1,4 +1,4 @@
-import type { Step } from '@/lib/contracts/optimizer-steps';
+import type { Step } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 
 export interface Outcome {

@@ -1,6 +1,6 @@
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { mediaType } from '@/lib/cache/fields';
-import { asksForEsi } from '@/lib/cache/surrogate';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { mediaType } from '@/lib/cache/http/fields';
+import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import type { Page } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { type JobPage, SOURCE_PATH, sourceSchema } from '@/lib/optimize/plan/protocol';

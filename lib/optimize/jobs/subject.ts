@@ -1,4 +1,4 @@
-import type { ImageReason } from '@/lib/contracts/optimization-reasons';
+import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
 import type { KitSheet, ReadKit } from '@/lib/optimize/css/read-kit';
 import { addressIn } from '@/lib/optimize/html/addresses';
 import { type Outline, outlineOf, type Page } from '@/lib/optimize/html/outline';
@@ -6,7 +6,7 @@ import type { Scene } from '@/lib/optimize/media/place';
 import { imageSources } from '@/lib/optimize/media/sources';
 import type { Details, Placements } from '@/lib/optimize/plan/details';
 import { fingerprintOf } from '@/lib/optimize/plan/fingerprint';
-import { largestSource } from '@/lib/optimize/plan/images';
+import { largestSource } from '@/lib/optimize/plan/steps/images';
 import { EMPTY_PLAN, type Kit, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { shapeOf, type Slots, slotsOf } from '@/lib/optimize/plan/slots';

@@ -1,6 +1,6 @@
-import { digest } from '@/lib/cache/cookies';
-import type { DroppedStep, PlanReport } from '@/lib/contracts/optimization';
-import type { Step } from '@/lib/contracts/optimizer-steps';
+import { digest } from '@/lib/cache/request/cookies';
+import type { DroppedStep, PlanReport } from '@/lib/contracts/optimizer/optimization';
+import type { Step } from '@/lib/contracts/optimizer/steps';
 import { addressOf } from '@/lib/optimize/html/addresses';
 import { type CssPlan, EMPTY_PLAN, type Plan, type Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { Verdict } from '@/lib/optimize/verify/proof';

@@ -1,6 +1,6 @@
-import { digest } from '@/lib/cache/cookies';
-import { type PlanReport, planReportSchema } from '@/lib/contracts/optimization';
-import type { FailureReason } from '@/lib/contracts/optimization-reasons';
+import { digest } from '@/lib/cache/request/cookies';
+import { type PlanReport, planReportSchema } from '@/lib/contracts/optimizer/optimization';
+import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { Prisma } from '@/lib/db/generated/client';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { type Plan, planSchema, Unoptimizable } from '@/lib/optimize/plan/plan';

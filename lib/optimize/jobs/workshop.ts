@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { enabledSteps, type Step } from '@/lib/contracts/optimizer-steps';
-import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/patterns';
+import { enabledSteps, type Step } from '@/lib/contracts/optimizer/steps';
+import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/text/patterns';
 import type { Database } from '@/lib/db/client';
 import type { JobSite } from '@/lib/jobs/site';
 import { type ReadKit, readKit } from '@/lib/optimize/css/read-kit';
@@ -16,7 +16,7 @@ import type { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import type { Stage } from '@/lib/optimize/verify/render';
 import { missing, type Resource, Resources } from '@/lib/optimize/verify/resources';
 import type { Sql } from '@/lib/purge/log';
-import { fileSigner, originAuthorization } from '@/lib/runtime/secrets';
+import { fileSigner, originAuthorization } from '@/lib/runtime/secrets/secrets';
 import { FileStore } from './file-store';
 import { ImageLibrary } from './image-library';
 

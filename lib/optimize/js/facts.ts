@@ -1,8 +1,8 @@
 import type { Outline } from '@/lib/optimize/html/outline';
 import { fileKey } from '@/lib/optimize/plan/fingerprint';
-import { scriptsOf } from '@/lib/optimize/plan/held-scripts';
+import { scriptsOf } from '@/lib/optimize/plan/steps/held-scripts';
 import type { ScriptFacts } from '@/lib/optimize/plan/plan';
-import { declaredNames, mentionedNames } from '@/lib/optimize/plan/script-names';
+import { declaredNames, mentionedNames } from '@/lib/optimize/plan/steps/script-names';
 import type { Render } from '@/lib/optimize/verify/render';
 
 const MAX_NAMES = 500;

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import type { Sharp } from 'sharp';
 import { z } from 'zod';
-import type { ImageReason } from '@/lib/contracts/optimization-reasons';
+import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
 import type { GeneratedFile } from '@/lib/optimize/plan/files';
 import { open } from '@/lib/optimize/verify/sharp';
 

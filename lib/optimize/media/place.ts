@@ -1,13 +1,13 @@
-import { digest } from '@/lib/cache/cookies';
-import type { Step } from '@/lib/contracts/optimizer-steps';
-import { compilePatterns, type Matcher } from '@/lib/contracts/patterns';
+import { digest } from '@/lib/cache/request/cookies';
+import type { Step } from '@/lib/contracts/optimizer/steps';
+import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { addressIn } from '@/lib/optimize/html/addresses';
 import { type Element, wordingOf } from '@/lib/optimize/html/elements';
 import type { Outline } from '@/lib/optimize/html/outline';
 import type { Placement, Placements } from '@/lib/optimize/plan/details';
-import { candidatesOf, largestSource } from '@/lib/optimize/plan/images';
-import { playerOf } from '@/lib/optimize/plan/players';
+import { candidatesOf, largestSource } from '@/lib/optimize/plan/steps/images';
+import { playerOf } from '@/lib/optimize/plan/steps/players';
 import { isMedia, type Slots } from '@/lib/optimize/plan/slots';
 import { SCREENS, type Survey } from '@/lib/optimize/verify/survey';
 import { missingSize, responsiveSizes, type Sightings } from './sizing';

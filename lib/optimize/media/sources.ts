@@ -1,9 +1,9 @@
-import type { Matcher } from '@/lib/contracts/patterns';
+import type { Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn } from '@/lib/optimize/html/addresses';
 import { cssUrls } from '@/lib/optimize/html/css-urls';
 import { type Element, wordingOf } from '@/lib/optimize/html/elements';
 import type { Outline } from '@/lib/optimize/html/outline';
-import { candidatesOf } from '@/lib/optimize/plan/images';
+import { candidatesOf } from '@/lib/optimize/plan/steps/images';
 
 /** With these, one of the page's own scripts decides what the element loads and when. */
 const SCRIPTED = ['data-src', 'data-srcset', 'data-lazy-src', 'data-original'];

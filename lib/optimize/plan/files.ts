@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { normalizePath, splitTarget } from '@/lib/contracts/url';
+import { normalizePath, splitTarget } from '@/lib/contracts/text/url';
 import { isOwn } from '@/lib/optimize/html/addresses';
 
 /**

@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import { addressOf, isGoogleFonts } from '@/lib/optimize/html/addresses';
 import { gistOf } from '@/lib/optimize/html/csp';
 import type { Outline } from '@/lib/optimize/html/outline';

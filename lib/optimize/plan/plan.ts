@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { RuledSite } from '@/lib/cache/rules';
-import type { FailureReason } from '@/lib/contracts/optimization-reasons';
-import { stepSchema } from '@/lib/contracts/optimizer-step-schemas';
-import { enabledSteps, type Step } from '@/lib/contracts/optimizer-steps';
+import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
+import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
+import { enabledSteps, type Step } from '@/lib/contracts/optimizer/steps';
 
 export const MAX_PAGE_BYTES = 2 * 1024 * 1024;
 

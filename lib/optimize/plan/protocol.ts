@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { deviceSchema } from '@/lib/contracts/warm';
+import { deviceSchema } from '@/lib/contracts/jobs/warm';
 import { detailsSchema } from './details';
 import { kitSchema, planSchema } from './plan';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import type { Fields } from '@/lib/cache/fields';
+import type { Fields } from '@/lib/cache/http/fields';
 import { outlineOf } from '@/lib/optimize/html/outline';
 import { fingerprintOf, kitKey } from './fingerprint';
 import { type CssPlan, EMPTY_PLAN } from './plan';

@@ -1,21 +1,21 @@
-import type { Step } from '@/lib/contracts/optimizer-steps';
+import type { Step } from '@/lib/contracts/optimizer/steps';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { Edits } from '@/lib/optimize/html/edits';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import type { Outline } from '@/lib/optimize/html/outline';
 import { applySplices, attributesOf, type Splice } from '@/lib/optimize/html/splice';
-import { useCopies } from './copies';
+import { useCopies } from './steps/copies';
 import type { Details } from './details';
 import { addToHead, type Draft } from './draft';
-import { addHints, linksOf, placeHints } from './hints';
-import { addDimensions, convertImages, type Placed, prioritize, resizeImages } from './images';
-import { inlineCss } from './inline-css';
-import { holdBackgrounds, loadLazily, skipSections } from './lazy';
-import { addSpeculation } from './next-page';
+import { addHints, linksOf, placeHints } from './steps/hints';
+import { addDimensions, convertImages, type Placed, prioritize, resizeImages } from './steps/images';
+import { inlineCss } from './steps/inline-css';
+import { holdBackgrounds, loadLazily, skipSections } from './steps/lazy';
+import { addSpeculation } from './steps/next-page';
 import { type Plan, Unoptimizable } from './plan';
-import { addPlaceholders } from './players';
+import { addPlaceholders } from './steps/players';
 import type { RewriteRules } from './rules';
-import { holdScripts } from './scripts';
+import { holdScripts } from './steps/scripts';
 import type { Slots } from './slots';
 
 export interface Recipe {

@@ -1,6 +1,6 @@
 import type { Rules } from '@/lib/cache/rules';
-import { type HintEntry, parseHint, parseNextPage } from '@/lib/contracts/hints';
-import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/patterns';
+import { type HintEntry, parseHint, parseNextPage } from '@/lib/contracts/optimizer/hints';
+import { compilePaths, compilePatterns, type Matcher, type PathMatcher } from '@/lib/contracts/text/patterns';
 
 /** The settings that a rewrite reads, with every pattern compiled. */
 export interface RewriteRules {

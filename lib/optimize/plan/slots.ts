@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/cookies';
+import { digest } from '@/lib/cache/request/cookies';
 import type { Element } from '@/lib/optimize/html/elements';
 import type { Outline } from '@/lib/optimize/html/outline';
 import type { Kit } from './plan';

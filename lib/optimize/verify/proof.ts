@@ -1,4 +1,4 @@
-import { type ViewportName, viewportSchema } from '@/lib/contracts/optimization';
+import { type ViewportName, viewportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { Page } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { decode, shown, shownWithMarks } from './pictures';

@@ -8,8 +8,8 @@ import type {
   PageScreenshotOptions,
 } from 'playwright-core';
 import { z } from 'zod';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import type { ViewportName } from '@/lib/contracts/optimization';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import type { ViewportName } from '@/lib/contracts/optimizer/optimization';
 import type { Page } from '@/lib/optimize/html/outline';
 import {
   definedNames,

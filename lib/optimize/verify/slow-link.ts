@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isCompressible } from '@/lib/cache/kinds';
+import { isCompressible } from '@/lib/cache/http/kinds';
 import { makeForms } from '@/lib/store/bodies';
 import type { Resource } from './resources';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Route } from 'playwright-core';
-import { fieldValue } from '@/lib/cache/fields';
+import { fieldValue } from '@/lib/cache/http/fields';
 import { addressOf } from '@/lib/optimize/html/addresses';
 import type { Page } from '@/lib/optimize/html/outline';
 import { isAnalytics } from './guard';

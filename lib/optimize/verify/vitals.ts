@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Vitals } from '@/lib/contracts/page-audit';
+import type { Vitals } from '@/lib/contracts/optimizer/page-audit';
 import type { Page } from '@/lib/optimize/html/outline';
 import { readToEnd, type Stage, Tab } from './render';
 import { SlowLink } from './slow-link';

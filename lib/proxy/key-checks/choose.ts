@@ -1,15 +1,15 @@
-import { cookieName, cookiePairs, roleOf } from '@/lib/cache/cookies';
+import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { EntryHead } from '@/lib/cache/entry';
-import { type Fields, fieldLines } from '@/lib/cache/fields';
-import type { Lookup } from '@/lib/cache/request';
-import { judgeTarget } from '@/lib/cache/target';
-import { namesOf } from '@/lib/cache/vary';
-import type { Reason } from '@/lib/contracts/reasons';
-import { parseAddress } from '@/lib/contracts/url';
+import { type Fields, fieldLines } from '@/lib/cache/http/fields';
+import type { Lookup } from '@/lib/cache/request/key';
+import { judgeTarget } from '@/lib/cache/request/target';
+import { namesOf } from '@/lib/cache/http/vary';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { parseAddress } from '@/lib/contracts/text/url';
 import { cookieInputs, headerInputs, type Input, isCommonHeader } from '@/lib/key-checks/inputs';
 import { type Check, Sampler } from '@/lib/key-checks/sampler';
-import type { Asked } from '@/lib/proxy/exchange';
-import type { Site } from '@/lib/proxy/site';
+import type { Asked } from '@/lib/proxy/request/exchange';
+import type { Site } from '@/lib/proxy/sites/site';
 
 /** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
 export type Detour =

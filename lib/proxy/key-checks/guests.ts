@@ -1,16 +1,16 @@
 import { createHmac } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { cookieName } from '@/lib/cache/cookies';
+import { cookieName } from '@/lib/cache/request/cookies';
 import type { Entry } from '@/lib/cache/entry';
-import { fieldValue, type RequestHeaders, tokens } from '@/lib/cache/fields';
-import { unsharedCookies } from '@/lib/cache/response';
-import type { Observation } from '@/lib/contracts/key-checks';
+import { fieldValue, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
+import { unsharedCookies } from '@/lib/cache/response/storable';
+import type { Observation } from '@/lib/contracts/cache/key-checks';
 import { differences, Noise } from '@/lib/key-checks/compare';
 import { type Outline, outlineOf, type Render, RESPONSE_PLACES } from '@/lib/key-checks/outline';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
-import { collect } from '@/lib/proxy/collect';
-import { discard, type OriginClient, type OriginReply } from '@/lib/proxy/origin';
-import type { Site } from '@/lib/proxy/site';
+import { collect } from '@/lib/proxy/origin/collect';
+import { discard, type OriginClient, type OriginReply } from '@/lib/proxy/origin/client';
+import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
 
 export const MAX_COMPARED_BYTES = 2 * 1024 * 1024;

@@ -1,17 +1,17 @@
-import { USER_AGENTS } from '@/lib/cache/devices';
-import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/fields';
-import { isHtml } from '@/lib/cache/kinds';
-import { judgeResponse } from '@/lib/cache/response';
-import { varyNames } from '@/lib/cache/vary';
-import type { ProbeCommand, Probed } from '@/lib/contracts/key-checks';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
+import { isHtml } from '@/lib/cache/http/kinds';
+import { judgeResponse } from '@/lib/cache/response/storable';
+import { varyNames } from '@/lib/cache/http/vary';
+import type { ProbeCommand, Probed } from '@/lib/contracts/cache/key-checks';
 import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
 import { CONFIRMATIONS } from '@/lib/key-checks/search';
 import type { Context } from '@/lib/proxy/context';
-import { describeReply } from '@/lib/proxy/fill';
-import { requestFor } from '@/lib/proxy/inspect';
-import { judgeVisit } from '@/lib/proxy/serve';
-import type { Site } from '@/lib/proxy/site';
+import { describeReply } from '@/lib/proxy/fill/fill';
+import { requestFor } from '@/lib/proxy/endpoints/inspect';
+import { judgeVisit } from '@/lib/proxy/pipeline/serve';
+import type { Site } from '@/lib/proxy/sites/site';
 import { fetchWhole, Guests, Incomparable, observationOf } from './guests';
 
 /** What CDNs and servers' geolocation modules send, and shops read. */

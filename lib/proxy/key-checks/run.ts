@@ -1,22 +1,22 @@
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { Entry } from '@/lib/cache/entry';
-import { judgeRequest, type Lookup } from '@/lib/cache/request';
-import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response';
-import { varyNames } from '@/lib/cache/vary';
+import { judgeRequest, type Lookup } from '@/lib/cache/request/key';
+import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response/storable';
+import { varyNames } from '@/lib/cache/http/vary';
 import { withInputs, withoutInputs } from '@/lib/key-checks/inputs';
 import type { Render } from '@/lib/key-checks/outline';
 import type { Check } from '@/lib/key-checks/sampler';
-import { isIncomplete } from '@/lib/proxy/build-entry';
-import type { Asked, Exchange } from '@/lib/proxy/exchange';
-import { describeReply } from '@/lib/proxy/fill';
-import { find } from '@/lib/proxy/find';
-import { deliverRelayed } from '@/lib/proxy/fragments/relayed';
-import { widenCopies } from '@/lib/proxy/keep';
-import { optimizeUncached } from '@/lib/proxy/optimize-uncached';
-import type { OriginReply } from '@/lib/proxy/origin';
-import type { Review } from '@/lib/proxy/pass';
-import type { Report } from '@/lib/proxy/report';
-import { forVisitor } from '@/lib/proxy/unshared';
+import { isIncomplete } from '@/lib/proxy/fill/build-entry';
+import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
+import { describeReply } from '@/lib/proxy/fill/fill';
+import { find } from '@/lib/proxy/entries/find';
+import { deliverRelayed } from '@/lib/proxy/esi/relayed';
+import { widenCopies } from '@/lib/proxy/entries/save';
+import { optimizeUncached } from '@/lib/proxy/optimize/uncached-pages';
+import type { OriginReply } from '@/lib/proxy/origin/client';
+import type { Review } from '@/lib/proxy/pipeline/pass';
+import type { Report } from '@/lib/proxy/respond/cache-status';
+import { forVisitor } from '@/lib/proxy/pipeline/uncacheable';
 import { fetchWhole, Guests, Incomparable, MAX_COMPARED_BYTES, observationOf, renderOf } from './guests';
 
 /** A visitor whose copy is at hand waits no longer than this for a check, unless the page is always slow. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import { compileRanges } from '@/lib/runtime/addresses';
-import { sameSecret } from '@/lib/runtime/secrets';
-import type { ProcessStatus } from '@/lib/runtime/supervisor';
+import { compileRanges } from '@/lib/runtime/network/addresses';
+import { sameSecret } from '@/lib/runtime/secrets/secrets';
+import type { ProcessStatus } from '@/lib/runtime/supervisor/supervisor';
 import type { Answer, Metric, Topic } from './protocol';
 
 export interface Watched {

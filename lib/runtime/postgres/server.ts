@@ -3,8 +3,8 @@ import { appendFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort } from '@/lib/runtime/ports';
-import { endOf, type Launched, type Service, stopProcess } from '@/lib/runtime/service';
+import { freePort } from '@/lib/runtime/network/ports';
+import { endOf, type Launched, type Service, stopProcess } from '@/lib/runtime/supervisor/service';
 import { type Cluster, DATABASE_USER, type Home, POSTGRES_ENV, prepareCluster } from './cluster';
 import { readPostmaster, stopLeftover } from './leftover';
 

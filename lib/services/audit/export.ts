@@ -1,5 +1,5 @@
-import type { AuditFilter } from '@/lib/contracts/audit';
-import { ProblemError } from '@/lib/contracts/problem';
+import type { AuditFilter } from '@/lib/contracts/access/audit';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { ServiceContext } from '@/lib/services/context';
 import { authorizeAudit, readAudit } from './read';
 

@@ -1,5 +1,5 @@
-import type { AuditEntry, AuditQuery } from '@/lib/contracts/audit';
-import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
+import type { AuditEntry, AuditQuery } from '@/lib/contracts/access/audit';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { ServiceContext } from '@/lib/services/context';
 import { authorizeAudit, readAudit } from './read';
 

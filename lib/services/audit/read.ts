@@ -1,4 +1,4 @@
-import type { AuditEntry, AuditFilter } from '@/lib/contracts/audit';
+import type { AuditEntry, AuditFilter } from '@/lib/contracts/access/audit';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

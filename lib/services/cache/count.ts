@@ -5,8 +5,8 @@ import {
   type PurgePreview,
   purgePreviewSchema,
   tallySchema,
-} from '@/lib/contracts/cache-browser';
-import type { PurgeRequest } from '@/lib/contracts/purge';
+} from '@/lib/contracts/cache/browser';
+import type { PurgeRequest } from '@/lib/contracts/cache/purge';
 import { planPurge } from '@/lib/purge/plan';
 import type { ServiceContext } from '@/lib/services/context';
 import { askProxy } from '@/lib/services/proxy/ask';

@@ -1,5 +1,5 @@
-import type { CacheFilter } from '@/lib/contracts/cache-browser';
-import { ProblemError } from '@/lib/contracts/problem';
+import type { CacheFilter } from '@/lib/contracts/cache/browser';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { listCache } from './list';

@@ -1,15 +1,15 @@
-import { deviceClass } from '@/lib/cache/devices';
+import { deviceClass } from '@/lib/cache/request/devices';
 import {
   INSPECT_PATH,
   type Inspection,
   type InspectRequest,
   verdictSchema,
-} from '@/lib/contracts/inspection';
-import { invalidFields } from '@/lib/contracts/problem';
-import { reasonInfo } from '@/lib/contracts/reasons';
+} from '@/lib/contracts/cache/inspection';
+import { invalidFields } from '@/lib/contracts/api/problem';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import { fieldsByKey } from '@/lib/contracts/settings/schema';
-import { withoutInvisible } from '@/lib/contracts/typed-text';
-import { hostName } from '@/lib/contracts/url';
+import { withoutInvisible } from '@/lib/contracts/text/typed-text';
+import { hostName } from '@/lib/contracts/text/url';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import type { ServiceContext } from '@/lib/services/context';
 import { presentJob } from '@/lib/services/optimization/rows';

@@ -1,4 +1,4 @@
-import type { Target } from '@/lib/contracts/downstream';
+import type { Target } from '@/lib/contracts/sites/downstream';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -1,4 +1,4 @@
-import type { TargetList } from '@/lib/contracts/downstream';
+import type { TargetList } from '@/lib/contracts/sites/downstream';
 import { sqlOf } from '@/lib/db/client';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';

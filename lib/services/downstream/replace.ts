@@ -1,4 +1,4 @@
-import type { Target, TargetInput } from '@/lib/contracts/downstream';
+import type { Target, TargetInput } from '@/lib/contracts/sites/downstream';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -3,9 +3,9 @@ import {
   type TargetInput,
   targetKindSchema,
   targetOptionsSchema,
-} from '@/lib/contracts/downstream';
-import { isPlainId } from '@/lib/contracts/ids';
-import { ProblemError } from '@/lib/contracts/problem';
+} from '@/lib/contracts/sites/downstream';
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { DownstreamTarget } from '@/lib/db/generated/client';
 import { firstOutbox, outboxSchema, type SiteName, type Step } from '@/lib/downstream/outbox';

@@ -1,4 +1,4 @@
-import type { TargetTest } from '@/lib/contracts/downstream';
+import type { TargetTest } from '@/lib/contracts/sites/downstream';
 import { sendStep, testStep } from '@/lib/downstream/send';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

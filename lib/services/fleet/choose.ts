@@ -1,4 +1,4 @@
-import { invalidFields } from '@/lib/contracts/problem';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import {

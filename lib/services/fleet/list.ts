@@ -1,6 +1,6 @@
-import type { FleetQuery, FleetSite } from '@/lib/contracts/fleet';
-import { hitRatioOf, requestsOf, viewFleet } from '@/lib/contracts/fleet-view';
-import type { Page } from '@/lib/contracts/paging';
+import type { FleetQuery, FleetSite } from '@/lib/contracts/sites/fleet';
+import { hitRatioOf, requestsOf, viewFleet } from '@/lib/contracts/sites/fleet-view';
+import type { Page } from '@/lib/contracts/api/paging';
 import { sqlOf } from '@/lib/db/client';
 import { type ServiceContext, visibleSites } from '@/lib/services/context';
 import { presentSite } from '@/lib/services/site/rows';

@@ -1,4 +1,4 @@
-import type { BulkGroup } from '@/lib/contracts/fleet';
+import type { BulkGroup } from '@/lib/contracts/sites/fleet';
 import { auditEach, type ServiceContext } from '@/lib/services/context';
 import { chooseSites } from './choose';
 

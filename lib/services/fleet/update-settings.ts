@@ -1,5 +1,5 @@
-import type { BulkChange, BulkSettings } from '@/lib/contracts/fleet';
-import { invalidFields } from '@/lib/contracts/problem';
+import type { BulkChange, BulkSettings } from '@/lib/contracts/sites/fleet';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import { patchLayer } from '@/lib/contracts/settings/resolve';
 import {
   settingFields,

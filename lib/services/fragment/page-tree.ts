@@ -1,6 +1,6 @@
 import { Parser } from 'htmlparser2';
-import { digest } from '@/lib/cache/cookies';
-import { ProblemError } from '@/lib/contracts/problem';
+import { digest } from '@/lib/cache/request/cookies';
+import { ProblemError } from '@/lib/contracts/api/problem';
 
 /** An element, as far as a refresh could change it. */
 export interface PageNode {

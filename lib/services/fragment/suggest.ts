@@ -1,15 +1,15 @@
-import { BYPASS_COOKIE, cookieName, cookiePairs, judgeCookies } from '@/lib/cache/cookies';
+import { BYPASS_COOKIE, cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
 import { compileRules, type Rules } from '@/lib/cache/rules';
-import { ProblemError } from '@/lib/contracts/problem';
-import { reasonInfo } from '@/lib/contracts/reasons';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import {
   COMPARE_PATH,
   comparedSchema,
   type Sample,
   type Suggestions,
   type SuggestRequest,
-} from '@/lib/contracts/suggestions';
-import { readable } from '@/lib/contracts/url';
+} from '@/lib/contracts/cache/suggestions';
+import { readable } from '@/lib/contracts/text/url';
 import { decodeText, encodingOfMark, encodingOfType } from '@/lib/optimize/html/charset';
 import { targetOf } from '@/lib/services/cache/inspect';
 import type { ServiceContext } from '@/lib/services/context';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { fieldValue } from '@/lib/cache/fields';
-import { ARRIVAL_PATH, type ArrivalCheck, arrivalSchema } from '@/lib/contracts/go-live';
-import { controlToken, unseal } from '@/lib/runtime/secrets';
+import { fieldValue } from '@/lib/cache/http/fields';
+import { ARRIVAL_PATH, type ArrivalCheck, arrivalSchema } from '@/lib/contracts/sites/go-live';
+import { controlToken, unseal } from '@/lib/runtime/secrets/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { explainFailure, fetchFromOrigin, type OriginResponse } from '@/lib/services/origin/fetch';
 import { requireSite } from '@/lib/services/site/rows';

@@ -1,5 +1,5 @@
-import type { GoLiveGuide } from '@/lib/contracts/go-live';
-import { hostName } from '@/lib/contracts/url';
+import type { GoLiveGuide } from '@/lib/contracts/sites/go-live';
+import { hostName } from '@/lib/contracts/text/url';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import type { ServiceContext } from '@/lib/services/context';
 import { proxyAddresses } from '@/lib/services/proxy/ask';

@@ -1,5 +1,5 @@
-import { ProblemError } from '@/lib/contracts/problem';
-import { hostName } from '@/lib/contracts/url';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { hostName } from '@/lib/contracts/text/url';
 
 export interface Front {
   id: string;

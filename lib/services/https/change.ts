@@ -5,11 +5,11 @@ import {
   type ChangedHttps,
   DEFAULT_ACME_DIRECTORY,
   type Upload,
-} from '@/lib/contracts/https';
-import { ProblemError } from '@/lib/contracts/problem';
+} from '@/lib/contracts/sites/https';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { Site } from '@/lib/db/generated/client';
-import { seal } from '@/lib/runtime/secrets';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

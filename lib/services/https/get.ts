@@ -1,11 +1,11 @@
 import { X509Certificate } from 'node:crypto';
 import { covers, namesOf } from '@/lib/certificates/pem';
-import type { CertificateFailure } from '@/lib/contracts/certificate-failures';
-import { DEFAULT_ACME_DIRECTORY, type Https } from '@/lib/contracts/https';
+import type { CertificateFailure } from '@/lib/contracts/reasons/certificates';
+import { DEFAULT_ACME_DIRECTORY, type Https } from '@/lib/contracts/sites/https';
 import { sqlOf } from '@/lib/db/client';
 import type { Certificate } from '@/lib/db/generated/client';
 import { LIVE_SECONDS } from '@/lib/purge/log';
-import { unseal } from '@/lib/runtime/secrets';
+import { unseal } from '@/lib/runtime/secrets/secrets';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';

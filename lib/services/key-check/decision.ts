@@ -1,7 +1,7 @@
 import type { Rules } from '@/lib/cache/rules';
-import type { Override } from '@/lib/contracts/key-checks';
-import type { Decision, KeyVerdict } from '@/lib/contracts/key-verdicts';
-import { compilePatterns } from '@/lib/contracts/patterns';
+import type { Override } from '@/lib/contracts/cache/key-checks';
+import type { Decision, KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { fieldsByKey } from '@/lib/contracts/settings/schema';
 
 type Listing = [effect: Override, setting: string];

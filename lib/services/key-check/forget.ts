@@ -1,5 +1,5 @@
-import type { InputName } from '@/lib/contracts/key-checks';
-import type { Confirmation } from '@/lib/contracts/purge';
+import type { InputName } from '@/lib/contracts/cache/key-checks';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -1,4 +1,4 @@
-import type { KeyChecks } from '@/lib/contracts/key-verdicts';
+import type { KeyChecks } from '@/lib/contracts/cache/key-verdicts';
 import { sqlOf } from '@/lib/db/client';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';

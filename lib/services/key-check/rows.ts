@@ -6,10 +6,10 @@ import {
   MAX_VERDICTS,
   type Override,
   overrideSchema,
-} from '@/lib/contracts/key-checks';
-import type { KeyVerdict, ProbeStatus } from '@/lib/contracts/key-verdicts';
-import { ProblemError } from '@/lib/contracts/problem';
-import { reasonInfo } from '@/lib/contracts/reasons';
+} from '@/lib/contracts/cache/key-checks';
+import type { KeyVerdict, ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import type { Transaction } from '@/lib/db/client';
 import type { KeyProbe, Site, KeyVerdict as VerdictRow } from '@/lib/db/generated/client';
 import { globalDefaults, ruledSiteOf } from '@/lib/services/site/rows';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MAX_VALUES, MAX_VERDICT_PAGES } from '@/lib/contracts/key-checks';
+import { MAX_VALUES, MAX_VERDICT_PAGES } from '@/lib/contracts/cache/key-checks';
 import { type Evidence, whyOf } from './why';
 
 const pages = (count: number) => Array.from({ length: count }, (_, index) => `/${index}`);

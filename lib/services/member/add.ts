@@ -1,4 +1,4 @@
-import type { InvitedUser, NewMember } from '@/lib/contracts/user';
+import type { InvitedUser, NewMember } from '@/lib/contracts/access/user';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { createUser } from '@/lib/services/user/create';

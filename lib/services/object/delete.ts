@@ -1,5 +1,5 @@
-import { objectKeySchema, type ObjectsDeleted } from '@/lib/contracts/object';
-import { parseInput } from '@/lib/contracts/problem';
+import { objectKeySchema, type ObjectsDeleted } from '@/lib/contracts/cache/object';
+import { parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { lockObjects } from '@/lib/objects/upkeep';
 import { audit, type ServiceContext } from '@/lib/services/context';

@@ -1,5 +1,5 @@
-import { type ObjectInput, objectKeySchema, objectLimits, type ObjectReceipt } from '@/lib/contracts/object';
-import { invalidFields, parseInput } from '@/lib/contracts/problem';
+import { type ObjectInput, objectKeySchema, objectLimits, type ObjectReceipt } from '@/lib/contracts/cache/object';
+import { invalidFields, parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { purgesSince } from '@/lib/objects/purges';
 import { lockObjects, makeRoom } from '@/lib/objects/upkeep';

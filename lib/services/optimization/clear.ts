@@ -1,4 +1,4 @@
-import type { JobChoice, JobsChanged } from '@/lib/contracts/optimization';
+import type { JobChoice, JobsChanged } from '@/lib/contracts/optimizer/optimization';
 import { resultFlags } from '@/lib/optimize/plan/plan';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';

@@ -1,8 +1,8 @@
 import { compileRules } from '@/lib/cache/rules';
-import { judgeTarget } from '@/lib/cache/target';
-import type { AuditRequest, PageAudit } from '@/lib/contracts/page-audit';
-import { invalidFields, ProblemError } from '@/lib/contracts/problem';
-import { reasons } from '@/lib/contracts/reasons';
+import { judgeTarget } from '@/lib/cache/request/target';
+import type { AuditRequest, PageAudit } from '@/lib/contracts/optimizer/page-audit';
+import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
+import { reasons } from '@/lib/contracts/reasons/cache';
 import { sqlOf } from '@/lib/db/client';
 import { wakeWorkers } from '@/lib/jobs/wake';
 import { targetOf } from '@/lib/services/cache/inspect';

@@ -1,5 +1,5 @@
-import { isPlainId } from '@/lib/contracts/ids';
-import { ProblemError } from '@/lib/contracts/problem';
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

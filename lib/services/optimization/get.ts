@@ -1,5 +1,5 @@
-import type { OptimizationStatus } from '@/lib/contracts/optimization';
-import { enabledSteps, levelOf } from '@/lib/contracts/optimizer-steps';
+import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
+import { enabledSteps, levelOf } from '@/lib/contracts/optimizer/steps';
 import { sqlOf } from '@/lib/db/client';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';

@@ -1,8 +1,8 @@
-import { type PageAudit, pageAuditSchema, PREVIEW_PARAMETER } from '@/lib/contracts/page-audit';
-import type { Page } from '@/lib/contracts/paging';
+import { type PageAudit, pageAuditSchema, PREVIEW_PARAMETER } from '@/lib/contracts/optimizer/page-audit';
+import type { Page } from '@/lib/contracts/api/paging';
 import type { PageAudit as Row, Site } from '@/lib/db/generated/client';
 import { previewToken } from '@/lib/optimize/plan/preview';
-import { fileSigner } from '@/lib/runtime/secrets';
+import { fileSigner } from '@/lib/runtime/secrets/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

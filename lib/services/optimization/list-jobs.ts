@@ -1,6 +1,6 @@
-import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimization';
-import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
-import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/contracts/url';
+import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
+import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/contracts/text/url';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { escapeLike } from '@/lib/text/sql';

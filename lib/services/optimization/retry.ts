@@ -1,4 +1,4 @@
-import type { JobChoice, JobsChanged } from '@/lib/contracts/optimization';
+import type { JobChoice, JobsChanged } from '@/lib/contracts/optimizer/optimization';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { chosenJobs } from './rows';

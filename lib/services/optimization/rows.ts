@@ -1,8 +1,8 @@
 import { compileRules } from '@/lib/cache/rules';
-import { judgeTarget } from '@/lib/cache/target';
-import { type JobChoice, jobSchema, type OptimizationJob } from '@/lib/contracts/optimization';
-import { invalidFields } from '@/lib/contracts/problem';
-import { joinTarget, parseAddress } from '@/lib/contracts/url';
+import { judgeTarget } from '@/lib/cache/request/target';
+import { type JobChoice, jobSchema, type OptimizationJob } from '@/lib/contracts/optimizer/optimization';
+import { invalidFields } from '@/lib/contracts/api/problem';
+import { joinTarget, parseAddress } from '@/lib/contracts/text/url';
 import type { Transaction } from '@/lib/db/client';
 import type { OptimizationJob as Row, Prisma, Site } from '@/lib/db/generated/client';
 import { globalDefaults, ruledSiteOf } from '@/lib/services/site/rows';

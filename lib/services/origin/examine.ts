@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { type PresetName, presets } from '@/lib/contracts/settings/presets';
-import type { OriginFinding } from '@/lib/contracts/site';
+import type { OriginFinding } from '@/lib/contracts/sites/site';
 import { detectPreset } from './detect';
 import { advice, checkOf, homeNotes } from './explain';
 import { readMarkup } from './markup';

@@ -1,8 +1,8 @@
-import { fieldValue } from '@/lib/cache/fields';
+import { fieldValue } from '@/lib/cache/http/fields';
 import type { Rules } from '@/lib/cache/rules';
-import { type Reason, reasonInfo } from '@/lib/contracts/reasons';
+import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
 import { settingFields } from '@/lib/contracts/settings/schema';
-import type { OriginCheck } from '@/lib/contracts/site';
+import type { OriginCheck } from '@/lib/contracts/sites/site';
 import { cookiesSet, refusalOf, unknownParameters } from './judge';
 import { type Hop, locationOf, type Sample, targetOf, urlOf } from './sample';
 

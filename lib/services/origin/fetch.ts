@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { type IncomingMessage, type OutgoingHttpHeaders, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { USER_AGENTS } from '@/lib/cache/devices';
-import type { Fields } from '@/lib/cache/fields';
-import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/shared-request';
-import type { Origin } from '@/lib/contracts/site';
-import { type OriginTrust, tlsOptions } from '@/lib/runtime/origin-tls';
-import { failureWords, readStart } from '@/lib/runtime/outbound';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import type { Fields } from '@/lib/cache/http/fields';
+import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/request/shared-request';
+import type { Origin } from '@/lib/contracts/sites/site';
+import { type OriginTrust, tlsOptions } from '@/lib/runtime/network/origin-tls';
+import { failureWords, readStart } from '@/lib/runtime/network/outbound';
 
 const TIMEOUT_SECONDS = 4;
 const MAX_BODY_BYTES = 512 * 1024;

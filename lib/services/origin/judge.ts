@@ -1,12 +1,12 @@
-import { cookieName } from '@/lib/cache/cookies';
-import { mediaType } from '@/lib/cache/fields';
-import { declaredFlags } from '@/lib/cache/flags';
-import { kindOf } from '@/lib/cache/kinds';
-import { judgeRequest } from '@/lib/cache/request';
-import { judgeResponse, unsharedCookies } from '@/lib/cache/response';
+import { cookieName } from '@/lib/cache/request/cookies';
+import { mediaType } from '@/lib/cache/http/fields';
+import { declaredFlags } from '@/lib/cache/flags/flags';
+import { kindOf } from '@/lib/cache/http/kinds';
+import { judgeRequest } from '@/lib/cache/request/key';
+import { judgeResponse, unsharedCookies } from '@/lib/cache/response/storable';
 import type { Rules } from '@/lib/cache/rules';
-import type { Reason } from '@/lib/contracts/reasons';
-import { pairName, splitTarget } from '@/lib/contracts/url';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { pairName, splitTarget } from '@/lib/contracts/text/url';
 import type { Sample } from './sample';
 
 /** Why the proxy's own rules would not store this URL for a visitor with no cookies. */

@@ -1,10 +1,10 @@
-import { roleOf } from '@/lib/cache/cookies';
-import { originPolicy } from '@/lib/cache/directives';
+import { roleOf } from '@/lib/cache/request/cookies';
+import { originPolicy } from '@/lib/cache/http/directives';
 import type { Rules } from '@/lib/cache/rules';
-import { compilePatterns } from '@/lib/contracts/patterns';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { loadBalancerCookies, scriptCookies } from '@/lib/contracts/settings/known-names';
 import { type PresetName, presets } from '@/lib/contracts/settings/presets';
-import type { Remedy } from '@/lib/contracts/site';
+import type { Remedy } from '@/lib/contracts/sites/site';
 import { cookiesSet, refusalOf, unknownParameters } from './judge';
 import type { Sample } from './sample';
 

@@ -1,7 +1,7 @@
-import { fieldValue } from '@/lib/cache/fields';
+import { fieldValue } from '@/lib/cache/http/fields';
 import type { Rules } from '@/lib/cache/rules';
-import { judgeTarget } from '@/lib/cache/target';
-import type { OriginCheck } from '@/lib/contracts/site';
+import { judgeTarget } from '@/lib/cache/request/target';
+import type { OriginCheck } from '@/lib/contracts/sites/site';
 import { explainFailure, type OriginResponse } from './fetch';
 import type { Markup } from './markup';
 

@@ -1,8 +1,8 @@
 import { compileRules } from '@/lib/cache/rules';
 import { readAuthorities } from '@/lib/certificates/pem';
-import type { OriginFinding, OriginTestRequest } from '@/lib/contracts/site';
-import { hostName } from '@/lib/contracts/url';
-import { unseal } from '@/lib/runtime/secrets';
+import type { OriginFinding, OriginTestRequest } from '@/lib/contracts/sites/site';
+import { hostName } from '@/lib/contracts/text/url';
+import { unseal } from '@/lib/runtime/secrets/secrets';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 import { patched } from '@/lib/services/settings/apply';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';

@@ -1,10 +1,10 @@
-import { ProblemError } from '@/lib/contracts/problem';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import { LONG_TRANSACTION } from '@/lib/jobs/transact';
 import { wakeWorkers } from '@/lib/jobs/wake';
-import { ensureQueue } from '@/lib/preload/requeue';
-import { recordSample } from '@/lib/preload/samples';
+import { ensureQueue } from '@/lib/preload/queue/requeue';
+import { recordSample } from '@/lib/preload/queue/samples';
 import type { Sql } from '@/lib/purge/log';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

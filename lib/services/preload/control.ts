@@ -1,6 +1,6 @@
-import type { PreloadRequest, PreloadStatus } from '@/lib/contracts/preload';
-import { ProblemError } from '@/lib/contracts/problem';
-import { dropQueued, queueFullPreload, requeueWhere, runForOperator } from '@/lib/preload/requeue';
+import type { PreloadRequest, PreloadStatus } from '@/lib/contracts/jobs/preload';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { dropQueued, queueFullPreload, requeueWhere, runForOperator } from '@/lib/preload/queue/requeue';
 import type { Sql } from '@/lib/purge/log';
 import type { ServiceContext } from '@/lib/services/context';
 import { changeQueue, requirePreloadable } from './change-queue';

@@ -6,10 +6,10 @@ import {
   type PreloadStatus,
   sourceReportSchema,
   type UrlState,
-} from '@/lib/contracts/preload';
+} from '@/lib/contracts/jobs/preload';
 import { sqlOf } from '@/lib/db/client';
 import { inDevelopment, loadSite } from '@/lib/jobs/site';
-import { paceSchema } from '@/lib/preload/pace';
+import { paceSchema } from '@/lib/preload/warming/pace';
 import { preloadsAutomatically } from '@/lib/preload/site';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';

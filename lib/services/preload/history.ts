@@ -1,4 +1,4 @@
-import type { HistoryRange, PreloadHistory } from '@/lib/contracts/preload';
+import type { HistoryRange, PreloadHistory } from '@/lib/contracts/jobs/preload';
 import { sqlOf } from '@/lib/db/client';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

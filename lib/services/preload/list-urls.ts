@@ -1,10 +1,10 @@
-import { type Page, serialCursor, toPage } from '@/lib/contracts/paging';
-import { type PreloadUrl, preloadUrlSchema, type UrlQuery } from '@/lib/contracts/preload';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
+import { type PreloadUrl, preloadUrlSchema, type UrlQuery } from '@/lib/contracts/jobs/preload';
 
-import { joinTarget, parseAddress, readable } from '@/lib/contracts/url';
+import { joinTarget, parseAddress, readable } from '@/lib/contracts/text/url';
 import { sqlOf } from '@/lib/db/client';
 import type { PreloadUrl as Row } from '@/lib/db/generated/client';
-import { visitsOf } from '@/lib/preload/table';
+import { visitsOf } from '@/lib/preload/queue/table';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { escapeLike, storable } from '@/lib/text/sql';

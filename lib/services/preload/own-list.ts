@@ -1,10 +1,10 @@
-import type { ListResult } from '@/lib/contracts/preload';
-import { invalidFields } from '@/lib/contracts/problem';
+import type { ListResult } from '@/lib/contracts/jobs/preload';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import { loadSite } from '@/lib/jobs/site';
-import { addUrls, type FoundUrl } from '@/lib/preload/add-urls';
-import { compileJudge } from '@/lib/preload/judge';
-import { runForOperator } from '@/lib/preload/requeue';
-import { readUrlList, type UrlList } from '@/lib/preload/url-list';
+import { addUrls, type FoundUrl } from '@/lib/preload/queue/add-urls';
+import { compileJudge } from '@/lib/preload/discovery/judge';
+import { runForOperator } from '@/lib/preload/queue/requeue';
+import { readUrlList, type UrlList } from '@/lib/preload/discovery/url-list';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { type Bytes, FileError } from '@/lib/text/decode';

@@ -1,9 +1,9 @@
 import { request } from 'undici';
 import type { z } from 'zod';
-import { invalidFields, ProblemError } from '@/lib/contracts/problem';
+import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { liveProxies } from '@/lib/jobs/proxies';
-import { controlToken } from '@/lib/runtime/secrets';
+import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { causeOf } from '@/lib/runtime/start-error';
 import type { ServiceContext } from '@/lib/services/context';
 

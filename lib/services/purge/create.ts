@@ -1,4 +1,4 @@
-import type { Confirmation, FleetPurgeRequest, PurgeRequest } from '@/lib/contracts/purge';
+import type { Confirmation, FleetPurgeRequest, PurgeRequest } from '@/lib/contracts/cache/purge';
 import { sqlOf } from '@/lib/db/client';
 import { advanceLog, awaitProxies, INSERT_PURGES } from '@/lib/purge/log';
 import { planFleetPurge, type PlannedPurge, planPurge } from '@/lib/purge/plan';

@@ -1,6 +1,6 @@
-import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/paging';
+import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/api/paging';
 
-import { type PurgeRecord, purgeRecordSchema } from '@/lib/contracts/site';
+import { type PurgeRecord, purgeRecordSchema } from '@/lib/contracts/sites/site';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { ProblemError } from '@/lib/contracts/problem';
-import { seal, unseal } from '@/lib/runtime/secrets';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

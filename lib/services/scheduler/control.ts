@@ -1,4 +1,4 @@
-import type { Task } from '@/lib/contracts/scheduler';
+import type { Task } from '@/lib/contracts/jobs/scheduler';
 import { sqlOf } from '@/lib/db/client';
 import type { ScheduledTask } from '@/lib/db/generated/client';
 import { wakeWorkers } from '@/lib/jobs/wake';

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { isPlainId } from '@/lib/contracts/ids';
-import { invalidFields, ProblemError } from '@/lib/contracts/problem';
-import { can } from '@/lib/contracts/roles';
-import type { NewSchedule, Task } from '@/lib/contracts/scheduler';
-import { builtInTasks, scheduleActions } from '@/lib/contracts/task-kinds';
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
+import { can } from '@/lib/contracts/access/roles';
+import type { NewSchedule, Task } from '@/lib/contracts/jobs/scheduler';
+import { builtInTasks, scheduleActions } from '@/lib/contracts/jobs/task-kinds';
 import type { Transaction } from '@/lib/db/client';
 import { readWhen } from '@/lib/scheduler/cron';
 import { audit, authorize, authorizeSomewhere, type ServiceContext } from '@/lib/services/context';

@@ -1,5 +1,5 @@
-import { ProblemError } from '@/lib/contracts/problem';
-import type { Task } from '@/lib/contracts/scheduler';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import type { Task } from '@/lib/contracts/jobs/scheduler';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { presentTask, requireTask } from './rows';
 

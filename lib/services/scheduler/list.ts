@@ -1,4 +1,4 @@
-import type { TaskList } from '@/lib/contracts/scheduler';
+import type { TaskList } from '@/lib/contracts/jobs/scheduler';
 import { sqlOf } from '@/lib/db/client';
 import { registerBuiltInTasks } from '@/lib/scheduler/due';
 import { liveWorkers } from '@/lib/scheduler/workers';

@@ -1,8 +1,8 @@
-import { isPlainId } from '@/lib/contracts/ids';
-import { ProblemError } from '@/lib/contracts/problem';
-import { can } from '@/lib/contracts/roles';
-import type { Task } from '@/lib/contracts/scheduler';
-import { builtInTasks, scheduleActions } from '@/lib/contracts/task-kinds';
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { ProblemError } from '@/lib/contracts/api/problem';
+import { can } from '@/lib/contracts/access/roles';
+import type { Task } from '@/lib/contracts/jobs/scheduler';
+import { builtInTasks, scheduleActions } from '@/lib/contracts/jobs/task-kinds';
 import type { Transaction } from '@/lib/db/client';
 import type { ScheduledTask } from '@/lib/db/generated/client';
 import { describeCron } from '@/lib/scheduler/cron';

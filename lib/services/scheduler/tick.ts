@@ -1,9 +1,9 @@
-import type { Tick } from '@/lib/contracts/scheduler';
+import type { Tick } from '@/lib/contracts/jobs/scheduler';
 import { sqlOf } from '@/lib/db/client';
 import { transact } from '@/lib/jobs/transact';
 import { wakeWorkers } from '@/lib/jobs/wake';
-import { recoverAbandoned } from '@/lib/preload/lease';
-import { queueExpired } from '@/lib/preload/upkeep';
+import { recoverAbandoned } from '@/lib/preload/queue/lease';
+import { queueExpired } from '@/lib/preload/queue/upkeep';
 import { markDueTasks, registerBuiltInTasks } from '@/lib/scheduler/due';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import { authorize, type ServiceContext } from '@/lib/services/context';

@@ -1,5 +1,5 @@
-import { invalidFields } from '@/lib/contracts/problem';
-import type { Confirmation } from '@/lib/contracts/purge';
+import { invalidFields } from '@/lib/contracts/api/problem';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import type { Difference } from '@/lib/contracts/settings/layers';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { changedFields, patchLayer, readLayer } from '@/lib/contracts/settings/resolve';

@@ -1,4 +1,4 @@
-import { type PageQuery, serialCursor, toPage } from '@/lib/contracts/paging';
+import { type PageQuery, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { History } from '@/lib/contracts/settings/layers';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite } from '@/lib/services/site/rows';

@@ -1,5 +1,5 @@
-import { isSerialId } from '@/lib/contracts/ids';
-import { ProblemError } from '@/lib/contracts/problem';
+import { isSerialId } from '@/lib/contracts/api/ids';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import { readLayer } from '@/lib/contracts/settings/resolve';
 import {
   settingFields,

@@ -1,4 +1,4 @@
-import { invalidFields } from '@/lib/contracts/problem';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import { PRESET_GUARDS } from '@/lib/contracts/settings/layers';
 import type { SettingsLayer } from '@/lib/contracts/settings/schema';
 import { commitChange } from '@/lib/services/change';

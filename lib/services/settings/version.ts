@@ -1,5 +1,5 @@
-import { digest } from '@/lib/cache/cookies';
-import { ProblemError } from '@/lib/contracts/problem';
+import { digest } from '@/lib/cache/request/cookies';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 
 /** An entity tag over all that the effective values come from. jsonb keeps keys in one order, so equal layers give equal tags. */

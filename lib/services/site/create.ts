@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { readAuthorities } from '@/lib/certificates/pem';
-import type { CreatedSite, NewSite } from '@/lib/contracts/site';
-import { seal } from '@/lib/runtime/secrets';
+import type { CreatedSite, NewSite } from '@/lib/contracts/sites/site';
+import { seal } from '@/lib/runtime/secrets/secrets';
 import { commitChange } from '@/lib/services/change';
 import { audit, authorize, type ServiceContext } from '@/lib/services/context';
 import { testOrigin } from '@/lib/services/origin/test';

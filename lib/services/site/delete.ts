@@ -1,4 +1,4 @@
-import type { Confirmation } from '@/lib/contracts/purge';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from './rows';

@@ -1,4 +1,4 @@
-import type { Site } from '@/lib/contracts/site';
+import type { Site } from '@/lib/contracts/sites/site';
 import type { ServiceContext } from '@/lib/services/context';
 import { presentSite, requireSite } from './rows';
 

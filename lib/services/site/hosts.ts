@@ -1,5 +1,5 @@
-import { invalidFields } from '@/lib/contracts/problem';
-import { hostName } from '@/lib/contracts/url';
+import { invalidFields } from '@/lib/contracts/api/problem';
+import { hostName } from '@/lib/contracts/text/url';
 import type { Transaction } from '@/lib/db/client';
 
 interface Hosts {

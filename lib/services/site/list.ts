@@ -1,6 +1,6 @@
-import { type Page, type PageQuery, toPage } from '@/lib/contracts/paging';
-import type { Outcome } from '@/lib/contracts/reasons';
-import type { ListedSite } from '@/lib/contracts/site';
+import { type Page, type PageQuery, toPage } from '@/lib/contracts/api/paging';
+import type { Outcome } from '@/lib/contracts/reasons/cache';
+import type { ListedSite } from '@/lib/contracts/sites/site';
 import { type ServiceContext, visibleSites } from '@/lib/services/context';
 import { periodOf } from '@/lib/stats/ranges';
 import { presentSite } from './rows';

@@ -1,4 +1,4 @@
-import type { SiteName } from '@/lib/contracts/site';
+import type { SiteName } from '@/lib/contracts/sites/site';
 import { type Permission, type ServiceContext, visibleSites } from '@/lib/services/context';
 
 /** For choosing a site on a screen, in order of name. */

@@ -1,9 +1,9 @@
-import { isPlainId } from '@/lib/contracts/ids';
-import { permissionsOn } from '@/lib/contracts/roles';
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { permissionsOn } from '@/lib/contracts/access/roles';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import type { Site } from '@/lib/contracts/site';
+import type { Site } from '@/lib/contracts/sites/site';
 import type { Transaction } from '@/lib/db/client';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import type { PurgeSite } from '@/lib/purge/plan';

@@ -1,4 +1,4 @@
-import type { ChangedSite } from '@/lib/contracts/site';
+import type { ChangedSite } from '@/lib/contracts/sites/site';
 import { commitChange, purgeEverything } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { presentSite, requireSite } from './rows';

@@ -1,6 +1,6 @@
 import { readAuthorities } from '@/lib/certificates/pem';
-import type { ChangedSite, SiteChange } from '@/lib/contracts/site';
-import { seal, unseal } from '@/lib/runtime/secrets';
+import type { ChangedSite, SiteChange } from '@/lib/contracts/sites/site';
+import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { commitChange, purgeEverything } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { claimHosts } from './hosts';

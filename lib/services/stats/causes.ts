@@ -1,9 +1,9 @@
-import { kindOfCause } from '@/lib/cache/causes';
-import { compilePatterns } from '@/lib/contracts/patterns';
-import { reasonInfo } from '@/lib/contracts/reasons';
+import { kindOfCause } from '@/lib/cache/explain/causes';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import type { Cause, MissedUrl } from '@/lib/contracts/stats';
-import { readable } from '@/lib/contracts/url';
+import type { Cause, MissedUrl } from '@/lib/contracts/sites/stats';
+import { readable } from '@/lib/contracts/text/url';
 import type { Sql } from '@/lib/purge/log';
 import type { Period } from '@/lib/stats/ranges';
 

@@ -1,4 +1,4 @@
-import type { StatsRange } from '@/lib/contracts/stats';
+import type { StatsRange } from '@/lib/contracts/sites/stats';
 import type { ServiceContext } from '@/lib/services/context';
 import { getRangeStats } from './get';
 

@@ -1,6 +1,6 @@
-import { reasonInfo } from '@/lib/contracts/reasons';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import type { Settings } from '@/lib/contracts/settings/schema';
-import type { RangeStats, ReasonCount, Stats, StatsRange } from '@/lib/contracts/stats';
+import type { RangeStats, ReasonCount, Stats, StatsRange } from '@/lib/contracts/sites/stats';
 import { sqlOf, type Transaction } from '@/lib/db/client';
 import type { ServiceContext } from '@/lib/services/context';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';

@@ -1,5 +1,5 @@
-import type { Outcome } from '@/lib/contracts/reasons';
-import type { RangeStats, Timings } from '@/lib/contracts/stats';
+import type { Outcome } from '@/lib/contracts/reasons/cache';
+import type { RangeStats, Timings } from '@/lib/contracts/sites/stats';
 import type { Sql } from '@/lib/purge/log';
 import { type Histogram, mergeHistograms, percentile } from '@/lib/stats/histogram';
 import { IN_PERIOD, type Period, periodValues, stepOf } from '@/lib/stats/ranges';

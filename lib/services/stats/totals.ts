@@ -1,5 +1,5 @@
-import { outcomes } from '@/lib/contracts/reasons';
-import type { Totals } from '@/lib/contracts/stats';
+import { outcomes } from '@/lib/contracts/reasons/cache';
+import type { Totals } from '@/lib/contracts/sites/stats';
 
 /** Adds up rows of `statBucket.groupBy` by outcome. */
 export function sumOutcomes(rows: { outcome: string; _sum: { requests: bigint | null } }[]): Totals {

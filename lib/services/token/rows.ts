@@ -1,6 +1,6 @@
 import { isInForce, WITH_OWNER } from '@/lib/auth/api-token';
 import type { UserRow } from '@/lib/auth/rights';
-import { type Token, tokenRoleSchema } from '@/lib/contracts/token';
+import { type Token, tokenRoleSchema } from '@/lib/contracts/access/token';
 import type { ApiToken, Prisma } from '@/lib/db/generated/client';
 import { type ServiceContext, visibleSiteIds } from '@/lib/services/context';
 

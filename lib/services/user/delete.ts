@@ -1,4 +1,4 @@
-import type { User } from '@/lib/contracts/user';
+import type { User } from '@/lib/contracts/access/user';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { changePeople, presentUser, requireAnotherAdmin, requireUser } from './rows';
 import { setSiteRoles } from './site-roles';

@@ -1,5 +1,5 @@
-import type { Me } from '@/lib/contracts/me';
-import { permissionsOn } from '@/lib/contracts/roles';
+import type { Me } from '@/lib/contracts/access/me';
+import { permissionsOn } from '@/lib/contracts/access/roles';
 import type { ServiceContext } from '@/lib/services/context';
 
 export function describeCaller({ caller }: ServiceContext): Me {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { hashToken } from '@/lib/auth/api-token';
-import { newAccountSchema } from '@/lib/contracts/account';
+import { newAccountSchema } from '@/lib/contracts/access/account';
 import type { Database } from '@/lib/db/client';
 import { StartError } from '@/lib/runtime/start-error.js';
 import { createFirstAdmin, hasUsers } from './set-up';

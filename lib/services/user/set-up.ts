@@ -1,7 +1,7 @@
 import { hashToken } from '@/lib/auth/api-token';
 import { hashPassword } from '@/lib/auth/password';
-import type { NewAccount, SetupRequest } from '@/lib/contracts/account';
-import { ProblemError } from '@/lib/contracts/problem';
+import type { NewAccount, SetupRequest } from '@/lib/contracts/access/account';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Database } from '@/lib/db/client';
 import { audit } from '@/lib/services/context';
 

@@ -1,7 +1,7 @@
 import { rightsOf, type UserRow } from '@/lib/auth/rights';
-import { covers } from '@/lib/contracts/roles';
-import { tokenRoleSchema } from '@/lib/contracts/token';
-import type { User, UserChange } from '@/lib/contracts/user';
+import { covers } from '@/lib/contracts/access/roles';
+import { tokenRoleSchema } from '@/lib/contracts/access/token';
+import type { User, UserChange } from '@/lib/contracts/access/user';
 import type { Transaction } from '@/lib/db/client';
 import { audit, auditEach, type ServiceContext } from '@/lib/services/context';
 import { changePeople, presentUser, requireAnotherAdmin, requireUser } from './rows';

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { AddSite } from '@/components/sites/add-site';
+import { AddSite } from '@/components/site/connection/add-site';
 import { PageHeader } from '@/components/ui/page-header';
 import { requireAdminPage } from '@/lib/api/page-context';
 import { presets } from '@/lib/contracts/settings/presets';

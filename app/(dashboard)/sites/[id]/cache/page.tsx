@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { CacheScreen } from '@/components/cache/cache-screen';
+import { CacheScreen } from '@/components/site/cache/cache-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Cache' };

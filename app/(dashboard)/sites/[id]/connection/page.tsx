@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { Connection } from '@/components/sites/connection';
+import { Connection } from '@/components/site/connection/connection-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 import { presets } from '@/lib/contracts/settings/presets';
 

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { InspectorScreen } from '@/components/inspector/inspector-screen';
+import { InspectorScreen } from '@/components/site/inspector/inspector-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Inspector' };

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { KeyChecksScreen } from '@/components/key-checks/key-checks-screen';
+import { KeyChecksScreen } from '@/components/site/key-checks/key-checks-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Key checks' };

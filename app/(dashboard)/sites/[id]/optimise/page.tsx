@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { OptimizerScreen } from '@/components/optimizer/optimizer-screen';
+import { OptimizerScreen } from '@/components/site/optimizer/optimizer-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Optimise' };

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { PreloadScreen } from '@/components/preload/preload-screen';
+import { PreloadScreen } from '@/components/site/preload/preload-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Preload' };

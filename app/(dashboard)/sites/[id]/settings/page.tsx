@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { ImportLink } from '@/components/import/import-link';
+import { ImportLink } from '@/components/site/import/import-link';
 import { SettingsForm } from '@/components/settings/settings-form';
 import { Notice } from '@/components/ui/notice';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';

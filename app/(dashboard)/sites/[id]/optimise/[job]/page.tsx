@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { JobScreen } from '@/components/optimizer/job-screen';
+import { JobScreen } from '@/components/site/optimizer/job-screen';
 import { requireSitePage } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Optimised page' };

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { ImportScreen } from '@/components/import/import-screen';
+import { ImportScreen } from '@/components/site/import/import-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 import { siteFormFields } from '@/lib/contracts/settings/form-fields';
 

@@ -1,0 +1,53 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { formatBytes, formatCount, formatShare } from '@/components/ui/format';
+import { Notice } from '@/components/ui/notice';
+import { QueryState } from '@/components/ui/query-state';
+import { Tile, Tiles } from '@/components/ui/tiles';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import type { CacheCount } from '@/lib/contracts/cache/browser';
+import type { Site } from '@/lib/contracts/sites/site';
+import { EntriesCard } from './entries-card';
+import { FlagsCard } from './flags-card';
+import { useCacheCount } from './queries';
+
+function Totals({ count: { urls, entries, bytes, states, partial } }: { count: CacheCount }): ReactNode {
+  const more = partial ? '+' : '';
+  return (
+    <>
+      <Tiles>
+        <Tile label="Cached URLs" value={formatCount(urls) + more} hint="Pages and static files" />
+        <Tile label="Copies" value={formatCount(entries) + more} hint="One for each variant" />
+        <Tile
+          label="Fresh"
+          value={formatShare(states.fresh, entries)}
+          hint={`${formatCount(entries - states.fresh)}${more} stale`}
+        />
+        <Tile label="Size" value={formatBytes(bytes) + more} hint="With compressed forms" />
+      </Tiles>
+      {partial && (
+        <Notice tone="info">
+          These counts are partial. Counting stops early in a large cache, so that visitors are not slowed.
+          The list below still reaches every entry.
+        </Notice>
+      )}
+    </>
+  );
+}
+
+export function CacheScreen({ site }: { site: Site }): ReactNode {
+  const [proxy] = useSearchParam('proxy');
+  const counts = useCacheCount(site.id, proxy && new URLSearchParams({ proxy }).toString());
+  return (
+    <>
+      <QueryState query={counts} height={108}>
+        {(count) => <Totals count={count} />}
+      </QueryState>
+      <div className="grid items-start gap-5 lg:grid-cols-[minmax(0,1fr)_17rem]">
+        <EntriesCard site={site} />
+        <FlagsCard count={counts.data} />
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,27 @@
+'use client';
+
+import { useQueryClient } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { api } from '@/components/api/client';
+import { Card } from '@/components/ui/card';
+import type { FormValues } from '@/components/ui/form/form';
+import type { CreatedSite } from '@/lib/contracts/sites/site';
+import type { PresetWords } from './preset-words';
+import { firstFindingKey } from '@/components/site/queries';
+import { SiteForm } from './site-form';
+
+export function AddSite({ presets }: { presets: PresetWords }): ReactNode {
+  const client = useQueryClient();
+  const router = useRouter();
+  const add = async (values: FormValues, settings?: object): Promise<void> => {
+    const { id, originTest } = await api<CreatedSite>('POST', '/sites', { ...values, settings });
+    client.setQueryData(firstFindingKey(id), originTest);
+    router.push(`/sites/${id}`);
+  };
+  return (
+    <Card>
+      <SiteForm presets={presets} submitLabel="Add site" save={add} />
+    </Card>
+  );
+}

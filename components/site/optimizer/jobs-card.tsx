@@ -1,0 +1,106 @@
+'use client';
+
+import clsx from 'clsx';
+import Link from 'next/link';
+import type { ReactNode } from 'react';
+import { usePagedQuery } from '@/components/api/use-paged-query';
+import { StateBadge } from '@/components/site/preload/state-badge';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { LoadMore } from '@/components/ui/load-more';
+import { QueryState } from '@/components/ui/query-state';
+import { type Column, Table } from '@/components/ui/table';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/url-filters';
+import type { OptimizationJob, OptimizationStatus, Savings } from '@/lib/contracts/optimizer/optimization';
+import { steps } from '@/lib/contracts/optimizer/steps';
+import { readable } from '@/lib/contracts/text/url';
+import { optimizationsKey, optimizationsPath, REFRESH_MS } from './queries';
+import { bytesOrDash, DEVICES, explain, JOB_SERIES } from './words';
+
+function bytesSaved(savings: Savings): number {
+  return Object.values(savings).reduce((sum, saving) => sum + (saving ? saving.before - saving.after : 0), 0);
+}
+
+function columnsFor(siteId: string): Column<OptimizationJob>[] {
+  const figure = { numeric: true, className: 'whitespace-nowrap' };
+  return [
+    {
+      header: 'URL',
+      cell: (job) => (
+        <div className="min-w-44 space-y-0.5">
+          <Link
+            href={`/sites/${siteId}/optimise/${job.id}`}
+            prefetch={false}
+            className="link font-mono text-[13px] wrap-anywhere"
+          >
+            {readable(job.target)}
+          </Link>
+          <p className={clsx('text-[13px] wrap-anywhere', job.state === 'failed' && 'text-bad')}>
+            {explain(job)}
+          </p>
+          {job.report?.dropped.map(({ step }) => (
+            <p key={step} className="text-[13px] text-warn">
+              Dropped: {steps[step].label}
+            </p>
+          ))}
+        </div>
+      ),
+    },
+    { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
+    { header: 'Device', cell: ({ device }) => DEVICES[device] },
+    {
+      header: 'Blocking CSS',
+      ...figure,
+      cell: ({ bytesBefore, bytesAfter }) =>
+        bytesBefore ? `${bytesOrDash(bytesBefore)} → ${bytesOrDash(bytesAfter)}` : '–',
+    },
+    {
+      header: 'Saved in all',
+      ...figure,
+      cell: ({ report }) => bytesOrDash(report && Math.max(0, bytesSaved(report.savings))),
+    },
+    { header: 'Attempts', ...figure, cell: ({ attempts }) => attempts },
+  ];
+}
+
+export function JobsCard({ siteId, status }: { siteId: string; status: OptimizationStatus }): ReactNode {
+  const { search, filtered } = useFilters(['state', 'dropped']);
+  const query = usePagedQuery<OptimizationJob>(
+    [...optimizationsKey(siteId), 'jobs', search],
+    `${optimizationsPath(siteId)}/jobs?${search}`,
+    REFRESH_MS,
+  );
+  const empty = filtered ? (
+    <EmptyState title="No page matches">A page gets a job when it is stored in the cache.</EmptyState>
+  ) : (
+    <EmptyState title="No jobs yet">Each page gets one when it is next visited or preloaded.</EmptyState>
+  );
+  return (
+    <Card title="Pages" id="pages" description="Sizes are uncompressed." flush>
+      <div className="grid gap-2 px-5 pb-4 sm:grid-cols-[2fr_1fr_1fr]">
+        <UrlSearch />
+        <Filter
+          name="state"
+          options={JOB_SERIES.map(({ key, label }) => [key, `${label} (${formatCount(status.counts[key])})`])}
+        />
+        <Filter
+          name="dropped"
+          noun="dropped step"
+          options={status.dropped.map(({ step }) => [step, steps[step].label])}
+        />
+      </div>
+      <QueryState query={query} height={320} empty={(jobs) => jobs.length === 0 && empty}>
+        {(jobs) => (
+          <Table
+            label="Optimisation jobs"
+            columns={columnsFor(siteId)}
+            rows={jobs}
+            rowKey={(job) => job.id}
+          />
+        )}
+      </QueryState>
+      <LoadMore query={query} />
+    </Card>
+  );
+}

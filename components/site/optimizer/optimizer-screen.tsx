@@ -1,0 +1,62 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { NoWorkerNotice } from '@/components/admin/scheduler/no-worker-notice';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { Notice } from '@/components/ui/notice';
+import { QueryState } from '@/components/ui/query-state';
+import { Tile, Tiles } from '@/components/ui/tiles';
+import type { Site } from '@/lib/contracts/sites/site';
+import { STATES } from '@/components/site/preload/words';
+import { JobsCard } from './jobs-card';
+import { LevelCard } from './level-card';
+import { useOptimizations } from './queries';
+import { SafelistCard } from './safelist-card';
+import { SavingsCard, SummaryCard } from './summary-card';
+
+const TILES = ['pending', 'inProgress', 'completed', 'failed'] as const;
+
+export function OptimizerScreen({ site }: { site: Site }): ReactNode {
+  const query = useOptimizations(site.id);
+  if (site.preset === 'standard') {
+    return (
+      <Card>
+        <EmptyState title="This site is never optimised" heading="h2">
+          Under the standard preset no byte is rewritten. Choose another preset to optimise its pages.
+        </EmptyState>
+      </Card>
+    );
+  }
+  return (
+    <QueryState query={query} height={480}>
+      {(status) => (
+        <>
+          <LevelCard siteId={site.id} />
+          {status.steps.length > 0 && (
+            <>
+              {status.workers === 0 && <NoWorkerNotice />}
+              {status.problem && (
+                <Notice tone="warn">
+                  Jobs are waiting, and their pages are served unoptimised. {status.problem}
+                </Notice>
+              )}
+              <Tiles>
+                {TILES.map((state) => (
+                  <Tile key={state} label={STATES[state].label} value={formatCount(status.counts[state])} />
+                ))}
+              </Tiles>
+              <div className="grid gap-4 lg:grid-cols-2">
+                <SummaryCard siteId={site.id} status={status} />
+                <SavingsCard status={status} />
+              </div>
+              {status.mode !== 'off' && <SafelistCard siteId={site.id} />}
+              <JobsCard siteId={site.id} status={status} />
+            </>
+          )}
+        </>
+      )}
+    </QueryState>
+  );
+}

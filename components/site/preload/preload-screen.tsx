@@ -1,0 +1,52 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { NoWorkerNotice } from '@/components/admin/scheduler/no-worker-notice';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { QueryState } from '@/components/ui/query-state';
+import { Tile, Tiles } from '@/components/ui/tiles';
+import type { UrlState } from '@/lib/contracts/jobs/preload';
+import type { Site } from '@/lib/contracts/sites/site';
+import { HistoryCard } from './history-card';
+import { usePreloadStatus } from './queries';
+import { QueueCard } from './queue-card';
+import { SourcesCard } from './sources-card';
+import { UrlsCard } from './urls-card';
+import { STATES } from './words';
+
+const TILES: UrlState[] = ['pending', 'inProgress', 'completed', 'failed', 'skipped'];
+
+export function PreloadScreen({ site }: { site: Site }): ReactNode {
+  const query = usePreloadStatus(site.id);
+  if (site.preset === 'standard') {
+    return (
+      <Card>
+        <EmptyState title="This site is never preloaded" heading="h2">
+          Under the standard preset only visitors fill the cache. Choose another preset to preload it.
+        </EmptyState>
+      </Card>
+    );
+  }
+  return (
+    <QueryState query={query} height={480}>
+      {(status) => (
+        <>
+          {status.workers === 0 && <NoWorkerNotice />}
+          <QueueCard siteId={site.id} status={status} />
+          <Tiles>
+            {TILES.map((state) => (
+              <Tile key={state} label={STATES[state].label} value={formatCount(status.counts[state])} />
+            ))}
+          </Tiles>
+          <div className="grid gap-4 lg:grid-cols-3">
+            <HistoryCard siteId={site.id} />
+            <SourcesCard status={status} siteUrl={site.url} />
+          </div>
+          <UrlsCard siteId={site.id} status={status} />
+        </>
+      )}
+    </QueryState>
+  );
+}

@@ -1,0 +1,68 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useCan } from '@/components/shell/me';
+import { usePagedQuery } from '@/components/api/use-paged-query';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { formatCount } from '@/components/ui/format';
+import { LoadMore } from '@/components/ui/load-more';
+import { QueryState } from '@/components/ui/query-state';
+import { Table } from '@/components/ui/table';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/url-filters';
+import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import type { PreloadStatus, PreloadUrl } from '@/lib/contracts/jobs/preload';
+import { AddUrls, RemoveOwnUrls } from './own-list';
+import { preloadKey } from './queries';
+import { URL_COLUMNS } from './url-columns';
+import { SOURCES, STATE_SERIES } from './words';
+
+export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadStatus }): ReactNode {
+  const [source] = useSearchParam('source');
+  const { search, filtered } = useFilters(['state', 'reason', 'source']);
+  const query = usePagedQuery<PreloadUrl>(
+    [...preloadKey(siteId), 'urls', search],
+    `/sites/${siteId}/preload/urls?${search}`,
+    2000,
+  );
+
+  const empty = filtered ? (
+    <EmptyState title="No URL matches">
+      A page that is not listed is in no sitemap and has had no visit. You can add it yourself.
+    </EmptyState>
+  ) : (
+    <EmptyState title="No URLs yet">Preload now reads the sitemaps.</EmptyState>
+  );
+  const actions = useCan('operate', siteId) && (
+    <>
+      {source === 'list' && Boolean(query.data?.length) && <RemoveOwnUrls siteId={siteId} />}
+      <AddUrls siteId={siteId} />
+    </>
+  );
+  return (
+    <Card title="URLs" actions={actions} flush>
+      <div className="grid gap-2 px-5 pb-4 sm:grid-cols-2 lg:grid-cols-[2fr_1fr_1fr_1fr]">
+        <UrlSearch />
+        <Filter
+          name="state"
+          options={STATE_SERIES.map(({ key, label }) => [
+            key,
+            `${label} (${formatCount(status.counts[key])})`,
+          ])}
+        />
+        <Filter
+          name="reason"
+          options={status.reasons.map((entry) => [
+            entry.reason,
+            `${entry.reason} (${formatCount(entry.count)})`,
+          ])}
+        />
+        <Filter name="source" options={Object.entries(SOURCES)} />
+      </div>
+      <QueryState query={query} height={320} empty={(urls) => urls.length === 0 && empty}>
+        {(urls) => <Table label="Preload URLs" columns={URL_COLUMNS} rows={urls} rowKey={(url) => url.id} />}
+      </QueryState>
+      <LoadMore query={query} />
+    </Card>
+  );
+}

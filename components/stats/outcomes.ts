@@ -1,9 +1,0 @@
-import type { Series } from '@/components/charts/series';
-import type { Outcome } from '@/lib/contracts/reasons';
-
-export const OUTCOME_SERIES: (Series<Outcome> & { meaning: string })[] = [
-  { key: 'hit', label: 'Hit', color: 'var(--color-hit)', meaning: 'A fresh copy' },
-  { key: 'grace', label: 'Grace', color: 'var(--color-grace)', meaning: 'A stale copy' },
-  { key: 'miss', label: 'Miss', color: 'var(--color-miss)', meaning: 'No usable copy' },
-  { key: 'pass', label: 'Pass', color: 'var(--color-pass)', meaning: 'Not for the cache' },
-];

@@ -1,0 +1,146 @@
+import { createHash } from 'node:crypto';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { shapeOf } from './inputs';
+import { rememberedFor } from '@/lib/cache/memoize';
+import type { Rules } from '@/lib/cache/rules';
+
+/** Makes one browser bypass the cache. `/_warmfront/bypass` sets it. */
+export const BYPASS_COOKIE = 'warmfront_bypass';
+
+export function cookieName(pair: string): string {
+  const end = pair.indexOf('=');
+  return (end < 0 ? pair : pair.slice(0, end)).trim();
+}
+
+export function cookieValue(pair: string): string {
+  return pair.slice(pair.indexOf('=') + 1).trim();
+}
+
+export function cookiePairs(header = ''): string[] {
+  const pairs: string[] = [];
+  for (let start = 0, end; start < header.length; start = end + 1) {
+    end = header.indexOf(';', start);
+    if (end < 0) end = header.length;
+    const pair = header.slice(header[start] === ' ' ? start + 1 : start, end).trim();
+    if (pair !== '') pairs.push(pair);
+  }
+  return pairs;
+}
+
+export type CookieVerdict =
+  | { cacheable: false; reason: Reason }
+  | {
+      cacheable: true;
+      /** The cookies in the key: all that the origin sees when a copy is made. */
+      keyed: string[];
+      /** Some cookie was left out. */
+      stripped: boolean;
+      /** One of those is on no list, so nothing says that it makes no difference. */
+      unlisted: boolean;
+      /** The copy belongs to one signed-in visitor. */
+      personal: boolean;
+      /** A cookie is in `fragments.cookies`, so the copy will do only with its personal parts made anew. */
+      named: boolean;
+    };
+
+/** With several causes, the first of these is the one reported. */
+const BYPASS_ORDER = [
+  'visitor-bypass',
+  'bypass-cookie',
+  'signed-in',
+  'private-cookie',
+  'unknown-cookie',
+  'learnt-cookie',
+] as const;
+
+/** `learnt` is keyed unless its value looks personal. `unlisted` is ignored for want of anything that names it. */
+type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'keyed' | 'learnt' | 'ignored' | 'unlisted';
+
+/** A file has no parts to refresh, and what was learnt of pages says nothing about it. */
+function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
+  const { cookies, settings } = rules;
+  if (name === BYPASS_COOKIE) return 'visitor-bypass';
+  if (cookies.bypass(name)) return 'bypass-cookie';
+  if (onPage && cookies.named(name)) return cookies.vary(name) ? 'keyed' : 'ignored';
+  if (cookies.private(name)) return 'private-cookie';
+  if (cookies.signedIn(name)) {
+    return ({ bypass: 'signed-in', 'per-visitor': 'personal', 'guest-copy': 'ignored' } as const)[
+      settings.cache.signedIn
+    ];
+  }
+  if (cookies.vary(name)) return 'keyed';
+  const rule = rules.learntCookies.get(name);
+  if (cookies.ignore(name) || rule?.effect === 'ignore') return 'ignored';
+  if (onPage && rule?.effect === 'vary') return rule.overruled ? 'keyed' : 'learnt';
+  if (rules.otherCookies === 'bypass') return 'unknown-cookie';
+  return onPage && rule ? 'learnt-cookie' : 'unlisted';
+}
+
+interface Judged {
+  name: string;
+  named: boolean;
+  role: Role;
+}
+
+const cookieOnPage = rememberedFor((rules: Rules, name): Judged => ({
+  name,
+  named: rules.cookies.named(name),
+  role: roleOfName(rules, name, true),
+}));
+const cookieOnFile = rememberedFor((rules: Rules, name): Judged => ({
+  name,
+  named: false,
+  role: roleOfName(rules, name, false),
+}));
+
+function judgePair(rules: Rules, pair: string, looksStatic: boolean): Judged {
+  const cookie = (looksStatic ? cookieOnFile : cookieOnPage)(rules, cookieName(pair));
+  const personal = cookie.role === 'learnt' && shapeOf(cookieValue(pair)) === 'token';
+  return personal ? { ...cookie, role: 'learnt-cookie' } : cookie;
+}
+
+/** What one `name=value` pair does to a request for a page. */
+export function roleOf(rules: Rules, pair: string): Role {
+  return judgePair(rules, pair, false).role;
+}
+
+function isLeftOut({ role }: Judged): boolean {
+  return role === 'ignored' || role === 'unlisted';
+}
+
+export function judgeCookies(rules: Rules, header: string | undefined, looksStatic: boolean): CookieVerdict {
+  const pairs = cookiePairs(header);
+  const cookies = pairs.map((pair) => judgePair(rules, pair, looksStatic));
+  // Most visitors have only cookies that are ignored.
+  const allIgnored = cookies.every(isLeftOut);
+  const has = (role: Role): boolean => cookies.some((cookie) => cookie.role === role);
+  if (looksStatic && rules.settings.cache.staticIgnoresCookies && !has('visitor-bypass')) {
+    const stripped = cookies.length > 0;
+    return { cacheable: true, keyed: [], stripped, unlisted: false, personal: false, named: false };
+  }
+  const reason = allIgnored ? undefined : BYPASS_ORDER.find(has);
+  if (reason) return { cacheable: false, reason };
+  if (!looksStatic && !rules.requiredCookies.every((matches) => cookies.some(({ name }) => matches(name)))) {
+    return { cacheable: false, reason: 'missing-cookie' };
+  }
+  return {
+    cacheable: true,
+    keyed: allIgnored
+      ? []
+      : pairs.filter((pair) => !isLeftOut(judgePair(rules, pair, looksStatic))).sort(byName),
+    stripped: cookies.some(isLeftOut),
+    unlisted: has('unlisted'),
+    personal: !allIgnored && has('personal'),
+    named: cookies.some((cookie) => cookie.named),
+  };
+}
+
+function byName(left: string, right: string): number {
+  const [a, b] = [cookieName(left), cookieName(right)];
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Keys hold this in place of values, so that the store never holds a visitor's cookie or credentials. */
+export function digest(value: string | Buffer): string {
+  return createHash('sha256').update(value).digest('base64url').slice(0, 27);
+}

@@ -1,0 +1,101 @@
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { splitTarget } from '@/lib/contracts/text/url';
+import { cookieName, cookieValue } from '@/lib/cache/request/cookies';
+import { isShareable, originPolicy } from '@/lib/cache/http/directives';
+import type { Reply } from '@/lib/cache/entry';
+import { type Fields, fieldLines, fieldValue, mediaType, tokens, withoutFields } from '@/lib/cache/http/fields';
+import { fragmentTerms } from '@/lib/cache/freshness/fragment-policy';
+import { shapeOf } from '@/lib/cache/request/inputs';
+import { looksStatic } from '@/lib/cache/http/kinds';
+import { resolveLocation } from '@/lib/cache/http/location';
+import type { Rules } from '@/lib/cache/rules';
+import { siteTerms } from '@/lib/cache/freshness/site-policy';
+import { standardTerms } from '@/lib/cache/freshness/standard-policy';
+import { surrogateDirectives } from '@/lib/cache/esi/surrogate';
+import { judgeTarget } from '@/lib/cache/request/target';
+import { type Refusal, refusal, type Terms } from '@/lib/cache/freshness/policy';
+
+/** With any value but "yes", the origin keeps a reply out of the cache, even when its other headers are overridden. */
+export const OPT_OUT_FIELD = 'x-warmfront-cache';
+
+const STREAM_TYPES = ['text/event-stream', 'multipart/x-mixed-replace'];
+
+export function withoutDroppedCookies(rules: Rules, fields: Fields): Fields {
+  return fields.filter(
+    ([name, value]) => name.toLowerCase() !== 'set-cookie' || !rules.droppedSetCookie(cookieName(value)),
+  );
+}
+
+/** Fields that `private="…"` or `no-cache="…"` keeps out of a shared copy (RFC 9111 §5.2.2.4, §5.2.2.7). */
+export function withoutUnsharedFields(fields: Fields): Fields {
+  const { directives } = originPolicy(fields);
+  const named = [...tokens(directives.get('private')), ...tokens(directives.get('no-cache'))];
+  return withoutFields(
+    fields,
+    named.filter((name) => !['cache-control', 'content-encoding'].includes(name)),
+  );
+}
+
+function redirectsToItself(rules: Rules, { status, fields, target }: Reply): boolean {
+  if (rules.standard || status < 300 || status > 399) return false;
+  const url = resolveLocation(fieldValue(fields, 'location'), rules.host, target);
+  const verdict = url && judgeTarget(rules, url.pathname + url.search);
+  return verdict?.cacheable === true && verdict.target === target;
+}
+
+/** The `name=value` of each cookie that keeps a response from being shared. */
+export function unsharedCookies(rules: Rules, fields: Fields): string[] {
+  return fieldLines(withoutDroppedCookies(rules, fields), 'set-cookie')
+    .map((line) => line.split(';')[0] ?? '')
+    .filter((pair) => {
+      // Unless it is in the key, the stored line would overwrite what a visitor has chosen.
+      const listed = rules.storedSetCookie(cookieName(pair)) && rules.cookies.vary(cookieName(pair));
+      return !listed || shapeOf(cookieValue(pair)) === 'token';
+    });
+}
+
+function objection(rules: Rules, reply: Reply): Reason | undefined {
+  const { fields, flags } = reply;
+  if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';
+  if (tokens(fieldValue(fields, 'vary')).includes('*')) return 'vary-star';
+  if (!rules.standard && surrogateDirectives(fields).has('no-store')) return 'no-store';
+  if (!rules.standard && reply.kind !== 'static' && looksStatic(splitTarget(reply.target).path))
+    return 'not-static';
+  if (flags.length > rules.settings.limits.flagsPerEntry) return 'too-many-flags';
+  if (flags.some(rules.excludedFlag)) return 'excluded-flag';
+  return redirectsToItself(rules, reply) ? 'redirect-loop' : undefined;
+}
+
+/** Decides whether a reply may be stored and for how long. Stored replies are judged again when the rules change. */
+export function judgeResponse(rules: Rules, reply: Reply): Terms | Refusal {
+  if (STREAM_TYPES.includes(mediaType(reply.fields))) return refusal('event-stream');
+  if ((fieldValue(reply.fields, OPT_OUT_FIELD) ?? 'yes').toLowerCase() !== 'yes')
+    return refusal('origin-opt-out');
+  const policy = originPolicy(reply.fields);
+  if (reply.authorized && !isShareable(policy)) return refusal('authorization');
+  const terms = rules.standard
+    ? standardTerms(reply, policy, rules.settings.cache.graceSeconds)
+    : (reply.fragment ? fragmentTerms : siteTerms)(rules, reply, policy);
+  const reason = terms.storable ? objection(rules, reply) : undefined;
+  return reason ? refusal(reason) : terms;
+}
+
+/** These describe the stored bytes, which a 304 does not replace. */
+const BODY_FIELDS = ['content-length', 'content-encoding', 'content-range', 'content-md5', 'etag'];
+
+const POLICY_FIELDS = ['content-security-policy', 'content-security-policy-report-only'];
+
+/** Whether a header holds a nonce, which only the body that came with it repeats. */
+export function hasNonce(fields: Fields): boolean {
+  return POLICY_FIELDS.some((name) => /'nonce-/i.test(fieldValue(fields, name) ?? ''));
+}
+
+/** The stored headers, updated from a 304 (RFC 9111 §3.2). The old Age and Date belong to the old fetch. */
+export function freshenFields(stored: Fields, notModified: Fields): Fields {
+  const bound = hasNonce(notModified) ? POLICY_FIELDS : [];
+  const updates = withoutFields(notModified, [...BODY_FIELDS, ...bound]);
+  return [
+    ...withoutFields(stored, ['age', 'date', ...updates.map(([name]) => name.toLowerCase())]),
+    ...updates,
+  ];
+}

@@ -1,0 +1,148 @@
+import type { Following } from '@/lib/contracts/settings/follower';
+import type { Settings, SettingsLayer } from '@/lib/contracts/settings/schema';
+
+interface StepFacts {
+  label: string;
+  /** The key of its switch. */
+  setting: string;
+  isOn(settings: Settings): boolean;
+}
+
+function follows(value: Following, leaderIsOn: boolean): boolean {
+  return value === 'auto' ? leaderIsOn : value === 'on';
+}
+
+const touchesImages = ({ images }: Settings): boolean => images.optimize || images.lazy;
+
+/** The steps of a rewrite. When a proof fails they are tried in this order, the least suspect first. */
+export const steps = {
+  hints: { label: 'Resource hints', setting: 'hints.enabled', isOn: ({ hints }) => hints.enabled },
+  prefetch: {
+    label: 'Next page',
+    setting: 'navigation.prefetch',
+    isOn: ({ navigation }) => navigation.prefetch,
+  },
+  priority: {
+    label: 'Main image first',
+    setting: 'images.priority',
+    isOn: (settings) => follows(settings.images.priority, touchesImages(settings)),
+  },
+  lazyImages: { label: 'Lazy images', setting: 'images.lazy', isOn: ({ images }) => images.lazy },
+  lazyFrames: {
+    label: 'Lazy frames',
+    setting: 'frames.lazy',
+    isOn: ({ frames, images }) => follows(frames.lazy, images.lazy),
+  },
+  placeholders: {
+    label: 'Click to play',
+    setting: 'frames.placeholders',
+    isOn: ({ frames }) => frames.placeholders,
+  },
+  imageFormats: { label: 'WebP and AVIF', setting: 'images.optimize', isOn: ({ images }) => images.optimize },
+  imageSizes: {
+    label: 'Responsive sizes',
+    setting: 'images.responsive',
+    isOn: ({ images }) => images.optimize && images.responsive,
+  },
+  dimensions: {
+    label: 'Image dimensions',
+    setting: 'images.dimensions',
+    isOn: (settings) => follows(settings.images.dimensions, touchesImages(settings)),
+  },
+  lazyBackgrounds: {
+    label: 'Lazy backgrounds',
+    setting: 'images.lazyBackgrounds',
+    isOn: ({ images }) => images.lazyBackgrounds,
+  },
+  lazySections: {
+    label: 'Lazy sections',
+    setting: 'images.lazySections',
+    isOn: ({ images }) => images.lazySections,
+  },
+  fontHosting: {
+    label: 'Self-hosted Google Fonts',
+    setting: 'fonts.selfHost',
+    isOn: ({ fonts }) => fonts.selfHost,
+  },
+  fontSwap: {
+    label: 'Font swapping',
+    setting: 'fonts.swap',
+    isOn: ({ fonts }) => follows(fonts.swap, fonts.subset),
+  },
+  fontSubset: { label: 'Font subsets', setting: 'fonts.subset', isOn: ({ fonts }) => fonts.subset },
+  fontPreload: {
+    label: 'Font preloading',
+    setting: 'fonts.preload',
+    isOn: ({ fonts }) => follows(fonts.preload, fonts.subset),
+  },
+  minifyCss: { label: 'Minified CSS', setting: 'minify.css', isOn: ({ minify }) => minify.css },
+  minifyJs: { label: 'Minified JavaScript', setting: 'minify.js', isOn: ({ minify }) => minify.js },
+  minifyHtml: { label: 'Minified HTML', setting: 'minify.html', isOn: ({ minify }) => minify.html },
+  css: { label: 'CSS delivery', setting: 'css.mode', isOn: ({ css }) => css.mode !== 'off' },
+  scripts: { label: 'Script loading', setting: 'js.mode', isOn: ({ js }) => js.mode !== 'off' },
+} satisfies Record<string, StepFacts>;
+
+export type Step = keyof typeof steps;
+export const stepNames = Object.keys(steps) as [Step, ...Step[]];
+
+export function enabledSteps(settings: Settings): Step[] {
+  return stepNames.filter((step) => steps[step].isOn(settings));
+}
+
+export const levelNames = ['off', 'safe', 'maximum'] as const;
+export type Level = (typeof levelNames)[number];
+
+function switches(safe: boolean, maximum: boolean): SettingsLayer {
+  return {
+    css: { mode: maximum ? 'remove-unused' : 'off' },
+    js: { mode: maximum ? 'delay' : safe ? 'defer' : 'off' },
+    images: {
+      ...{ optimize: safe, responsive: true, lazy: safe, priority: 'auto', dimensions: 'auto' },
+      ...{ lazyBackgrounds: maximum, lazySections: maximum },
+    },
+    frames: { lazy: 'auto', placeholders: maximum },
+    fonts: {
+      subset: maximum,
+      selfHost: maximum,
+      swap: safe ? 'on' : 'auto',
+      preload: safe ? 'on' : 'auto',
+    },
+    minify: { html: maximum, css: safe, js: safe },
+    hints: { enabled: safe },
+    navigation: { prefetch: safe },
+  };
+}
+
+/** Each level sets every step's switch, and leaves lists and limits as they are. */
+export const levels: Record<Level, { label: string; about: string; settings: SettingsLayer }> = {
+  off: {
+    label: 'Off',
+    about: 'Pages are cached exactly as the origin sends them.',
+    settings: switches(false, false),
+  },
+  safe: {
+    label: 'Safe',
+    about: 'Smaller images and files, lazy loading, deferred scripts and hints. Pages behave as before.',
+    settings: switches(true, false),
+  },
+  maximum: {
+    label: 'Maximum',
+    about: 'Also removes unused CSS, delays scripts until the first interaction, and subsets fonts.',
+    settings: switches(true, true),
+  },
+};
+
+/** The settings with a level's switches laid over them. */
+export function atLevel(settings: Settings, level: Level): Settings {
+  const groups = Object.entries(levels[level].settings).map(([name, values]) => [
+    name,
+    { ...settings[name as keyof Settings], ...values },
+  ]);
+  return { ...settings, ...Object.fromEntries(groups) };
+}
+
+/** The level that these settings amount to, or nothing for a mixture. */
+export function levelOf(settings: Settings): Level | undefined {
+  const effect = (one: Settings): string => [one.css.mode, one.js.mode, ...enabledSteps(one)].join();
+  return levelNames.find((level) => effect(atLevel(settings, level)) === effect(settings));
+}

@@ -1,0 +1,132 @@
+import { parseSrcset, type SrcSetDefinition } from 'srcset';
+import { addedSrcsetScript } from '@/lib/optimize/built/scripts';
+import { addressIn, hrefIn } from '@/lib/optimize/html/addresses';
+import { hashesInlineCode } from '@/lib/optimize/html/csp';
+import { asciiCss, mapCssUrls } from '@/lib/optimize/html/css-urls';
+import type { Element } from '@/lib/optimize/html/elements';
+import type { Placement } from '@/lib/optimize/plan/details';
+import { addStyle, addToHead, copyOf, type Draft, ownScript } from '@/lib/optimize/plan/draft';
+
+export type Placed = [Element, Placement][];
+
+const MEDIA_QUERIES = { phone: '(max-width:767px)', desktop: '(min-width:768px)', both: undefined };
+
+export function candidatesOf({ attributes }: Element): SrcSetDefinition[] {
+  try {
+    return parseSrcset(attributes.srcset ?? '').filter(({ url }) => url);
+  } catch {
+    return [];
+  }
+}
+
+/** The file from which an image's smaller sizes are made. A srcset by density, or in a `picture`, is the author's design. */
+export function largestSource(element: Element): string | undefined {
+  const candidates = candidatesOf(element);
+  if (element.name !== 'img' || element.parent?.name === 'picture') return undefined;
+  if (candidates.length === 0) return element.attributes.srcset?.trim() ? undefined : element.attributes.src;
+  if (candidates.some(({ width }) => !width)) return undefined;
+  return candidates.reduce((best, one) => ((one.width ?? 0) > (best.width ?? 0) ? one : best)).url;
+}
+
+function srcsetOf(candidates: SrcSetDefinition[]): string {
+  return candidates
+    .map(({ url, width, density }) => url + (width ? ` ${width}w` : density ? ` ${density}x` : ''))
+    .join(', ');
+}
+
+/** Returns whether the image had no srcset before. */
+function offerSizes(
+  draft: Draft,
+  element: Element,
+  { widths, sizes }: NonNullable<Placement['responsive']>,
+): boolean {
+  const { outline, details, edits } = draft;
+  const largest = largestSource(element);
+  const image = details?.images[addressIn(outline, largest) ?? ''];
+  const smaller = new Map(widths.flatMap((width) => (image?.variants[width] ? [image.variants[width]] : [])));
+  if (!largest || !image || smaller.size === 0) return false;
+  const candidates = [
+    ...[...smaller].map(([width, url]) => ({ width, url: hrefIn(outline, url) })),
+    { width: image.width, url: copyOf(draft, largest) ?? new URL(largest, outline.base).href },
+  ];
+  edits.set(element, { srcset: srcsetOf(candidates), sizes: sizes ?? element.attributes.sizes });
+  return !element.attributes.srcset;
+}
+
+function convertCss(draft: Draft, css: string): string {
+  return mapCssUrls(css, (href) =>
+    draft.details?.images[addressIn(draft.outline, href) ?? ''] ? copyOf(draft, href) : undefined,
+  );
+}
+
+function convert(draft: Draft, element: Element): void {
+  const { edits } = draft;
+  const { src, poster, style } = element.attributes;
+  const candidates = candidatesOf(element);
+  if (element.name === 'img') edits.set(element, { src: copyOf(draft, src) ?? src });
+  if (element.name === 'video') edits.set(element, { poster: copyOf(draft, poster) ?? poster });
+  if (candidates.some(({ url }) => copyOf(draft, url)))
+    edits.set(element, {
+      srcset: srcsetOf(candidates.map((one) => ({ ...one, url: copyOf(draft, one.url) ?? one.url }))),
+    });
+  if (hashesInlineCode(draft.outline.policies)) return;
+  if (style) edits.set(element, { style: convertCss(draft, style) });
+  const text = element.name === 'style' ? edits.text(element) : undefined;
+  const converted = text && convertCss(draft, text);
+  if (converted && converted !== text) edits.setText(element, asciiCss(converted));
+}
+
+export function convertImages(draft: Draft, placed: Placed): void {
+  for (const [element, { converts }] of placed) if (converts) convert(draft, element);
+}
+
+export function resizeImages(draft: Draft, placed: Placed): void {
+  const added = placed.filter(
+    ([element, { responsive }]) => responsive && offerSizes(draft, element, responsive),
+  );
+  for (const [element] of added) draft.edits.set(element, { 'data-wf-srcset': '' });
+  if (added.length > 0) addToHead(draft, ownScript(draft, addedSrcsetScript));
+}
+
+export function addDimensions(draft: Draft, placed: Placed): void {
+  for (const [element, { size }] of placed) {
+    if (!size) continue;
+    const { width = String(size.width), height = String(size.height) } = element.attributes;
+    draft.edits.set(element, { width, height, 'data-wf-auto': size.auto || undefined });
+    // With no specificity, these lose to every rule of the page's own.
+    for (const side of size.auto.split(' ').filter(Boolean))
+      addStyle(draft, `:where([data-wf-auto~=${side}]){${side}:auto}`);
+  }
+}
+
+export function prioritize(draft: Draft, placed: Placed): void {
+  const { outline, edits, hints } = draft;
+  for (const [element, { main, background }] of placed) {
+    if (!main) continue;
+    const preload = { rel: 'preload', as: 'image', fetchpriority: 'high', media: MEDIA_QUERIES[main] };
+    if (background) {
+      const href = hrefIn(outline, background);
+      hints.push({ ...preload, href: copyOf(draft, href) ?? href });
+      continue;
+    }
+    const current = (name: string): string | undefined => edits.get(element, name);
+    if (element.name === 'video') {
+      hints.push({ ...preload, href: current('poster') });
+      continue;
+    }
+    edits.set(element, {
+      loading: current('loading') === undefined ? undefined : 'eager',
+      fetchpriority: 'high',
+    });
+    // A preload cannot choose among a picture's sources, and would fetch one that is not shown.
+    if (element.parent?.name === 'picture') continue;
+    hints.push({
+      ...preload,
+      href: current('src'),
+      imagesrcset: current('srcset'),
+      imagesizes: current('srcset') && current('sizes'),
+      crossorigin: current('crossorigin'),
+      referrerpolicy: current('referrerpolicy'),
+    });
+  }
+}

@@ -1,0 +1,340 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { cleanHint } from '@/lib/contracts/optimizer/hints';
+import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
+import { delayScript } from '@/lib/optimize/built/scripts';
+import { parsePage } from '@/lib/optimize/html/elements';
+import { rewritten } from '@/test/optimize/rewriting';
+
+type Options = Parameters<typeof rewritten>[1];
+
+const DOC = '<!doctype html>';
+const elementsOf = (html: string) => parsePage(Buffer.from(html, 'latin1'), 'text/html').elements;
+
+describe('scripts', () => {
+  /** The IDs of the scripts that are delayed. */
+  function delayed(body: string, { plan, settings, ...rest }: Options = {}) {
+    const { html } = rewritten(DOC + body, {
+      plan: { steps: ['scripts'], ...plan },
+      settings: { js: { mode: 'delay', ...settings } },
+      ...rest,
+    });
+    return elementsOf(html).flatMap(({ attributes }) =>
+      attributes.type === 'warmfront/delayed' ? [attributes.id] : [],
+    );
+  }
+
+  test('the loader is under 3 KB compressed', () => expect(gzipSync(delayScript).length).toBeLessThan(3000));
+
+  test.each([
+    '<script type="application/ld+json">{"a":1}</script>',
+    '<script type="text/template"><b></script>',
+    '<script type=importmap>{}</script>',
+    '<script nomodule src=/old.js></script>',
+    '<script src="https://js.stripe.com/v3/"></script>',
+    '<script src="https://www.google.com/recaptcha/api.js"></script>',
+    '<script id=Cookiebot src="https://consent.cookiebot.com/uc.js"></script>',
+    '<script data-cfasync="false">a()</script>',
+    '<template><script>a()</script></template>',
+  ])('%s is left as it is', (markup) => {
+    const { html } = rewritten(`${DOC}${markup}<script id=late>b()</script>`, {
+      plan: { steps: ['scripts'] },
+      settings: { js: { mode: 'delay' } },
+    });
+    expect(html).toContain(`${markup}<script type="warmfront/delayed" id=late>`);
+  });
+
+  test('a script that stays keeps what it needs, and what that needs in turn', () => {
+    const scripts = {
+      '/jq.js': { defines: ['jQuery', '$'], needs: [] },
+      '/slick.js': { defines: ['slick'], needs: ['jQuery'] },
+      '/chat.js': { defines: ['Chat'], needs: [] },
+    };
+    const body = `<script id=jq src=/jq.js></script><script id=chat src=/chat.js></script><script id=slick src=/slick.js></script>
+      <script id=speed>var speed = 3</script><script id=local>(function () { var speed })()</script><script id=hero>hero.slick(speed)</script><script id=after>var speed</script>`;
+    expect(delayed(body, { plan: { scripts }, settings: { exclude: ['hero.slick'] } })).toEqual([
+      'chat',
+      'local',
+      'after',
+    ]);
+  });
+
+  test("a file that stays keeps WordPress's settings for it, and one that was not read keeps the script before it", () => {
+    const body = `<script id=a>1</script><script id=pay-js-extra>x=1</script><script id=b src=/b.js></script><script id=pay-js src=/paypal.js></script>
+      <script id=pay-js-after>go()</script><script id=c>2</script><script id=config>y=1</script><script src=//cdn.test/consent.js></script>`;
+    expect(delayed(body)).toEqual(['a', 'b', 'c']);
+  });
+
+  test('a script that an onload attribute calls stays', () => {
+    expect(
+      delayed(
+        '<script id=a>function start() {}</script><script id=b>function other() {}</script><body onload="start()">',
+      ),
+    ).toEqual(['b']);
+  });
+
+  test('under a nonce only scripts that have it are touched, and other strict policies refuse the step', () => {
+    const under = (policy: string) =>
+      delayed('<script id=a nonce=abc>1</script><script id=injected>2</script>', {
+        fields: [['Content-Security-Policy', policy]],
+      });
+    expect(under("script-src 'nonce-abc' 'strict-dynamic'")).toEqual(['a']);
+    for (const policy of ["script-src 'self' 'sha256-x'", "require-trusted-types-for 'script'"])
+      expect(() => under(policy)).toThrow(expect.objectContaining({ reason: 'csp', step: 'scripts' }));
+  });
+
+  test('a piece of a page, which a script will put into one, is left alone', () => {
+    const piece = '<div><script>a()</script></div>';
+    expect(rewritten(piece, { plan: { steps: ['scripts'] }, settings: { js: { mode: 'delay' } } }).html).toBe(
+      piece,
+    );
+  });
+
+  test('files with integrity, and modules, keep their addresses', () => {
+    const html = '<script src=/a.js integrity=sha256-x></script><script type=module src=/a.js></script>';
+    expect(
+      rewritten(`${html}<script src=a.js></script>`, { plan: { copies: { '/a.js': '/copy.js' } } }).html,
+    ).toBe(`${html}<script src="/copy.js"></script>`);
+  });
+});
+
+describe('the head', () => {
+  const LINK = '<link rel="preconnect" href="https://cdn.test">';
+  const hinted = (html: string, more: Options = {}) =>
+    rewritten(html, {
+      plan: { steps: ['hints'], preconnects: [{ origin: 'https://cdn.test', cors: false }] },
+      ...more,
+    });
+
+  test.each([
+    '<!doctype html><html><head><meta charset=utf-8><title>a</title>|</head><body><svg><title>b</title></svg><head></head>',
+    '<!doctype html><html>|<body><svg><title>b</title></svg>',
+    '<!doctype html>|<p>no head',
+    '<head><meta name=viewport content=x><!--[if IE]><script></script><![endif]-->|<script>a</script ><title>b</title>',
+  ])('is added to once, at the bar in %s', (html) =>
+    expect(hinted(html.replace('|', '')).html).toBe(html.replace('|', LINK)),
+  );
+
+  test("the operator's hints go by path, into Link headers too, and none is repeated", () => {
+    const entries = ['preload /f.woff2 on /shop/*', 'prefetch /next.js on /blog/*', 'dns-prefetch ads.test'];
+    const { html, links } = hinted(`${DOC}${LINK}`, { path: '/shop/a', settings: { hints: { entries } } });
+    expect(html).toBe(
+      `${DOC}<link rel="preload" href="/f.woff2" as="font" crossorigin=""><link rel="dns-prefetch" href="https://ads.test">${LINK}`,
+    );
+    expect(links).toEqual([
+      '<https://cdn.test>; rel=preconnect',
+      '</f.woff2>; rel=preload; as=font; crossorigin',
+      '<https://ads.test>; rel=dns-prefetch',
+    ]);
+  });
+
+  test('a hint is read as people type it, and one that cannot be used says why', () => {
+    expect(['Preconnect //CDN.test/x', 'preload /é"<.JPG'].map(cleanHint)).toEqual([
+      'preconnect https://cdn.test',
+      'preload /%C3%A9%22%3C.JPG as image',
+    ]);
+    expect(() => cleanHint('preload /api/list')).toThrow('say what /api/list is');
+    expect(() => cleanHint('prefetch javascript:alert(1)')).toThrow('is not a path');
+    expect(() => cleanHint('/a.css')).toThrow('is not a hint');
+  });
+});
+
+describe('next page', () => {
+  function rulesOf(body: string, { settings, ...rest }: Options = {}) {
+    const { html } = rewritten(DOC + body, {
+      plan: { steps: ['prefetch'] },
+      preset: 'woocommerce',
+      settings: { navigation: { prefetch: true, ...settings } },
+      ...rest,
+    });
+    const json = elementsOf(html).find(({ attributes }) => attributes.type === 'speculationrules')?.text;
+    return Object.fromEntries(
+      JSON.parse(json ?? '{"prefetch":[]}').prefetch.map((rule: any) => [rule.eagerness, rule.urls]),
+    );
+  }
+  const links = (...hrefs: string[]) => hrefs.map((href) => `<a href="${href}">a</a>`).join('');
+
+  test('only links to cacheable pages are listed', () => {
+    const never = [
+      '/cart/',
+      '/my-account/',
+      '/?add-to-cart=3',
+      '/wp-login.php?action=logout',
+      '/user/sign_out',
+      '/a/?unknown=1',
+      '/guide.pdf',
+      '//other.test/',
+      '#top',
+      'mailto:a@x.test',
+      '/go/1',
+    ];
+    const body = `${links('/cartoons/', 'http://x.test/b/#c', ...never)}<a href=/d rel=nofollow>a</a><a href=/e data-method=delete>a</a>`;
+    expect(rulesOf(body, { settings: { exclude: ['/go/*'] } })).toEqual({ moderate: ['/cartoons/', '/b/'] });
+  });
+
+  test("the likeliest page is the operator's, else the one learnt, else an archive's first post", () => {
+    const body = `<body class=archive>${links('/learnt/')}<article><h2>${links('/first/')}</h2></article><article><h2>${links('/second/')}</h2></article>`;
+    const learnt = { details: { next: '/learnt/' } };
+    expect(rulesOf(body).immediate).toEqual(['/first/']);
+    expect(rulesOf(body, learnt).immediate).toEqual(['/learnt/']);
+    expect(rulesOf(body, { ...learnt, settings: { next: ['/ -> /chosen/'] } }).immediate).toEqual([
+      '/chosen/',
+    ]);
+    expect(
+      rulesOf(body, { details: { next: '/unlinked/' }, settings: { next: ['/ -> /cart/'] } }).immediate,
+    ).toEqual(['/first/']);
+  });
+});
+
+describe('images and frames', () => {
+  const images = { '/a(1).jpg': { width: 900, url: '/new.jpg', variants: {} } };
+
+  test('a background in a style attribute or element is converted, however it is quoted', () => {
+    const { html } = rewritten(
+      '<p style="background:url(&quot;a(1).jpg&quot;) red"><style>b{content:"url(a\\(1\\).jpg)\xe9";background:url(a\\(1\\).jpg)}</style>',
+      {
+        placements: { p: { converts: true }, style: { converts: true } },
+        details: { images },
+      },
+    );
+    expect(html).toBe(
+      '<p style="background:url(&quot;/new.jpg&quot;) red"><style>b{content:"url(a\\(1\\).jpg)\\0000e9 ";background:url("/new.jpg")}</style>',
+    );
+  });
+
+  test('the main image is eager with high priority, and is preloaded unless a picture chooses it', () => {
+    const main = (html: string) => rewritten(html, { placements: { img: { main: 'both' } } }).html;
+    expect(main('<img loading=lazy src=/a.jpg>')).toBe(
+      '<link rel="preload" as="image" fetchpriority="high" href="/a.jpg"><img fetchpriority="high" loading="eager" src=/a.jpg>',
+    );
+    expect(main('<picture><img loading=lazy src=/a.jpg></picture>')).toBe(
+      '<picture><img fetchpriority="high" loading="eager" src=/a.jpg></picture>',
+    );
+  });
+
+  test("a player's title stays text in its placeholder, and a player that the page steers is left", () => {
+    const frame = (attributes: string) =>
+      elementsOf(
+        rewritten(`<iframe ${attributes}></iframe>`, { placements: { iframe: { placeholder: true } } }).html,
+      )[0]!.attributes;
+    const inside = elementsOf(
+      frame('src="https://www.youtube.com/embed/abc?start=3" title="&quot;><script>"').srcdoc!,
+    );
+    expect(inside.map(({ name }) => name)).toEqual(['style', 'a', 'img', 'b', 'svg', 'rect', 'path']);
+    expect(inside[1]!.attributes.href).toBe('https://www.youtube.com/embed/abc?start=3&autoplay=1');
+    expect(frame('src=https://www.youtube-nocookie.com/embed/abc').srcdoc).not.toContain('ytimg');
+    expect(frame('src=https://player.vimeo.com/video/12').srcdoc).toContain(
+      'player.vimeo.com/video/12?autoplay=1',
+    );
+    expect(frame('src=https://www.youtube.com/embed/abc?enablejsapi=1').srcdoc).toBeUndefined();
+  });
+});
+
+describe('minified HTML', () => {
+  const minified = (html: string) =>
+    rewritten(html, { plan: { steps: ['minifyHtml'], keepsSpace: ['.poem'] } }).html;
+
+  test('comments go, and one character of each run of white space stays', () => {
+    expect(minified('<ul>\n\t<li>a   b</li>  <!-- note --><li title="a  b">\xa0\xa0</li></ul>')).toBe(
+      '<ul>\n<li>a b</li> <li title="a  b">\xa0\xa0</li></ul>',
+    );
+  });
+
+  test.each([
+    '<pre>a  <b>\n\nc</b><!-- d --></pre>',
+    '<textarea>a  b</textarea><script>a  <!-- b --></script>',
+    '<p class="x poem">a  b</p><p style="white-space:pre">a  b</p>',
+    '<!--[if IE]>a<![endif]--><!--$--><!-- --><!-- ko if: a --><!--#include virtual="a" -->',
+    '<<!-- a -->script>&am<!-- b -->p;',
+  ])('%s stays', (html) => expect(minified(html)).toBe(html));
+});
+
+describe('any markup', () => {
+  const pieces = fc.constantFrom(
+    ...[
+      '<img src=a.jpg>',
+      '<img src="a.jpg"loading=x alt=>',
+      '<IMG/src=a.jpg src=b>',
+      '<img>',
+      '<image src=a.jpg>',
+      '<iframe src=a>',
+      '</iframe >',
+    ],
+    ...[
+      '<script>a</script >',
+      '<script src=a.js defer></script>',
+      '<script src=b.js></script>',
+      '<script type=module>\xe0</script>',
+      '<script',
+    ],
+    ...[
+      '<a href=/b>',
+      '<p>',
+      '</p>',
+      '</br>',
+      '<svg>',
+      '</svg>',
+      '<!--',
+      '-->',
+      '<meta charset=shift_jis>',
+      '<head>',
+      '<title>',
+      '</title>',
+      '\x83\x5c',
+      '  ',
+      '<',
+      '>',
+      '"',
+    ],
+  );
+  const page = fc.array(pieces, { maxLength: 14 }).map((parts) => DOC + parts.join(''));
+  const placements = {
+    img: { lazy: true, size: { width: 2, height: 1, auto: 'height' } },
+    iframe: { lazy: true },
+    p: { lazyBackground: true },
+  } as const;
+
+  test('is rewritten without losing an element, an attribute or a byte of text', () => {
+    const steps = stepSchema.options.filter((step) => step !== 'minifyHtml');
+    const OURS = /^(?:data-wf-|type$|defer$|loading$|width$|height$)/;
+    const described = (html: string) =>
+      elementsOf(html)
+        .filter(
+          ({ name, attributes, text }) =>
+            name !== 'meta' &&
+            !attributes['data-cfasync'] &&
+            attributes.type !== 'speculationrules' &&
+            !text?.startsWith(':where'),
+        )
+        .map(({ name, attributes, text }) =>
+          JSON.stringify([name, Object.entries(attributes).filter(([one]) => !OURS.test(one)), text]),
+        )
+        .sort();
+    const others = (html: string) =>
+      html
+        .replace(/[\0-\x7f]/g, '')
+        .split('')
+        .sort()
+        .join('');
+    fc.assert(
+      fc.property(page, fc.constantFrom('defer', 'delay'), (html, mode) => {
+        const result = rewritten(html, {
+          plan: { steps },
+          placements,
+          settings: { js: { mode }, navigation: { prefetch: true } },
+        }).html;
+        expect(described(result)).toEqual(described(html));
+        expect(others(result)).toBe(others(html));
+      }),
+      { seed: 6, numRuns: 1500 },
+    );
+  });
+
+  test('is left byte for byte when no step applies', () => {
+    fc.assert(
+      fc.property(page, (html) => void expect(rewritten(html, {}).html).toBe(html)),
+      { seed: 6, numRuns: 500 },
+    );
+  });
+});

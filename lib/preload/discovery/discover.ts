@@ -1,0 +1,188 @@
+import type { SourceReport } from '@/lib/contracts/jobs/preload';
+import type { Database } from '@/lib/db/client';
+import { transact } from '@/lib/jobs/transact';
+import type { Sql } from '@/lib/purge/log';
+import type { Bytes } from '@/lib/text/decode';
+import { storable } from '@/lib/text/sql';
+import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from '@/lib/preload/queue/add-urls';
+import { isOnSite, resolveUrl } from './judge';
+import { type Fetched, OriginFiles } from './origin-files';
+import { readRobots, readSitemap } from './sitemap';
+import type { SitemapEntry } from './sitemap-xml';
+import { lockQueue } from '@/lib/preload/queue/table';
+import { homeLinks, type Session } from '@/lib/preload/warming/warm-url';
+
+/** In turn: WordPress core; Yoast and Rank Math; All in One SEO, Jetpack and most other systems; SEOPress; others. */
+const USUAL_PLACES = [
+  '/wp-sitemap.xml',
+  '/sitemap_index.xml',
+  '/sitemap.xml',
+  '/sitemaps.xml',
+  '/sitemap-index.xml',
+  '/sitemap.xml.gz',
+  '/sitemap.txt',
+];
+const OPENCART_PLACE = '/index.php?route=extension/feed/google_sitemap';
+
+const MAX_INDEX_DEPTH = 5;
+const MAX_FILES = 5000;
+const MAX_SITE_URLS = 1_000_000;
+const MAX_REPORTS = 100;
+
+interface DiscoveryJob extends Session {
+  db: Database;
+  secret: string;
+  /** Which of the site's requests for a search this one answers. */
+  number: number;
+}
+
+/** One search for a site's URLs. It can be run again from the start at any time: what is known stays as it is. */
+class Discovery {
+  private readonly files: OriginFiles;
+  private readonly listedAt = new Date();
+  private reports: SourceReport[] = [];
+  private filesTried = 0;
+  private urlsFound = 0;
+  /** False once a sitemap could not be read. A URL that was not seen may then still be listed. */
+  private complete = true;
+  /** Requests in a row that the origin did not answer. */
+  private silences = 0;
+  private cancelled = false;
+
+  constructor(private readonly job: DiscoveryJob) {
+    this.files = new OriginFiles(job.site, job);
+  }
+
+  async run(): Promise<void> {
+    const { site } = this.job;
+    try {
+      for (const address of [...(await this.readRobots()), ...site.settings.preload.sitemaps])
+        await this.readSitemap(address, 0);
+      if (this.urlsFound === 0) await this.tryUsualPlaces();
+      if (this.urlsFound === 0 && !this.cancelled) await this.readHomeLinks();
+    } finally {
+      await this.files.close();
+    }
+    await this.write(async (sql) => {
+      if (this.complete && this.urlsFound > 0) await dropUnlisted(sql, site.id, this.listedAt);
+      await sql(
+        `UPDATE preload_site SET discovery_done = $2::int, discovered_at = now(), sources = $3::text::jsonb WHERE site_id = $1`,
+        [site.id, this.job.number, JSON.stringify(this.keptReports())],
+      );
+    });
+  }
+
+  private keptReports(): SourceReport[] {
+    const spare = Math.max(0, MAX_REPORTS - this.reports.filter(({ problem }) => problem).length);
+    return this.reports
+      .filter(({ problem }, index) => problem !== undefined || index < spare)
+      .slice(0, MAX_REPORTS);
+  }
+
+  private report({ url, problem, ...rest }: SourceReport): void {
+    this.reports.push({ ...rest, url: storable(url.slice(0, 500)), problem: problem && storable(problem) });
+  }
+
+  /** Writes unless the search has been called off, as by Stop. */
+  private async write(work: (sql: Sql) => Promise<void>): Promise<void> {
+    const { db, site, number } = this.job;
+    await transact(db, async (sql) => {
+      await lockQueue(sql, site.id);
+      const wanted = await sql(
+        `SELECT 1 AS due FROM preload_site WHERE site_id = $1 AND discovery_done < $2::int`,
+        [site.id, number],
+      );
+      if (wanted.length > 0) await work(sql);
+      else this.cancelled = true;
+    });
+  }
+
+  private async readRobots(): Promise<string[]> {
+    const url = '/robots.txt';
+    const file = await this.fetch(url, readRobots);
+    if (file.ok) this.report({ url, kind: 'robots', found: file.content.length });
+    else if (file.kind !== 'missing') {
+      this.report({ url, kind: 'robots', found: 0, problem: file.problem });
+      this.complete = false;
+    }
+    return file.ok ? file.content : [];
+  }
+
+  private async tryUsualPlaces(): Promise<void> {
+    const { complete } = this;
+    const misses: SourceReport[] = [];
+    for (const place of [...(this.job.site.preset === 'opencart' ? [OPENCART_PLACE] : []), ...USUAL_PLACES]) {
+      // When the origin is down, each further guess would only wait as long.
+      if (this.silences >= 2) break;
+      const known = this.reports.length;
+      this.complete = complete;
+      await this.readSitemap(place, 0, true);
+      if (this.urlsFound > 0) return;
+      misses.push(...this.reports.splice(known));
+    }
+    // Many sites answer every guess with the same page, which needs saying only once.
+    const alike = misses.length > 1 && misses.every(({ problem }) => problem === misses[0]?.problem);
+    const commonest = misses.find(({ url }) => url === '/sitemap.xml');
+    this.reports.push(...(alike && commonest ? [commonest] : misses));
+  }
+
+  private async fetch<Content>(
+    url: string,
+    read: (bytes: Bytes) => Promise<Content>,
+  ): Promise<Fetched<Content>> {
+    const file = await this.files.fetch(url, read);
+    this.silences = !file.ok && file.kind === 'silent' ? this.silences + 1 : 0;
+    return file;
+  }
+
+  private async readSitemap(url: string, depth: number, guessed = false): Promise<void> {
+    if (this.cancelled || this.filesTried > MAX_FILES) return;
+    const refuse = (problem: string): void => {
+      const resolved = resolveUrl(url, this.job.site.url);
+      if (resolved && isOnSite(resolved, this.job.site)) this.complete = false;
+      this.report({ url, kind: 'sitemap', found: 0, problem });
+    };
+    if (++this.filesTried > MAX_FILES)
+      return refuse('The site has more than 5,000 sitemaps. The rest were not read.');
+    if (depth > MAX_INDEX_DEPTH) return refuse(`Sitemap indexes nest more than ${MAX_INDEX_DEPTH} deep.`);
+    if (this.urlsFound >= MAX_SITE_URLS) return refuse('The site already lists a million URLs.');
+
+    const file = await this.fetch(url, readSitemap);
+    if (!file.ok) {
+      if (file.kind !== 'repeat' && !(guessed && file.kind === 'missing')) refuse(file.problem);
+      return;
+    }
+    const { isIndex, entries } = file.content;
+    this.report({ url, kind: isIndex ? 'index' : 'sitemap', found: entries.length });
+    if (!isIndex) await this.queue(entries);
+    else for (const { loc } of entries) await this.readSitemap(loc, depth + 1);
+  }
+
+  private async queue(entries: SitemapEntry[]): Promise<void> {
+    const { site, judge } = this.job;
+    for (let start = 0; start < entries.length && !this.cancelled; start += BATCH_SIZE) {
+      const urls = entries
+        .slice(start, start + BATCH_SIZE)
+        .map(({ loc, ...rest }): FoundUrl => ({ ...judge.address(loc), ...rest }));
+      this.urlsFound += urls.filter((url) => url.onSite).length;
+      await this.write((sql) =>
+        addUrls(sql, { siteId: site.id, source: 'sitemap', listedAt: this.listedAt }, urls),
+      );
+    }
+  }
+
+  private async readHomeLinks(): Promise<void> {
+    const links = await homeLinks(this.job);
+    const problem = links
+      ? undefined
+      : 'No sitemap was found, and the home page could not be read for its links.';
+    this.report({ url: '/', kind: 'links', found: new Set(links?.map((link) => link.target)).size, problem });
+    const listing = { siteId: this.job.site.id, source: 'link', listedAt: this.listedAt } as const;
+    if (links) await this.write((sql) => addUrls(sql, listing, links));
+  }
+}
+
+/** Finds a site's URLs in its sitemaps, or else among the home page's links, and queues them. */
+export function discover(job: DiscoveryJob): Promise<void> {
+  return new Discovery(job).run();
+}

@@ -1,0 +1,195 @@
+import type { VariantResult } from '@/lib/contracts/jobs/preload';
+import type { PreloadReason } from '@/lib/contracts/reasons/preload';
+import type { WarmResult } from '@/lib/contracts/jobs/warm';
+import type { JobSite } from '@/lib/jobs/site';
+import type { Gate, Observation } from './gate';
+import type { Judge, Judged } from '@/lib/preload/discovery/judge';
+import { readLinks } from '@/lib/preload/discovery/links';
+import { isLaterPage, isLaterPart } from '@/lib/preload/discovery/pagination';
+import type { Warmer } from './proxy-client';
+import { type Variant, variantName, variantsOf } from './variants';
+
+/** What a job needs to make requests for a site. */
+export interface Session {
+  site: JobSite;
+  judge: Judge;
+  gate: Gate;
+  warm: Warmer;
+  /** Aborts requests that are out. */
+  signal: AbortSignal;
+}
+
+interface Wanted {
+  target: string;
+  renewBefore?: number | null;
+  /** Tries that have failed so far. */
+  failures?: number;
+}
+
+export interface Outcome {
+  state: 'completed' | 'failed' | 'skipped';
+  /** A failure that another try may mend. */
+  transient?: boolean;
+  reason?: PreloadReason;
+  detail?: string;
+  status?: number;
+  durationMs?: number;
+  variants: VariantResult[];
+  flags: string[];
+  freshUntil?: number;
+  /** Pages that this one led to: the end of its redirects, or its later pages. */
+  found: Judged[];
+}
+
+type Verdict = Pick<Outcome, 'state' | 'transient' | 'reason'>;
+
+const MAX_REDIRECTS = 5;
+
+function isRedirect({ status = 0, location }: WarmResult): boolean {
+  return status >= 300 && status < 400 && location !== undefined;
+}
+
+function verdictOf(reply: WarmResult): Verdict {
+  const { result, reason, status = 0 } = reply;
+  if (status === 429) return { state: 'failed', transient: true, reason: 'rate-limited' };
+  if (reason === 'origin-timeout' || status === 408)
+    return { state: 'failed', transient: true, reason: 'timeout' };
+  if (result === 'failed')
+    return { state: 'failed', transient: true, reason: reason === 'status' ? 'origin-error' : reason };
+  if (status === 401 || status === 403) return { state: 'failed', reason: 'denied' };
+  if (status === 404 || status === 410) return { state: 'skipped', reason: 'not-found' };
+  if (isRedirect(reply)) return { state: 'skipped', reason: 'redirect' };
+  return result === 'uncacheable' ? { state: 'skipped', reason } : { state: 'completed' };
+}
+
+function observe({ result, originMs, status, retryAfter }: WarmResult, isRetry: boolean): Observation {
+  const failed = result === 'failed';
+  return {
+    askedOrigin: failed || originMs !== undefined,
+    pageMs: status === 200 ? originMs : undefined,
+    // A page that is broken again says nothing new about the origin as a whole.
+    failed: failed && (!isRetry || status === 429),
+    status,
+    retryAfter,
+  };
+}
+
+function warmVariant(
+  session: Session,
+  wanted: Wanted,
+  variant: Variant,
+  includeBody: boolean,
+): Promise<WarmResult> {
+  const { site, gate, warm, signal } = session;
+  const timeoutMs = site.settings.preload.timeoutSeconds * 1000;
+  const { target, renewBefore, failures = 0 } = wanted;
+  const request = {
+    ...variant,
+    siteId: site.id,
+    target,
+    renewBefore: renewBefore ?? undefined,
+    includeBody,
+    timeoutMs,
+  };
+  return gate.pass(
+    () => warm(request, signal),
+    (reply) => observe(reply, failures > 0),
+  );
+}
+
+interface Destination {
+  /** Absent when the redirects never end. */
+  page?: Judged;
+  reply: WarmResult;
+}
+
+/** Follows redirects for as long as they stay on pages of the site that may be warmed. */
+async function followRedirects(
+  session: Session,
+  wanted: Wanted,
+  first: Required<Destination>,
+  variant: Variant,
+  includeBody: boolean,
+): Promise<Destination> {
+  const { site, judge } = session;
+  const seen = new Set<string>();
+  let { page, reply } = first;
+  while (isRedirect(reply)) {
+    seen.add(page.target);
+    page = judge.address(reply.location ?? '', site.url + page.target);
+    if (seen.has(page.target) || seen.size > MAX_REDIRECTS) return { reply };
+    if (page.skip) break;
+    reply = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+  }
+  return { page, reply };
+}
+
+function laterPages({ site, judge }: Session, target: string, html: string): Judged[] {
+  return readLinks(html, site.url + target).flatMap(({ url, paging }) => {
+    const link = judge.address(url);
+    const later = isLaterPage(target, link.target) || (paging && isLaterPart(target, link.target));
+    return link.onSite && later ? [link] : [];
+  });
+}
+
+/** Warms every variant of one URL. Rejects when the gate closes or no proxy answers. */
+export async function warmUrl(session: Session, wanted: Wanted): Promise<Outcome> {
+  const { settings } = session.site;
+  const page = session.judge.target(wanted.target);
+  if (page.skip) return { state: 'skipped', reason: page.skip, variants: [], flags: [], found: [] };
+
+  const tries: (Verdict & { reply: WarmResult; variant: Variant })[] = [];
+  const found: Judged[] = [];
+  for (const variant of variantsOf(settings)) {
+    const includeBody = settings.preload.pagination && tries.length === 0;
+    const reply = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    // The proxy heard of it first. The page has to wait, not to be skipped.
+    if (reply.reason === 'development-mode') throw new Error('The site went into development mode.');
+    if (reply.reason === 'site-paused') throw new Error('The site was paused.');
+    let verdict = verdictOf(reply);
+    if (verdict.reason === 'redirect') {
+      const end = await followRedirects(session, wanted, { page, reply }, variant, false);
+      if (!end.page) verdict = { state: 'failed', reason: 'redirects-forever' };
+      else if (end.page.onSite) found.push(end.page);
+    } else if (verdict.state === 'completed' && reply.body !== undefined) {
+      found.push(...laterPages(session, page.target, reply.body));
+    }
+    tries.push({ ...verdict, reply, variant });
+    if (verdict.state === 'failed') break;
+  }
+
+  const inState = (state: Outcome['state']): typeof tries => tries.filter((entry) => entry.state === state);
+  const [deciding] = [...inState('failed'), ...inState('completed'), ...tries];
+  if (!deciding) throw new Error('A page has at least one variant.');
+  const times = tries.flatMap(({ reply }) => reply.originMs ?? []);
+  const ends = inState('completed').flatMap(({ reply }) => reply.freshUntil ?? []);
+  return {
+    state: deciding.state,
+    transient: deciding.transient,
+    reason: deciding.reason,
+    detail: deciding.reply.location?.slice(0, 500),
+    status: deciding.reply.status,
+    durationMs: times.length > 0 ? Math.max(...times) : undefined,
+    variants: tries.map(({ variant, reply, reason }) => ({
+      name: variantName(variant),
+      result: reply.result,
+      reason: reason ?? reply.reason,
+    })),
+    flags: [...new Set(tries.flatMap(({ reply }) => reply.flags))],
+    freshUntil: deciding.state === 'completed' && ends.length > 0 ? Math.min(...ends) : undefined,
+    found,
+  };
+}
+
+/** The home page's links to the site's own pages. Returns nothing when the page cannot be read. */
+export async function homeLinks(session: Session): Promise<Judged[] | undefined> {
+  const { site, judge } = session;
+  const [variant = { device: 'desktop' }] = variantsOf(site.settings);
+  const home = { target: '/', onSite: true };
+  const first = await warmVariant(session, home, variant, true);
+  const { page, reply } = await followRedirects(session, home, { page: home, reply: first }, variant, true);
+  if (!page || reply.status !== 200 || reply.body === undefined) return undefined;
+  return readLinks(reply.body, site.url + page.target)
+    .map((link) => judge.address(link.url))
+    .filter((link) => link.onSite);
+}

@@ -1,0 +1,27 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type Arrival, ARRIVAL_PATH } from '@/lib/contracts/sites/go-live';
+import { seal } from '@/lib/runtime/secrets/secrets';
+import type { Context } from '@/lib/proxy/context';
+import { peerOf } from '@/lib/proxy/request/inbound';
+import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import type { Site } from '@/lib/proxy/sites/site';
+
+const MAX_CHALLENGE_LENGTH = 64;
+
+/** Shows the go-live check that its request came here, and by which way. Only this installation can read the answer. */
+export function serveArrival(
+  { controlToken }: Context,
+  { site, target }: { site: Site; target: string },
+  message: IncomingMessage,
+  response: ServerResponse,
+): void {
+  const peer = peerOf(message);
+  const arrival: Arrival = {
+    challenge: target.slice(ARRIVAL_PATH.length, ARRIVAL_PATH.length + MAX_CHALLENGE_LENGTH),
+    siteId: site.id,
+    peer,
+    forwarded: message.headers['x-forwarded-for'] !== undefined,
+    trusted: site.trustsProxy(peer),
+  };
+  sendOwn(response, { status: 200, reason: 'reserved', body: seal(controlToken, JSON.stringify(arrival)) });
+}

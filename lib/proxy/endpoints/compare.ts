@@ -1,0 +1,50 @@
+import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
+import { fieldValue, mediaType } from '@/lib/cache/http/fields';
+import type { Compared, CompareCommand, Sample } from '@/lib/contracts/cache/suggestions';
+import { MAX_PAGE_BYTES } from '@/lib/optimize/plan/plan';
+import type { Context } from '@/lib/proxy/context';
+import { requestFor } from './inspect';
+import { discard } from '@/lib/proxy/origin/client';
+import { judgeVisit } from '@/lib/proxy/pipeline/serve';
+import type { Site } from '@/lib/proxy/sites/site';
+import { readTemplate } from '@/lib/proxy/esi/read';
+import { AssemblyError } from '@/lib/proxy/esi/template';
+
+const TIMEOUT_MS = 20_000;
+
+async function sample({ origins }: Context, site: Site, command: CompareCommand): Promise<Sample> {
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const reply = await origins.request(site, { ...requestFor(site, command), signal });
+  const { status, fields } = reply;
+  if (status !== 200 || mediaType(fields) !== 'text/html') {
+    discard(reply);
+    return { status };
+  }
+  const { bodies } = await readTemplate(site, reply, {
+    target: command.target,
+    limit: MAX_PAGE_BYTES,
+    signal,
+  });
+  return { status, type: fieldValue(fields, 'content-type'), base64: bodies.identity.toString('base64') };
+}
+
+/** Fetches a page twice as a guest and once with the given cookies. Nothing is stored or counted. */
+export async function fetchToCompare(
+  context: Context,
+  site: Site,
+  command: CompareCommand,
+): Promise<Compared> {
+  // Cookies that make a copy of their own, such as the currency, belong to the guest too.
+  const keyed = cookiePairs(command.cookie).filter((pair) => site.rules.cookies.vary(cookieName(pair)));
+  const asGuest = { ...command, cookie: keyed.join('; ') };
+  const lookup = judgeVisit(site, requestFor(site, asGuest));
+  if (!lookup.cacheable) return { obstacle: lookup.reason, samples: [] };
+  try {
+    return {
+      samples: await Promise.all([asGuest, asGuest, command].map((one) => sample(context, site, one))),
+    };
+  } catch (error) {
+    const obstacle = error instanceof AssemblyError ? error.reason : context.origins.explain(site, error);
+    return { obstacle: obstacle === 'esi-too-large' ? 'refresh-unfit' : obstacle, samples: [] };
+  }
+}

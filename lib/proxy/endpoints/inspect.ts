@@ -1,0 +1,142 @@
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { bodyParts, type Entry } from '@/lib/cache/entry';
+import {
+  cookieEffects,
+  parameterEffects,
+  ruleOfBypass,
+  ruleOfLifespan,
+  ruleOfReason,
+} from '@/lib/cache/explain/rules';
+import type { CacheRequest, Lookup } from '@/lib/cache/request/key';
+import { judgeResponse } from '@/lib/cache/response/storable';
+import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
+import type { DecidingRule, InspectCommand, Verdict } from '@/lib/contracts/cache/inspection';
+import type { WarmResult } from '@/lib/contracts/jobs/warm';
+import { slotOf } from '@/lib/store/store';
+import type { Context } from '@/lib/proxy/context';
+import { describeCopy } from '@/lib/proxy/entries/describe';
+import { graceReason } from '@/lib/proxy/fill/fill';
+import { find, type Found } from '@/lib/proxy/entries/find';
+import { flightKey, isFailure } from '@/lib/proxy/fill/collapsed-requests';
+import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
+import { believable, describeToOrigin } from '@/lib/proxy/request/inbound';
+import type { Report } from '@/lib/proxy/respond/cache-status';
+import { judgeVisit, missReport, useFor } from '@/lib/proxy/pipeline/serve';
+import type { Site } from '@/lib/proxy/sites/site';
+import { warm } from './warm';
+
+const FETCH_TIMEOUT_MS = 20_000;
+
+/** A browser's request for a page, cleaned as any visitor's is. It comes through a trusted proxy if the site has one. */
+export function requestFor(
+  site: Site,
+  { target, device, cookie, segment }: Omit<InspectCommand, 'fetch'>,
+): CacheRequest {
+  const { cache, network } = site.settings;
+  const sent = {
+    'user-agent': USER_AGENTS[device],
+    accept: PAGE_ACCEPT,
+    'accept-encoding': 'gzip, br',
+    ...(cookie && { cookie }),
+    ...(cache.segmentHeader && segment && { [cache.segmentHeader]: segment }),
+  };
+  const headers = describeToOrigin(
+    site,
+    believable(site, sent, network.trustedProxies.length > 0),
+    undefined,
+  );
+  return { method: 'GET', target, headers, hasBody: false };
+}
+
+function reportOf(context: Context, site: Site, lookup: Lookup, found: Found, fetched?: WarmResult): Report {
+  const use = useFor(site, found.entry, lookup);
+  if (use === 'fresh') return { outcome: 'hit', reason: 'fresh' };
+  const setback = context.flights.setback(flightKey(site, lookup, site.variedBy(found.heads)));
+  if (use === 'grace')
+    return { outcome: 'grace', reason: graceReason(site, found.entry, isFailure(setback)) };
+  // Only the origin's reply shows that a page cannot be stored, so the latest one speaks for the next.
+  if (setback?.type === 'unstored') return { outcome: 'pass', reason: setback.reason };
+  if (setback?.type === 'failed') return { outcome: 'miss', reason: setback.reason };
+  if (fetched?.result === 'uncacheable') return { outcome: 'pass', reason: fetched.reason };
+  if (fetched?.result === 'failed') return { outcome: 'miss', reason: fetched.reason };
+  return missReport(site, found, use);
+}
+
+function ruleOf(site: Site, { reason }: Report, entry?: Entry): DecidingRule | null {
+  if (!entry || (reason !== 'fresh' && reason !== 'expired')) return ruleOfReason(reason);
+  return ruleOfLifespan(site.rules, entry.head, (rules) => {
+    const terms = judgeResponse(rules, entry.head);
+    return terms.storable ? terms.lifetime : undefined;
+  });
+}
+
+function detailOf(site: Site, { head, bodies }: Entry, now: number): Verdict['copy'] {
+  const copy = describeCopy(site, head, now);
+  if (!copy) return null;
+  const { staleAt = now } = site.standingOf(head).schedule ?? {};
+  const { settings, position, ...optimization } = head.optimization ?? {};
+  return {
+    ...copy,
+    secondsLeft: staleAt === Infinity ? null : Math.max(0, Math.floor((staleAt - now) / 1000)),
+    flags: head.flags,
+    bytes: Object.fromEntries(
+      bodyParts.flatMap((part) => (bodies[part] ? [[part, bodies[part].length]] : [])),
+    ),
+    // A signed-in visitor's headers can hold nonces and names.
+    headers: head.personal ? [] : head.fields,
+    optimization: head.optimization ? optimization : null,
+  };
+}
+
+/** Says what a visit would get, by the steps that a visit takes. It is not counted, and asks the origin only when told to. */
+export async function inspect(context: Context, site: Site, command: InspectCommand): Promise<Verdict> {
+  const request = requestFor(site, command);
+  const parts = {
+    cookies: cookieEffects(site.rules, request),
+    parameters: parameterEffects(site.rules, request),
+  };
+  const lookup = judgeVisit(site, request);
+  if (!lookup.cacheable) {
+    const { reason } = lookup;
+    const rule = ruleOfBypass(site.rules, request, reason);
+    return { outcome: 'pass', reason, rule, ...parts, key: null, copy: null, otherCopies: [], fetched: null };
+  }
+
+  const fetched = command.fetch
+    ? await warm(context, site, {
+        ...command,
+        cookie: request.headers.cookie,
+        segment: request.headers[site.settings.cache.segmentHeader],
+        includeBody: false,
+        timeoutMs: FETCH_TIMEOUT_MS,
+      })
+    : undefined;
+  const found = await find(context, site, lookup);
+  const { entry, heads } = found;
+  const refreshing =
+    lookup.named && entry && site.standingOf(entry.head).schedule && (await refreshingTemplate(site, entry));
+  // A request from before all time is never the one that is sampled.
+  const doubt =
+    entry && context.keyChecks.detour({ context, site, request, startedAt: -Infinity }, lookup, entry.head);
+  const obstacle = doubt?.reason ?? refreshing;
+  const report: Report =
+    typeof obstacle === 'string'
+      ? { outcome: 'pass', reason: obstacle }
+      : reportOf(context, site, lookup, found, fetched);
+  const now = Date.now();
+  return {
+    outcome: report.outcome,
+    reason: report.reason,
+    rule: ruleOf(site, report, entry),
+    ...parts,
+    key: { host: site.host, target: lookup.target, variant: lookup.variant },
+    copy: entry ? detailOf(site, entry, now) : null,
+    otherCopies: heads
+      .filter((head) => !entry || slotOf(head) !== slotOf(entry.head))
+      .flatMap((head) => describeCopy(site, head, now) ?? []),
+    fetched:
+      fetched && fetched.result !== 'fresh'
+        ? { result: fetched.result, status: fetched.status, originMs: fetched.originMs }
+        : null,
+  };
+}

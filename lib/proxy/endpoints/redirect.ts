@@ -1,0 +1,15 @@
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { sendOwn } from '@/lib/proxy/respond/synthetic';
+
+/** Sends a visitor from an alias, or from plain HTTP, to the same path on the public URL. A 308 keeps the method and body of a write. */
+export function redirectToPublicUrl(
+  { site, request, response }: Exchange,
+  reason: 'alias-redirect' | 'https-redirect',
+): void {
+  sendOwn(response, {
+    status: request.method === 'GET' || request.method === 'HEAD' ? 301 : 308,
+    reason,
+    body: `This site is at ${site.url.origin}.`,
+    headers: ['Location', site.url.origin + request.target],
+  });
+}

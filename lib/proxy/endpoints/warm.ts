@@ -1,0 +1,129 @@
+import { once } from 'node:events';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import type { Entry } from '@/lib/cache/entry';
+import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
+import { isHtml } from '@/lib/cache/http/kinds';
+import { type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request/key';
+import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
+import type { ParsedWarmRequest, WarmResult } from '@/lib/contracts/jobs/warm';
+import { decodeBody } from '@/lib/store/bodies';
+import { objectLimit } from '@/lib/proxy/fill/build-entry';
+import { collect } from '@/lib/proxy/origin/collect';
+import type { Context } from '@/lib/proxy/context';
+import { fillFor, runFill } from '@/lib/proxy/fill/fill';
+import { find } from '@/lib/proxy/entries/find';
+import { describeToOrigin } from '@/lib/proxy/request/inbound';
+import { discard, type OriginReply } from '@/lib/proxy/origin/client';
+import type { Site } from '@/lib/proxy/sites/site';
+
+const SIGNATURE = ' Warmfront/1 (preload)';
+
+/** Lets the origin's operator tell preload from visits. */
+function signed(lookup: Lookup): Lookup {
+  return {
+    ...lookup,
+    headers(varied) {
+      const headers = lookup.headers(varied);
+      return { ...headers, 'user-agent': headers['user-agent']?.replace(SIGNATURE, '') + SIGNATURE };
+    },
+  };
+}
+
+function requestFor(site: Site, { target, device, cookie, segment }: ParsedWarmRequest): CacheRequest {
+  const { segmentHeader } = site.settings.cache;
+  const headers: RequestHeaders = {
+    'user-agent': USER_AGENTS[device] + SIGNATURE,
+    accept: PAGE_ACCEPT,
+    'accept-encoding': 'gzip, br',
+    cookie,
+    ...(segmentHeader && { [segmentHeader]: segment }),
+  };
+  return { method: 'GET', target, headers: describeToOrigin(site, headers, undefined), hasBody: false };
+}
+
+async function factsOf(
+  site: Site,
+  { head, bodies }: Entry,
+  includeBody: boolean,
+): Promise<Omit<WarmResult, 'result' | 'reason'>> {
+  const { staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  const wanted = includeBody && isHtml(mediaType(head.fields));
+  const html = wanted ? await decodeBody(head.fields, bodies.identity, objectLimit(site)) : undefined;
+  return {
+    status: head.status,
+    location: fieldValue(head.fields, 'location'),
+    flags: head.flags,
+    freshUntil: staleAt === Infinity ? undefined : Math.max(Math.floor(staleAt), Date.now()),
+    body: html instanceof Buffer ? html.toString() : undefined,
+  };
+}
+
+/** Makes sure that one variant of a page is stored and fresh. It is not counted as a visit. */
+export async function warm(
+  context: Context,
+  site: Site,
+  wanted: ParsedWarmRequest,
+  mayWait = true,
+): Promise<WarmResult> {
+  if (site.row.paused) return { result: 'uncacheable', reason: 'site-paused', flags: [] };
+  if (site.inDevelopment(Date.now())) return { result: 'uncacheable', reason: 'development-mode', flags: [] };
+  const judged = judgeRequest(site.rules, requestFor(site, wanted));
+  if (!judged.cacheable) return { result: 'uncacheable', reason: judged.reason, flags: [] };
+  const lookup = signed(judged);
+  const { position } = context.fleet;
+  const found = await find(context, site, lookup);
+  const { entry } = found;
+  const outdated = entry !== undefined && entry.head.requestedAt < (wanted.renewBefore ?? 0);
+  if (entry && !outdated && Date.now() < (site.standingOf(entry.head).schedule?.staleAt ?? 0)) {
+    return { result: 'fresh', reason: 'fresh', ...(await factsOf(site, entry, wanted.includeBody)) };
+  }
+
+  const signal = AbortSignal.timeout(wanted.timeoutMs);
+  const fill = fillFor(site, lookup, position, found);
+  const underWay = mayWait && context.flights.underWay(fill.flight);
+  if (underWay) {
+    await Promise.race([underWay, once(signal, 'abort')]);
+    if (signal.aborted) return { result: 'failed', reason: 'origin-timeout', flags: [] };
+    return warm(context, context.fleet.byId(site.id) ?? site, wanted, false);
+  }
+
+  const startedAt = performance.now();
+  const filled = await runFill(context, {
+    ...fill,
+    conditions: outdated ? 'none' : 'ours',
+    signal,
+  });
+  const originMs = performance.now() - startedAt;
+  if (filled.type === 'failed') return { result: 'failed', reason: filled.reason, originMs, flags: [] };
+  if (filled.type === 'stored') {
+    return {
+      result: 'stored',
+      reason: entry ? 'expired' : 'not-cached',
+      originMs,
+      ...(await factsOf(site, filled.entry, wanted.includeBody)),
+    };
+  }
+  const { reply, reason, originError } = filled;
+  const body = wanted.includeBody && !originError ? await htmlOf(site, reply) : undefined;
+  discard(reply);
+  return {
+    result: originError ? 'failed' : 'uncacheable',
+    reason: originError && reason !== 'incomplete-page' ? 'status' : reason,
+    status: reply.status,
+    originMs,
+    location: fieldValue(reply.fields, 'location'),
+    retryAfter: fieldValue(reply.fields, 'retry-after'),
+    flags: [],
+    body,
+  };
+}
+
+/** A home page that cannot be cached still leads to pages that can. */
+async function htmlOf(site: Site, { fields, body }: OriginReply): Promise<string | undefined> {
+  if (!isHtml(mediaType(fields))) return undefined;
+  const collected = await collect(body, { limit: objectLimit(site), deadline: Infinity }).catch(
+    () => undefined,
+  );
+  const html = collected?.complete ? await decodeBody(fields, collected.bytes, objectLimit(site)) : undefined;
+  return html instanceof Buffer ? html.toString() : undefined;
+}

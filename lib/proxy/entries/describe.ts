@@ -1,0 +1,29 @@
+import type { EntryHead } from '@/lib/cache/entry';
+import { mediaType } from '@/lib/cache/http/fields';
+import { usefulUntil } from '@/lib/cache/freshness/expiry';
+import type { CachedCopy } from '@/lib/contracts/cache/cached-copy';
+import { isSpent } from './save';
+import type { Site } from '@/lib/proxy/sites/site';
+
+/** A time so far off, or so long past, that it has no date is given as null. */
+function dateOf(time: number): string | null {
+  return new Date(time).toJSON();
+}
+
+/** A copy as an operator sees it. Nothing when it is purged or spent, and only waits for the sweeper. */
+export function describeCopy(site: Site, head: EntryHead, now: number): CachedCopy | undefined {
+  const { schedule, needsRework } = site.standingOf(head);
+  if (!schedule || isSpent(site, head, now)) return undefined;
+  return {
+    variant: head.variant,
+    // Names only: an origin may vary on a header that identifies its visitor.
+    vary: head.vary.map(([name]) => name),
+    state: schedule.expired ? 'expired' : now < schedule.staleAt ? 'fresh' : 'stale',
+    status: head.status,
+    type: mediaType(head.fields),
+    storedAt: new Date(head.receivedAt).toISOString(),
+    freshUntil: dateOf(schedule.staleAt),
+    usableUntil: dateOf(usefulUntil(schedule)),
+    optimized: head.optimization?.plan !== undefined && !needsRework,
+  };
+}

@@ -1,0 +1,125 @@
+import { LRUCache } from 'lru-cache';
+import { digest } from '@/lib/cache/request/cookies';
+import type { Optimization } from '@/lib/cache/entry';
+import { isOwn } from '@/lib/optimize/html/addresses';
+import { type Outline, outlineOf, type Page } from '@/lib/optimize/html/outline';
+import type { Details } from '@/lib/optimize/plan/details';
+import { fingerprintOf, kitKey } from '@/lib/optimize/plan/fingerprint';
+import { type Kit, type Plan, Unoptimizable } from '@/lib/optimize/plan/plan';
+import type { Offer } from '@/lib/optimize/plan/protocol';
+import { rewrite } from '@/lib/optimize/plan/rewrite';
+import { shapeOf, type Slots, slotsOf } from '@/lib/optimize/plan/slots';
+import type { Logger } from '@/lib/runtime/logging/log';
+import type { Site } from '@/lib/proxy/sites/site';
+
+const BUDGET_BYTES = 16 * 1024 * 1024;
+
+export interface Rewritten {
+  html: Buffer;
+  optimization: Optimization;
+}
+
+/** A result, and the log position from before its files were fetched. */
+interface Held {
+  plan: Plan;
+  position: number;
+}
+
+interface HeldDetails {
+  details: Details;
+  position: number;
+}
+
+function byLength<Value extends object>(): LRUCache<string, Value> {
+  return new LRUCache({
+    maxSize: BUDGET_BYTES,
+    sizeCalculation: (value) => 2 * JSON.stringify(value).length,
+  });
+}
+
+/** How an entry names the result that it was made under. A purge of any of its files withdraws it. */
+export function resultOf({
+  kit,
+  fingerprint,
+  plan,
+  details,
+}: Pick<Offer, 'kit' | 'fingerprint' | 'plan' | 'details'>): NonNullable<Optimization['plan']> {
+  const others = Object.keys({ ...plan?.sources, ...details?.images }).filter(isOwn);
+  return {
+    id: fingerprint,
+    files: [...kit.targets, ...others],
+    details: details && digest(JSON.stringify(details)),
+  };
+}
+
+/**
+ * The plans that workers have handed this process. One that is missing costs nothing but time: the
+ * page is stored as it came, and its job brings the plan.
+ */
+export class Plans {
+  readonly #kits = byLength<Kit>();
+  readonly #plans = byLength<Held>();
+  readonly #details = byLength<HeldDetails>();
+
+  constructor(private readonly log: Logger) {}
+
+  accept({ kit, fingerprint, plan, details, target }: Offer): void {
+    const { position } = kit;
+    this.#kits.set(kit.key, kit);
+    if (plan) this.#plans.set(fingerprint, { plan, position });
+    else this.#plans.delete(fingerprint);
+    if (details) this.#details.set(`${details.shape} ${target}`, { details, position });
+  }
+
+  /** The page under its plan, or nothing when no proved plan holds for it. It never throws. */
+  apply(site: Site, target: string, page: Omit<Page, 'url'>): Rewritten | undefined {
+    try {
+      const outline = outlineOf({ ...page, url: new URL(site.url.origin + target) });
+      const kit = this.#kits.get(kitKey(site.id, site.optimizerKey, outline));
+      const fingerprint = kit && fingerprintOf(kit, outline);
+      const held = fingerprint === undefined ? undefined : this.#plans.get(fingerprint);
+      if (!kit || !fingerprint || !held) return undefined;
+      const { plan } = held;
+      const template = { position: held.position, plan: resultOf({ kit, fingerprint, plan }) };
+      if (site.isWithdrawn(target, template)) return undefined;
+
+      const own = this.#detailsOf(site, { target, outline, kit, fingerprint });
+      if (own?.details.rejected) return undefined;
+      const { html, links } = rewrite(page.html, outline, { plan, rules: site.rewriteRules, page: own });
+      // Neither part has been withdrawn since its own position, so both hold as of the later one.
+      const result = own
+        ? {
+            position: Math.max(held.position, own.position),
+            plan: resultOf({ kit, fingerprint, plan, ...own }),
+          }
+        : template;
+      return {
+        html,
+        optimization: { settings: site.optimizerKey, ...result, links: links.length > 0 ? links : undefined },
+      };
+    } catch (error) {
+      // The page's job meets the same obstacle, and records it for the operator.
+      if (!(error instanceof Unoptimizable))
+        this.log.error({ err: error, site: site.host, target }, 'A page could not be rewritten.');
+      return undefined;
+    }
+  }
+
+  #detailsOf(
+    site: Site,
+    {
+      target,
+      outline,
+      kit,
+      fingerprint,
+    }: { target: string; outline: Outline; kit: Kit; fingerprint: string },
+  ): (HeldDetails & { slots: Slots }) | undefined {
+    if (this.#details.size === 0) return undefined;
+    const slots = slotsOf(outline, kit);
+    const held = this.#details.get(`${shapeOf(fingerprint, slots)} ${target}`);
+    const isWithdrawn =
+      held &&
+      site.isWithdrawn(target, { position: held.position, plan: resultOf({ kit, fingerprint, ...held }) });
+    return held && !isWithdrawn ? { ...held, slots } : undefined;
+  }
+}

@@ -1,0 +1,27 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { sameSecret } from '@/lib/runtime/secrets/secrets';
+import type { Exchange } from './exchange';
+import type { Site } from '@/lib/proxy/sites/site';
+
+/** The scheme that the visitor used. Where a server in front may hide it, it is taken to be the public URL's. */
+export function schemeOf(site: Site, headers: IncomingHttpHeaders, socket: object, trusted: boolean): string {
+  if (trusted) {
+    if (!site.settings.network.trustForwardedProto) return site.scheme;
+    // The last is the one that the trusted proxy wrote itself.
+    const claimed = headers['x-forwarded-proto']?.toString().split(',').at(-1)?.trim().toLowerCase();
+    return claimed === 'http' || claimed === 'https' ? claimed : site.scheme;
+  }
+  if ('encrypted' in socket) return 'https';
+  if (!site.endsTls) return site.scheme;
+  // The worker asks over plain HTTP for what a visitor would get.
+  const proof = headers['proxy-authorization'];
+  return proof !== undefined && sameSecret(proof, `Bearer ${site.controlToken}`) ? site.scheme : 'http';
+}
+
+export function needsHttps({ site, request }: Pick<Exchange, 'site' | 'request'>): boolean {
+  return (
+    site.settings.network.redirectToHttps &&
+    site.scheme === 'https' &&
+    request.headers['x-forwarded-proto'] === 'http'
+  );
+}

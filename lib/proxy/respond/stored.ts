@@ -1,0 +1,117 @@
+import { isNotModified, rangeOf } from '@/lib/cache/http/conditional';
+import type { Entry, EntryHead } from '@/lib/cache/entry';
+import { fieldValue, httpDate } from '@/lib/cache/http/fields';
+import { resolveLocation, withIgnoredPairs } from '@/lib/cache/http/location';
+import { acceptedEncodings } from '@/lib/cache/http/negotiate';
+import type { Lookup } from '@/lib/cache/request/key';
+import { count, type Asked, type Exchange } from '@/lib/proxy/request/exchange';
+import { prepare, type Prepared } from './stored-headers';
+import { type Report, reportHeaders } from './cache-status';
+
+const MAX_DEBUG_FLAGS = 4000;
+const NO_BODY = Buffer.alloc(0);
+
+export function debugHeaders({ head }: Entry, host: string, ttl: number): string[] {
+  const varied = head.vary.map(([name]) => `vary=${name}`);
+  return [
+    ...['X-Warmfront-Key', [host + head.target, head.variant, ...varied].filter(Boolean).join(' ')],
+    ...['X-Warmfront-Flags', head.flags.map(encodeURI).join(' ').slice(0, MAX_DEBUG_FLAGS)],
+    ...['X-Warmfront-TTL', ttl === Infinity ? 'never' : String(Math.max(0, ttl))],
+    ...(head.optimization?.plan ? ['X-Warmfront-Plan', head.optimization.plan.id] : []),
+  ];
+}
+
+function locationFor({ site }: Asked, { ignored, target }: Lookup, location: string): string {
+  return ignored.length > 0 && resolveLocation(location, site.host, target)
+    ? withIgnoredPairs(location, ignored)
+    : location;
+}
+
+/** The status, fixed headers and bytes that answer the request's conditions and range. */
+export function select(
+  { request }: Asked,
+  status: number,
+  prepared: Pick<Prepared, 'headers' | 'notModifiedHeaders' | 'validators'>,
+  body: Buffer,
+): [number, string[], Buffer | undefined] {
+  if (status >= 200 && status < 300 && isNotModified(request.headers, prepared.validators)) {
+    return [304, prepared.notModifiedHeaders, undefined];
+  }
+  const ranged = status === 200 && request.method === 'GET' && request.headers.range !== undefined;
+  const range = ranged ? rangeOf(request.headers, prepared.validators, body.length) : 'whole';
+  if (range === 'whole') return [status, prepared.headers, status === 204 ? undefined : body];
+  if (range === 'unsatisfiable') return [416, ['Content-Range', `bytes */${body.length}`], NO_BODY];
+  const contentRange = `bytes ${range.start}-${range.end}/${body.length}`;
+  return [
+    206,
+    [...prepared.headers, 'Content-Range', contentRange],
+    body.subarray(range.start, range.end + 1),
+  ];
+}
+
+/** Tells preload of a page that guests ask for. */
+export function noteVisit({ site, context }: Asked, lookup: Lookup, head: EntryHead, staleAt: number): void {
+  const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
+  if (isGuestPage && !head.publicFile && !site.rules.standard) context.counters.visit(head, staleAt);
+}
+
+export interface StoredReply {
+  status: number;
+  /** Flat lists of headers: those that were prepared with the copy, and those that follow from the time and the request. */
+  fixed: string[];
+  varying: string[];
+  body: Buffer | undefined;
+  staleAt: number;
+}
+
+/** The reply that a stored copy makes to a request. It does no parsing, no compression and no I/O. */
+export function storedReply(asked: Asked, lookup: Lookup, entry: Entry, report: Report): StoredReply {
+  const { site, request } = asked;
+  const { head, bodies } = entry;
+  const now = Date.now();
+  const { bornAt = now, staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  // Ranges count plain bytes, so that a download can resume whatever its client accepts.
+  const accepted =
+    request.headers.range === undefined ? acceptedEncodings(request.headers['accept-encoding']) : [];
+  const encoding = accepted.find((name) => bodies[name]) ?? 'identity';
+  const prepared = prepare(site, entry, encoding, now >= staleAt);
+  const [status, fixed, body] = select(asked, head.status, prepared, bodies[encoding] ?? bodies.identity);
+
+  const ttl = Math.ceil((staleAt - now) / 1000);
+  const headers = reportHeaders(report, ttl);
+  const age =
+    report.outcome === 'miss'
+      ? fieldValue(head.fields, 'age')
+      : String(Math.max(0, Math.floor((now - bornAt) / 1000)));
+  if (age !== undefined && !prepared.restartsClock) headers.push('Age', age);
+  if (prepared.expiresAfter !== undefined)
+    headers.push('Expires', httpDate(now + prepared.expiresAfter * 1000));
+  if (prepared.downstreamSeconds !== undefined) {
+    // Never beyond our own lifespan. The cache in front subtracts the Age that we send.
+    const seconds =
+      Math.min(prepared.downstreamSeconds, ttl) + (prepared.restartsClock ? 0 : Number(age) || 0);
+    headers.push('CDN-Cache-Control', `max-age=${seconds}`);
+  }
+  if (prepared.location !== undefined)
+    headers.push('Location', locationFor(asked, lookup, prepared.location));
+  if (site.settings.cache.debug) headers.push(...debugHeaders(entry, site.host, ttl));
+  if (body) headers.push('Content-Length', String(body.length));
+  return { status, fixed, varying: headers, body: request.method === 'HEAD' ? undefined : body, staleAt };
+}
+
+export function countStored(
+  asked: Asked,
+  lookup: Lookup,
+  { head }: Entry,
+  report: Report,
+  reply: StoredReply,
+): void {
+  count(asked, report, reply.body?.length ?? 0, head);
+  noteVisit(asked, lookup, head, reply.staleAt);
+}
+
+export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, report: Report): void {
+  const reply = storedReply(exchange, lookup, entry, report);
+  exchange.response.writeHead(reply.status, reply.fixed.concat(reply.varying)).end(reply.body);
+  countStored(exchange, lookup, entry, report, reply);
+}

@@ -1,0 +1,317 @@
+import {
+  type Server,
+  type ServerResponse,
+  STATUS_CODES,
+  validateHeaderName,
+  validateHeaderValue,
+} from 'node:http';
+import type { Socket } from 'node:net';
+import { httpDate } from '@/lib/cache/http/fields';
+import { detached } from '@/lib/cache/memoize';
+import type { Context } from '@/lib/proxy/context';
+import type { Inbound } from '@/lib/proxy/request/inbound';
+import { direct } from '@/lib/proxy/pipeline/route';
+import { countStored, type StoredReply } from '@/lib/proxy/respond/stored';
+import { FRESH, judgeVisit, plainHit } from '@/lib/proxy/pipeline/serve';
+
+/**
+ * Answers plain hits straight from the socket, which halves their cost. It decides nothing: the request goes through the
+ * same routing, policy and reply as any other. It stands between a socket and Node's parser, and keeps no bytes past
+ * the turn of the event loop, so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
+ */
+
+const MAX_HEAD_BYTES = 16_384;
+const MAX_FIELDS = 100;
+const MAX_KEPT_NAME = 64;
+const HEAD_END = '\r\n\r\n';
+/** No folding, no tabs, no stray CR or LF, and one space after each colon. */
+const STRICT_HEAD =
+  /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|PURGE) \/[!"$-~]* HTTP\/1\.1\r\n(?:[A-Za-z\d-]+: [ -~\x80-\xff]*\r\n)+\r\n/;
+const STRAY_LINE_END = /(?<!\r)\n|\r[^\n]/;
+/** These change where a request ends, or what becomes of its connection. */
+const UNSUPPORTED = new Set(['transfer-encoding', 'upgrade', 'expect', 'proxy-connection']);
+const SPACE = 32;
+
+const recentNames = Array.from({ length: 4093 }, () => ({ written: '', name: '' }));
+
+/** The name at `start` in lower case, or '' for one that is unsupported. This is far cheaper than a Map, which hashes it. */
+function nameAt(text: string, start: number, colon: number): string {
+  const length = colon - start;
+  const ending = text.charCodeAt(colon - 1) * 31 + text.charCodeAt(colon - 2);
+  const slot = ((length * 31 + text.charCodeAt(start)) * 961 + ending) % recentNames.length;
+  const recent = recentNames[slot];
+  if (recent?.written.length === length && text.startsWith(recent.written, start)) return recent.name;
+  const written = detached(text.slice(start, colon));
+  const name = UNSUPPORTED.has(written.toLowerCase()) ? '' : written.toLowerCase();
+  if (length <= MAX_KEPT_NAME) recentNames[slot] = { written, name };
+  return name;
+}
+
+interface Head extends Inbound {
+  /** In bytes, with the empty line. */
+  length: number;
+}
+
+/** Reads the head at the start of `text`, if it is whole and can be read in only one way. */
+function readHead(text: string, socket: Socket): Head | undefined {
+  if (!STRICT_HEAD.test(text)) return undefined;
+  const headers: Record<string, string> = {};
+  const lineEnd = text.indexOf('\r');
+  let start = lineEnd + 2;
+  let fields = 0;
+  for (let end = text.indexOf('\r', start); end > start; end = text.indexOf('\r', start)) {
+    const colon = text.indexOf(':', start);
+    const name = nameAt(text, start, colon);
+    const padded =
+      text.charCodeAt(colon + 2) === SPACE || (end > colon + 2 && text.charCodeAt(end - 1) === SPACE);
+    if (name === '' || padded || ++fields > MAX_FIELDS) return undefined;
+    headers[name] = text.slice(colon + 2, end);
+    start = end + 2;
+  }
+  // Node joins some repeated fields and drops others.
+  if (Object.keys(headers).length !== fields) return undefined;
+  const { host, connection, 'content-length': bodyLength } = headers;
+  if (host === undefined || (connection !== undefined && !/^keep-alive$/i.test(connection))) return undefined;
+  if (bodyLength !== undefined && !/^\d{1,12}$/.test(bodyLength)) return undefined;
+  const space = text.indexOf(' ');
+  const url = text.slice(space + 1, lineEnd - ' HTTP/1.1'.length);
+  return { method: text.slice(0, space), url, headers, spare: headers, socket, length: start + 2 };
+}
+
+function isBodyless({ method, headers }: Head): boolean {
+  return (method === 'GET' || method === 'HEAD') && headers['content-length'] === undefined;
+}
+
+function textAt(chunk: Buffer, offset: number): string {
+  return chunk.toString('latin1', offset, offset + MAX_HEAD_BYTES);
+}
+
+/** Header lines as Node writes them. Like Node, it throws for a name or value that could break out of its line. */
+function linesOf(headers: readonly string[]): string {
+  let lines = '';
+  for (let index = 0; index < headers.length; index += 2) {
+    const [name = '', value = ''] = [headers[index], headers[index + 1]];
+    validateHeaderName(name);
+    validateHeaderValue(name, value);
+    lines += `${name}: ${value}\r\n`;
+  }
+  return lines;
+}
+
+/** The head of a reply, as bytes. `closing` is the lines that Node ends every head with. */
+function headOf({ status, fixed, varying }: StoredReply, closing: string): Buffer {
+  const lines = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'unknown'}\r\n${linesOf(fixed)}${linesOf(varying)}`;
+  const date = /\ndate:/i.test(lines) ? '' : `Date: ${httpDate(Date.now())}\r\n`;
+  return Buffer.from(lines + date + closing, 'latin1');
+}
+
+/** A small body that is much in demand is joined to its head, since one buffer is cheaper to write than two. */
+const USES_BEFORE_JOINING = 8;
+const MAX_JOINED_BYTES = 65_536;
+/** Busy pages come early in a second. The rest would only outlive the young heap, and bring on full collections. */
+const RECENT_REPLIES = 1000;
+const RECENT_BYTES = 8 * 1024 * 1024;
+
+/** A request's length, and the bytes that answer it. */
+interface Hit {
+  length: number;
+  bytes: Buffer;
+  rest: Buffer | undefined;
+}
+
+/** What the lane knows of one connection. */
+interface Connection {
+  socket: Socket;
+  /** The listener through which Node's parser reads the socket, and the lane's, which stands in its place. */
+  parse: (chunk: Buffer) => void;
+  read: (chunk: Buffer) => void;
+  /** Requests that went to Node and have not been answered in full. */
+  unanswered: number;
+  /** Node has answered one, and so has swapped its wait for a first request for the keep-alive time-out. */
+  established: boolean;
+  /** The part of a head, and the length of the rest of a body, that Node is in the middle of. */
+  partialHead: string;
+  bodyLeft: number;
+  /** Bytes that wait for the end of this turn of the event loop. */
+  held: Buffer | undefined;
+}
+
+/** Follows the bytes that go to Node, to know when it is between requests. Returns false once that cannot be known. */
+function follow(connection: Connection, chunk: Buffer): boolean {
+  let offset = 0;
+  for (;;) {
+    const skipped = Math.min(connection.bodyLeft, chunk.length - offset);
+    connection.bodyLeft -= skipped;
+    offset += skipped;
+    if (offset === chunk.length) return true;
+    const { partialHead } = connection;
+    const text = partialHead + textAt(chunk, offset);
+    if (!text.includes(HEAD_END)) {
+      connection.partialHead = text;
+      return text.length < MAX_HEAD_BYTES && !STRAY_LINE_END.test(text);
+    }
+    const head = readHead(text, connection.socket);
+    if (!head) return false;
+    offset += head.length - partialHead.length;
+    connection.partialHead = '';
+    connection.bodyLeft = Number(head.headers['content-length'] ?? 0);
+    connection.unanswered++;
+  }
+}
+
+/** Whether a reply written now would be the next one due, to a visitor who is reading. */
+function isClear({ socket, established, unanswered, partialHead, bodyLeft }: Connection): boolean {
+  const between = established && unanswered === 0 && partialHead === '' && bodyLeft === 0;
+  return between && socket.writable && socket.writableLength === 0;
+}
+
+export class FastLane {
+  /** The requests that it has answered. */
+  hits = 0;
+  #context: Context | undefined;
+  readonly #closing: string;
+  readonly #connections = new WeakMap<Socket, Connection>();
+  #due: Connection[] = [];
+  /** The bytes of this second's replies, by their fixed headers. */
+  #recent = new Map<readonly string[], { reply: StoredReply; uses: number; bytes: Buffer; rest?: Buffer }>();
+  #recentBytes = 0;
+  #second = 0;
+
+  constructor(private readonly server: Server) {
+    const seconds = Math.floor(server.keepAliveTimeout / 1000);
+    this.#closing = `Connection: keep-alive\r\nKeep-Alive: timeout=${seconds}${HEAD_END}`;
+    server.on('connection', (socket: Socket) => this.#attach(socket));
+    server.prependListener('request', ({ socket }, response) => this.#awaitReply(socket, response));
+  }
+
+  open(context: Context): void {
+    this.#context = context;
+  }
+
+  /** From now on every request is Node's. */
+  close(): void {
+    this.#answerDue();
+    this.#context = undefined;
+  }
+
+  #attach(socket: Socket): void {
+    const [parse, ...others] = socket.listeners('data') as Connection['parse'][];
+    if (!parse || others.length > 0) return;
+    const connection: Connection = {
+      socket,
+      parse,
+      read: (chunk) => this.#receive(connection, chunk),
+      unanswered: 0,
+      established: false,
+      partialHead: '',
+      bodyLeft: 0,
+      held: undefined,
+    };
+    this.#connections.set(socket, connection);
+    socket.on('data', connection.read).off('data', parse);
+    socket.prependListener('end', () => this.#release(connection, this.#hitAt(connection, 0)));
+  }
+
+  #awaitReply(socket: Socket, response: ServerResponse): void {
+    const connection = this.#connections.get(socket);
+    if (!connection) return;
+    response.on('finish', () => {
+      connection.unanswered--;
+      connection.established = true;
+    });
+  }
+
+  #receive(connection: Connection, chunk: Buffer): void {
+    if (connection.held) return void (connection.held = Buffer.concat([connection.held, chunk]));
+    if (!this.#context || !isClear(connection)) return this.#handOver(connection, chunk);
+    connection.held = chunk;
+    if (this.#due.push(connection) === 1) setImmediate(() => this.#answerDue());
+  }
+
+  /** Judges all of a turn's requests, and then writes all replies. Code that runs many times in a row stays in the processor's caches. */
+  #answerDue(): void {
+    const due = this.#due.splice(0);
+    const hits = due.map((connection) => this.#hitAt(connection, 0));
+    for (const [index, connection] of due.entries()) this.#release(connection, hits[index]);
+  }
+
+  /** Answers the plain hits at the start of the held bytes, and gives Node the rest. */
+  #release(connection: Connection, first: Hit | undefined): void {
+    const { socket, held } = connection;
+    let offset = 0;
+    for (let hit = first; hit; hit = this.#hitAt(connection, offset)) {
+      if (hit.rest) {
+        socket.cork();
+        socket.write(hit.bytes);
+        socket.write(hit.rest);
+        socket.uncork();
+      } else socket.write(hit.bytes);
+      if (socket.writableLength > 0) this.#awaitReading(connection);
+      offset += hit.length;
+    }
+    connection.held = undefined;
+    if (held && offset < held.length && !socket.destroyed) this.#handOver(connection, held.subarray(offset));
+  }
+
+  #handOver(connection: Connection, chunk: Buffer): void {
+    const { socket, parse, read } = connection;
+    if (!follow(connection, chunk)) {
+      this.#connections.delete(socket);
+      socket.on('data', parse).off('data', read);
+    }
+    parse(chunk);
+  }
+
+  /** The reply to the held request at `offset`, if that is a plain hit. It has been counted, so it must be sent. */
+  #hitAt(connection: Connection, offset: number): Hit | undefined {
+    const { socket, held } = connection;
+    if (!held || offset === held.length || !this.#context || !isClear(connection)) return undefined;
+    try {
+      const head = readHead(textAt(held, offset), socket);
+      if (!head || !isBodyless(head)) return undefined;
+      const asked = direct(this.#context, head);
+      if (typeof asked === 'function') return undefined;
+      const lookup = judgeVisit(asked.site, asked.request);
+      const hit = lookup.cacheable && plainHit(asked, lookup);
+      if (!hit) return undefined;
+      const { bytes, rest } = this.#bytesOf(hit.reply);
+      countStored(asked, lookup, hit.entry, FRESH, hit.reply);
+      this.hits++;
+      return { length: head.length, bytes, rest };
+    } catch {
+      // Nothing has been sent. Node's lane will meet the same fault, and report it.
+      return undefined;
+    }
+  }
+
+  /** While a reply waits to be read, the time-out for a stalled visitor holds in place of the one for an idle connection. */
+  #awaitReading(connection: Connection): void {
+    const { socket } = connection;
+    const idleMs = socket.timeout ?? 0;
+    socket.setTimeout(this.server.timeout || idleMs);
+    socket.write('', () => connection.unanswered === 0 && socket.setTimeout(idleMs));
+  }
+
+  /** Equal replies within one second are the same bytes, so those are made once. */
+  #bytesOf(reply: StoredReply): { bytes: Buffer; rest?: Buffer } {
+    const second = Math.floor(Date.now() / 1000);
+    const { status, fixed, varying, body } = reply;
+    if (second !== this.#second) [this.#second, this.#recent, this.#recentBytes] = [second, new Map(), 0];
+    const known = this.#recent.get(fixed);
+    const same =
+      known?.reply.status === status &&
+      known.reply.body === body &&
+      known.reply.varying.length === varying.length &&
+      known.reply.varying.every((text, index) => text === varying[index]);
+    const made = same ? known : { reply, uses: 0, bytes: headOf(reply, this.#closing), rest: body };
+    if (this.#recentBytes > RECENT_BYTES || (!known && this.#recent.size >= RECENT_REPLIES)) return made;
+    if (!same) {
+      this.#recent.set(fixed, made);
+      this.#recentBytes += made.bytes.length;
+    } else if (++made.uses === USES_BEFORE_JOINING && body && body.length <= MAX_JOINED_BYTES) {
+      [made.bytes, made.rest] = [Buffer.concat([made.bytes, body]), undefined];
+      this.#recentBytes += body.length;
+    }
+    return made;
+  }
+}

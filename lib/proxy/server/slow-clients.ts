@@ -1,0 +1,37 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { ChildConfig } from '@/lib/runtime/child';
+import { endWithOwn } from './raw-response';
+import { REFUSALS } from './refusals';
+
+export interface Patience {
+  /** For a request's headers, and for each silence while its body is sent or its reply is read. */
+  clientMs: number;
+  /** For the requests in flight at a stop. */
+  drainMs: number;
+}
+
+export function patienceOf({
+  clientSeconds = 60,
+  drainSeconds = 3,
+}: Pick<ChildConfig, 'clientSeconds' | 'drainSeconds'>): Patience {
+  return { clientMs: clientSeconds * 1000, drainMs: drainSeconds * 1000 };
+}
+
+/** Longer than the 60 s for which load balancers commonly keep an idle connection. */
+export const IDLE_MS = 75_000;
+export const WHOLE_REQUEST_MS = 3_600_000;
+
+/** The body is unfinished, and not because we have stopped reading it. */
+export function awaitsBody(message: IncomingMessage): boolean {
+  return !message.complete && message.readableLength === 0;
+}
+
+/** Ends an HTTP/1.1 connection on which no byte has moved for a while, unless it is the visitor who is waiting. */
+export function endIfStalled(socket: Socket, reply: ServerResponse | undefined): void {
+  if (socket.writableLength > 0 || reply?.writableFinished) return void socket.destroy();
+  // Before the first request, Node's own time-out for headers answers.
+  if (!reply || !awaitsBody(reply.req)) return;
+  if (reply.headersSent) socket.destroy();
+  else endWithOwn(socket, REFUSALS.tooSlow);
+}

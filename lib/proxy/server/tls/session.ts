@@ -1,0 +1,97 @@
+import type { ServerResponse } from 'node:http';
+import {
+  constants,
+  performServerHandshake,
+  type ServerHttp2Session,
+  type ServerHttp2Stream,
+} from 'node:http2';
+import type { TLSSocket } from 'node:tls';
+import type { Context } from '@/lib/proxy/context';
+import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/server/refusals';
+import { route } from '@/lib/proxy/pipeline/route';
+import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import { awaitsBody, IDLE_MS, WHOLE_REQUEST_MS } from '@/lib/proxy/server/slow-clients';
+import { StreamReply } from './stream-response';
+import { StreamRequest } from './stream-request';
+
+export const MAX_STREAMS = 100;
+/** A browser cancels a page's worth of requests when it leaves. Cancelling without end is a way round MAX_STREAMS. */
+export const MAX_RESETS = 300;
+const RESET_WINDOW_MS = 10_000;
+const LINGER_MS = 1000;
+
+const OPTIONS = {
+  // Twice our limit, so that most requests past that are told why.
+  settings: { maxConcurrentStreams: MAX_STREAMS, maxHeaderListSize: 2 * MAX_REQUEST_HEADER_BYTES },
+  // Each cookie can be a field of its own.
+  maxHeaderListPairs: 2000,
+  maxSendHeaderBlockLength: 131_072,
+  maxSessionMemory: 32,
+};
+
+function serveStream(
+  context: Context,
+  message: StreamRequest,
+  stream: ServerHttp2Stream,
+  clientMs: number,
+): void {
+  const reply = new StreamReply(stream, message.method);
+  // The steps are written for ServerResponse. test/edge/http2.test.ts holds the two to the same replies.
+  const response = reply as unknown as ServerResponse;
+  const giveUp = (): void => {
+    if (!response.headersSent && !message.complete) sendOwn(response, REFUSALS.tooSlow);
+    else stream.destroy(new Error('The client stalled.'));
+  };
+  const startedAt = Date.now();
+  let sent = 0;
+  let moved = false;
+  if (!message.complete) stream.on('data', () => (moved = true));
+  const watch = setInterval(() => {
+    const blocked = stream.writableLength > 0 || stream.writableEnded;
+    const pieces = reply.piecesSent;
+    const stalled = !moved && pieces === sent && (blocked || awaitsBody(message));
+    [sent, moved] = [pieces, false];
+    if (stalled || (!message.complete && Date.now() - startedAt > WHOLE_REQUEST_MS)) giveUp();
+  }, clientMs);
+  stream.on('close', () => clearInterval(watch));
+  if (message.refusal) return sendOwn(response, message.refusal);
+  if (message.headers.expect?.toLowerCase() === '100-continue') stream.additionalHeaders({ ':status': 100 });
+  // What is left of an upload is dropped, as node:http does.
+  if (!message.complete) response.on('finish', () => message.resume());
+  route(context, message, response);
+}
+
+/** Serves HTTP/2 on a connection that has chosen it. */
+export function serveSession(context: Context, socket: TLSSocket, clientMs: number): ServerHttp2Session {
+  const session = performServerHandshake(socket, OPTIONS);
+  let open = 0;
+  let refused = false;
+  let resets = { count: 0, since: 0 };
+  const closeIfIdle = (): void => void (open === 0 && session.destroy());
+  // Headers that never end open no stream, so these two are their time-out as well.
+  let idle = setTimeout(closeIfIdle, clientMs);
+  const noteReset = (): void => {
+    if (Date.now() - resets.since > RESET_WINDOW_MS) resets = { count: 0, since: Date.now() };
+    if (++resets.count <= MAX_RESETS || refused) return;
+    refused = true;
+    session.goaway(constants.NGHTTP2_ENHANCE_YOUR_CALM);
+    // Long enough for the client to read why.
+    setTimeout(() => session.destroy(), LINGER_MS).unref();
+  };
+  session.on('error', () => socket.destroy()).on('close', () => clearTimeout(idle));
+  session.on('stream', (stream: ServerHttp2Stream, _headers: unknown, _flags: number, raw?: string[]) => {
+    open++;
+    stream
+      .on('error', () => {})
+      .on('close', () => {
+        if (session.destroyed) return;
+        if (stream.aborted || stream.rstCode) noteReset();
+        if (--open > 0 || session.destroyed) return;
+        clearTimeout(idle);
+        idle = setTimeout(closeIfIdle, IDLE_MS);
+      });
+    if (!stream.closed && !refused)
+      serveStream(context, new StreamRequest(socket, stream, raw ?? []), stream, clientMs);
+  });
+  return session;
+}

@@ -1,0 +1,74 @@
+import { type IncomingHttpHeaders, IncomingMessage, METHODS } from 'node:http';
+import type { ServerHttp2Stream } from 'node:http2';
+import type { Socket } from 'node:net';
+import { toFields } from '@/lib/proxy/origin/client';
+import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from '@/lib/proxy/server/refusals';
+
+/** Of these, node:http keeps the first line and drops repeats. */
+const FIRST_ONLY = new Set(
+  `age authorization content-length content-type etag expires from host if-modified-since if-unmodified-since
+   last-modified location max-forwards proxy-authorization referer retry-after server user-agent`.split(
+    /\s+/,
+  ),
+);
+
+/**
+ * An HTTP/2 request as node:http would give it, so that every later step judges the two alike. Node's own
+ * Http2ServerRequest will not do: it ends a cancelled upload as if it were whole.
+ */
+export class StreamRequest extends IncomingMessage {
+  /** Set when HTTP/1.1's parser would have refused it. */
+  readonly refusal: Refusal | undefined;
+  readonly #stream: ServerHttp2Stream;
+
+  constructor(socket: Socket, stream: ServerHttp2Stream, raw: string[]) {
+    super(socket);
+    this.#stream = stream;
+    const headers: Record<string, string> = Object.create(null);
+    const pseudo: Record<string, string> = {};
+    let bytes = 0;
+    for (const [name, value] of toFields(raw)) {
+      bytes += name.length + value.length;
+      if (name.startsWith(':')) pseudo[name] = value;
+      else if (headers[name] === undefined) headers[name] = value;
+      // A client may send each cookie by itself (RFC 9113 §8.2.3).
+      else if (!FIRST_ONLY.has(name)) headers[name] += `${name === 'cookie' ? ';' : ','} ${value}`;
+    }
+    const { ':method': method = '', ':path': path = '', ':authority': authority = headers.host } = pseudo;
+    const twoHosts = headers.host !== undefined && headers.host.toLowerCase() !== authority?.toLowerCase();
+    if (bytes > MAX_REQUEST_HEADER_BYTES) this.refusal = REFUSALS.tooLarge;
+    else if (twoHosts || !METHODS.includes(method) || !path.startsWith('/')) this.refusal = REFUSALS.invalid;
+    headers.host = authority ?? '';
+    // HTTP/2 needs no length to send a body, and policy must know of one.
+    if (!stream.endAfterHeaders && headers['content-length'] === undefined)
+      headers['transfer-encoding'] = 'chunked';
+    this.headers = headers as IncomingHttpHeaders;
+    this.method = method;
+    this.url = path;
+    this.httpVersion = '2.0';
+    if (stream.endAfterHeaders) this.#end();
+    else this.#readBody();
+  }
+
+  override _read(): void {
+    this.#stream.resume();
+  }
+
+  /** The socket carries other requests too, so it stays. */
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    done(this.listenerCount('error') > 0 ? error : null);
+  }
+
+  #readBody(): void {
+    const stream = this.#stream;
+    stream.on('data', (chunk) => this.push(chunk) || stream.pause());
+    // A stream that is reset ends too.
+    stream.on('end', () => stream.aborted || stream.rstCode || stream.destroyed || this.#end());
+    stream.on('close', () => this.complete || this.destroy(new Error('The request was cancelled.')));
+  }
+
+  #end(): void {
+    this.complete = true;
+    this.push(null);
+  }
+}

@@ -1,0 +1,88 @@
+import { type OutgoingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
+import { Writable } from 'node:stream';
+import { hopByHop } from '@/lib/cache/http/fields';
+import { remembered } from '@/lib/cache/memoize';
+import { toFields } from '@/lib/proxy/origin/client';
+
+const CONNECTION_FIELDS = new Set([...hopByHop(undefined), 'http2-settings']);
+/** Node refuses new streams while a session has megabytes queued, so a large body goes in pieces. */
+const PIECE_BYTES = 65_536;
+
+const lowerCase = remembered((name) => name.toLowerCase());
+
+/** node:http2 throws for a repeat of many fields, which origins do send. Joined, they mean the same (RFC 9110 §5.3). */
+function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders {
+  const fields: OutgoingHttpHeaders = Object.create(null);
+  const cookies: string[] = [];
+  for (const [written, padded] of toFields(flat)) {
+    const name = lowerCase(written);
+    const value = padded.trim() === padded ? padded : padded.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+    const earlier = fields[name];
+    if (name === 'set-cookie') cookies.push(value);
+    else if (CONNECTION_FIELDS.has(name) || (status === 204 && name === 'content-length')) continue;
+    else fields[name] = earlier === undefined || earlier === value ? value : `${earlier}, ${value}`;
+  }
+  if (cookies.length > 0) fields['set-cookie'] = cookies;
+  fields[':status'] = status;
+  return fields;
+}
+
+/** The part of ServerResponse that the request steps use, over an HTTP/2 stream. */
+export class StreamReply extends Writable {
+  headersSent = false;
+  /** It grows for as long as the client reads. */
+  piecesSent = 0;
+  #bodiless: boolean;
+
+  constructor(
+    private readonly stream: ServerHttp2Stream,
+    method: string | undefined,
+  ) {
+    super();
+    this.#bodiless = method === 'HEAD';
+    // A failure shows as an early close, as it does on a ServerResponse.
+    this.on('error', () => {});
+    stream.on('close', () => this.destroy());
+  }
+
+  get #open(): boolean {
+    return !this.stream.closed && !this.stream.destroyed;
+  }
+
+  writeHead(status: number, headers: readonly string[] = []): this {
+    const endStream = this.#bodiless || status === 204 || status === 205 || status === 304;
+    if (this.#open && !this.headersSent) this.stream.respond(fieldsFor(status, headers), { endStream });
+    this.#bodiless = endStream;
+    this.headersSent = true;
+    return this;
+  }
+
+  writeEarlyHints({ link }: { link: string[] }): void {
+    if (link.length > 0) this.writeInterim(103, ['link', link.join(', ')]);
+  }
+
+  writeInterim(status: number, headers: readonly string[]): void {
+    if (this.#open && !this.headersSent) this.stream.additionalHeaders(fieldsFor(status, headers));
+  }
+
+  override _write(chunk: Buffer, encoding: BufferEncoding, done: (error?: Error | null) => void): void {
+    if (this.#bodiless || !this.#open || chunk.length === 0) return done();
+    this.stream.write(chunk.subarray(0, PIECE_BYTES), (error) => {
+      this.piecesSent++;
+      if (error || chunk.length <= PIECE_BYTES) done(error);
+      else this._write(chunk.subarray(PIECE_BYTES), encoding, done);
+    });
+  }
+
+  override _final(done: () => void): void {
+    if (!this.#bodiless) this.stream.end();
+    done();
+  }
+
+  /** A reply that is cut off must not look whole. `close(code)` would end the stream cleanly first. */
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    if (!this.writableFinished && this.#open)
+      this.stream.destroy(error ?? new Error('The reply was cut off.'));
+    done(error);
+  }
+}

@@ -1,0 +1,40 @@
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { projectRoot } from '@/lib/runtime/project';
+import { endOf } from './service';
+
+/** How native code ends on a damaged file. Running out of memory is an abort too, so the files are checked first. */
+const NATIVE_FAULT = /^killed by SIG(?:BUS|SEGV|ABRT|FPE|ILL|TRAP)$/;
+
+/** Visitors wait meanwhile, so a cache that is too large to check in this time is given up. */
+const CHECK_MS = 10_000;
+
+async function isSound(directory: string): Promise<boolean> {
+  if (!existsSync(join(directory, 'data.mdb'))) return true;
+  const child = spawn(process.execPath, [join(projectRoot, 'dist/check-files.js'), directory], {
+    stdio: 'ignore',
+    timeout: CHECK_MS,
+    killSignal: 'SIGKILL',
+  });
+  await endOf(child);
+  return child.pid === undefined || child.exitCode === 0;
+}
+
+/** After a proxy has ended as `how` says, deletes those of its files that would end the next one too. */
+export async function discardDamagedFiles(dataDir: string, how: string): Promise<string | undefined> {
+  if (!NATIVE_FAULT.test(how)) return undefined;
+  const discarded: string[] = [];
+  for (const directory of ['snapshot', 'cache'].map((name) => join(dataDir, name))) {
+    if (await isSound(directory)) continue;
+    try {
+      for (const name of ['lock.mdb', 'data.mdb']) await rm(join(directory, name), { force: true });
+      discarded.push(directory);
+    } catch {
+      // The proxy will fail again, and that is reported.
+    }
+  }
+  if (discarded.length === 0) return undefined;
+  return `The files in ${discarded.join(' and ')} were damaged. They are deleted, and will be rebuilt.`;
+}

@@ -1,0 +1,100 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import cluster from 'node:cluster';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { CHILD_CONFIG_VARIABLE, type ChildConfig, stopTimeoutMs } from '@/lib/runtime/child';
+import { discardDamagedFiles } from './damaged-files';
+import { heapFlags } from '@/lib/runtime/heap';
+import { type Answer, answerSchema, type Topic } from '@/lib/runtime/monitor/protocol';
+import { projectRoot } from '@/lib/runtime/project';
+import { endOf, type Launched, type Service, stopProcess } from './service';
+import { causeOf } from '@/lib/runtime/start-error';
+
+const messageSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('ready') }),
+  answerSchema,
+  z.object({ type: z.literal('refused'), reason: z.string() }),
+  z.object({ type: z.literal('setup-link'), path: z.string() }),
+]);
+
+const ANSWER_MS = 4000;
+
+type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
+
+/** One of the bundles in dist/, run as a child process. */
+export class NodeService implements Service {
+  readonly name: string;
+  /** Called with the path of the first admin's one-time link. */
+  onSetupLink?: (path: string) => void;
+  private child?: ChildProcess;
+  private questions = 0;
+  private readonly unanswered = new Map<number, (answer?: Answer) => void>();
+  private readonly sharesPort: boolean;
+
+  constructor(
+    readonly entry: Entry,
+    private readonly config: ChildConfig,
+  ) {
+    this.sharesPort = entry === 'proxy' && config.proxyWorkers > 1;
+    this.name = this.sharesPort ? `proxy ${config.proxyIndex + 1}` : entry;
+  }
+
+  async launch(): Promise<Launched> {
+    const child = (this.child = this.fork());
+    let refusal: string | undefined;
+    const ended = endOf(child).then((how) => refusal ?? how);
+    const ready = new Promise<boolean>((resolve) => {
+      void ended.then(() => resolve(false));
+      child.on('message', (sent) => {
+        const message = messageSchema.safeParse(sent).data;
+        if (message?.type === 'ready') resolve(true);
+        if (message?.type === 'answer') this.unanswered.get(message.id)?.(message);
+        if (message?.type === 'refused') refusal = causeOf(message.reason);
+        if (message?.type === 'setup-link') this.onSetupLink?.(message.path);
+      });
+    });
+    const signals = {
+      ask: 'SIGTERM',
+      insist: 'SIGKILL',
+      afterMs: stopTimeoutMs(this.config) + 1000,
+    } as const;
+    return { ready, ended, stop: () => stopProcess(child, ended, signals) };
+  }
+
+  async repair(how: string): Promise<string | undefined> {
+    return this.entry === 'proxy' ? discardDamagedFiles(this.config.dataDir, how) : undefined;
+  }
+
+  send(message: object): void {
+    if (this.child?.connected) this.child.send(message, () => {});
+  }
+
+  /** Resolves to nothing when the process does not answer in time. */
+  async ask(about: Topic): Promise<Answer | undefined> {
+    const id = ++this.questions;
+    const answered = new Promise<Answer | undefined>((resolve) => this.unanswered.set(id, resolve));
+    const timer = setTimeout(() => this.unanswered.get(id)?.(), ANSWER_MS);
+    this.send({ type: 'question', id, about });
+    return answered.finally(() => {
+      clearTimeout(timer);
+      this.unanswered.delete(id);
+    });
+  }
+
+  private fork(): ChildProcess {
+    const exec = join(projectRoot, 'dist', `${this.entry}.js`);
+    const env = {
+      ...process.env,
+      NODE_ENV: 'production',
+      NEXT_TELEMETRY_DISABLED: '1',
+      // glibc otherwise keeps what each image or compression thread has freed.
+      MALLOC_ARENA_MAX: '2',
+      [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
+    } as const;
+    const execArgv = heapFlags(this.entry === 'proxy');
+    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv });
+    cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv });
+    // A worker repeats its process's errors, which `endOf` already hears.
+    return cluster.fork(env).on('error', () => undefined).process;
+  }
+}

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Launched, Service } from './service';
+import { causeOf, StartError } from '@/lib/runtime/start-error';
+
+const FIRST_DELAY_MS = 250;
+const LONGEST_DELAY_MS = 15_000;
+/** A process that ran this long was healthy, so its next restart is quick again. */
+const HEALTHY_MS = 30_000;
+
+export function restartDelay(previousMs: number, ranMs: number): number {
+  return ranMs >= HEALTHY_MS
+    ? FIRST_DELAY_MS
+    : Math.min(Math.max(previousMs * 2, FIRST_DELAY_MS), LONGEST_DELAY_MS);
+}
+
+export interface KeeperEvents {
+  changed(): void;
+  warn(message: string): void;
+}
+
+/** Keeps one service running: restarts it, ever more slowly, until it is told to stop. */
+export class Keeper {
+  ready = false;
+  private current?: Promise<Launched>;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    readonly service: Service,
+    private readonly events: KeeperEvents,
+  ) {}
+
+  /** Resolves once the service is first ready, and rejects when it has failed `attempts` times before that. */
+  start(attempts = 1): Promise<void> {
+    return new Promise((resolve, reject) => void this.keep(attempts, resolve).then(resolve, reject));
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    const launched = await this.current?.catch(() => undefined);
+    await launched?.stop();
+  }
+
+  private async keep(attempts: number, started: () => void): Promise<void> {
+    const { signal } = this.stopping;
+    const { name } = this.service;
+    let delay = 0;
+    while (!signal.aborted) {
+      const began = Date.now();
+      const how = await this.runOnce(() => {
+        attempts = Infinity;
+        started();
+      });
+      if (signal.aborted) return;
+      const repaired = await this.service.repair?.(how);
+      if (repaired) this.events.warn(repaired);
+      else if (--attempts === 0) throw new StartError(`The ${name} could not start: ${how}.`);
+      delay = restartDelay(delay, Date.now() - began);
+      this.events.warn(`The ${name} stopped (${how}). Starting it again in ${delay / 1000} s.`);
+      await sleep(delay, undefined, { signal }).catch(() => undefined);
+    }
+  }
+
+  private async runOnce(becameReady: () => void): Promise<string> {
+    try {
+      this.current = this.service.launch();
+      const launched = await this.current;
+      this.events.changed();
+      if (await launched.ready) {
+        this.ready = true;
+        this.events.changed();
+        becameReady();
+      }
+      return await launched.ended;
+    } catch (error) {
+      return causeOf(error);
+    } finally {
+      this.ready = false;
+      this.events.changed();
+    }
+  }
+}

@@ -1,0 +1,233 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { banner, setupNotice } from './banner';
+import { type ChildConfig, hideSecrets } from '@/lib/runtime/child';
+import { claimDataDir } from '@/lib/runtime/data-dir';
+import { type Environment, readEnvironment, secretWarning, signOnConfig } from '@/lib/runtime/config/environment';
+import { storedSecret } from '@/lib/runtime/files';
+import { offerLocalAccess, withdrawLocalAccess } from '@/lib/runtime/config/local-access';
+import { serveMonitor } from '@/lib/runtime/monitor/server';
+import { NodeService } from './node-service';
+import { runs, type StartOptions } from '@/lib/runtime/config/options';
+import { localUrl } from '@/lib/runtime/network/ports';
+import { findHome } from '@/lib/runtime/postgres/cluster';
+import { embeddedPostgres } from '@/lib/runtime/postgres/server';
+import { checkPorts, checkRedis } from './preflight';
+import { scrub } from '@/lib/runtime/logging/scrub';
+import { causeOf, Unreachable } from '@/lib/runtime/start-error';
+import { Supervisor } from './supervisor';
+
+const MEGABYTE = 2 ** 20;
+/** The backends of a killed PostgreSQL take a moment to notice, and no new server can start until they have. */
+const DATABASE_ATTEMPTS = 6;
+/** Another machine's migration holds a lock, and a proxy that could be serving waits no longer than this. */
+const MIGRATION_WAIT_MS = 15_000;
+const RETRY_MS = 2000;
+
+/** Applies pending migrations and returns their names. */
+type Migrate = (databaseUrl: string) => Promise<string[]>;
+
+interface Run {
+  options: StartOptions;
+  environment: Environment;
+  dataDir: string;
+  supervisor: Supervisor;
+  /** Filled once the configuration is known. */
+  services: NodeService[];
+  /** Aborted by a signal to stop. */
+  signal: AbortSignal;
+}
+
+function warn(message: string): void {
+  console.error(`warmfront: ${scrub(message)}`);
+}
+
+async function startEmbeddedDatabase({ dataDir, supervisor, signal }: Run): Promise<string> {
+  console.log('Starting PostgreSQL…');
+  const home = await findHome(dataDir);
+  if (home.outside) {
+    console.log(
+      `  It cannot run as root, and no other user can enter the data directory, so its files are in ${home.path}`,
+    );
+  }
+  const postgres = await embeddedPostgres(dataDir, home);
+  signal.throwIfAborted();
+  await supervisor.stage([postgres], DATABASE_ATTEMPTS)();
+  return postgres.url;
+}
+
+/** Whether a proxy starts whatever else is down. With other roles, a first start is refused, as its addresses may be mistyped. */
+function servesAlone({ options: { role }, dataDir }: Run): boolean {
+  return role === 'proxy' || (role === 'all' && existsSync(join(dataDir, 'snapshot')));
+}
+
+/** If the proxy is to start without the database, returns a function that waits for it. */
+async function prepareBackends(
+  run: Run,
+  databaseUrl: string,
+  migrate: Migrate,
+): Promise<(() => Promise<void>) | undefined> {
+  const { environment, signal } = run;
+  const tolerant = servesAlone(run);
+  const causeIfTolerated = (error: unknown): string => {
+    if (!tolerant || !(error instanceof Unreachable)) throw error;
+    return error.message;
+  };
+  const warnOf = (cause: string): void => warn(`${cause} The proxy starts without it and keeps trying.`);
+  const attempt = (): Promise<string | undefined> =>
+    migrate(databaseUrl).then((applied) => {
+      if (applied.length > 0) console.log(`Migrated the database: ${applied.join(', ')}`);
+      return undefined;
+    }, causeIfTolerated);
+
+  if (environment.REDIS_URL)
+    await checkRedis(environment.REDIS_URL).catch((error: unknown) => warnOf(causeIfTolerated(error)));
+  let latest = attempt();
+  const slow = 'The database is being migrated, or does not answer.';
+  const cause = await (tolerant
+    ? Promise.race([latest, sleep(MIGRATION_WAIT_MS, slow, { ref: false })])
+    : latest);
+  if (cause === undefined) return undefined;
+  warnOf(cause);
+  return async () => {
+    signal.throwIfAborted();
+    const stopped = once(signal, 'abort').then(() => undefined);
+    while ((await Promise.race([latest, stopped])) !== undefined) latest = sleep(RETRY_MS).then(attempt);
+  };
+}
+
+async function childConfig(
+  { options, environment, dataDir }: Run,
+  databaseUrl: string,
+): Promise<ChildConfig> {
+  const { host, port, proxyHost, proxyPort, proxyWorkers } = options;
+  return {
+    dataDir,
+    databaseUrl,
+    redisUrl: environment.REDIS_URL,
+    secret: environment.WARMFRONT_SECRET ?? (await storedSecret(join(dataDir, 'secret'))),
+    mirrors: environment.WARMFRONT_MIRRORS,
+    // The demo adds its site through the API. A token made for it is never shown or stored.
+    apiToken: environment.WARMFRONT_API_TOKEN ?? (options.demo && randomBytes(32).toString('hex')),
+    oidc: signOnConfig(environment),
+    trustedProxies: environment.WARMFRONT_TRUSTED_PROXIES,
+    host,
+    port,
+    proxyHost,
+    proxyPort,
+    httpsPort: options.httpsPort,
+    acmeDirectory: environment.WARMFRONT_ACME_DIRECTORY,
+    clientSeconds: options.clientTimeout,
+    drainSeconds: options.drainTimeout,
+    monitored: options.metricsPort !== undefined,
+    proxyIndex: 0,
+    proxyWorkers,
+    fastLane: options.fastLane,
+    memoryBytes: options.cacheMemory * MEGABYTE,
+    diskBytes: options.cacheDisk * MEGABYTE,
+  };
+}
+
+async function startProcesses(
+  { options, dataDir, supervisor, services, signal }: Run,
+  config: ChildConfig,
+  untilMigrated?: () => Promise<void>,
+): Promise<void> {
+  let setupPath: string | undefined;
+  const localToken = randomBytes(32).toString('hex');
+  const dashboard = new NodeService('dashboard', { ...config, localToken });
+  dashboard.onSetupLink = (path) => (setupPath = path);
+  supervisor.onStatus = (processes) => dashboard.send({ type: 'status', processes });
+
+  if (runs(options, 'dashboard')) services.push(dashboard);
+  for (let proxyIndex = 0; runs(options, 'proxy') && proxyIndex < options.proxyWorkers; proxyIndex++) {
+    services.push(new NodeService('proxy', { ...config, proxyIndex }));
+  }
+  if (runs(options, 'worker')) services.push(new NodeService('worker', config));
+  const isEarly = ({ entry }: NodeService): boolean => untilMigrated !== undefined && entry === 'proxy';
+  const startEarly = supervisor.stage(services.filter(isEarly));
+  const startServices = supervisor.stage(services.filter((service) => !isEarly(service)));
+  const startDemo = supervisor.stage(options.demo ? [new NodeService('demo', config)] : []);
+
+  console.log(`Starting the ${new Intl.ListFormat('en-GB').format(services.map(({ name }) => name))}…`);
+  await startEarly();
+  if (options.role === 'all') await untilMigrated?.();
+  await startServices();
+  await startDemo();
+  signal.throwIfAborted();
+  if (runs(options, 'dashboard')) {
+    await offerLocalAccess(dataDir, {
+      server: localUrl(options.host, options.port),
+      token: localToken,
+    }).catch((error: unknown) =>
+      warn(`Commands on this machine will need --server and --token: ${causeOf(error)}.`),
+    );
+  }
+
+  console.log(banner(options, dataDir));
+  // A dashboard that is restarted may have a new link.
+  dashboard.onSetupLink = (path) => console.log(`${setupNotice(options, path)}\n`);
+  if (setupPath) dashboard.onSetupLink(setupPath);
+}
+
+async function startAll(run: Run, migrate: Migrate): Promise<void> {
+  const warning = secretWarning(run.environment);
+  if (warning) warn(warning);
+  const databaseUrl = run.environment.DATABASE_URL ?? (await startEmbeddedDatabase(run));
+  const untilMigrated = await prepareBackends(run, databaseUrl, migrate);
+  const config = await childConfig(run, databaseUrl);
+  hideSecrets(config);
+  run.signal.throwIfAborted();
+  await startProcesses(run, config, untilMigrated);
+}
+
+/** `warmfront start`: runs until a signal, and returns once every process has stopped. */
+export async function start(options: StartOptions, migrate: Migrate): Promise<void> {
+  const environment = readEnvironment(process.env, options);
+  const { dataDir, lock } = await claimDataDir(options.dataDir);
+  const supervisor = new Supervisor(warn);
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const services: NodeService[] = [];
+  let started = false;
+  let stopMonitor: (() => void) | undefined;
+  try {
+    await checkPorts(options, lock.recovered);
+    if (options.check) return console.log('The flags, variables, ports and data directory are in order.');
+    // Cached pages and the copy of the settings are for this user alone.
+    process.umask(0o077);
+
+    if (options.metricsPort) {
+      stopMonitor = await serveMonitor({
+        host: options.metricsHost,
+        port: options.metricsPort,
+        token: environment.WARMFRONT_METRICS_TOKEN,
+        status: () => supervisor.status(),
+        children: services,
+        phase: () => (signal.aborted ? 'stopping' : started ? 'running' : 'starting'),
+      });
+    }
+
+    // Ctrl-C arrives twice under npm, from the terminal and from npm, so a repeat changes nothing.
+    for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => stopping.abort());
+    const stopped = once(signal, 'abort').then(() => {
+      console.log('Stopping…');
+      lock.leaving();
+      return supervisor.stop();
+    });
+    await startAll({ options, environment, dataDir, supervisor, services, signal }, migrate);
+    started = true;
+    await stopped;
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    lock.leaving();
+    await supervisor.stop();
+    stopMonitor?.();
+    await withdrawLocalAccess(dataDir);
+    lock.release();
+  }
+}
