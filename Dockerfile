@@ -20,7 +20,7 @@ USER node
 WORKDIR /data
 VOLUME /data
 EXPOSE 3000 8080
-HEALTHCHECK --start-period=60s CMD ["node", "-e", "fetch('http://127.0.0.1:9464/readyz').then((reply) => process.exit(reply.ok ? 0 : 1))"]
+HEALTHCHECK --start-period=60s CMD ["node", "-e", "fetch('http://127.0.0.1:9464/readyz').then((response) => process.exit(response.ok ? 0 : 1))"]
 # tini reaps the processes that a killed browser leaves.
 ENTRYPOINT ["tini", "--", "warmfront"]
 CMD ["start", "--host", "0.0.0.0", "--proxy-host", "0.0.0.0", "--metrics-port", "9464"]

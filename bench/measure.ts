@@ -53,9 +53,9 @@ export async function call<Body>(
   path: string,
   body?: unknown,
 ): Promise<Body> {
-  const reply = await product.api<Body>(method, `/api/v1${path}`, body);
-  if (reply.status >= 300) throw new Error(`${method} ${path}: ${JSON.stringify(reply.body)}`);
-  return reply.body;
+  const response = await product.api<Body>(method, `/api/v1${path}`, body);
+  if (response.status >= 300) throw new Error(`${method} ${path}: ${JSON.stringify(response.body)}`);
+  return response.body;
 }
 
 export async function untilPreload(

@@ -52,9 +52,9 @@ export class DemoSite {
       headers: { authorization: `Bearer ${apiToken}`, 'content-type': 'application/json' },
       body: JSON.stringify(body),
     });
-    const reply: unknown = await response.json();
-    if (response.ok) return reply;
+    const result: unknown = await response.json();
+    if (response.ok) return result;
     if (response.status === 404) return undefined;
-    throw new StartError(`the API refused its site at ${this.url}: ${problemSchema.parse(reply).detail}`);
+    throw new StartError(`the API refused its site at ${this.url}: ${problemSchema.parse(result).detail}`);
   }
 }

@@ -4,7 +4,7 @@ import { glazes, products } from './catalogue';
 import { sortOrders } from './pages/shop';
 import { publicPaths } from './routes';
 
-/** Each visitor waits for one reply at a time, so the rate stays under VISITORS / PAUSE_MS[0]: 12 a second. */
+/** Each visitor waits for one response at a time, so the rate stays under VISITORS / PAUSE_MS[0]: 12 a second. */
 const VISITORS = 6;
 const PAUSE_MS = [500, 1900] as const;
 const VISIT_MINUTES = 60;

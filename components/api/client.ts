@@ -46,7 +46,7 @@ export async function send(
   );
 }
 
-export async function api<Reply>(method: Method, path: string, body?: unknown): Promise<Reply> {
+export async function api<Output>(method: Method, path: string, body?: unknown): Promise<Output> {
   return (await send(method, path, body)).json();
 }
 

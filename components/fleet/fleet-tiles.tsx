@@ -40,7 +40,7 @@ export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
       <Tile
         label="Origins in trouble"
         value={<span className={troubled > 0 ? 'text-bad' : undefined}>{troubled}</span>}
-        hint={troubled > 0 ? show : 'By their latest replies'}
+        hint={troubled > 0 ? show : 'By their latest responses'}
       />
     </Tiles>
   );

@@ -65,7 +65,7 @@ sub vcl_backend_response {
     set beresp.http.X-Warmfront-Host = regsub(std.tolower(bereq.http.Host), ":\d+$", "");
     # Warmfront serves the stale copies.
     set beresp.grace = 0s;
-    # No purge could find a reply without tags. Stale and personal copies have none.
+    # No purge could find a response without tags. Stale and personal copies have none.
     # Generated files need none, because they are named after their content.
     if (!beresp.http.Cache-Tag && !(bereq.url ~ "^/_warmfront/" && beresp.http.Cache-Control ~ "immutable")) {
         set beresp.ttl = 120s;

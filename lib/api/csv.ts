@@ -2,14 +2,14 @@ import { stringify } from 'csv-stringify/sync';
 
 export type CsvValue = string | number | boolean | null | undefined;
 
-/** Makes the reply a download. The name is reduced to what is safe in a header and on any file system. */
-export function attach(replyHeaders: Headers, name: string): void {
-  replyHeaders.set('Content-Disposition', `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}"`);
+/** Makes the response a download. The name is reduced to what is safe in a header and on any file system. */
+export function attach(responseHeaders: Headers, name: string): void {
+  responseHeaders.set('Content-Disposition', `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}"`);
 }
 
 /** A CSV download in which text stays text: a cell that a spreadsheet would run as a formula gets a leading '. */
-export function csvFile(replyHeaders: Headers, name: string, columns: string[], rows: CsvValue[][]): Blob {
-  attach(replyHeaders, name);
+export function csvFile(responseHeaders: Headers, name: string, columns: string[], rows: CsvValue[][]): Blob {
+  attach(responseHeaders, name);
   const text = stringify([columns, ...rows], {
     // Excel reads a file without the mark in the local code page.
     bom: true,

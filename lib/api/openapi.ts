@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { problemSchema } from '@/lib/contracts/api/problem';
 import { roleGranting } from '@/lib/contracts/access/roles';
-import { fileReply, isSiteOperation, type Operation } from './operation';
+import { fileResponse, isSiteOperation, type Operation } from './operation';
 import { PROBLEM_TYPE } from './problem-response';
 
 /** Resources that are listed together. Any other gets a heading of its own. */
@@ -87,9 +87,9 @@ function describe(operation: Operation): object {
       [operation.status ?? 200]: {
         description: 'Success.',
         content:
-          operation.reply === fileReply
+          operation.response === fileResponse
             ? { '*/*': {} }
-            : { 'application/json': { schema: jsonSchema(operation.reply, 'output') } },
+            : { 'application/json': { schema: jsonSchema(operation.response, 'output') } },
       },
       default: { $ref: '#/components/responses/Problem' },
     },

@@ -4,7 +4,7 @@ import type { Permission } from '@/lib/contracts/access/roles';
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
 /** One method of one route. Its handler is typed and parsed from this, and OpenAPI is generated from it. */
-export interface Operation<Path extends string = string, Query = unknown, Body = unknown, Reply = unknown> {
+export interface Operation<Path extends string = string, Query = unknown, Body = unknown, Output = unknown> {
   method: Method;
   /** In OpenAPI's form, such as `/api/v1/sites/{id}`. */
   path: Path;
@@ -20,17 +20,17 @@ export interface Operation<Path extends string = string, Query = unknown, Body =
   body?: z.ZodType<Body>;
   /** Describes a body that the handler or service reads itself: a schema, or `file` for raw bytes. */
   documentedBody?: z.ZodType | 'file';
-  /** Sent as JSON, unless it is `fileReply`. */
-  reply: z.ZodType<Reply>;
+  /** Sent as JSON, unless it is `fileResponse`. */
+  response: z.ZodType<Output>;
   /** 200 when left out. */
   status?: number;
 }
 
-export const fileReply = z.instanceof(Blob);
+export const fileResponse = z.instanceof(Blob);
 
-export function operation<const Path extends string, Query, Body, Reply>(
-  declared: Operation<Path, Query, Body, Reply>,
-): Operation<Path, Query, Body, Reply> {
+export function operation<const Path extends string, Query, Body, Output>(
+  declared: Operation<Path, Query, Body, Output>,
+): Operation<Path, Query, Body, Output> {
   return declared;
 }
 

@@ -21,7 +21,7 @@ interface Input<Path extends string, Query, Body> {
   query: Query;
   body: Body;
   request: Request;
-  replyHeaders: Headers;
+  responseHeaders: Headers;
 }
 
 interface Handler {
@@ -46,29 +46,29 @@ async function authenticate(request: Request): Promise<ServiceContext> {
   return { config, db, log, caller };
 }
 
-async function perform<Path extends string, Query, Body, Reply>(
-  operation: Operation<Path, Query, Body, Reply>,
+async function perform<Path extends string, Query, Body, Output>(
+  operation: Operation<Path, Query, Body, Output>,
   request: Request,
   params: unknown,
-  call: (input: Input<Path, Query, Body>) => Promise<Reply> | Reply,
+  call: (input: Input<Path, Query, Body>) => Promise<Output> | Output,
 ): Promise<Response> {
   const search = Object.fromEntries(new URL(request.url).searchParams);
-  const replyHeaders = new Headers({ 'Cache-Control': 'no-store' });
-  const reply = await call({
+  const responseHeaders = new Headers({ 'Cache-Control': 'no-store' });
+  const response = await call({
     params: params as PathParams<Path>,
     query: (operation.query && parseInput(operation.query, search)) as Query,
     body: (operation.body && parseInput(operation.body, await readJson(request))) as Body,
     request,
-    replyHeaders,
+    responseHeaders,
   });
-  const init = { status: operation.status ?? 200, headers: replyHeaders };
-  return reply instanceof Blob ? new Response(reply, init) : Response.json(reply, init);
+  const init = { status: operation.status ?? 200, headers: responseHeaders };
+  return response instanceof Blob ? new Response(response, init) : Response.json(response, init);
 }
 
 /** Checks the caller, parses the input, calls the service and sends its result. */
-export function handle<Path extends string, Query, Body, Reply>(
-  operation: Operation<Path, Query, Body, Reply>,
-  call: (context: ServiceContext, input: Input<Path, Query, Body>) => Promise<NoInfer<Reply>>,
+export function handle<Path extends string, Query, Body, Output>(
+  operation: Operation<Path, Query, Body, Output>,
+  call: (context: ServiceContext, input: Input<Path, Query, Body>) => Promise<NoInfer<Output>>,
 ): Handler {
   const { needs } = operation;
   if (needs === 'nothing') throw new Error(`${operation.path} is declared open.`);
@@ -85,9 +85,9 @@ export function handle<Path extends string, Query, Body, Reply>(
 }
 
 /** As `handle`, for the few operations that need no sign-in. */
-export function handleOpen<Path extends string, Query, Body, Reply>(
-  operation: Operation<Path, Query, Body, Reply>,
-  call: (input: Input<Path, Query, Body>) => Promise<NoInfer<Reply>> | NoInfer<Reply>,
+export function handleOpen<Path extends string, Query, Body, Output>(
+  operation: Operation<Path, Query, Body, Output>,
+  call: (input: Input<Path, Query, Body>) => Promise<NoInfer<Output>> | NoInfer<Output>,
 ): Handler {
   if (operation.needs !== 'nothing') throw new Error(`${operation.path} is not declared open.`);
   return {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 
 const NEVER = ["base-uri 'none'", "frame-ancestors 'none'"];
 
-/** A reply of the API may be a file that came from a site, so it may load and run nothing. */
+/** A response of the API may be a file that came from a site, so it may load and run nothing. */
 const API_POLICY = ["default-src 'none'", "form-action 'none'", ...NEVER].join('; ');
 
 function pagePolicy(): string {

@@ -2,7 +2,12 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import next from 'next';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import { type AddressMatcher, bareAddress, clientAddress, compileRanges } from '@/lib/runtime/network/addresses';
+import {
+  type AddressMatcher,
+  bareAddress,
+  clientAddress,
+  compileRanges,
+} from '@/lib/runtime/network/addresses';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { projectRoot } from '@/lib/runtime/project.js';

@@ -18,7 +18,7 @@ export function signOnProvider(oidc: NonNullable<ChildConfig['oidc']>): OAuthCon
     idToken: true,
     httpOptions: { timeout: 10_000 },
     userinfo: {
-      // OpenID Connect Core 5.4 puts the email in the UserInfo reply, though many providers add it to the ID token.
+      // OpenID Connect Core 5.4 puts the email in the UserInfo response, though many providers add it to the ID token.
       async request({ client, tokens }) {
         const tokenSet = tokens as Exclude<Parameters<typeof client.userinfo>[0], string>;
         const claims = tokenSet.claims();

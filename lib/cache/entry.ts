@@ -2,11 +2,11 @@ import type { Part } from './esi/parse';
 import type { Fields } from './http/fields';
 import type { Kind } from './http/kinds';
 
-/** The request headers that a reply was chosen by, each with its normalised value or null when it was absent. */
+/** The request headers that a response was chosen by, each with its normalised value or null when it was absent. */
 export type VaryValues = [name: string, value: string | null][];
 
-/** What is known of a reply once it has arrived. Its lifetime is worked out from this under the current rules. */
-export interface Reply {
+/** What is known of a response once it has arrived. Its lifetime is worked out from this under the current rules. */
+export interface ResponseHead {
   target: string;
   status: number;
   /** The origin's headers, less hop-by-hop ones. */
@@ -37,7 +37,7 @@ export interface Optimization {
   links?: string[];
 }
 
-export interface EntryHead extends Reply {
+export interface EntryHead extends ResponseHead {
   /** Unique to this write. */
   id: string;
   siteId: string;

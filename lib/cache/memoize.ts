@@ -11,7 +11,7 @@ export function detached(text: string): string {
  * change. All owners share one limit, so made-up texts cost a bounded amount however many sites there are.
  * Callers share an answer and must not alter it.
  */
-export function rememberedFor<Owner extends object, Answer extends NonNullable<unknown>>(
+export function memoizeFor<Owner extends object, Answer extends NonNullable<unknown>>(
   work: (owner: Owner, text: string) => Answer,
   limit = MAX_ANSWERS,
 ): (owner: Owner, text: string) => Answer {
@@ -39,10 +39,10 @@ export function rememberedFor<Owner extends object, Answer extends NonNullable<u
 }
 
 /** The same, for a function of the text alone. */
-export function remembered<Answer extends NonNullable<unknown>>(
+export function memoize<Answer extends NonNullable<unknown>>(
   work: (text: string) => Answer,
   limit = 2000,
 ): (text: string) => Answer {
-  const recall = rememberedFor((_: object, text) => work(text), limit);
+  const recall = memoizeFor((_: object, text) => work(text), limit);
   return (text) => recall(work, text);
 }

@@ -29,7 +29,7 @@ export interface CompiledOverride extends LifetimeOverride {
 export interface Rules extends RuledSite {
   /** The origin's headers decide, as RFC 9111 describes, and nothing is rewritten. */
   standard: boolean;
-  /** ESI is offered to the origin, and replies that ask for it are assembled. */
+  /** ESI is offered to the origin, and responses that ask for it are assembled. */
   esi: boolean;
   /** Many patterns, or a regular expression, apply to each URL. */
   costlyTargets: boolean;
@@ -42,7 +42,7 @@ export interface Rules extends RuledSite {
   excludedFlag: Matcher;
   droppedSetCookie: Matcher;
   storedSetCookie: Matcher;
-  cookies: Record<'bypass' | 'private' | 'signedIn' | 'vary' | 'ignore' | 'named', Matcher>;
+  cookies: Record<'bypass' | 'private' | 'signedIn' | 'vary' | 'ignore' | 'fragment', Matcher>;
   requiredCookies: Matcher[];
   /** The key rules that no setting overrules. */
   learntCookies: Map<string, KeyRule>;
@@ -73,7 +73,7 @@ export function compileRules({ host, preset, settings, scheme, keyRules = [] }: 
     signedIn: names(cache.signedInCookies),
     vary: names([...cache.varyCookies, ...cache.requireCookies]),
     ignore: names(cache.ignoreCookies),
-    named: names(preset === 'standard' || !cache.enabled ? [] : settings.fragments.cookies),
+    fragment: names(preset === 'standard' || !cache.enabled ? [] : settings.fragments.cookies),
   };
   return {
     host,

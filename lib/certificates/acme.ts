@@ -3,7 +3,7 @@ import { failureWords } from '@/lib/runtime/network/outbound';
 import type { KeyPair } from './pem';
 
 const TIMEOUT_SECONDS = 20;
-const MAX_REPLY_BYTES = 1024 * 1024;
+const MAX_RESPONSE_BYTES = 1024 * 1024;
 
 export class IssueError extends Error {
   constructor(
@@ -23,7 +23,7 @@ function library(): Promise<Acme> {
     const acme = (loaded as Acme & { default: Acme }).default;
     Object.assign(acme.axios.defaults, {
       timeout: TIMEOUT_SECONDS * 1000,
-      maxContentLength: MAX_REPLY_BYTES,
+      maxContentLength: MAX_RESPONSE_BYTES,
       maxRedirects: 0,
       proxy: false,
     });
@@ -33,7 +33,7 @@ function library(): Promise<Acme> {
     });
     // It would also report a failed connection as a TypeError, and a refusal without its status.
     acme.axios.defaults.adapter = async (request) => {
-      const reply = await acme.axios
+      const response = await acme.axios
         .create()
         .request({
           ...request,
@@ -46,9 +46,9 @@ function library(): Promise<Acme> {
           const cause = error.code === 'ECONNABORTED' ? { name: 'TimeoutError' } : error;
           throw new IssueError('ca-unreachable', `It ${failureWords(cause, TIMEOUT_SECONDS)}.`);
         });
-      if (reply.status === 429) throw new IssueError('rate-limited', detailOf(reply.data));
-      if (reply.status >= 500) throw new IssueError('ca-unreachable', `It answered ${reply.status}.`);
-      return { ...reply, config: request };
+      if (response.status === 429) throw new IssueError('rate-limited', detailOf(response.data));
+      if (response.status >= 500) throw new IssueError('ca-unreachable', `It answered ${response.status}.`);
+      return { ...response, config: request };
     };
     return acme;
   }));

@@ -23,16 +23,16 @@ export class Client {
     return this.connection.server;
   }
 
-  get<Reply>(path: string, reply: z.ZodType<Reply>): Promise<Reply> {
-    return this.call('GET', `/api/v1${path}`, reply);
+  get<Output>(path: string, response: z.ZodType<Output>): Promise<Output> {
+    return this.call('GET', `/api/v1${path}`, response);
   }
 
   /** A Buffer is sent as it is, and any other body as JSON. */
-  post<Reply>(path: string, body: object, reply: z.ZodType<Reply>): Promise<Reply> {
+  post<Output>(path: string, body: object, response: z.ZodType<Output>): Promise<Output> {
     return this.call(
       'POST',
       `/api/v1${path}`,
-      reply,
+      response,
       body instanceof Buffer ? new Uint8Array(body) : JSON.stringify(body),
     );
   }
@@ -52,12 +52,12 @@ export class Client {
     return items;
   }
 
-  async call<Reply>(
+  async call<Output>(
     method: 'GET' | 'POST',
     path: string,
-    reply: z.ZodType<Reply>,
+    response: z.ZodType<Output>,
     body?: Uint8Array<ArrayBuffer> | string,
-  ): Promise<Reply> {
+  ): Promise<Output> {
     const { server, token } = this.connection;
     const { status, value } = await fetch(server + path, {
       method,
@@ -75,7 +75,7 @@ export class Client {
           `${server} did not answer: ${causeOf((error instanceof Error && error.cause) || error)}.`,
         );
       });
-    const parsed = status < 300 ? reply.safeParse(value) : undefined;
+    const parsed = status < 300 ? response.safeParse(value) : undefined;
     if (parsed?.success) return parsed.data;
     const detail = problemSchema.safeParse(value).data?.detail;
     const stranger = `${server} answered ${status}, but not as the dashboard of this release of Warmfront does.`;

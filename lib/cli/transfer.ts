@@ -1,6 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { type Applied, exportSchema, importResultSchema, MAX_IMPORT_BYTES } from '@/lib/contracts/sites/import';
+import {
+  type Applied,
+  exportSchema,
+  importResultSchema,
+  MAX_IMPORT_BYTES,
+} from '@/lib/contracts/sites/import';
 import { causeOf } from '@/lib/runtime/start-error';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';

@@ -4,14 +4,14 @@ import { ask, askedWait, type Link, Refusal } from './request';
 
 const RATE_LIMITED = 1134;
 
-const replySchema = z.object({
+const responseSchema = z.object({
   success: z.boolean(),
   errors: z.array(z.object({ code: z.number(), message: z.string() })).nullish(),
 });
 
-function parseReply(text: string): z.infer<typeof replySchema> | undefined {
+function parseResponse(text: string): z.infer<typeof responseSchema> | undefined {
   try {
-    return replySchema.parse(JSON.parse(text));
+    return responseSchema.parse(JSON.parse(text));
   } catch {
     return undefined;
   }
@@ -31,15 +31,15 @@ export async function sendToCloudflare(link: Link, step: Step): Promise<void> {
     headers: { authorization: `Bearer ${link.secret}`, 'content-type': 'application/json' },
     body: JSON.stringify(bodyOf(link, step)),
   });
-  const reply = parseReply(answer.text);
-  const errors = reply?.errors ?? [];
+  const response = parseResponse(answer.text);
+  const errors = response?.errors ?? [];
   if (answer.status === 429 || errors.some(({ code }) => code === RATE_LIMITED))
     throw new Refusal("Cloudflare's rate limit for the account is used up.", askedWait(answer));
-  if (answer.status === 200 && reply?.success) return;
+  if (answer.status === 200 && response?.success) return;
   const said = errors.map(({ code, message }) => `${message} (${code})`).join('; ');
   const hint = [401, 403].includes(answer.status) ? ' The token needs Cache Purge for this zone.' : '';
   throw new Refusal(
-    reply
+    response
       ? `Cloudflare refused the purge: ${said || `status ${answer.status}`}.${hint}`
       : `The address answered ${answer.status}, but not as Cloudflare's API does.`,
   );

@@ -93,7 +93,7 @@ export function extendOutbox(
   ];
 }
 
-/** For a new target, which may hold copies from before replies were tagged. */
+/** For a new target, which may hold copies from before responses were tagged. */
 export function firstOutbox(kind: TargetKind, site: SiteName, position: number): Step[] {
   return kind === 'webhook'
     ? [message(site, 'purge', [purgeOfEverything(position)])]

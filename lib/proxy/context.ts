@@ -3,11 +3,11 @@ import type { TieredStore } from '@/lib/store/tiered';
 import type { Counters } from './telemetry/counters';
 import type { EarlyHints } from './respond/early-hints';
 import type { Fleet } from './sites/fleet';
-import type { Flights } from './fill/collapsed-requests';
+import type { CollapsedRequests } from './fill/collapsed-requests';
 import type { GeneratedFiles } from './optimize/generated-files';
 import type { HitForMiss } from './fill/hit-for-miss';
 import type { KeyChecks } from './key-checks/choose';
-import type { Link } from './control-plane/client';
+import type { ControlPlaneClient } from './control-plane/client';
 import type { OriginClient } from './origin/client';
 import type { Plans } from './optimize/plans';
 
@@ -15,7 +15,7 @@ import type { Plans } from './optimize/plans';
 export interface Context {
   fleet: Fleet;
   store: TieredStore;
-  flights: Flights;
+  collapsed: CollapsedRequests;
   hitForMiss: HitForMiss;
   keyChecks: KeyChecks;
   origins: OriginClient;
@@ -23,7 +23,7 @@ export interface Context {
   generated: GeneratedFiles;
   earlyHints: EarlyHints;
   counters: Counters;
-  link: Link;
+  controlPlane: ControlPlaneClient;
   log: Logger;
   /** What the worker shows to warm pages. */
   controlToken: string;

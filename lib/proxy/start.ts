@@ -9,28 +9,28 @@ import { Repeater } from '@/lib/runtime/repeater';
 import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { DiskStore } from '@/lib/store/disk';
 import { MemoryStore } from '@/lib/store/memory';
-import { Mended } from '@/lib/store/self-healing';
+import { SelfHealingStore } from '@/lib/store/self-healing';
 import { RedisStore } from '@/lib/store/redis';
 import type { Store } from '@/lib/store/store';
 import { TieredStore } from '@/lib/store/tiered';
-import { Census } from './maintenance/usage-scan';
+import { UsageScan } from './maintenance/usage-scan';
 import type { Context } from './context';
 import { Counters } from './telemetry/counters';
 import { EarlyHints } from './respond/early-hints';
-import type { FastLane } from './server/fast-path';
+import type { FastPath } from './server/fast-path';
 import { Fleet } from './sites/fleet';
-import { Flights } from './fill/collapsed-requests';
+import { CollapsedRequests } from './fill/collapsed-requests';
 import { GeneratedFiles } from './optimize/generated-files';
 import { HitForMiss } from './fill/hit-for-miss';
 import { KeyChecks } from './key-checks/choose';
 import type { NodeIdentity } from './control-plane/follower';
-import { Link, type Recorders } from './control-plane/client';
-import { LocalCopy } from './control-plane/snapshot';
+import { ControlPlaneClient, type Recorders } from './control-plane/client';
+import { Snapshot } from './control-plane/snapshot';
 import { proxyMetrics } from './telemetry/metrics';
 import { OriginClient } from './origin/client';
 import { Plans } from './optimize/plans';
 import { ProxyServer } from './server/server';
-import { patienceOf } from './server/slow-clients';
+import { timeoutsOf } from './server/slow-clients';
 import { sweep } from './maintenance/sweeper';
 import { TlsServer } from './server/tls/server';
 
@@ -40,13 +40,13 @@ export interface RunningProxy extends Running {
   port: number;
   httpsPort: number | undefined;
   context: Context;
-  lane: FastLane | undefined;
+  fastPath: FastPath | undefined;
 }
 
 /** How long a start waits for the database before it serves from the copy on disk. */
 const CATCH_UP_MS = 4000;
 const SWEEP_MS = 5 * 60_000;
-const CENSUS_MS = 2000;
+const USAGE_SCAN_MS = 2000;
 /** The rest of the memory budget is for evicted pages that have yet to be collected, and the gaps that they leave. */
 const HELD_SHARE = 7 / 8;
 const STORE_WARNING_MS = 60_000;
@@ -91,11 +91,11 @@ async function openLocalCopy(
   { dataDir }: ProxyConfig,
   fleet: Fleet,
   log: Logger,
-): Promise<Mended<LocalCopy>> {
+): Promise<SelfHealingStore<Snapshot>> {
   const directory = join(dataDir, 'snapshot');
-  const localCopy = new Mended({
+  const localCopy = new SelfHealingStore({
     directory,
-    open: () => new LocalCopy(directory),
+    open: () => new Snapshot(directory),
     onRebuild: (cause) =>
       log.warn(
         { cause: String(cause) },
@@ -114,8 +114,8 @@ async function openLocalCopy(
 /** Starts one proxy process's server, store and link to the database. */
 export async function startProxy(config: ProxyConfig, recorders: Recorders): Promise<RunningProxy> {
   const log = createLogger('proxy');
-  const patience = patienceOf(config);
-  const server = new ProxyServer({ fastLane: config.fastLane, patience });
+  const timeouts = timeoutsOf(config);
+  const server = new ProxyServer({ fastLane: config.fastLane, timeouts });
   const port = await server.listen(config.proxyHost, config.proxyPort);
 
   const fleet = new Fleet(config.secret, config.httpsPort !== undefined);
@@ -124,7 +124,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const counters = new Counters();
   const memory = new MemoryStore((config.memoryBytes * HELD_SHARE) / config.proxyWorkers);
   const node = identify(config, port);
-  const link = new Link({
+  const controlPlane = new ControlPlaneClient({
     databaseUrl: config.databaseUrl,
     node,
     fleet,
@@ -139,14 +139,14 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const durable = await openDurableStore(config, onError, log);
   const store = new TieredStore(memory, durable, {
     onError,
-    onChange: (resource) => link.announceReplaced(resource),
+    onChange: (resource) => controlPlane.announceReplaced(resource),
   });
   const origins = new OriginClient(log, counters.spans, config.proxyWorkers);
   const tokens = { controlToken: controlToken(config.secret), apiToken: config.apiToken };
   const context: Context = {
     fleet,
     store,
-    flights: new Flights(),
+    collapsed: new CollapsedRequests(),
     hitForMiss: new HitForMiss(),
     keyChecks: new KeyChecks(),
     plans: new Plans(log),
@@ -154,12 +154,12 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     earlyHints: new EarlyHints(),
     origins,
     counters,
-    link,
+    controlPlane,
     log,
     ...tokens,
   };
 
-  await Promise.race([link.follow(), sleep(CATCH_UP_MS, undefined, { ref: false })]);
+  await Promise.race([controlPlane.follow(), sleep(CATCH_UP_MS, undefined, { ref: false })]);
   fleet.noteSilence();
   server.open(context);
   const tls =
@@ -168,7 +168,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
       : new TlsServer({
           context,
           secret: config.secret,
-          patience,
+          timeouts,
           serveHttp1: (socket) => server.adopt(socket),
         });
   const httpsPort = await tls?.listen(config.proxyHost, config.httpsPort ?? 0);
@@ -176,7 +176,9 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const stopping = new AbortController();
   // A proxy that is behind would take the pages of a newer log, which others have stored, for void.
   const sweepIfLevel = async (): Promise<void> =>
-    Date.now() - link.followedAt < LIVE_SECONDS * 1000 ? sweep(fleet, durable, stopping.signal) : undefined;
+    Date.now() - controlPlane.followedAt < LIVE_SECONDS * 1000
+      ? sweep(fleet, durable, stopping.signal)
+      : undefined;
   const sweeper =
     config.proxyIndex === 0
       ? new Repeater(sweepIfLevel, {
@@ -186,28 +188,28 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
         })
       : undefined;
 
-  const census = new Census({
+  const usageScan = new UsageScan({
     fleet,
     store: durable,
-    link,
+    controlPlane,
     shared: Boolean(config.redisUrl),
     signal: stopping.signal,
   });
   const counter =
     config.proxyIndex === 0
-      ? new Repeater(() => census.runIfDue(), { name: 'Measuring the cache', everyMs: CENSUS_MS, log })
+      ? new Repeater(() => usageScan.runIfDue(), { name: 'Measuring the cache', everyMs: USAGE_SCAN_MS, log })
       : undefined;
 
   async function stop(): Promise<void> {
     stopping.abort();
     await Promise.all([server.close(), tls?.close(), counter?.stop()]);
-    await Promise.all([origins.close(), sweeper?.stop(), link.close()]);
+    await Promise.all([origins.close(), sweeper?.stop(), controlPlane.close()]);
     await Promise.all([store.close(), localCopy.close()]);
   }
   return {
     port,
     context,
-    lane: server.lane,
+    fastPath: server.fastPath,
     httpsPort,
     stop,
     // It serves from its copy on disk, so an outage of the database must not take it out of a load balancer.

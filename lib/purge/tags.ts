@@ -4,14 +4,14 @@ import { splitTarget } from '@/lib/contracts/text/url';
 import { type Purgeable, purgePath, urlPath } from './selector';
 
 /**
- * Downstream caches know neither our flags nor our URL spelling, so replies and purges both become tags.
- * Whenever a selector covers a reply, the two share a tag. They can share one when it does not.
+ * Downstream caches know neither our flags nor our URL spelling, so responses and purges both become tags.
+ * Whenever a selector covers a response, the two share a tag. They can share one when it does not.
  */
 
 /** 2.2 KB, which fits the default header buffers of nginx and Varnish. */
-export const MAX_REPLY_TAGS = 200;
+export const MAX_RESPONSE_TAGS = 200;
 const MAX_DEPTH = 6;
-/** Carried by a reply with too many tags to list, and named by every purge. */
+/** Carried by a response with too many tags to list, and named by every purge. */
 const UNLISTED = 'unlisted';
 
 /** Digests are short, survive case folding, keep sites of one zone apart, and show visitors no flag. */
@@ -27,7 +27,7 @@ function ancestors(text: string, separator: string): string[] {
   return parts.map((_, index) => parts.slice(0, index + 1).join(separator) + separator);
 }
 
-function namesOfReply({ target, flags, isStatic }: Purgeable): string[] {
+function namesOfResponse({ target, flags, isStatic }: Purgeable): string[] {
   const path = purgePath(splitTarget(target).path);
   return [
     isStatic ? 'static' : 'pages',
@@ -45,10 +45,10 @@ function nameOfFlag(glob: string): string {
   return literal === glob ? `flag ${glob}` : `flags ${ancestors(literal, ':').at(-1) ?? ''}`;
 }
 
-/** The tags of a reply, which must go when any of its parts is purged. */
-export function replyTags(siteId: string, parts: Purgeable[]): string[] {
-  const names = new Set(parts.flatMap(namesOfReply));
-  return digests(siteId, names.size > MAX_REPLY_TAGS ? [UNLISTED] : names);
+/** The tags of a response, which must go when any of its parts is purged. */
+export function responseTags(siteId: string, parts: Purgeable[]): string[] {
+  const names = new Set(parts.flatMap(namesOfResponse));
+  return digests(siteId, names.size > MAX_RESPONSE_TAGS ? [UNLISTED] : names);
 }
 
 export function purgeTags(siteId: string, selector: PurgeSelector): string[] {

@@ -88,7 +88,7 @@ export function ownCopy(bytes: Buffer): Buffer {
 }
 
 /** Makes the forms that are worth keeping: those smaller than the plain one. */
-export async function makeForms(
+export async function encodeBody(
   identity: Buffer,
   type: string,
   wanted: (keyof typeof ENCODERS)[] = ['gzip', 'br'],

@@ -1,6 +1,6 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { LmdbStore } from './lmdb';
-import { Mended } from './self-healing';
+import { SelfHealingStore } from './self-healing';
 import type { Listing, Resource, Store, Usage } from './store';
 
 /** The most that the cache takes of the room there is for it. The database may be on the same disk. */
@@ -8,10 +8,10 @@ const SHARE_OF_ROOM = 0.7;
 
 /** LMDB, rebuilt when its files are damaged, and kept from filling the disk. */
 export class DiskStore implements Store {
-  readonly #files: Mended<LmdbStore>;
+  readonly #files: SelfHealingStore<LmdbStore>;
 
   constructor(directory: string, maxBytes: number, onRebuild: (cause: unknown) => void) {
-    this.#files = new Mended({
+    this.#files = new SelfHealingStore({
       directory,
       open: () => new LmdbStore(directory, maxBytes),
       onRoom: (store, size, free) => (store.maxBytes = Math.min(maxBytes, SHARE_OF_ROOM * (size + free))),

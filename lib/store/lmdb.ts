@@ -11,7 +11,7 @@ import {
   type Listing,
   type Resource,
   resourceKey,
-  slotOf,
+  variantKeyOf,
   type Store,
   supersedes,
   type Usage,
@@ -43,7 +43,7 @@ function prefixOf(resource: Resource): string {
 }
 
 function keyOf(head: EntryHead): string {
-  return `${prefixOf(head)}:${slotOf(head)}`;
+  return `${prefixOf(head)}:${variantKeyOf(head)}`;
 }
 
 function sumOf(key: string, bytes: Buffer): number {

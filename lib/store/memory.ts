@@ -6,7 +6,7 @@ import {
   LISTING_STEP,
   type Resource,
   resourceKey,
-  slotOf,
+  variantKeyOf,
   type Store,
   supersedes,
   type Usage,
@@ -55,12 +55,12 @@ export class MemoryStore implements Store {
   }
 
   async read(head: EntryHead): Promise<Entry | undefined> {
-    const slot = slotOf(head);
+    const slot = variantKeyOf(head);
     return this.#held(head).find((held) => held.slot === slot)?.entry;
   }
 
   async write(entry: Entry, maxCopies: number): Promise<boolean> {
-    const slot = slotOf(entry.head);
+    const slot = variantKeyOf(entry.head);
     const all = this.#held(entry.head);
     const current = all.find((held) => held.slot === slot);
     if (!current && all.length >= maxCopies) return false;

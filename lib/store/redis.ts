@@ -8,7 +8,7 @@ import {
   LISTING_STEP,
   type Resource,
   resourceKey,
-  slotOf,
+  variantKeyOf,
   type Store,
   type Usage,
 } from './store';
@@ -92,7 +92,7 @@ export class RedisStore implements Store {
     const [headBytes, bodyBytes] = (await this.#run(
       READ,
       baseOf(wanted),
-      slotOf(wanted),
+      variantKeyOf(wanted),
     )) as (Buffer | null)[];
     const [head, bodies] = [decodeHead(headBytes), decodeBodies(bodyBytes)];
     return head && bodies && { head, bodies };
@@ -101,15 +101,15 @@ export class RedisStore implements Store {
   async write({ head, bodies }: Entry, maxCopies: number): Promise<boolean> {
     const limit = Math.min(maxCopies, Number.MAX_SAFE_INTEGER);
     const values = [encodeHead(head), encodeBodies(bodies), limit, head.requestedAt, head.position];
-    return (await this.#run(WRITE, baseOf(head), slotOf(head), ...values)) === 1;
+    return (await this.#run(WRITE, baseOf(head), variantKeyOf(head), ...values)) === 1;
   }
 
   async amend(head: EntryHead): Promise<void> {
-    await this.#run(AMEND, baseOf(head), slotOf(head), head.id, encodeHead(head));
+    await this.#run(AMEND, baseOf(head), variantKeyOf(head), head.id, encodeHead(head));
   }
 
   async remove(head: EntryHead): Promise<void> {
-    await this.#run(REMOVE, baseOf(head), slotOf(head), head.id);
+    await this.#run(REMOVE, baseOf(head), variantKeyOf(head), head.id);
   }
 
   async *scan(): AsyncIterable<EntryHead[]> {
@@ -135,7 +135,7 @@ export class RedisStore implements Store {
   }
 
   sizeOf(head: EntryHead): Promise<number> {
-    return this.redis.hstrlen(`${baseOf(head)}:bodies`, slotOf(head));
+    return this.redis.hstrlen(`${baseOf(head)}:bodies`, variantKeyOf(head));
   }
 
   async usage(): Promise<Usage> {

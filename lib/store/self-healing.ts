@@ -7,7 +7,7 @@ const CLOSE_MS = 2000;
 /** Damage can also show as a value that cannot be decoded. So many failed writes in a row are taken for it. */
 const MAX_FAILED_WRITES = 10;
 
-export interface MendedOptions<Opened> {
+export interface SelfHealingOptions<Opened> {
   directory: string;
   open(): Opened;
   /** Told every second how many bytes the files have, and how many the disk has left. */
@@ -19,13 +19,13 @@ export interface MendedOptions<Opened> {
  * Holds LMDB files whose content can be made again. Damaged ones are replaced with empty ones, and
  * writes are refused while the disk is full. Calls reject meanwhile, and callers do without.
  */
-export class Mended<Opened extends { close(): Promise<void> }> {
+export class SelfHealingStore<Opened extends { close(): Promise<void> }> {
   readonly #timer = setInterval(() => this.#look(), LOOK_MS).unref();
   #held: { opened: Opened; inode: number | undefined } | undefined;
   #trouble: unknown;
   #failedWrites = 0;
 
-  constructor(private readonly options: MendedOptions<Opened>) {
+  constructor(private readonly options: SelfHealingOptions<Opened>) {
     this.#look();
   }
 

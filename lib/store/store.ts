@@ -56,7 +56,7 @@ export function resourceKey({ siteId, target }: Resource): string {
 }
 
 /** Tells a resource's copies apart. */
-export function slotOf({ variant, vary }: EntryHead): string {
+export function variantKeyOf({ variant, vary }: EntryHead): string {
   return digest(JSON.stringify([variant, vary]));
 }
 

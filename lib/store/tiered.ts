@@ -1,6 +1,6 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import type { MemoryStore } from './memory';
-import { type Listing, type Resource, slotOf, type Store, type Usage } from './store';
+import { type Listing, type Resource, variantKeyOf, type Store, type Usage } from './store';
 
 export interface TierEvents {
   /** The durable tier failed. The operation went on with memory alone. */
@@ -19,10 +19,10 @@ export class TieredStore implements Store {
 
   async heads(resource: Resource): Promise<EntryHead[]> {
     const durable = (await this.#try(this.durable.heads(resource))) ?? [];
-    const slots = new Map(durable.map((head) => [slotOf(head), head]));
+    const slots = new Map(durable.map((head) => [variantKeyOf(head), head]));
     for (const { head } of this.memory.peek(resource)) {
-      if (head.requestedAt > (slots.get(slotOf(head))?.requestedAt ?? -Infinity))
-        slots.set(slotOf(head), head);
+      if (head.requestedAt > (slots.get(variantKeyOf(head))?.requestedAt ?? -Infinity))
+        slots.set(variantKeyOf(head), head);
     }
     return [...slots.values()];
   }

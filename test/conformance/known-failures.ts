@@ -1,7 +1,7 @@
 /** The tests of http-cache-tests that Warmfront does not pass. docs/http.md gives the reason for each. */
 export const knownFailures = {
   ageIsAList: ['age-parse-prefix-twoline', 'age-parse-dup-0', 'age-parse-dup-0-twoline', 'age-parse-dup-old'],
-  expectsAReplyFromAClosedConnection: [
+  expectsAResponseFromAClosedConnection: [
     'stale-close-must-revalidate',
     'stale-close-proxy-revalidate',
     'stale-close-no-cache',

@@ -16,7 +16,7 @@ async function warmSite(...paths: string[]) {
 }
 
 describe('settings', () => {
-  it('are live on the proxy when the reply comes, and null inherits again', async () => {
+  it('are live on the proxy when the response comes, and null inherits again', async () => {
     const site = await warmSite('/offers/today/');
     const { body } = await site.api('PATCH', '/settings', {
       cache: { excludePaths: `\r\n ${site.url}/offers/(.*) \r\n` },
@@ -175,7 +175,7 @@ describe('a site', () => {
   });
 });
 
-it("takes a reply's ETag as If-Match once, for a site's settings and for the defaults", async () => {
+it("takes a response's ETag as If-Match once, for a site's settings and for the defaults", async () => {
   for (const path of [`/api/v1/sites/${(await rig.addSite()).id}/settings`, '/api/v1/defaults']) {
     const patch = (version: string | null, debug: boolean | null) =>
       fetch(rig.product.url + path, {

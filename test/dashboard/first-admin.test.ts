@@ -37,9 +37,9 @@ it('makes one admin from the printed link, however many use it at once', async (
   ]);
 
   const emails = ['a', 'b', 'c', 'd'].map((name) => `${name}@example.test`);
-  const replies = await Promise.all(emails.map((email) => setUp({ token, email, password })));
-  expect(replies.map(({ status }) => status).sort()).toEqual([201, 403, 403, 403]);
-  const email = emails[replies.findIndex(({ ok }) => ok)];
+  const responses = await Promise.all(emails.map((email) => setUp({ token, email, password })));
+  expect(responses.map(({ status }) => status).sort()).toEqual([201, 403, 403, 403]);
+  const email = emails[responses.findIndex(({ ok }) => ok)];
   expect(await rig.sql('SELECT email FROM account')).toEqual([{ email }]);
   expect((await signIn(url, { email, password })).error).toBeNull();
   expect(await rig.sql('SELECT * FROM setup_token')).toEqual([]);

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 
 export const PAGES = ['/', '/about/', '/offers/today/', '/blog/one/', '/blog/two/'];
 
-/** A small site with a sitemap. Pages under /blog/ have the flag `blog`, and no two replies are the same. */
+/** A small site with a sitemap. Pages under /blog/ have the flag `blog`, and no two responses are the same. */
 function smallSite(): RequestListener {
   let served = 0;
   return ({ url = '', headers }, response) => {
@@ -20,7 +20,7 @@ function smallSite(): RequestListener {
       'content-type': 'text/html',
       ...(url.startsWith('/blog/') && { 'surrogate-key': 'blog' }),
     });
-    response.end(`<!doctype html><html><body>Reply ${++served}</body></html>`);
+    response.end(`<!doctype html><html><body>Response ${++served}</body></html>`);
   };
 }
 

@@ -45,8 +45,8 @@ describe('people', () => {
 
     const accept = (password: string) => stranger('POST', '/api/v1/invite', { token, password });
     expect((await accept('short')).body.errors[0].field).toBe('password');
-    const replies = await Promise.all([accept('her own password'), accept('her own password')]);
-    expect(replies.map(({ status }) => status).sort()).toEqual([200, 403]);
+    const responses = await Promise.all([accept('her own password'), accept('her own password')]);
+    expect(responses.map(({ status }) => status).sort()).toEqual([200, 403]);
 
     const ida = await signedIn('ida@example.test', 'her own password');
     const sites = async () =>
@@ -101,10 +101,10 @@ describe('people', () => {
     expect((await api('PATCH', `/users/${first.id}`, { role: 'member' })).status).toBe(409);
 
     await rig.sql(`UPDATE account SET password_hash = 'set' WHERE id = $1`, [second.id]);
-    const replies = await Promise.all(
+    const responses = await Promise.all(
       [first, second].map(({ id }) => api('PATCH', `/users/${id}`, { role: 'member' })),
     );
-    expect(replies.map(({ status }) => status).sort()).toEqual([200, 409]);
+    expect(responses.map(({ status }) => status).sort()).toEqual([200, 409]);
   });
 
   it('get a new password from the command line, through DATABASE_URL', async () => {

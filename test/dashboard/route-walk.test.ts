@@ -159,9 +159,9 @@ it.each(Object.entries(walkers))(
     for (const [name, lowest] of guarded) {
       const [method, path] = name.split(' ') as [string, string];
       // A body that no route accepts: a refusal must come before it is read.
-      const reply = await call(method, filled(path, id), method === 'GET' ? undefined : '{');
-      expect.soft(outcome(reply), name).toBe(expected(walker, path, lowest));
-      if (!walker.seesAll) expect.soft(reply.text, name).not.toMatch(hidden.traces);
+      const response = await call(method, filled(path, id), method === 'GET' ? undefined : '{');
+      expect.soft(outcome(response), name).toBe(expected(walker, path, lowest));
+      if (!walker.seesAll) expect.soft(response.text, name).not.toMatch(hidden.traces);
     }
   },
   120_000,

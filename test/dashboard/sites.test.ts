@@ -50,11 +50,11 @@ describe('adding a site', () => {
   });
 
   it('gives a host name to one site, in any spelling and under parallel requests', async () => {
-    const replies = await Promise.all(
+    const responses = await Promise.all(
       ['http://twin.test', 'https://TWIN.test:8443', 'http://twin.test./'].map((url) => add({ url })),
     );
-    expect(replies.map(({ status }) => status).sort()).toEqual([201, 409, 409]);
-    expect(replies.find(({ status }) => status === 409)!.body.errors).toMatchObject([{ field: 'url' }]);
+    expect(responses.map(({ status }) => status).sort()).toEqual([201, 409, 409]);
+    expect(responses.find(({ status }) => status === 409)!.body.errors).toMatchObject([{ field: 'url' }]);
   });
 
   it("sends the origin's credentials to it alone, and never shows or stores them in the clear", async () => {
@@ -110,11 +110,11 @@ describe('adding a site', () => {
 });
 
 describe('the origin test', () => {
-  const reply =
+  const respond =
     (status: number, headers: object, html = ''): RequestListener =>
     (_, response) =>
       response.writeHead(status, { 'content-type': 'text/html', ...headers }).end(html);
-  const openCart = reply(200, { 'set-cookie': 'OCSESSID=1', 'cache-control': 'no-store' });
+  const openCart = respond(200, { 'set-cookie': 'OCSESSID=1', 'cache-control': 'no-store' });
   const endless: RequestListener = (_, response) => {
     const more = () => response.write('x'.repeat(65_536), (error) => error || more());
     more();
@@ -123,19 +123,19 @@ describe('the origin test', () => {
   it.each<[string, RequestListener, object, string, string?]>([
     [
       'a plain page',
-      reply(200, {}, 'All about WooCommerce and /wp-content/'),
+      respond(200, {}, 'All about WooCommerce and /wp-content/'),
       { status: 200, cacheable: true },
       'can be cached',
     ],
     [
       'WordPress',
-      reply(200, { link: '</wp-json/>; rel="https://api.w.org/"' }),
+      respond(200, { link: '</wp-json/>; rel="https://api.w.org/"' }),
       { detected: 'wordpress' },
       'can be cached',
     ],
     [
       'WooCommerce',
-      reply(200, {}, '<script src="/wp-content/plugins/woocommerce/a.js"></script>'),
+      respond(200, {}, '<script src="/wp-content/plugins/woocommerce/a.js"></script>'),
       { detected: 'woocommerce' },
       'can be cached',
     ],
@@ -154,12 +154,12 @@ describe('the origin test', () => {
     ],
     [
       'a redirect elsewhere',
-      reply(301, { location: 'https://www.probe.test/' }),
+      respond(301, { location: 'https://www.probe.test/' }),
       { status: 301 },
       'elsewhere, to https://www.probe.test/',
     ],
-    ['a redirect loop', reply(302, { location: '/' }), { cacheable: false }, 'redirects to itself'],
-    ['a password prompt', reply(401, {}), { cacheable: false }, 'asks for a password'],
+    ['a redirect loop', respond(302, { location: '/' }), { cacheable: false }, 'redirects to itself'],
+    ['a password prompt', respond(401, {}), { cacheable: false }, 'asks for a password'],
     ['a body without end', endless, { status: 200 }, 'answered 200'],
     ['silence', () => {}, { reachable: false }, 'did not answer within 4 seconds'],
     ['a dropped connection', ({ socket }) => socket.destroy(), { reachable: false }, 'closed the connection'],

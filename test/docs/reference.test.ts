@@ -87,7 +87,7 @@ test('docs/reasons.md', async () => {
   ];
   await expectPage('reasons.md', [
     '# Reason codes',
-    'Every reply has `X-Cache` and a `Cache-Status` (RFC 9211) whose `detail` is one of the codes below.',
+    'Every response has `X-Cache` and a `Cache-Status` (RFC 9211) whose `detail` is one of the codes below.',
     '```text\nX-Cache: pass\nCache-Status: Warmfront; fwd=uri-miss; fwd-status=200; detail=set-cookie\n```',
     table(
       ['`X-Cache`', 'Meaning'],
@@ -95,13 +95,13 @@ test('docs/reasons.md', async () => {
         ['`hit`', 'A fresh copy from the cache.'],
         ['`grace`', 'A stale copy from the cache.'],
         ['`miss`', 'The origin was asked for a copy to store.'],
-        ['`pass`', 'The request or its reply cannot be cached.'],
+        ['`pass`', 'The request or its response cannot be cached.'],
       ],
     ),
     ...section('Served from the cache', servedReasons),
     ...section('Misses', missReasons),
     ...section('Passed because of the request', requestReasons),
-    ...section('Passed because of the reply', responseReasons),
+    ...section('Passed because of the response', responseReasons),
     ...section('Fragments', fragmentReasons),
     ...section('Answered by Warmfront', ownReasons),
   ]);

@@ -9,17 +9,17 @@ export async function startCloudflare(windowMs = 60_000) {
   const accepted: { zone: string; body: any }[] = [];
   const refused: string[] = [];
   const turns: number[] = [];
-  /** Replies for the next requests, in place of the usual ones. */
+  /** Responses for the next requests, in place of the usual ones. */
   const staged: { status: number; code: number; message: string }[] = [];
 
   const { server, url } = await listen(async (request, response) => {
-    const reply = (status: number, errors: object[]) =>
+    const answer = (status: number, errors: object[]) =>
       void response
         .writeHead(status, { 'content-type': 'application/json' })
         .end(JSON.stringify({ success: errors.length === 0, errors }));
     const refuse = (status: number, code: number, message: string) => {
       refused.push(message);
-      reply(status, [{ code, message }]);
+      answer(status, [{ code, message }]);
     };
     const body = JSON.parse(await text(request));
     const zone = /^\/client\/v4\/zones\/([\da-f]{32})\/purge_cache$/.exec(request.url!)?.[1];
@@ -37,7 +37,7 @@ export async function startCloudflare(windowMs = 60_000) {
       turns.push(Date.now());
     }
     accepted.push({ zone, body });
-    reply(200, []);
+    answer(200, []);
   });
   return {
     ...{ url, accepted, refused, staged },

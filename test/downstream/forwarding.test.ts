@@ -18,7 +18,7 @@ import { addSite, SECRET, startReceiver } from './rig';
 
 const rig = useRig({ workers: 2 });
 
-describe('replies', () => {
+describe('responses', () => {
   test('carry tags only while the site has a target, and no lifetime until one is chosen', async () => {
     const site = await addSite(rig);
     const marks = async (path = '/post-7/') => {

@@ -16,7 +16,7 @@ import { SECRET } from '@/test/proxy/rig';
 import { makeCertificate } from '@/test/support/certificates';
 import { describeWithPebble, startPebble } from '@/test/support/pebble';
 import { eventually } from '@/test/support/wait';
-import { authority, openSession, openTls, replyOf, useEdgeRig } from './rig';
+import { authority, openSession, openTls, responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig();
 const served = async (host: string, ca?: string) =>
@@ -107,7 +107,7 @@ describe('an uploaded certificate', () => {
 
     const alone = await rig.startProxy({ httpsPort: 0, databaseUrl: 'postgresql://127.0.0.1:1/none' });
     const stream = openSession(alone.httpsPort!, site.host).request({ ':authority': site.host });
-    expect((await replyOf(stream)).text).toBe('reply 1');
+    expect((await responseOf(stream)).text).toBe('response 1');
     await alone.stop();
   });
 });
@@ -151,7 +151,7 @@ describeWithPebble('automatic certificates', () => {
       return now.state !== 'pending' && now;
     }).finally(() => worker.stop());
     expect(https).toMatchObject({ state: 'active', acme: { failure: null }, certificate: { uncovered: [] } });
-    await rig.proxy.context.link.follow();
+    await rig.proxy.context.controlPlane.follow();
     expect(await served(`www.${site.host}`, pebble.root)).toBe(https.certificate!.fingerprint);
     expect(site.seen).toEqual([]);
     expect(await offerRenewals(rig.connection.sql)).toEqual([]);
@@ -203,7 +203,7 @@ describeWithPebble('automatic certificates', () => {
       reason: 'ca-unreachable',
       detail: expect.stringContaining('refused the connection'),
     });
-    expect((await site.get('/.well-known/acme-challenge/constructor')).text).toBe('reply 1');
+    expect((await site.get('/.well-known/acme-challenge/constructor')).text).toBe('response 1');
   });
 
   test('need the terms accepted, and link only to terms on the web', async () => {

@@ -8,7 +8,7 @@ import { MAX_RESETS, MAX_STREAMS } from '@/lib/proxy/server/tls/session';
 import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { answer, barrier, type Handler, SECRET } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';
-import { authority, openSession, openTls, replyOf, useEdgeRig } from './rig';
+import { authority, openSession, openTls, responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig({ drainSeconds: 60 });
 const echo: Handler = async (request, response) => response.end(await buffer(request).catch(() => ''));
@@ -18,11 +18,11 @@ const tellScheme: Handler = (request, response) =>
 describe('HTTP/2', () => {
   test('shares its copies with HTTP/1.1 over TLS', async () => {
     const site = await rig.addSecureSite();
-    expect(await site.h2()).toMatchObject({ status: 200, text: 'reply 1' });
-    expect(await site.h2()).toMatchObject({ why: 'hit fresh', text: 'reply 1' });
+    expect(await site.h2()).toMatchObject({ status: 200, text: 'response 1' });
+    expect(await site.h2()).toMatchObject({ why: 'hit fresh', text: 'response 1' });
     const socket = await openTls(rig.proxy.httpsPort!, site.host);
     socket.write(`GET / HTTP/1.1\r\nHost: ${site.host}\r\nConnection: close\r\n\r\n`);
-    expect(await text(socket)).toMatch(/X-Cache: hit[^]*reply 1$/);
+    expect(await text(socket)).toMatch(/X-Cache: hit[^]*response 1$/);
     expect(site.seen[0]!.headers).toMatchObject({ host: site.host, 'x-forwarded-proto': 'https' });
     await site.h2('/?passes');
     expect(site.seen[1]!.headers).toMatchObject({
@@ -80,7 +80,7 @@ describe('HTTP/2', () => {
         { ':method': method, ':path': path, ':authority': site.host, ...headers },
         { endStream: !body },
       );
-      const two = await replyOf(body ? stream.end(body) : stream);
+      const two = await responseOf(body ? stream.end(body) : stream);
       expect([two.status, two.text, steady(two.headers)]).toEqual([
         one.status,
         one.text,
@@ -143,7 +143,7 @@ describe('HTTP/2', () => {
       expect((await once(site.open('/a.png'), 'response'))[0]['x-cache']).toBe('hit');
   });
 
-  test('never passes a cancelled upload, or a reply that was cut off, for a whole one', async () => {
+  test('never passes a cancelled upload, or a response that was cut off, for a whole one', async () => {
     const site = await rig.addSecureSite({ origin: (request) => request.on('error', () => {}).resume() });
     const upload = site.open('/', { ':method': 'POST' }, false);
     upload.write('the first half');
@@ -170,7 +170,7 @@ describe('HTTP/2', () => {
     });
     const upload = site.open('/', { ':method': 'PUT', expect: '100-continue' }, false);
     await once(upload, 'continue');
-    expect((await replyOf(upload.end('sent'))).text).toBe('sent');
+    expect((await responseOf(upload.end('sent'))).text).toBe('sent');
   });
 
   test('assembles ESI with the cookies that came apart', async () => {
@@ -279,13 +279,13 @@ test('a stop finishes the requests in flight on both listeners, and takes no new
   const socket = await openTls(proxy.httpsPort!, site.host);
   socket.write(`GET /tls HTTP/1.1\r\nHost: ${site.host}\r\n\r\n`);
   await openTls(proxy.httpsPort!, site.host).then((unused) => unused.on('error', () => {}));
-  const replies = Promise.all([site.get('/plain'), site.h2('/h2'), text(socket)]);
+  const responses = Promise.all([site.get('/plain'), site.h2('/h2'), text(socket)]);
   await eventually(() => site.seen.length === 3);
   const stopped = proxy.stop();
   await once(site.connection(), 'goaway');
   await expect(openTls(proxy.httpsPort!, site.host)).rejects.toThrow('ECONNREFUSED');
   held.open();
-  expect(await replies).toMatchObject([
+  expect(await responses).toMatchObject([
     { text: 'done /plain' },
     { text: 'done /h2' },
     expect.stringMatching(/done \/tls$/),

@@ -18,7 +18,7 @@ import { answer, barrier, type Handler, SECRET } from '@/test/proxy/rig';
 import { Wire } from '@/test/proxy/wire';
 import { makeCertificate, type TestCertificate } from '@/test/support/certificates';
 import { eventually } from '@/test/support/wait';
-import { authority, openTls, replyOf, useEdgeRig } from './rig';
+import { authority, openTls, responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig();
 const slots = () => rig.proxy.context.origins.slots.totals();
@@ -133,7 +133,7 @@ describe('the cap on origin connections', () => {
     const other = await rig.addSite();
     await site.get('/stored');
     site.origin = (...given) => held.opened.then(() => answer()(...given));
-    const replies = Promise.all(['/a', '/b', '/c'].map((path) => site.get(path)));
+    const responses = Promise.all(['/a', '/b', '/c'].map((path) => site.get(path)));
     await eventually(() => slots().waiting === 1 && site.seen.length === 3);
     expect(await site.get('/d')).toMatchObject({
       status: 503,
@@ -142,10 +142,10 @@ describe('the cap on origin connections', () => {
     });
     expect(await site.why('/stored')).toBe('hit fresh');
     await site.purge({ all: true, mode: 'expire' });
-    expect((await site.get('/stored')).text).toBe('reply 1');
+    expect((await site.get('/stored')).text).toBe('response 1');
     expect((await other.get()).status).toBe(200);
     held.open();
-    expect((await replies).map(({ status }) => status)).toEqual([200, 200, 200]);
+    expect((await responses).map(({ status }) => status)).toEqual([200, 200, 200]);
   });
 
   test('gets its place back however a request ends', async () => {
@@ -168,20 +168,20 @@ describe('the cap on origin connections', () => {
   });
 
   test('limits the wait, and forgets a visitor who has left', async () => {
-    const replies: ServerResponse[] = [];
+    const responses: ServerResponse[] = [];
     const site = await rig.addSecureSite({
       settings: { network: { originConnections: 1 } },
-      origin: (_, response) => replies.push(response),
+      origin: (_, response) => responses.push(response),
     });
     const first = site.get('/', PRIVATE);
-    await eventually(() => replies.length === 1);
+    await eventually(() => responses.length === 1);
     const leaving = site.open('/', PRIVATE);
     await eventually(() => slots().waiting === 1);
     leaving.destroy();
     await eventually(() => slots().waiting === 0);
     await site.patch({ network: { originTimeoutSeconds: 1 } });
     expect(await site.why('/', PRIVATE)).toBe('pass origin-busy');
-    replies[0]!.end('late');
+    responses[0]!.end('late');
     expect((await first).text).toBe('late');
   });
 });
@@ -241,8 +241,8 @@ describe('a slow client', () => {
       };
       await send(`${start('GET')}\r\n`);
       const unfinished = [start('GET'), `${start('POST')}Content-Length: 10\r\n\r\nhalf`];
-      for (const reply of await Promise.all(unfinished.map((bytes) => send(bytes).then(text))))
-        expect(reply).toMatch(/^HTTP\/1.1 408[^]*request-timeout/);
+      for (const response of await Promise.all(unfinished.map((bytes) => send(bytes).then(text))))
+        expect(response).toMatch(/^HTTP\/1.1 408[^]*request-timeout/);
     };
     const upload = site.open('/', { ':method': 'POST' }, false);
     upload.write('half');
@@ -266,7 +266,7 @@ describe('a slow client', () => {
     expect([silent.bytesRead, site.seen.length]).toEqual([0, 0]);
   });
 
-  test("is cut off when it does not read the fast lane's reply", async () => {
+  test("is cut off when it does not read the fast lane's response", async () => {
     const large = Buffer.alloc(4_000_000);
     const site = await rig.addSite({
       origin: (_, response) => response.writeHead(200, { 'content-type': 'application/pdf' }).end(large),
@@ -274,10 +274,10 @@ describe('a slow client', () => {
     const request = `GET / HTTP/1.1\r\nHost: ${site.host}\r\n\r\n`;
     const wire = new Wire(rig.proxy.port);
     await wire.ask(request);
-    const before = rig.proxy.lane!.hits;
+    const before = rig.proxy.fastPath!.hits;
     wire.socket.pause();
     await wire.send(request.repeat(12));
-    expect(rig.proxy.lane!.hits).toBeGreaterThan(before);
+    expect(rig.proxy.fastPath!.hits).toBeGreaterThan(before);
     // A paused socket cannot see its end, so this waits out the time-out, which Node gives a second turn while bytes moved.
     await sleep(5000);
     wire.socket.resume();
@@ -290,7 +290,7 @@ describe('a slow client', () => {
       settings: { network: { originTimeoutSeconds: 2 } },
       origin: () => {},
     });
-    const replies = await Promise.all([site.get('/a'), replyOf(site.open('/b'))]);
-    expect(replies.map(({ status }) => status)).toEqual([504, 504]);
+    const responses = await Promise.all([site.get('/a'), responseOf(site.open('/b'))]);
+    expect(responses.map(({ status }) => status)).toEqual([504, 504]);
   });
 });

@@ -8,7 +8,7 @@ import { createTestDatabase } from '@/test/support/database';
 import { visitAt } from '@/test/support/http';
 import { launchProduct, type Product } from '@/test/support/product';
 import { eventually, freePort } from '@/test/support/wait';
-import { openSession, replyOf, useEdgeRig } from './rig';
+import { openSession, responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig();
 const TOKEN = 'the-metrics-token-of-these-tests-0123456789';
@@ -54,13 +54,13 @@ test('two proxy workers are counted together, probed, and stopped without losing
     WARMFRONT_METRICS_TOKEN: TOKEN,
   });
   const h2 = (path: string) =>
-    replyOf(openSession(httpsPort, site.host).request({ ':path': path, ':authority': site.host }));
+    responseOf(openSession(httpsPort, site.host).request({ ':path': path, ':authority': site.host }));
   expect([(await proxy.ask('/readyz')).text, (await proxy.ask('/livez')).text]).toEqual([
     'ready\n',
     'alive\n',
   ]);
   expect((await proxy.ask('/metrics')).status).toBe(403);
-  expect((await proxy.visit(`http://${site.host}/metrics`)).text).toBe('reply 1');
+  expect((await proxy.visit(`http://${site.host}/metrics`)).text).toBe('response 1');
   for (let visits = 0; visits < 9; visits++) await h2('/');
 
   const metrics = await eventually(async () => {
@@ -79,14 +79,14 @@ test('two proxy workers are counted together, probed, and stopped without losing
   const held = barrier();
   const before = site.seen.length;
   site.origin = (_, response) => held.opened.then(() => response.end('finished'));
-  const replies = Promise.all([h2('/slow'), proxy.visit(`http://${site.host}/slow`)]);
+  const responses = Promise.all([h2('/slow'), proxy.visit(`http://${site.host}/slow`)]);
   await eventually(() => site.seen.length === before + 2);
   proxy.child.kill('SIGTERM');
   await eventually(async () => (await proxy.ask('/readyz')).text === 'stopping\n');
   await eventually(() => expect(proxy.visit('http://none.test/')).rejects.toThrow('ECONNREFUSED'));
   expect((await proxy.ask('/livez')).status).toBe(200);
   held.open();
-  expect(await replies).toMatchObject([{ text: 'finished' }, { text: 'finished' }]);
+  expect(await responses).toMatchObject([{ text: 'finished' }, { text: 'finished' }]);
   expect(await proxy.closed).toBe(0);
 }, 120_000);
 

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { MAX_INTERIM_RESPONSES } from '@/lib/proxy/respond/interim';
 import { barrier, type Handler, type TestSite } from '@/test/proxy/rig';
 import { makeCertificate } from '@/test/support/certificates';
-import { replyOf, useEdgeRig } from './rig';
+import { responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig();
 
@@ -96,7 +96,7 @@ describe('interim responses', () => {
       ['link', LINK],
     ]);
     heard.open();
-    expect(await replyOf(stream)).toMatchObject({ status: 200, text: 'ok' });
+    expect(await responseOf(stream)).toMatchObject({ status: 200, text: 'ok' });
   });
 
   test('are kept from HTTP/1.0, and from a server in front until the operator allows them', async () => {
@@ -150,7 +150,7 @@ describe('an upload that the origin refuses', () => {
     await site.set('origin_server_name', 'origin.test');
     for (let round = 0; round < 10; round++) {
       const stream = site.open('/', { ':method': 'POST' }, false).end(upload);
-      const [response] = await Promise.all([replyOf(stream), once(stream, 'close')]);
+      const [response] = await Promise.all([responseOf(stream), once(stream, 'close')]);
       expect(response).toMatchObject({ status: 413, text: 'big' });
     }
   });

@@ -33,7 +33,7 @@ export async function openTls(port: number, servername: string, ca = authority.c
   return socket;
 }
 
-export async function replyOf(stream: ClientHttp2Stream) {
+export async function responseOf(stream: ClientHttp2Stream) {
   const [headers] = await once(stream, 'response');
   const body = await buffer(stream);
   const reason = /detail=([\w-]+)/.exec(headers['cache-status'])?.[1];
@@ -78,7 +78,7 @@ export class EdgeRig extends Rig {
         .request({ ':path': path, ':authority': site.host, ...headers }, { endStream })
         .on('error', () => {});
     const h2 = (path = '/', headers: OutgoingHttpHeaders = {}, body?: string | Buffer) =>
-      replyOf(body === undefined ? open(path, headers) : open(path, headers, false).end(body));
+      responseOf(body === undefined ? open(path, headers) : open(path, headers, false).end(body));
     return Object.assign(site, { cert, key, connection, open, h2 });
   }
 }

@@ -28,13 +28,13 @@ test('two dashboards that start together make one admin, and purge in one order'
   const crowd = startCrowd(['/'], (target) => proxy.visit(site.url + target));
   await crowd.next();
   site.edition = 'second';
-  const replies = await Promise.all(
+  const responses = await Promise.all(
     [first, second, first, second].map((one) =>
       one.api('POST', `/api/v1/sites/${site.id}/purge`, { all: true }),
     ),
   );
-  expect(new Set(replies.map(({ body }) => body.position)).size).toBe(4);
-  for (const { body } of replies) expect(body).toMatchObject({ confirmed: { length: 1 }, unconfirmed: [] });
+  expect(new Set(responses.map(({ body }) => body.position)).size).toBe(4);
+  for (const { body } of responses) expect(body).toMatchObject({ confirmed: { length: 1 }, unconfirmed: [] });
   expect(editions(await crowd.next())).toEqual(['second']);
 
   const settings = `/api/v1/sites/${site.id}/settings`;
@@ -51,8 +51,8 @@ test('two dashboards that start together make one admin, and purge in one order'
 
 test('a proxy that hangs fails the liveness probe', async () => {
   const probe = async () => {
-    const reply = await fetch(`http://127.0.0.1:${metricsPort}/livez`);
-    return `${reply.status} ${await reply.text()}`;
+    const response = await fetch(`http://127.0.0.1:${metricsPort}/livez`);
+    return `${response.status} ${await response.text()}`;
   };
   expect(kill(machines[2]!, /proxy\.js/, 'SIGSTOP')).toBe(1);
   const hung = await probe().finally(() => kill(machines[2]!, /proxy\.js/, 'SIGCONT'));

@@ -13,8 +13,8 @@ async function addSite() {
     put: (key: string, body: object) => site.api('PUT', path(key), body),
     get: (key: string) => site.api('GET', path(key)),
     async held(...keys: string[]) {
-      const replies = await Promise.all(keys.map((key) => site.api('GET', path(key))));
-      return keys.filter((_, index) => replies[index]!.status === 200);
+      const responses = await Promise.all(keys.map((key) => site.api('GET', path(key))));
+      return keys.filter((_, index) => responses[index]!.status === 200);
     },
     rows: async () =>
       (await rig.sql('SELECT key FROM cached_object WHERE site_id = $1 ORDER BY key', [site.id])).map(
@@ -63,8 +63,8 @@ test('bad input is refused by field, and the old value stays', async () => {
     ['a\0b', { value: 1 }, 400, 'key'],
   ];
   for (const [key, sent, status, field] of cases) {
-    const reply = await site.put(key, sent);
-    expect([reply.status, reply.body.errors[0].field]).toEqual([status, field]);
+    const response = await site.put(key, sent);
+    expect([response.status, response.body.errors[0].field]).toEqual([status, field]);
   }
   expect((await site.get('key')).body.value).toBe('old');
 });

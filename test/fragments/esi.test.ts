@@ -15,14 +15,14 @@ const BOB = { cookie: 'user=bob' };
 
 type Body = string | ((request: IncomingMessage) => string);
 
-function reply(body: Body, headers: object = {}, status = 200): Handler {
+function respond(body: Body, headers: object = {}, status = 200): Handler {
   return (request, response) =>
     response
       .writeHead(status, { 'content-type': 'text/html', ...headers })
       .end(typeof body === 'string' ? body : body(request));
 }
 
-const shell = (body: string, headers: object = {}) => reply(body, { ...ESI, ...headers });
+const shell = (body: string, headers: object = {}) => respond(body, { ...ESI, ...headers });
 const include = (src: string, more = '') => `<esi:include src="${src}" ${more}/>`;
 const who = (request: IncomingMessage) =>
   /(?:user|logged_in_1)=(\w+)/.exec(request.headers.cookie ?? '')?.[1] ?? 'guest';
@@ -45,7 +45,7 @@ describe('personal fragments', () => {
         'cdn-cache-control': 'max-age=600',
         'last-modified': 'Mon, 01 Jan 2024 00:00:00 GMT',
       }),
-      '/shop/me': reply(who),
+      '/shop/me': respond(who),
     });
     expect((await site.get('/shop/', ALICE)).text).toBe('<p>alice</p> y');
     const page = await site.get('/shop/', BOB);
@@ -66,7 +66,7 @@ describe('personal fragments', () => {
     [{ ...SHARED, 'set-cookie': 'seen=1' }, 'set-cookie'],
   ])('%o is not shared, even where the origin is overridden', async (headers, reason) => {
     const site = await addSite(
-      { '/': shell(include('/me')), '/me': reply(who, headers) },
+      { '/': shell(include('/me')), '/me': respond(who, headers) },
       { settings: { cache: { overrideOrigin: true } } },
     );
     await site.get('/me');
@@ -74,8 +74,8 @@ describe('personal fragments', () => {
     expect(steps(await site.get())).toBe(`pass ${reason}`);
   });
 
-  test('a reply made with cookies is never stored, though the origin calls it public', async () => {
-    const site = await addSite({ '/': shell(include('/me')), '/me': reply(who, SHARED) });
+  test('a response made with cookies is never stored, though the origin calls it public', async () => {
+    const site = await addSite({ '/': shell(include('/me')), '/me': respond(who, SHARED) });
     const first = await site.get('/', ALICE);
     expect([first.text, first.headers['cache-control']]).toEqual([
       'alice',
@@ -87,7 +87,7 @@ describe('personal fragments', () => {
 
   test("with Vary: Cookie, the guests' copy is for visitors without cookies alone", async () => {
     const site = await addSite(
-      { '/': shell(include('/me')), '/me': reply(who, { ...SHARED, vary: 'Cookie' }) },
+      { '/': shell(include('/me')), '/me': respond(who, { ...SHARED, vary: 'Cookie' }) },
       { settings: { cache: { ignoreCookies: ['user'], ignoreVary: ['cookie'] } } },
     );
     const texts = [];
@@ -99,7 +99,7 @@ describe('personal fragments', () => {
   test("with Vary: Cookie, a guest's browser makes the guests' copy too", async () => {
     const site = await addSite({
       '/': shell(include('/me')),
-      '/me': reply(who, { ...SHARED, vary: 'Cookie' }),
+      '/me': respond(who, { ...SHARED, vary: 'Cookie' }),
     });
     await eventually(async () => steps(await site.get('/', { referer: 'https://a.test/' })) === 'hit fresh');
   });
@@ -108,8 +108,8 @@ describe('personal fragments', () => {
     const site = await addSite(
       {
         '/': shell(include('/me') + include('/news')),
-        '/me': (request, ...rest) => reply(who, who(request) === 'guest' ? SHARED : {})(request, ...rest),
-        '/news': reply('!', SHARED),
+        '/me': (request, ...rest) => respond(who, who(request) === 'guest' ? SHARED : {})(request, ...rest),
+        '/news': respond('!', SHARED),
       },
       { preset: 'wordpress' },
     );
@@ -125,7 +125,7 @@ describe('personal fragments', () => {
       '/in': shell(include('/me'), { 'set-cookie': ['user=carol; Path=/', 'old=; Max-Age=0'] }),
       '/': shell(include('/me') + include('/me')),
       '/me': (request, ...rest) =>
-        reply(request.headers.cookie!, { 'set-cookie': `seen=${who(request)}` })(request, ...rest),
+        respond(request.headers.cookie!, { 'set-cookie': `seen=${who(request)}` })(request, ...rest),
     });
     const posted = await site.get('/in', { cookie: 'user=alice; old=1; a=2' }, { method: 'POST', body: 'x' });
     expect(posted.text).toBe('a=2; user=carol');
@@ -146,7 +146,7 @@ describe('shared fragments', () => {
     let price = 1;
     const site = await addSite({
       '/': shell(include('/price?id=7')),
-      '/price': reply(() => `${price}`, { ...headers, 'surrogate-key': 'product:7' }),
+      '/price': respond(() => `${price}`, { ...headers, 'surrogate-key': 'product:7' }),
     });
     await site.get();
     price = 2;
@@ -168,7 +168,7 @@ describe('shared fragments', () => {
     const site = await addSite({
       '/': shell(include('/price')),
       '/price': async (...call) => {
-        const made = reply(price, { ...SHARED, xkey: 'p' });
+        const made = respond(price, { ...SHARED, xkey: 'p' });
         arrived.open();
         if (price === 'old') await release.opened;
         made(...call);
@@ -190,7 +190,7 @@ describe('shared fragments', () => {
     const part: Handler = async (request, ...rest) => {
       if (++arrivals === 2) both.open();
       await both.opened;
-      reply(request.url!, SHARED)(request, ...rest);
+      respond(request.url!, SHARED)(request, ...rest);
     };
     const site = await addSite({ '/': shell(include('/a') + include('/b')), '/a': part, '/b': part });
     const pages = await Promise.all(Array.from({ length: 10 }, () => site.get()));
@@ -199,10 +199,10 @@ describe('shared fragments', () => {
   });
 
   test('a stale copy stands in for a failing origin, unless it was deleted', async () => {
-    const files = { '/': shell(include('/a')), '/a': reply('a', { ...SHARED, xkey: 'a' }) };
+    const files = { '/': shell(include('/a')), '/a': respond('a', { ...SHARED, xkey: 'a' }) };
     const site = await addSite(files);
     await site.get();
-    files['/a'] = reply('down', {}, 503);
+    files['/a'] = respond('down', {}, 503);
     await site.purge({ flags: ['a'], mode: 'expire' });
     expect(steps(await site.get())).toBe('grace stale-if-error');
     await site.purge({ flags: ['a'] });
@@ -210,7 +210,7 @@ describe('shared fragments', () => {
   });
 
   test('a proxy that reads the page and its fragments from disk joins the same bytes', async () => {
-    const site = await addSite({ '/': shell(`a${include('/b')}c`), '/b': reply('b', SHARED) });
+    const site = await addSite({ '/': shell(`a${include('/b')}c`), '/b': respond('b', SHARED) });
     await site.get();
     for (const target of ['/', '/b']) rig.proxy.context.store.memory.forget({ siteId: site.id, target });
     const page = await site.get('/', { 'accept-encoding': 'gzip' });
@@ -239,12 +239,12 @@ describe('failures and limits', () => {
   ])('case %#', async (markup, status, expected) => {
     const site = await addSite({
       '/': shell(markup),
-      '/ok': reply('ok'),
-      '/saved-by-notepad': reply('\uFEFFok'),
+      '/ok': respond('ok'),
+      '/saved-by-notepad': respond('\uFEFFok'),
       '/outer': shell(`partly ${include('/none')}`),
-      '/unmarked': reply(include('/ok')),
-      '/moved': reply('', { location: '/ok' }, 302),
-      '/huge': reply(() => 'x'.repeat(2 * 1024 * 1024 + 1)),
+      '/unmarked': respond(include('/ok')),
+      '/moved': respond('', { location: '/ok' }, 302),
+      '/huge': respond(() => 'x'.repeat(2 * 1024 * 1024 + 1)),
     });
     const page = await site.get();
     expect([page.status, status === 200 ? page.text : page.reason]).toEqual([status, expected]);
@@ -277,8 +277,8 @@ describe('HTTP', () => {
       response
         .writeHead(200, { ...ESI, 'content-type': 'text/html', 'content-encoding': 'gzip', etag: '"shell"' })
         .end(gzipSync(long + include('/me') + include('/empty') + include('/news') + long))) as Handler,
-    '/me': reply(who),
-    '/empty': reply('', {}, 204),
+    '/me': respond(who),
+    '/empty': respond('', {}, 204),
     '/news': shell(`<${include('/me')}>`, SHARED),
   };
   const whole = (name: string) => `${long}${name}<${name}>${long}`;
@@ -313,7 +313,7 @@ describe('HTTP', () => {
         ...files,
         '/': (request, response, count) =>
           request.headers.range
-            ? reply('part', ESI, 206)(request, response, count)
+            ? respond('part', ESI, 206)(request, response, count)
             : files['/'](request, response, count),
       },
       { settings: {} },
@@ -333,7 +333,7 @@ describe('HTTP', () => {
         // Past the second after which other pages begin to stream.
         setTimeout(() => response.end('!'), 1200);
       },
-      '/me': reply(who),
+      '/me': respond(who),
     });
     expect((await site.get()).text).toBe('guest!');
   });
@@ -345,7 +345,7 @@ describe('HTTP', () => {
           request.headers['if-none-match'] === '"1"'
             ? response.writeHead(304).end()
             : shell(include('/me'), { etag: '"1"' })(request, response, count),
-        '/me': reply(who),
+        '/me': respond(who),
       },
       { settings: { cache: { lifespanSeconds: 1, graceSeconds: 0 } } },
     );
@@ -373,7 +373,7 @@ describe('HTTP', () => {
     ],
     ['ESI off', { settings: { fragments: { esi: false } } }, undefined, include('/me')],
   ] as const)("under %s, the origin never sees a visitor's capability", async (_, options, offer, text) => {
-    const site = await addSite({ '/': shell(include('/me'), SHARED), '/me': reply(who) }, options);
+    const site = await addSite({ '/': shell(include('/me'), SHARED), '/me': respond(who) }, options);
     const claimed = { 'surrogate-capability': 'x="ESI/1.0"', surrogate_capability: 'x="ESI/1.0"' };
     expect((await site.get('/', claimed)).text).toBe(text);
     const { headers } = site.seen[0]!;

@@ -204,10 +204,10 @@ describe('a page at Maximum', () => {
     expect(headers.link).toContain('<https://pixel.test>; rel=preconnect');
 
     await site.purge({ urls: ['/a'] });
-    const reply = await rig.raw(
+    const response = await rig.raw(
       `GET /a HTTP/1.1\r\nHost: ${site.host}\r\nAccept: text/html\r\nConnection: close\r\n\r\n`,
     );
-    expect(reply).toMatch(
+    expect(response).toMatch(
       /^HTTP\/1.1 103 Early Hints\r\nLink: [^\r]*serif.ttf[^]*HTTP\/1.1 200 OK[^]*fetchpriority="high"/,
     );
   });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-export interface Reply {
+export interface TestResponse {
   status?: number;
   headers?: Record<string, string>;
   body?: string | Buffer;
@@ -10,8 +10,11 @@ export interface Reply {
 
 /** A function that returns nothing has answered by itself, or never will. */
 export type Route =
-  | Reply
-  | ((request: IncomingMessage, response: ServerResponse) => Reply | undefined | Promise<Reply | undefined>);
+  | TestResponse
+  | ((
+      request: IncomingMessage,
+      response: ServerResponse,
+    ) => TestResponse | undefined | Promise<TestResponse | undefined>);
 
 interface Seen {
   target: string;
@@ -19,7 +22,9 @@ interface Seen {
   at: number;
 }
 
-export function urlset(entries: (string | { loc: string; lastmod?: string; priority?: number })[]): Reply {
+export function urlset(
+  entries: (string | { loc: string; lastmod?: string; priority?: number })[],
+): TestResponse {
   const urls = entries.map((entry) => {
     const fields = Object.entries(typeof entry === 'string' ? { loc: entry } : entry);
     return `<url>${fields.map(([name, value]) => `<${name}>${value}</${name}>`).join('')}</url>`;
@@ -30,13 +35,13 @@ export function urlset(entries: (string | { loc: string; lastmod?: string; prior
   };
 }
 
-export function sitemapIndex(urls: string[]): Reply {
+export function sitemapIndex(urls: string[]): TestResponse {
   return {
     body: `<sitemapindex>${urls.map((url) => `<sitemap><loc>${url}</loc></sitemap>`).join('')}</sitemapindex>`,
   };
 }
 
-export function redirect(location: string): Reply {
+export function redirect(location: string): TestResponse {
   return { status: 301, headers: { location } };
 }
 
@@ -57,15 +62,15 @@ export async function startOrigin() {
     load.most = Math.max(load.most, ++load.now);
     const route = routes.get(target) ?? routes.get('*') ?? {};
     const missing = !routes.has(target) && /\.(?:xml|txt|gz)$/.test(target);
-    const reply = missing
+    const answer = missing
       ? { status: 404 }
       : typeof route === 'function'
         ? await route(request, response)
         : route;
     load.now--;
-    if (!reply) return;
-    response.writeHead(reply.status ?? 200, { 'content-type': 'text/html', ...reply.headers });
-    response.end(reply.body ?? `<!doctype html><html><body>${target}</body></html>`);
+    if (!answer) return;
+    response.writeHead(answer.status ?? 200, { 'content-type': 'text/html', ...answer.headers });
+    response.end(answer.body ?? `<!doctype html><html><body>${target}</body></html>`);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   return {

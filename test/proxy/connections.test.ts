@@ -21,14 +21,14 @@ function open(
     ...options,
     headers: { host: site.host, ...options.headers },
   });
-  return { sent, reply: once(sent, 'response').then(([reply]) => reply as IncomingMessage) };
+  return { sent, response: once(sent, 'response').then(([response]) => response as IncomingMessage) };
 }
 
 /** Sends requests at once, and lets the origin answer only when all but the first wait for it. */
 async function together(site: TestSite, headers: Record<string, string>[], origin: Handler) {
   const release = barrier();
   site.origin = (...args) => release.opened.then(() => origin(...args));
-  const underWay = vi.spyOn(rig.proxy.context.flights, 'underWay');
+  const underWay = vi.spyOn(rig.proxy.context.collapsed, 'underWay');
   const pages = Promise.all(headers.map((own) => site.get('/', own)));
   await eventually(() => underWay.mock.results.filter(({ value }) => value).length === headers.length - 1);
   underWay.mockRestore();
@@ -42,12 +42,12 @@ describe('concurrent misses', () => {
   test('make one origin request', async () => {
     const site = await rig.addSite();
     const pages = await together(site, twenty, answer());
-    expect(new Set(pages.map((page) => page.text))).toEqual(new Set(['reply 1']));
+    expect(new Set(pages.map((page) => page.text))).toEqual(new Set(['response 1']));
     expect(pages.filter((page) => page.reason === 'collapsed')).toHaveLength(19);
     expect(site.seen).toHaveLength(1);
   });
 
-  test('share no reply that may not be stored, and then stop queueing', async () => {
+  test('share no response that may not be stored, and then stop queueing', async () => {
     const site = await rig.addSite();
     const pages = await together(site, twenty, (request, response, count) =>
       answer({ 'set-cookie': `s=${count}` })(request, response, count),
@@ -90,7 +90,7 @@ describe('concurrent misses', () => {
     first.sent.end();
     await eventually(() => site.seen.length === 1);
     first.sent.destroy();
-    await expect(first.reply).rejects.toThrow();
+    await expect(first.response).rejects.toThrow();
     const second = site.get();
     release.open();
     expect(await second).toMatchObject({ cache: 'hit', text: 'page' });
@@ -116,11 +116,11 @@ describe('a visitor who leaves costs no one else anything', () => {
       },
     });
     const errors = vi.spyOn(rig.proxy.context.log, 'error');
-    const { sent, reply } = open(site, { path: target });
+    const { sent, response } = open(site, { path: target });
     sent.end();
     await eventually(() => site.seen.length === 1);
     sent.destroy();
-    await expect(reply).rejects.toThrow();
+    await expect(response).rejects.toThrow();
     left.open();
     await closed.opened;
     site.origin = answer();
@@ -148,7 +148,7 @@ describe('a body that is cut off is never stored', () => {
     });
     expect((await site.get()).reason).toBe('origin-cut-off');
     site.origin = answer();
-    expect(await site.get()).toMatchObject({ cache: 'miss', text: 'reply 2' });
+    expect(await site.get()).toMatchObject({ cache: 'miss', text: 'response 2' });
   });
 
   test('and a visitor who is being streamed it sees the break', async () => {
@@ -159,9 +159,9 @@ describe('a body that is cut off is never stored', () => {
         broken.opened.then(() => request.socket.destroy())
       ),
     });
-    const { sent, reply } = open(site);
+    const { sent, response } = open(site);
     sent.end();
-    const body = text(await reply);
+    const body = text(await response);
     broken.open();
     await expect(body).rejects.toThrow('aborted');
   });
@@ -177,12 +177,12 @@ describe('streaming', () => {
         response.end(String((await buffer(request)).length));
       },
     });
-    const { sent, reply } = open(site, { method: 'POST', headers: { expect: '100-continue' } });
+    const { sent, response } = open(site, { method: 'POST', headers: { expect: '100-continue' } });
     await once(sent, 'continue');
     sent.write('first');
     await started.opened;
     sent.end(Buffer.alloc(20e6));
-    expect(await text(await reply)).toBe('20000005');
+    expect(await text(await response)).toBe('20000005');
   });
 
   test.each([true, false])(
@@ -196,9 +196,9 @@ describe('streaming', () => {
         response.end(part);
       };
       const site = await rig.addSite({ origin, settings: { limits: { objectKilobytes: 100 } } });
-      const { sent, reply } = open(site);
+      const { sent, response } = open(site);
       sent.end();
-      const message = await reply;
+      const message = await response;
       received.open();
       expect((await buffer(message)).equals(Buffer.concat([part, part]))).toBe(true);
       expect(await site.why()).toBe('pass too-large');
@@ -215,9 +215,9 @@ describe('streaming', () => {
         received.opened.then(() => response.end(end))
       );
       const site = await rig.addSite({ origin, settings: { limits: { objectKilobytes: 100 } } });
-      const { sent, reply } = open(site);
+      const { sent, response } = open(site);
       sent.end();
-      const message = await reply;
+      const message = await response;
       received.open();
       expect(await text(message)).toBe(`start ${end}`);
       expect(await site.get()).toMatchObject({ cache: size === 10 ? 'hit' : 'pass', text: `start ${end}` });
@@ -238,9 +238,9 @@ describe('streaming', () => {
           send = (event) => response.write(event);
         },
       });
-      const { sent, reply } = open(site, { headers });
+      const { sent, response } = open(site, { headers });
       sent.end();
-      const message = await reply;
+      const message = await response;
       expect(message.headers['cache-status']).toContain('detail=event-stream');
       for (const event of ['data: 1\n\n', 'data: 2\n\n']) {
         send(event);
@@ -271,11 +271,11 @@ describe('upgrades', () => {
   });
 
   test("an origin's refusal reaches the client", async () => {
-    const [, reply] = await once(
+    const [, response] = await once(
       connect(await rig.addSite({ origin: answer({}, 403) })),
       'unexpected-response',
     );
-    expect([reply.statusCode, await text(reply)]).toEqual([403, 'reply 1']);
+    expect([response.statusCode, await text(response)]).toEqual([403, 'response 1']);
   });
 
   test('an offer of h2c is served as a plain request', async () => {

@@ -94,11 +94,11 @@ for (const name of ['nginx', 'caddy'] as const) {
           headers: { host },
           agent: false,
         };
-        const [reply] = await once(
+        const [response] = await once(
           request({ ...options, ca: readFileSync(server.certificate) }).end(),
           'response',
         );
-        expect([reply.resume().statusCode, reply.headers['x-cache']]).toEqual([
+        expect([response.resume().statusCode, response.headers['x-cache']]).toEqual([
           200,
           expect.stringMatching(/hit|miss/),
         ]);
@@ -166,7 +166,7 @@ describe('the check says where a request went instead', () => {
     ],
     ['not under the name', () => check(relay('lost.test'))],
     ['as another site', () => check(relay('shop.example.test'))],
-    ['an old reply', () => check(relay(LOOPBACK, '/_warmfront/arrival/earlier'))],
+    ['an old response', () => check(relay(LOOPBACK, '/_warmfront/arrival/earlier'))],
     ['another Warmfront', () => check(relay(LOOPBACK), 'another secret')],
   ])('%s', async (words, run) => {
     expect(await run()).toContain(words);

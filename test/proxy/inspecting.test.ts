@@ -110,7 +110,7 @@ test('a purged copy is gone, and an expired one is in grace', async () => {
   });
 });
 
-test('told to fetch, it stores the page or says why the reply cannot be stored', async () => {
+test('told to fetch, it stores the page or says why the response cannot be stored', async () => {
   const site = await rig.addSite();
   expect(await inspect(site, '/', { fetch: true })).toMatchObject({
     outcome: 'hit',

@@ -328,7 +328,7 @@ describe('probes', () => {
     ]);
     await eventually(async () => (await offerProbes(sqlOf(db))).includes(site.id));
     await runProbe({ db, secret: SECRET, stopping: new AbortController().signal }, site.id);
-    await rig.proxy.context.link.follow();
+    await rig.proxy.context.controlPlane.follow();
     const [row] = await rig.connection.sql<any>(
       `SELECT *, due_at > now() + interval '23 hours' AS daily FROM key_probe WHERE site_id = $1`,
       [site.id],

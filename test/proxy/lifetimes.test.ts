@@ -35,7 +35,7 @@ describe('lifespan', () => {
     ['a 302', { location: '/new' }, 302, 60],
     ['a 404', {}, 404, 60],
     ['a feed', { 'content-type': 'application/rss+xml' }, 200, 600],
-    ['a REST reply', { 'content-type': 'application/json' }, 200, 60],
+    ['a REST response', { 'content-type': 'application/json' }, 200, 60],
     ['a flagged page', { xkey: 'stock' }, 200, 120],
   ])('%s', async (_name, headers, status, seconds) => {
     const settings = { cache: { graceSeconds: 0, overrides: [{ flag: 'stock', lifespanSeconds: 120 }] } };
@@ -81,7 +81,7 @@ describe('grace', () => {
     const release = barrier();
     site.origin = (_request, response) => release.opened.then(() => response.end('new'));
     for (const page of await Promise.all(Array.from({ length: 20 }, () => site.get()))) {
-      expect(page).toMatchObject({ cache: 'grace', text: 'reply 1' });
+      expect(page).toMatchObject({ cache: 'grace', text: 'response 1' });
     }
     release.open();
     await eventually(async () => (await site.get()).text === 'new');
@@ -97,7 +97,7 @@ describe('grace', () => {
     skip(11 * HOUR);
     site.origin = failing;
     await eventually(async () =>
-      expect(await site.get()).toMatchObject({ reason: 'stale-if-error', text: 'reply 1' }),
+      expect(await site.get()).toMatchObject({ reason: 'stale-if-error', text: 'response 1' }),
     );
     skip(24 * HOUR);
     expect((await site.get()).status).toBeGreaterThan(500);
@@ -123,7 +123,7 @@ describe('grace', () => {
     expect(await site.get()).toMatchObject({
       status: 200,
       reason: 'revalidated',
-      text: 'reply 1',
+      text: 'response 1',
       headers: { 'x-new': '1' },
     });
     expect(await site.why()).toBe('hit fresh');

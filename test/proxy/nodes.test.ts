@@ -94,7 +94,7 @@ test('a purge names a proxy that does not answer', async () => {
   await sql(`INSERT INTO proxy_node VALUES ('silent:0', 'silent', '', 0, now())`);
   onTestFinished(() => sql(`DELETE FROM proxy_node WHERE name = 'silent'`).then(() => {}));
   const position = await rig.connection.transaction(advanceLog);
-  await rig.proxy.context.link.follow();
+  await rig.proxy.context.controlPlane.follow();
   expect(await awaitProxies(sql, position, 50)).toMatchObject({
     confirmed: [expect.any(String)],
     unconfirmed: ['silent'],
@@ -104,10 +104,10 @@ test('a purge names a proxy that does not answer', async () => {
 async function expectShared(site: TestSite, first: number, second: number) {
   const get = (port: number) => site.get('/', {}, { port });
   await get(first);
-  expect(await get(second)).toMatchObject({ cache: 'hit', text: 'reply 1' });
+  expect(await get(second)).toMatchObject({ cache: 'hit', text: 'response 1' });
   expect((await site.purge({ all: true })).unconfirmed).toEqual([]);
-  expect(await get(second)).toMatchObject({ cache: 'miss', text: 'reply 2' });
-  expect(await get(first)).toMatchObject({ cache: 'hit', text: 'reply 2' });
+  expect(await get(second)).toMatchObject({ cache: 'miss', text: 'response 2' });
+  expect(await get(first)).toMatchObject({ cache: 'hit', text: 'response 2' });
 }
 
 test("two processes share a machine's store, its purges and its rebuilds", async () => {
@@ -119,7 +119,10 @@ test("two processes share a machine's store, its purges and its rebuilds", async
   await expectShared(site, rig.proxy.port, second.port);
   await site.warm({ target: '/', renewBefore: Date.now() + 1 });
   await eventually(async () =>
-    expect(await site.get('/', {}, { port: second.port })).toMatchObject({ cache: 'hit', text: 'reply 3' }),
+    expect(await site.get('/', {}, { port: second.port })).toMatchObject({
+      cache: 'hit',
+      text: 'response 3',
+    }),
   );
 });
 

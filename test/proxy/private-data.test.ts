@@ -14,7 +14,7 @@ const wordpress: Handler = (request, response, count) => {
   echoCookies(request, response, count);
 };
 
-describe('replies that are not stored', () => {
+describe('responses that are not stored', () => {
   test.each([
     ['set-cookie', { 'set-cookie': 'session=1' }, 200],
     ['no-store', { 'cache-control': 'no-store' }, 200],
@@ -37,16 +37,16 @@ describe('replies that are not stored', () => {
       origin: answer(headers, status),
       settings: { cache: { excludeFlags: ['type:ev*'] } },
     });
-    for (const text of ['reply 1', 'reply 2'])
+    for (const text of ['response 1', 'response 2'])
       expect(await site.get()).toMatchObject({ status, cache: 'pass', reason, text });
   });
 
-  test('a request with Authorization uses and fills the cache only when the reply may be shared', async () => {
+  test('a request with Authorization uses and fills the cache only when the response may be shared', async () => {
     const site = await rig.addSite();
     const authorization = 'Bearer anna';
     expect(await site.why('/', { authorization })).toBe('pass authorization');
-    expect(await site.get('/')).toMatchObject({ cache: 'miss', text: 'reply 2' });
-    expect(await site.get('/', { authorization })).toMatchObject({ cache: 'pass', text: 'reply 3' });
+    expect(await site.get('/')).toMatchObject({ cache: 'miss', text: 'response 2' });
+    expect(await site.get('/', { authorization })).toMatchObject({ cache: 'pass', text: 'response 3' });
     expect(await site.why('/')).toBe('hit fresh');
     site.origin = answer({ 'cache-control': 'public' });
     await site.get('/open', { authorization });
@@ -92,7 +92,7 @@ describe('an answer to Authorization', () => {
       expect(await site.why('/')).toBe('hit fresh');
       const { fleet, store } = rig.proxy.context;
       const [head] = await store.heads({ siteId: site.id, target: '/' });
-      const schedule = fleet.byId(site.id)!.standingOf(head!).schedule!;
+      const schedule = fleet.byId(site.id)!.statusOf(head!).schedule!;
       expect(usefulUntil(schedule) - schedule.bornAt).toBe(30_000);
     });
   });
@@ -171,7 +171,7 @@ describe('cookies', () => {
     expect(await site.why('/', { cookie: 'currency=EUR; notice_2=x' })).toBe('miss new-variant');
   });
 
-  test("when that reply cannot be stored, the visitor's real request is sent and its reply used", async () => {
+  test("when that response cannot be stored, the visitor's real request is sent and its response used", async () => {
     const origin: Handler = ({ headers, url }, response) => {
       if (!headers.cookie) response.setHeader('set-cookie', 'session=new');
       response.end(`${url} ${headers.cookie}`);
@@ -219,7 +219,7 @@ describe('signed-in visitors', () => {
     ).not.toContain('anna');
   });
 
-  test("with the guests' copy, a signed-in reply is never stored and named cookies still bypass", async () => {
+  test("with the guests' copy, a signed-in response is never stored and named cookies still bypass", async () => {
     const settings = {
       cache: { signedIn: 'guest-copy', bypassCookies: ['is_editor'], overrideOrigin: true },
     };

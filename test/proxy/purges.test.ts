@@ -201,9 +201,9 @@ describe('races', () => {
     await arrived.opened;
     await site.purge({ urls: ['/'] });
     release.open();
-    expect(await slow).toMatchObject({ reason: 'revalidated', text: 'reply 1' });
+    expect(await slow).toMatchObject({ reason: 'revalidated', text: 'response 1' });
     site.origin = answer({ 'cache-control': 'max-age=600' });
-    expect(await site.get()).toMatchObject({ cache: 'miss', text: 'reply 3' });
+    expect(await site.get()).toMatchObject({ cache: 'miss', text: 'response 3' });
     expect(site.seen[2]!.headers['if-none-match']).toBeUndefined();
   });
 
@@ -230,7 +230,7 @@ describe('writes', () => {
     expect(await cleared(site, targets, post('/form', 303))).toEqual({ '/form': 'miss', '/post/': 'miss' });
     const logged = () => rig.connection.sql<any>(`SELECT selector FROM purge WHERE site_id = $1`, [site.id]);
     await eventually(async () => (await logged()).flatMap(({ selector }) => selector.writes).length === 2);
-    await rig.proxy.context.link.follow();
+    await rig.proxy.context.controlPlane.follow();
     expect(await site.why('/post/')).toBe('hit fresh');
   });
 });

@@ -32,7 +32,7 @@ export function barrier() {
 /** An origin that sends `headers` and a page that says how many requests it has had. */
 export function answer(headers: Record<string, string | string[]> = {}, status = 200): Handler {
   return (_request, response, count) =>
-    void response.writeHead(status, { 'content-type': 'text/html', ...headers }).end(`reply ${count}`);
+    void response.writeHead(status, { 'content-type': 'text/html', ...headers }).end(`response ${count}`);
 }
 
 export type Handler = (request: IncomingMessage, response: ServerResponse, count: number) => unknown;

@@ -456,7 +456,7 @@ describe('a URL with parameters that are on no list', () => {
   ])('passes when it is %s with %s, whatever the settings override', async (type, cacheControl) => {
     const origin = answer({ 'content-type': type, 'cache-control': cacheControl });
     const site = await rig.addSite({ origin, settings: { cache: { overrideOrigin: true } } });
-    for (const text of ['reply 1', 'reply 2'])
+    for (const text of ['response 1', 'response 2'])
       expect(await site.get('/get.php?id=1')).toMatchObject({ reason: 'unknown-query', text });
   });
 });

@@ -17,7 +17,7 @@ test('a warmed variant is a hit for its visitors, and only they are counted', as
     result: 'stored',
     status: 200,
     flags: ['a'],
-    body: 'reply 1',
+    body: 'response 1',
   });
   expect((await site.warm(wanted)).result).toBe('fresh');
   expect(site.seen.map(({ headers }) => headers['user-agent'])).toEqual([
@@ -42,7 +42,7 @@ test('a rebuild replaces the page while its old copy is still a hit', async () =
   site.origin = (_request, response) => (arrived.open(), release.opened.then(() => response.end('new')));
   const rebuilt = site.warm({ target: '/', renewBefore: Date.now() + 1 });
   await arrived.opened;
-  expect(await site.get()).toMatchObject({ cache: 'hit', text: 'reply 1' });
+  expect(await site.get()).toMatchObject({ cache: 'hit', text: 'response 1' });
   release.open();
   expect((await rebuilt).result).toBe('stored');
   expect(await site.get()).toMatchObject({ cache: 'hit', text: 'new' });
@@ -59,7 +59,7 @@ test('what cannot be warmed comes with its reason', async () => {
   expect(await site.warm({ target: '/b', includeBody: true })).toMatchObject({
     result: 'uncacheable',
     reason: 'set-cookie',
-    body: 'reply 2',
+    body: 'response 2',
   });
   site.origin = (_request, response) => response.write('never ends');
   expect(await site.warm({ target: '/c', timeoutMs: 200 })).toMatchObject({

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** The length of the first reply in `text`, or 0 while that is not known. */
-function replyLength(text: string, bodyless: boolean): number {
+/** The length of the first response in `text`, or 0 while that is not known. */
+function responseLength(text: string, bodyless: boolean): number {
   const end = text.indexOf('\r\n\r\n') + 4;
   if (end < 4) return 0;
   const head = text.slice(0, end);
@@ -41,14 +41,14 @@ export class Wire {
     }
   }
 
-  /** The next reply, which answers `request`. */
-  async reply(request = 'GET') {
+  /** The next response, which answers `request`. */
+  async response(request = 'GET') {
     for (let length = 0; ;) {
-      length ||= replyLength(this.#received, request.startsWith('HEAD'));
+      length ||= responseLength(this.#received, request.startsWith('HEAD'));
       if (length > 0 && this.#received.length >= length) {
-        const reply = this.#received.slice(0, length);
+        const response = this.#received.slice(0, length);
         this.#received = this.#received.slice(length);
-        return reply;
+        return response;
       }
       if (this.socket.closed) throw new Error(`The connection closed after: ${this.#received.slice(0, 500)}`);
       await new Promise<void>((resolve) => (this.#wake = resolve));
@@ -57,7 +57,7 @@ export class Wire {
 
   async ask(request: string, cuts: number[] = []) {
     await this.send(request, cuts);
-    return this.reply(request);
+    return this.response(request);
   }
 
   /** Ends the connection, and returns all that has not been read. */

@@ -145,7 +145,7 @@ test('a database in use is replaced only on request, and its running proxy follo
   const visit = async () => (await visitAt(rig.proxy.port, `${SHOP.url}/`)).reason;
   for (const first of ['not-cached', 'purged']) {
     await restore(backup, { ...into, replace: true });
-    await rig.proxy.context.link.follow();
+    await rig.proxy.context.controlPlane.follow();
     expect([await visit(), await visit(), (await earlier.get()).status]).toEqual([first, 'fresh', 421]);
   }
 });
@@ -158,7 +158,7 @@ test('a replacement clears the caches in front, never lowers a sequence, and nee
   await restore(await checkBackup(file, ''), into);
   expect((await rig.connection.sql<{ id: number }>(next))[0]!.id).toBeGreaterThan(9000);
   const [target] = await rig.connection.sql<any>(`SELECT site_id, cursor::int FROM downstream_target`);
-  await rig.proxy.context.link.follow();
+  await rig.proxy.context.controlPlane.follow();
   expect((await readNews(rig.connection.sql, target.site_id, target.cursor))!.purges).toMatchObject([
     { mode: 'delete', selector: { pages: true, static: true } },
   ]);

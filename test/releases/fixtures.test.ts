@@ -9,7 +9,7 @@ import { backUp } from '@/lib/backup/back-up';
 import { checkBackup, restore } from '@/lib/backup/restore';
 import { openDatabase } from '@/lib/db/client';
 import { connect, migrate, MIGRATIONS_FOLDER } from '@/lib/db/migrate';
-import { LocalCopy } from '@/lib/proxy/control-plane/snapshot';
+import { Snapshot } from '@/lib/proxy/control-plane/snapshot';
 import type { ChildConfig } from '@/lib/runtime/child';
 import { unseal } from '@/lib/runtime/secrets/secrets';
 import { Rig } from '@/test/proxy/rig';
@@ -78,7 +78,7 @@ test.each(readdirSync(FIXTURES))('the data of %s opens whole', async (release) =
   expect(await readTables(databaseUrl)).toMatchObject(recorded);
   await expectUsable(databaseUrl, SECRET);
 
-  const copy = new LocalCopy(join(dataDir, 'snapshot'));
+  const copy = new Snapshot(join(dataDir, 'snapshot'));
   expect(copy.load()).toMatchObject({ sites: [{ url: SHOP.url }], position: tables.cluster![0]!.position });
   await copy.close();
 

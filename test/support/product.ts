@@ -17,7 +17,7 @@ export interface ProductOptions {
   spawn?: { cwd?: string; uid?: number; gid?: number };
 }
 
-export interface ApiReply<Body> {
+export interface ApiResponse<Body> {
   status: number;
   headers: Headers;
   body: Body;
@@ -32,7 +32,7 @@ export interface Product extends RunningCommand {
   admin: { email: string; password: string };
   token: string;
   /** Calls the API with the admin token: `api('POST', '/api/v1/sites', {…})`. */
-  api<Body = any>(method: string, path: string, body?: unknown): Promise<ApiReply<Body>>;
+  api<Body = any>(method: string, path: string, body?: unknown): Promise<ApiResponse<Body>>;
   /** Requests a site's full URL through the proxy. */
   visit(url: string, options?: VisitOptions): Promise<Page>;
   /** Waits until it has printed its addresses and is healthy. */

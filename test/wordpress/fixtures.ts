@@ -41,9 +41,9 @@ export const test = base.extend<{ blog: Blog; noSites: undefined }, { wordpress:
   async blog({ product, wordpress }, use) {
     const { url, origin } = wordpress;
     const call = async (method: string, path: string, body: object) => {
-      const reply = await product.api(method, `/api/v1/sites${path}`, body);
-      expect(reply.status, JSON.stringify(reply.body)).toBeLessThan(300);
-      return reply.body;
+      const response = await product.api(method, `/api/v1/sites${path}`, body);
+      expect(response.status, JSON.stringify(response.body)).toBeLessThan(300);
+      return response.body;
     };
     // A new site starts preloading at once, so it gets its real origin only when that is switched off.
     const { id } = await call('POST', '', {

@@ -53,7 +53,10 @@ function Reference({ document }: { document: OpenApiDocument }): ReactNode {
           title="Errors"
           description="Every refusal is an RFC 9457 problem document that names the cause."
         >
-          <ContentFields title="Reply 4xx or 5xx" content={document.components.responses.Problem.content} />
+          <ContentFields
+            title="Response 4xx or 5xx"
+            content={document.components.responses.Problem.content}
+          />
         </Card>
       </div>
     </div>

@@ -44,7 +44,7 @@ function Fields({
   );
 }
 
-/** In a reply, nearly every field is always there, so none is marked. */
+/** In a response, nearly every field is always there, so none is marked. */
 export function ContentFields({
   title,
   content,
@@ -63,7 +63,7 @@ export function ContentFields({
 export function RouteDetails({ route }: { route: Route }): ReactNode {
   const [open, setOpen] = useState(false);
   const { method, path, summary, description, parameters, requestBody, responses } = route;
-  const [status, reply] = Object.entries(responses)[0] ?? [];
+  const [status, response] = Object.entries(responses)[0] ?? [];
   const query = parameters
     .filter((parameter) => parameter.in === 'query')
     .map(({ name, schema, required }) => fieldRow(name, schema, required));
@@ -85,7 +85,7 @@ export function RouteDetails({ route }: { route: Route }): ReactNode {
           <CopyText text={curlCommand(route, location.origin)} label="command" />
           <Fields title="Query" rows={query} />
           <ContentFields title="Body" content={requestBody?.content} sent />
-          <ContentFields title={`Reply ${status}`} content={reply?.content} />
+          <ContentFields title={`Response ${status}`} content={response?.content} />
         </div>
       )}
     </details>

@@ -43,7 +43,7 @@ export function CopyCard({ siteId, inspection }: { siteId: string; inspection: I
                 <RelativeTime at={copy.usableUntil} />
               </Fact>
             )}
-            <Fact label="Reply">{[copy.status, copy.type].filter(Boolean).join(' · ')}</Fact>
+            <Fact label="Response">{[copy.status, copy.type].filter(Boolean).join(' · ')}</Fact>
             <Fact label="Size">{sizeWords(copy.bytes)}</Fact>
             <Fact label="Flags">
               {copy.flags.length > 0 ? <FlagLinks siteId={siteId} flags={copy.flags} max={200} /> : 'None'}

@@ -30,7 +30,7 @@ interface VerdictCardProps {
 function fetchWords({ result, status, originMs }: NonNullable<Inspection['fetched']>): string {
   if (status === undefined) return 'The origin gave no usable answer.';
   const time = originMs === undefined ? '' : ` in ${Math.round(originMs)} ms`;
-  return `The origin answered ${status}${time}, and its reply was ${result === 'stored' ? 'stored' : 'not stored'}.`;
+  return `The origin answered ${status}${time}, and its response was ${result === 'stored' ? 'stored' : 'not stored'}.`;
 }
 
 export function VerdictCard({
@@ -74,7 +74,7 @@ export function VerdictCard({
           {fetched && <p className="text-muted">{fetchWords(fetched)}</p>}
           {outcome === 'miss' && !fetched && (
             <p className="text-muted">
-              The request can be cached. Whether the page can depends on the origin's reply.
+              The request can be cached. Whether the page can depends on the origin's response.
             </p>
           )}
         </div>

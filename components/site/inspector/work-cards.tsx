@@ -50,7 +50,7 @@ export function PreloadCard({ siteId, inspection: { preload } }: WorkCardProps):
 
 function servedWords({ copy }: Inspection): string {
   if (!copy) return 'No copy is stored';
-  if (!copy.optimization) return 'As the origin sent it. The optimiser is off, or leaves this reply alone';
+  if (!copy.optimization) return 'As the origin sent it. The optimiser is off, or leaves this response alone';
   return copy.optimized ? 'Optimised' : 'As the origin sent it';
 }
 

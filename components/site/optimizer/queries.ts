@@ -6,7 +6,12 @@ import {
   type UseQueryResult,
 } from '@tanstack/react-query';
 import { api, send } from '@/components/api/client';
-import type { JobChoice, JobDetail, JobsChanged, OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
+import type {
+  JobChoice,
+  JobDetail,
+  JobsChanged,
+  OptimizationStatus,
+} from '@/lib/contracts/optimizer/optimization';
 import type { PageAudit } from '@/lib/contracts/optimizer/page-audit';
 import type { Page } from '@/lib/contracts/api/paging';
 

@@ -41,12 +41,12 @@ const SOURCES = {
   cache: {
     title: 'Cache response time',
     description: 'Of hits and grace',
-    empty: 'No reply from the cache was timed.',
+    empty: 'No response from the cache was timed.',
   },
   origin: {
     title: 'Origin response time',
     description: 'Preload included',
-    empty: 'No reply from the origin was timed.',
+    empty: 'No response from the origin was timed.',
   },
 };
 

@@ -35,10 +35,10 @@ export function usePreloadHistory(siteId: string, range: HistoryRange): UseQuery
 }
 
 /** Makes a change, and then refreshes everything that shows the queue. */
-export function useQueueChange<Reply, Input>(
+export function useQueueChange<Output, Input>(
   siteId: string,
-  change: (input: Input) => Promise<Reply>,
-): UseMutationResult<Reply, Error, Input> {
+  change: (input: Input) => Promise<Output>,
+): UseMutationResult<Output, Error, Input> {
   const client = useQueryClient();
   return useMutation({
     mutationFn: change,

@@ -2,7 +2,12 @@ import { operation } from '@/lib/api/operation';
 import { meSchema } from '@/lib/contracts/access/me';
 import { pageSchema } from '@/lib/contracts/api/paging';
 import { siteNameSchema } from '@/lib/contracts/sites/site';
-import { createdTokenSchema, newTokenSchema, tokenQuerySchema, tokenSchema } from '@/lib/contracts/access/token';
+import {
+  createdTokenSchema,
+  newTokenSchema,
+  tokenQuerySchema,
+  tokenSchema,
+} from '@/lib/contracts/access/token';
 
 export const accessOperations = {
   me: operation({
@@ -10,14 +15,14 @@ export const accessOperations = {
     path: '/api/v1/me',
     needs: 'view',
     summary: 'Read who the caller is, and their roles',
-    reply: meSchema,
+    response: meSchema,
   }),
   siteNames: operation({
     method: 'GET',
     path: '/api/v1/site-names',
     needs: 'view',
     summary: "List the names of the caller's sites, all in one page",
-    reply: pageSchema(siteNameSchema),
+    response: pageSchema(siteNameSchema),
   }),
   listTokens: operation({
     method: 'GET',
@@ -25,7 +30,7 @@ export const accessOperations = {
     needs: 'view',
     summary: 'List the API tokens that the caller manages, newest first',
     query: tokenQuerySchema,
-    reply: pageSchema(tokenSchema),
+    response: pageSchema(tokenSchema),
   }),
   createToken: operation({
     method: 'POST',
@@ -34,7 +39,7 @@ export const accessOperations = {
     noStoredTokens: true,
     summary: "Make an API token, of at most the caller's own role. It is shown once",
     body: newTokenSchema,
-    reply: createdTokenSchema,
+    response: createdTokenSchema,
     status: 201,
   }),
   revokeToken: operation({
@@ -42,6 +47,6 @@ export const accessOperations = {
     path: '/api/v1/tokens/{id}',
     needs: 'view',
     summary: 'Revoke an API token',
-    reply: tokenSchema,
+    response: tokenSchema,
   }),
 };

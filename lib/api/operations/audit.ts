@@ -1,4 +1,4 @@
-import { fileReply, operation } from '@/lib/api/operation';
+import { fileResponse, operation } from '@/lib/api/operation';
 import {
   auditEntrySchema,
   auditFilterSchema,
@@ -15,7 +15,7 @@ export const auditOperations = {
     needs: 'administer',
     summary: 'Read the whole audit log, newest first',
     query: instanceAuditQuerySchema,
-    reply: pageSchema(auditEntrySchema),
+    response: pageSchema(auditEntrySchema),
   }),
   export: operation({
     method: 'GET',
@@ -23,7 +23,7 @@ export const auditOperations = {
     needs: 'administer',
     summary: 'Download the whole audit log as CSV',
     query: instanceAuditFilterSchema,
-    reply: fileReply,
+    response: fileResponse,
   }),
   listSite: operation({
     method: 'GET',
@@ -31,7 +31,7 @@ export const auditOperations = {
     needs: 'configure',
     summary: "Read a site's audit log, newest first",
     query: auditQuerySchema,
-    reply: pageSchema(auditEntrySchema),
+    response: pageSchema(auditEntrySchema),
   }),
   exportSite: operation({
     method: 'GET',
@@ -39,6 +39,6 @@ export const auditOperations = {
     needs: 'configure',
     summary: "Download a site's audit log as CSV",
     query: auditFilterSchema,
-    reply: fileReply,
+    response: fileResponse,
   }),
 };

@@ -1,4 +1,4 @@
-import { fileReply, operation } from '@/lib/api/operation';
+import { fileResponse, operation } from '@/lib/api/operation';
 import {
   cacheCountSchema,
   cacheFilterSchema,
@@ -16,7 +16,7 @@ export const cacheOperations = {
     needs: 'view',
     summary: 'List the cached URLs with their copies. A page can be short, or empty, and still have a next',
     query: cacheQuerySchema,
-    reply: cachePageSchema,
+    response: cachePageSchema,
   }),
   count: operation({
     method: 'GET',
@@ -24,7 +24,7 @@ export const cacheOperations = {
     needs: 'view',
     summary: 'Count the cached copies, in all and by flag and flag pattern',
     query: cacheFilterSchema,
-    reply: cacheCountSchema,
+    response: cacheCountSchema,
   }),
   export: operation({
     method: 'GET',
@@ -32,7 +32,7 @@ export const cacheOperations = {
     needs: 'view',
     summary: 'Download the cached copies as CSV',
     query: cacheFilterSchema,
-    reply: fileReply,
+    response: fileResponse,
   }),
   previewPurge: operation({
     method: 'POST',
@@ -40,7 +40,7 @@ export const cacheOperations = {
     needs: 'view',
     summary: 'Count the copies that a purge would reach, and purge nothing',
     body: purgeRequestSchema,
-    reply: purgePreviewSchema,
+    response: purgePreviewSchema,
   }),
   inspect: operation({
     method: 'POST',
@@ -48,6 +48,6 @@ export const cacheOperations = {
     needs: 'view',
     summary: 'Ask a proxy what it would do with a request, and why',
     body: inspectRequestSchema,
-    reply: inspectionSchema,
+    response: inspectionSchema,
   }),
 };

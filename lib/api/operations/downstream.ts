@@ -12,7 +12,7 @@ export const downstreamOperations = {
     path: '/api/v1/sites/{id}/downstream',
     needs: 'view',
     summary: "List the caches and webhooks that get the site's purges, with their state",
-    reply: targetListSchema,
+    response: targetListSchema,
   }),
   create: operation({
     method: 'POST',
@@ -20,7 +20,7 @@ export const downstreamOperations = {
     needs: 'administer',
     summary: 'Forward purges to Cloudflare, Varnish or a webhook. It first clears the whole site there',
     body: targetInputSchema,
-    reply: targetSchema,
+    response: targetSchema,
     status: 201,
   }),
   replace: operation({
@@ -29,20 +29,20 @@ export const downstreamOperations = {
     needs: 'administer',
     summary: "Replace a target's address and credentials. It then clears the whole site there",
     body: targetInputSchema,
-    reply: targetSchema,
+    response: targetSchema,
   }),
   delete: operation({
     method: 'DELETE',
     path: '/api/v1/sites/{id}/downstream/{target}',
     needs: 'administer',
     summary: 'Stop forwarding to a target',
-    reply: targetSchema,
+    response: targetSchema,
   }),
   test: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/downstream/{target}/test',
     needs: 'operate',
     summary: 'Send a target a request that clears nothing',
-    reply: targetTestSchema,
+    response: targetTestSchema,
   }),
 };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fileReply, operation } from '@/lib/api/operation';
+import { fileResponse, operation } from '@/lib/api/operation';
 import {
   bulkChangeSchema,
   bulkGroupSchema,
@@ -19,7 +19,7 @@ export const fleetOperations = {
     needs: 'view',
     summary: 'List all sites in one page, with traffic, cache size, queue and origin health',
     query: fleetQuerySchema,
-    reply: pageSchema(fleetSiteSchema),
+    response: pageSchema(fleetSiteSchema),
   }),
   export: operation({
     method: 'GET',
@@ -27,7 +27,7 @@ export const fleetOperations = {
     needs: 'view',
     summary: 'Download that list as CSV',
     query: fleetQuerySchema,
-    reply: fileReply,
+    response: fileResponse,
   }),
   preload: operation({
     method: 'POST',
@@ -35,7 +35,7 @@ export const fleetOperations = {
     needs: 'operate',
     summary: 'Start a full preload on several sites',
     body: bulkRequestSchema,
-    reply: bulkPreloadSchema,
+    response: bulkPreloadSchema,
   }),
   settings: operation({
     method: 'POST',
@@ -43,7 +43,7 @@ export const fleetOperations = {
     needs: 'configure',
     summary: 'Change the settings of several sites: of all of them, or of none',
     body: bulkSettingsSchema,
-    reply: bulkChangeSchema,
+    response: bulkChangeSchema,
   }),
   group: operation({
     method: 'POST',
@@ -51,7 +51,7 @@ export const fleetOperations = {
     needs: 'administer',
     summary: 'Move several sites into a group, or out of theirs',
     body: bulkGroupSchema,
-    reply: bulkChangeSchema.pick({ changed: true }),
+    response: bulkChangeSchema.pick({ changed: true }),
   }),
   exportTopLists: operation({
     method: 'GET',
@@ -59,6 +59,6 @@ export const fleetOperations = {
     needs: 'view',
     summary: "Download a site's top reasons, causes and missed URLs as CSV",
     query: z.object({ range: rangeSchema.default('24h') }),
-    reply: fileReply,
+    response: fileResponse,
   }),
 };

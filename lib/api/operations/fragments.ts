@@ -8,6 +8,6 @@ export const fragmentOperations = {
     needs: 'configure',
     summary: "Suggest selectors to refresh, by comparing a guest's page with that of a visitor with cookies",
     body: suggestRequestSchema,
-    reply: suggestionsSchema,
+    response: suggestionsSchema,
   }),
 };

@@ -7,7 +7,7 @@ export const goLiveOperations = {
     path: '/api/v1/sites/{id}/go-live',
     needs: 'view',
     summary: "Make the nginx and Caddy configuration that sends a site's visitors to the proxies",
-    reply: goLiveSchema,
+    response: goLiveSchema,
   }),
   check: operation({
     method: 'POST',
@@ -15,6 +15,6 @@ export const goLiveOperations = {
     needs: 'operate',
     summary: "Check that a request to the site's public URL reaches a proxy",
     body: arrivalRequestSchema,
-    reply: arrivalCheckSchema,
+    response: arrivalCheckSchema,
   }),
 };

@@ -14,14 +14,14 @@ export const httpsOperations = {
     path: '/api/v1/sites/{id}/https',
     needs: 'view',
     summary: "Get the state of the site's certificate",
-    reply: httpsSchema,
+    response: httpsSchema,
   }),
   remove: operation({
     method: 'DELETE',
     path: '/api/v1/sites/{id}/https',
     needs: 'administer',
     summary: 'Delete the certificate and its key, and stop renewing it',
-    reply: changedHttpsSchema,
+    response: changedHttpsSchema,
   }),
   upload: operation({
     method: 'PUT',
@@ -29,7 +29,7 @@ export const httpsOperations = {
     needs: 'administer',
     summary: 'Serve HTTPS with this certificate. It ends automatic ones',
     body: uploadSchema,
-    reply: changedHttpsSchema,
+    response: changedHttpsSchema,
   }),
   acme: operation({
     method: 'PUT',
@@ -37,7 +37,7 @@ export const httpsOperations = {
     needs: 'administer',
     summary: 'Get and renew certificates through ACME. After a failure, it tries again now',
     body: acmeInputSchema,
-    reply: changedHttpsSchema,
+    response: changedHttpsSchema,
   }),
   terms: operation({
     method: 'POST',
@@ -45,6 +45,6 @@ export const httpsOperations = {
     needs: 'administer',
     summary: 'Ask an ACME directory where its terms of service are',
     body: termsRequestSchema,
-    reply: termsSchema,
+    response: termsSchema,
   }),
 };

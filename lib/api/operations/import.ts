@@ -9,13 +9,13 @@ export const importOperations = {
     summary: 'Import a settings file of WP Rocket, MilliCache or Warmfront, of up to 1 MB',
     query: importQuerySchema,
     documentedBody: 'file',
-    reply: importResultSchema,
+    response: importResultSchema,
   }),
   export: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/settings/export',
     needs: 'view',
     summary: 'Download the settings that a site sets itself, as a file that can be imported',
-    reply: exportSchema,
+    response: exportSchema,
   }),
 };

@@ -14,7 +14,7 @@ export const keyCheckOperations = {
     path: '/api/v1/sites/{id}/key-checks',
     needs: 'view',
     summary: 'List the cookies and headers that the key checks have judged, with why and what is in force',
-    reply: keyChecksSchema,
+    response: keyChecksSchema,
   }),
   overrule: operation({
     method: 'PATCH',
@@ -23,7 +23,7 @@ export const keyCheckOperations = {
     summary: "Overrule a verdict, or clear its override. The site's own lists still win",
     query: verdictQuerySchema,
     body: overruleSchema,
-    reply: changedVerdictSchema,
+    response: changedVerdictSchema,
   }),
   forget: operation({
     method: 'DELETE',
@@ -31,14 +31,14 @@ export const keyCheckOperations = {
     needs: 'configure',
     summary: 'Forget a verdict and its override, so that the cookie or header is judged afresh',
     query: verdictQuerySchema,
-    reply: confirmationSchema,
+    response: confirmationSchema,
   }),
   probe: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/key-checks/probe',
     needs: 'operate',
     summary: 'Have a worker probe a few pages now, with common languages, devices and countries',
-    reply: probeStatusSchema,
+    response: probeStatusSchema,
     status: 202,
   }),
 };

@@ -14,7 +14,7 @@ export const objectOperations = {
     path,
     needs: 'operate',
     summary: 'Read a cached object. A miss is a 404 whose `position` can go into the put that follows',
-    reply: cachedObjectSchema,
+    response: cachedObjectSchema,
   }),
   put: operation({
     method: 'PUT',
@@ -22,20 +22,20 @@ export const objectOperations = {
     needs: 'operate',
     summary: 'Cache a JSON value under a key, with a lifetime and flags',
     body: objectInputSchema,
-    reply: objectReceiptSchema,
+    response: objectReceiptSchema,
   }),
   delete: operation({
     method: 'DELETE',
     path,
     needs: 'operate',
     summary: 'Delete a cached object',
-    reply: objectsDeletedSchema,
+    response: objectsDeletedSchema,
   }),
   clear: operation({
     method: 'DELETE',
     path: '/api/v1/sites/{id}/objects',
     needs: 'operate',
     summary: "Delete all of a site's cached objects",
-    reply: objectsDeletedSchema,
+    response: objectsDeletedSchema,
   }),
 };

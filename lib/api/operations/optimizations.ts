@@ -1,4 +1,4 @@
-import { fileReply, operation } from '@/lib/api/operation';
+import { fileResponse, operation } from '@/lib/api/operation';
 import {
   jobChoiceSchema,
   jobDetailSchema,
@@ -16,7 +16,7 @@ export const optimizationOperations = {
     path: '/api/v1/sites/{id}/optimizations',
     needs: 'view',
     summary: 'Count the optimisation jobs by state',
-    reply: optimizationStatusSchema,
+    response: optimizationStatusSchema,
   }),
   listJobs: operation({
     method: 'GET',
@@ -24,28 +24,28 @@ export const optimizationOperations = {
     needs: 'view',
     summary: 'List the jobs',
     query: jobQuerySchema,
-    reply: pageSchema(jobSchema),
+    response: pageSchema(jobSchema),
   }),
   getJob: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/optimizations/jobs/{job}',
     needs: 'view',
     summary: 'Read a job with its sheets and pictures',
-    reply: jobDetailSchema,
+    response: jobDetailSchema,
   }),
   getAsset: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/optimizations/assets/{hash}',
     needs: 'view',
     summary: 'Download used CSS or a picture',
-    reply: fileReply,
+    response: fileResponse,
   }),
   listAudits: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/optimizations/audits',
     needs: 'view',
     summary: 'List recent page audits, with their results and preview links',
-    reply: pageSchema(pageAuditSchema),
+    response: pageSchema(pageAuditSchema),
   }),
   createAudit: operation({
     method: 'POST',
@@ -53,7 +53,7 @@ export const optimizationOperations = {
     needs: 'operate',
     summary: 'Optimise and measure one page, without changing what visitors get',
     body: auditRequestSchema,
-    reply: pageAuditSchema,
+    response: pageAuditSchema,
     status: 202,
   }),
   retry: operation({
@@ -62,7 +62,7 @@ export const optimizationOperations = {
     needs: 'operate',
     summary: 'Try failed jobs again',
     body: jobChoiceSchema,
-    reply: jobsChangedSchema,
+    response: jobsChangedSchema,
   }),
   clear: operation({
     method: 'POST',
@@ -70,6 +70,6 @@ export const optimizationOperations = {
     needs: 'operate',
     summary: 'Clear used CSS, every other result and failures. Pages stay cached',
     body: jobChoiceSchema,
-    reply: jobsChangedSchema,
+    response: jobsChangedSchema,
   }),
 };

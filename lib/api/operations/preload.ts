@@ -11,7 +11,7 @@ import {
   urlQuerySchema,
 } from '@/lib/contracts/jobs/preload';
 
-const reply = preloadStatusSchema;
+const response = preloadStatusSchema;
 
 export const preloadOperations = {
   get: operation({
@@ -19,7 +19,7 @@ export const preloadOperations = {
     path: '/api/v1/sites/{id}/preload',
     needs: 'view',
     summary: 'Read the state of the preload queue',
-    reply,
+    response,
   }),
   start: operation({
     method: 'POST',
@@ -27,35 +27,35 @@ export const preloadOperations = {
     needs: 'operate',
     summary: 'Start a full preload or a rebuild',
     body: preloadRequestSchema,
-    reply,
+    response,
   }),
   pause: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/preload/pause',
     needs: 'operate',
     summary: 'Pause preload. The queue is kept',
-    reply,
+    response,
   }),
   resume: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/preload/resume',
     needs: 'operate',
     summary: 'Resume preload',
-    reply,
+    response,
   }),
   stop: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/preload/stop',
     needs: 'operate',
     summary: 'Drop what is queued',
-    reply,
+    response,
   }),
   retry: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/preload/retry',
     needs: 'operate',
     summary: 'Queue the failed URLs again',
-    reply,
+    response,
   }),
   listUrls: operation({
     method: 'GET',
@@ -63,7 +63,7 @@ export const preloadOperations = {
     needs: 'view',
     summary: 'List the known URLs, each with its state and reason',
     query: urlQuerySchema,
-    reply: pageSchema(preloadUrlSchema),
+    response: pageSchema(preloadUrlSchema),
   }),
   addUrls: operation({
     method: 'POST',
@@ -71,14 +71,14 @@ export const preloadOperations = {
     needs: 'operate',
     summary: 'Add your own URLs, as text, CSV or a sitemap, and warm them',
     documentedBody: 'file',
-    reply: listResultSchema,
+    response: listResultSchema,
   }),
   removeUrls: operation({
     method: 'DELETE',
     path: '/api/v1/sites/{id}/preload/urls',
     needs: 'operate',
     summary: 'Remove the URLs that you added',
-    reply: z.object({ removed: z.int() }),
+    response: z.object({ removed: z.int() }),
   }),
   history: operation({
     method: 'GET',
@@ -86,6 +86,6 @@ export const preloadOperations = {
     needs: 'view',
     summary: 'Read the size of the queue over time',
     query: historyQuerySchema,
-    reply: historySchema,
+    response: historySchema,
   }),
 };

@@ -13,7 +13,7 @@ export const purgeOperations = {
     needs: 'operate',
     summary: 'Purge one site. It answers once every live proxy has applied the purge',
     body: purgeRequestSchema,
-    reply: confirmationSchema,
+    response: confirmationSchema,
   }),
   fleet: operation({
     method: 'POST',
@@ -21,7 +21,7 @@ export const purgeOperations = {
     needs: 'operate',
     summary: 'Purge across sites',
     body: fleetPurgeRequestSchema,
-    reply: confirmationSchema,
+    response: confirmationSchema,
   }),
   list: operation({
     method: 'GET',
@@ -29,20 +29,20 @@ export const purgeOperations = {
     needs: 'view',
     summary: "List a site's recent purges, newest first",
     query: pageQuerySchema,
-    reply: pageSchema(purgeRecordSchema),
+    response: pageSchema(purgeRecordSchema),
   }),
   revealToken: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/purge-token',
     needs: 'configure',
     summary: 'Read the token that authorises PURGE requests',
-    reply: tokenSchema,
+    response: tokenSchema,
   }),
   rotateToken: operation({
     method: 'POST',
     path: '/api/v1/sites/{id}/purge-token',
     needs: 'configure',
     summary: 'Replace the purge token',
-    reply: tokenSchema,
+    response: tokenSchema,
   }),
 };

@@ -1,7 +1,7 @@
 import { operation } from '@/lib/api/operation';
 import { newScheduleSchema, taskListSchema, taskSchema, tickSchema } from '@/lib/contracts/jobs/scheduler';
 
-const reply = taskSchema;
+const response = taskSchema;
 
 export const schedulerOperations = {
   tick: operation({
@@ -9,14 +9,14 @@ export const schedulerOperations = {
     path: '/api/v1/scheduler/tick',
     needs: 'administer',
     summary: 'Run what is due now',
-    reply: tickSchema,
+    response: tickSchema,
   }),
   list: operation({
     method: 'GET',
     path: '/api/v1/scheduler/tasks',
     needs: 'view',
     summary: 'List the recurring tasks, your schedules and the live workers',
-    reply: taskListSchema,
+    response: taskListSchema,
   }),
   create: operation({
     method: 'POST',
@@ -24,7 +24,7 @@ export const schedulerOperations = {
     needs: 'configure',
     summary: 'Add a schedule',
     body: newScheduleSchema,
-    reply,
+    response,
     status: 201,
   }),
   delete: operation({
@@ -32,27 +32,27 @@ export const schedulerOperations = {
     path: '/api/v1/scheduler/tasks/{id}',
     needs: 'configure',
     summary: 'Delete a schedule',
-    reply,
+    response,
   }),
   run: operation({
     method: 'POST',
     path: '/api/v1/scheduler/tasks/{id}/run',
     needs: 'operate',
     summary: 'Hand a task to a worker now',
-    reply,
+    response,
   }),
   pause: operation({
     method: 'POST',
     path: '/api/v1/scheduler/tasks/{id}/pause',
     needs: 'operate',
     summary: 'Pause a task',
-    reply,
+    response,
   }),
   resume: operation({
     method: 'POST',
     path: '/api/v1/scheduler/tasks/{id}/resume',
     needs: 'operate',
     summary: 'Resume a task',
-    reply,
+    response,
   }),
 };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fileReply, operation } from '@/lib/api/operation';
+import { fileResponse, operation } from '@/lib/api/operation';
 import { processStatusSchema } from '@/lib/api/process-status';
 import { setupRequestSchema } from '@/lib/contracts/access/account';
 import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
@@ -11,7 +11,7 @@ export const systemOperations = {
     path: '/api/health',
     needs: 'nothing',
     summary: '200 once every local process is ready, otherwise 503',
-    reply: z.object({ status: z.literal('ready'), processes: z.array(processStatusSchema) }),
+    response: z.object({ status: z.literal('ready'), processes: z.array(processStatusSchema) }),
   }),
   setUp: operation({
     method: 'POST',
@@ -19,7 +19,7 @@ export const systemOperations = {
     needs: 'nothing',
     summary: 'Create the first admin with the token of the set-up link',
     body: setupRequestSchema,
-    reply: z.object({ email: z.string() }),
+    response: z.object({ email: z.string() }),
     status: 201,
   }),
   proxies: operation({
@@ -28,20 +28,20 @@ export const systemOperations = {
     needs: 'view',
     summary: 'List the proxy processes and where they listen',
     query: pageQuerySchema,
-    reply: pageSchema(proxyNodeSchema),
+    response: pageSchema(proxyNodeSchema),
   }),
   wordpressPlugin: operation({
     method: 'GET',
     path: '/api/v1/wordpress-plugin.zip',
     needs: 'view',
     summary: 'Download the WordPress companion plugin',
-    reply: fileReply,
+    response: fileResponse,
   }),
   openApi: operation({
     method: 'GET',
     path: '/api/v1/openapi.json',
     needs: 'view',
     summary: 'This document',
-    reply: z.record(z.string(), z.unknown()),
+    response: z.record(z.string(), z.unknown()),
   }),
 };

@@ -13,7 +13,7 @@ import {
   userSchema,
 } from '@/lib/contracts/access/user';
 
-const emailReply = z.object({ email: z.string() });
+const emailResponse = z.object({ email: z.string() });
 
 export const userOperations = {
   list: operation({
@@ -22,7 +22,7 @@ export const userOperations = {
     needs: 'administer',
     summary: 'List people by email address',
     query: userQuerySchema,
-    reply: pageSchema(userSchema),
+    response: pageSchema(userSchema),
   }),
   create: operation({
     method: 'POST',
@@ -30,7 +30,7 @@ export const userOperations = {
     needs: 'administer',
     summary: 'Add someone, with a password or a link to choose one',
     body: newUserSchema,
-    reply: invitedUserSchema,
+    response: invitedUserSchema,
     status: 201,
   }),
   update: operation({
@@ -39,21 +39,21 @@ export const userOperations = {
     needs: 'administer',
     summary: "Change someone's roles. Tokens that now outrank them are revoked",
     body: userChangeSchema,
-    reply: userSchema,
+    response: userSchema,
   }),
   delete: operation({
     method: 'DELETE',
     path: '/api/v1/users/{id}',
     needs: 'administer',
     summary: 'Remove someone, with their sign-ins and tokens',
-    reply: userSchema,
+    response: userSchema,
   }),
   invite: operation({
     method: 'POST',
     path: '/api/v1/users/{id}/invite',
     needs: 'administer',
     summary: 'Make a new link with which someone chooses a password',
-    reply: invitedUserSchema,
+    response: invitedUserSchema,
   }),
   accept: operation({
     method: 'POST',
@@ -61,7 +61,7 @@ export const userOperations = {
     needs: 'nothing',
     summary: 'Choose a password with the token of a link',
     body: acceptanceSchema,
-    reply: emailReply,
+    response: emailResponse,
   }),
   changePassword: operation({
     method: 'POST',
@@ -70,7 +70,7 @@ export const userOperations = {
     noStoredTokens: true,
     summary: 'Change your own password, which ends all your sign-ins',
     body: passwordChangeSchema,
-    reply: emailReply,
+    response: emailResponse,
   }),
   listMembers: operation({
     method: 'GET',
@@ -78,7 +78,7 @@ export const userOperations = {
     needs: 'configure',
     summary: 'List everyone who has a role on the site',
     query: pageQuerySchema,
-    reply: pageSchema(memberSchema),
+    response: pageSchema(memberSchema),
   }),
   addMember: operation({
     method: 'POST',
@@ -86,6 +86,6 @@ export const userOperations = {
     needs: 'administer',
     summary: 'Give someone a role on the site, and invite them if they are new',
     body: newMemberSchema,
-    reply: invitedUserSchema,
+    response: invitedUserSchema,
   }),
 };

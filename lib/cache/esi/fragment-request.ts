@@ -33,11 +33,13 @@ export function fragmentHeaders(visitor: RequestHeaders, page: Fields, now: numb
 }
 
 /** What a cookie that is not in the key says about its visitor. */
-function standingOf(rules: Rules, pair: string): string[] {
+function statusOf(rules: Rules, pair: string): string[] {
   const [{ cookies }, name] = [rules, cookieName(pair)];
   if (cookies.signedIn(name)) return ['signed-in'];
   const unknown = ['unknown-cookie', 'learnt-cookie'].includes(roleOf(rules, pair));
-  return unknown || cookies.private(name) || cookies.bypass(name) || cookies.named(name) ? ['session'] : [];
+  return unknown || cookies.private(name) || cookies.bypass(name) || cookies.fragment(name)
+    ? ['session']
+    : [];
 }
 
 export interface FragmentLookup extends Lookup {
@@ -69,17 +71,17 @@ export function judgeFragment(
       // The origin wrote this URL, so all of its query counts.
       sortQuery: (query) => ({ varied: queryPairs(query), ignored: [], unknown: [] }),
       searchParameter: () => false,
-      cookies: { ...rules.cookies, named: () => false },
+      cookies: { ...rules.cookies, fragment: () => false },
     },
     { method: 'GET', target, headers: { ...headers, cookie }, hasBody: false },
   );
   if (!lookup.cacheable) return lookup;
-  const standings = [...new Set(left.flatMap((pair) => standingOf(rules, pair)))].sort();
+  const statuses = [...new Set(left.flatMap((pair) => statusOf(rules, pair)))].sort();
   return {
     ...lookup,
     fragment: true,
-    variant: [lookup.variant, 'fragment', ...standings].filter(Boolean).join(' '),
-    faithful: (varied) => left.length === 0 && lookup.faithful(varied),
-    particular: standings.length > 0 || cookie !== '',
+    variant: [lookup.variant, 'fragment', ...statuses].filter(Boolean).join(' '),
+    isUnmodified: (varied) => left.length === 0 && lookup.isUnmodified(varied),
+    particular: statuses.length > 0 || cookie !== '',
   };
 }

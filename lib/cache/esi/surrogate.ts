@@ -20,7 +20,7 @@ export function surrogateDirectives(fields: Fields): Directives {
   return parseCacheControl(ours.join(','));
 }
 
-/** Whether a reply asks to be assembled. Some origins ask on every reply, so downloads and streams are left out. */
+/** Whether a response asks to be assembled. Some origins ask on every response, so downloads and streams are left out. */
 export function asksForEsi({ esi }: Pick<Rules, 'esi'>, fields: Fields): boolean {
   if (!esi || fieldValue(fields, 'surrogate-control') === undefined) return false;
   const type = mediaType(fields);

@@ -87,18 +87,18 @@ const WITHOUT_DETAIL = new Set<Reason>([
   'url-too-long',
 ]);
 
-/** One request can have several causes, as when it brings two unknown cookies. `replyFields` are the origin's. */
+/** One request can have several causes, as when it brings two unknown cookies. `responseFields` are the origin's. */
 export function causesOf(
   rules: Rules,
   { target, headers }: CacheRequest,
   reason: Reason,
-  replyFields: Fields = [],
+  responseFields: Fields = [],
 ): string[] {
   const distinct = (pairs: string[], name: (pair: string) => string): string[] => [
     ...new Set(pairs.slice(0, MAX_NAMES).map(name)),
   ];
   if (WITHOUT_DETAIL.has(reason)) return [];
-  if (reason === 'set-cookie') return distinct(unsharedCookies(rules, replyFields), safeCookieName);
+  if (reason === 'set-cookie') return distinct(unsharedCookies(rules, responseFields), safeCookieName);
   if (KINDS[reason] === 'cookie')
     return distinct(
       cookiePairs(headers.cookie).filter(

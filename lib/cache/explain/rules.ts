@@ -3,7 +3,7 @@ import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
 import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
 import { pairName, queryPairs, splitTarget } from '@/lib/contracts/text/url';
 import { cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
-import type { Reply } from '@/lib/cache/entry';
+import type { ResponseHead } from '@/lib/cache/entry';
 import { looksStatic } from '@/lib/cache/http/kinds';
 import { type CacheRequest, judgeRequest } from '@/lib/cache/request/key';
 import type { Rules } from '@/lib/cache/rules';
@@ -69,17 +69,17 @@ const LIFETIME_SETTINGS = [
   'signedInSeconds',
 ] as const;
 
-/** The setting that a stored reply's lifespan depends on. Nothing when the origin's headers decide. */
+/** The setting that a stored response's lifespan depends on. Nothing when the origin's headers decide. */
 export function ruleOfLifespan(
   rules: Rules,
-  reply: Reply,
+  response: ResponseHead,
   lifetimeUnder: (rules: Rules) => number | undefined,
 ): DecidingRule | null {
   const lifetime = lifetimeUnder(rules);
-  const { path, query } = splitTarget(reply.target);
+  const { path, query } = splitTarget(response.target);
   const override = rules.overrides.find(
     (candidate) =>
-      candidate.matches(path, query, reply.flags) &&
+      candidate.matches(path, query, response.flags) &&
       lifetimeUnder({ ...rules, overrides: [candidate] }) === lifetime,
   );
   if (override && lifetimeUnder({ ...rules, overrides: [] }) !== lifetime)
@@ -102,7 +102,7 @@ export function cookieEffects(rules: Rules, { target, headers }: CacheRequest): 
     const name = cookieName(pair);
     const alone = judgeCookies({ ...rules, requiredCookies: [] }, pair, isStatic);
     if (!alone.cacheable) return { name, effect: 'bypass' };
-    return { name, effect: alone.keyed.length > 0 ? 'key' : alone.named ? 'refresh' : 'ignored' };
+    return { name, effect: alone.keyed.length > 0 ? 'key' : alone.hasFragmentCookie ? 'refresh' : 'ignored' };
   });
 }
 

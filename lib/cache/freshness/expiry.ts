@@ -1,16 +1,16 @@
 import { deltaSeconds, type Directives } from '@/lib/cache/http/directives';
-import type { Reply } from '@/lib/cache/entry';
-import type { Terms } from './policy';
+import type { ResponseHead } from '@/lib/cache/entry';
+import type { FreshnessPolicy } from './policy';
 
 /** The times (ms) that govern a stored copy, worked out once. */
-export interface Schedule {
+export interface ExpiryTimes {
   /** The time at which its age was zero. */
   bornAt: number;
   staleAt: number;
   /** Until when it may be served while it is renewed, while the origin sends errors, and while that is unreachable. */
-  renewingUntil: number;
-  failingUntil: number;
-  unreachableUntil: number;
+  staleWhileRevalidateUntil: number;
+  staleIfErrorUntil: number;
+  staleIfUnreachableUntil: number;
   mustRevalidate: boolean;
   /** A purge made it stale. */
   expired: boolean;
@@ -18,30 +18,39 @@ export interface Schedule {
   cutShort?: true;
 }
 
-export function scheduleOf(reply: Reply, terms: Terms, expiredAt?: number): Schedule {
-  const bornAt = reply.receivedAt - terms.initialAge * 1000;
-  const end = Math.min(bornAt + terms.lifetime * 1000, expiredAt ?? Infinity);
+export function expiryTimesOf(
+  response: ResponseHead,
+  freshness: FreshnessPolicy,
+  expiredAt?: number,
+): ExpiryTimes {
+  const bornAt = response.receivedAt - freshness.initialAge * 1000;
+  const end = Math.min(bornAt + freshness.lifetime * 1000, expiredAt ?? Infinity);
   const until = (seconds: number): number => (seconds === 0 ? -Infinity : end + seconds * 1000);
   return {
     bornAt,
     // A purge's time comes from the database's clock, so it must not decide whether the copy is fresh.
     staleAt: expiredAt === undefined ? end : -Infinity,
-    renewingUntil: until(terms.whileRenewing),
-    failingUntil: until(terms.whileFailing),
-    unreachableUntil: until(terms.whileUnreachable),
-    mustRevalidate: terms.mustRevalidate,
+    staleWhileRevalidateUntil: until(freshness.staleWhileRevalidate),
+    staleIfErrorUntil: until(freshness.staleIfError),
+    staleIfUnreachableUntil: until(freshness.staleIfUnreachable),
+    mustRevalidate: freshness.mustRevalidate,
     expired: expiredAt !== undefined,
   };
 }
 
 /** Ends freshness at `limit`. For the rest of its lifetime the copy is served as in grace, whatever its terms. */
-export function cutShort(schedule: Schedule, limit: number): Schedule {
-  const { staleAt, renewingUntil } = schedule;
-  if (limit >= staleAt) return schedule;
-  return { ...schedule, staleAt: limit, renewingUntil: Math.max(renewingUntil, staleAt), cutShort: true };
+export function cutShort(expiry: ExpiryTimes, limit: number): ExpiryTimes {
+  const { staleAt, staleWhileRevalidateUntil } = expiry;
+  if (limit >= staleAt) return expiry;
+  return {
+    ...expiry,
+    staleAt: limit,
+    staleWhileRevalidateUntil: Math.max(staleWhileRevalidateUntil, staleAt),
+    cutShort: true,
+  };
 }
 
-export type Use =
+export type Usability =
   | 'fresh'
   /** Serve it, and renew it behind the visitor. */
   | 'grace'
@@ -52,22 +61,29 @@ export type Use =
   | 'stale';
 
 /** What a request may do with a copy now. The request's directives are those of RFC 9111 §5.2.1. */
-export function useOf(schedule: Schedule, request: Directives, now: number): Use {
-  const use = now < schedule.staleAt ? 'fresh' : now < schedule.renewingUntil ? 'grace' : 'stale';
-  if (request.size === 0) return use;
+export function usabilityOf(expiry: ExpiryTimes, request: Directives, now: number): Usability {
+  const usability =
+    now < expiry.staleAt ? 'fresh' : now < expiry.staleWhileRevalidateUntil ? 'grace' : 'stale';
+  if (request.size === 0) return usability;
   const limit = (name: string): number | undefined => {
     const seconds = deltaSeconds(request, name);
     return seconds === undefined ? undefined : seconds * 1000;
   };
-  const tooOld = now - schedule.bornAt >= (limit('max-age') ?? Infinity);
-  const tooCloseToStale = schedule.staleAt - now < (limit('min-fresh') ?? -Infinity);
-  if (request.has('no-cache') || tooOld || tooCloseToStale) return use === 'stale' ? use : 'refused';
-  if (use !== 'stale' || schedule.mustRevalidate || schedule.expired) return use;
+  const tooOld = now - expiry.bornAt >= (limit('max-age') ?? Infinity);
+  const tooCloseToStale = expiry.staleAt - now < (limit('min-fresh') ?? -Infinity);
+  if (request.has('no-cache') || tooOld || tooCloseToStale)
+    return usability === 'stale' ? usability : 'refused';
+  if (usability !== 'stale' || expiry.mustRevalidate || expiry.expired) return usability;
   const accepted = request.get('max-stale') === '' ? Infinity : limit('max-stale');
-  return accepted !== undefined && now - schedule.staleAt <= accepted ? 'max-stale' : use;
+  return accepted !== undefined && now - expiry.staleAt <= accepted ? 'max-stale' : usability;
 }
 
 /** After this a copy can no longer be served without asking the origin. */
-export function usefulUntil(schedule: Schedule): number {
-  return Math.max(schedule.staleAt, schedule.renewingUntil, schedule.failingUntil, schedule.unreachableUntil);
+export function usefulUntil(expiry: ExpiryTimes): number {
+  return Math.max(
+    expiry.staleAt,
+    expiry.staleWhileRevalidateUntil,
+    expiry.staleIfErrorUntil,
+    expiry.staleIfUnreachableUntil,
+  );
 }

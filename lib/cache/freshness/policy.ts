@@ -1,26 +1,26 @@
 import type { Reason } from '@/lib/contracts/reasons/cache';
 
-/** How long a stored reply may be used, in seconds. */
-export interface Terms {
+/** How long a stored response may be used, in seconds. */
+export interface FreshnessPolicy {
   storable: true;
   /** The age at which it goes stale. Infinity when it never does. */
   lifetime: number;
   /** Its age on arrival. */
   initialAge: number;
   /** How long after going stale it may be served while it is renewed, and while the origin answers with errors. */
-  whileRenewing: number;
-  whileFailing: number;
+  staleWhileRevalidate: number;
+  staleIfError: number;
   /** The same, while the origin cannot be reached at all. */
-  whileUnreachable: number;
+  staleIfUnreachable: number;
   /** The origin forbids serving it stale, even to a request that would accept that. */
   mustRevalidate: boolean;
 }
 
-export interface Refusal {
+export interface NotStorable {
   storable: false;
   reason: Reason;
 }
 
-export function refusal(reason: Reason): Refusal {
+export function notStorable(reason: Reason): NotStorable {
   return { storable: false, reason };
 }

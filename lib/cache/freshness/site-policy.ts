@@ -1,12 +1,12 @@
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { splitTarget } from '@/lib/contracts/text/url';
 import { deltaSeconds, isShareable, type OriginPolicy } from '@/lib/cache/http/directives';
-import type { Reply } from '@/lib/cache/entry';
+import type { ResponseHead } from '@/lib/cache/entry';
 import { fieldValue, mediaType, tokens } from '@/lib/cache/http/fields';
 import { isFileType } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
 import { explicitLifetime, statedAge } from './standard-policy';
-import { type Refusal, refusal, type Terms } from './policy';
+import { type NotStorable, notStorable, type FreshnessPolicy } from './policy';
 
 const STATUS_SETTINGS: Record<
   number,
@@ -20,73 +20,77 @@ const STATUS_SETTINGS: Record<
   410: 'notFoundSeconds',
 };
 
-function originObjection(reply: Reply, policy: OriginPolicy): Reason | undefined {
+function originObjection(response: ResponseHead, policy: OriginPolicy): Reason | undefined {
   const { directives } = policy;
   if (directives.has('no-store')) return 'no-store';
   if (directives.get('private') === '') return 'private';
-  const pragma = directives.size === 0 && tokens(fieldValue(reply.fields, 'pragma')).includes('no-cache');
-  // "public, max-age=0", the default of many file servers, asks browsers to check back and lets anyone have the reply.
-  const forBrowsers = directives.has('public') && sharedLimit(reply, policy) > 0;
-  const expired = explicitLifetime(reply, policy) === 0 && !forBrowsers;
+  const pragma = directives.size === 0 && tokens(fieldValue(response.fields, 'pragma')).includes('no-cache');
+  // "public, max-age=0", the default of many file servers, asks browsers to check back and lets anyone have the response.
+  const forBrowsers = directives.has('public') && sharedLimit(response, policy) > 0;
+  const expired = explicitLifetime(response, policy) === 0 && !forBrowsers;
   return pragma || expired || directives.get('no-cache') === '' ? 'no-cache' : undefined;
 }
 
 /** The lifetime that the origin addresses to shared caches. A plain max-age is taken to be for browsers. */
-function sharedLimit(reply: Reply, { directives, targeted }: OriginPolicy): number {
+function sharedLimit(response: ResponseHead, { directives, targeted }: OriginPolicy): number {
   const limit =
     deltaSeconds(directives, 's-maxage') ?? (targeted ? deltaSeconds(directives, 'max-age') : undefined);
-  return limit === undefined ? Infinity : Math.max(0, limit - (statedAge(reply) ?? 0));
+  return limit === undefined ? Infinity : Math.max(0, limit - (statedAge(response) ?? 0));
 }
 
 /**
  * How long the origin lets others have its answer to a request with Authorization (RFC 9111 §3.5). No setting can
  * lengthen it: PHP sends must-revalidate beside no-store with every page, and that is no leave to share.
  */
-export function authorizedLimit(reply: Reply, policy: OriginPolicy): number {
-  if (!isShareable(policy) || originObjection(reply, policy)) return 0;
-  const stated = explicitLifetime(reply, policy);
+export function authorizedLimit(response: ResponseHead, policy: OriginPolicy): number {
+  if (!isShareable(policy) || originObjection(response, policy)) return 0;
+  const stated = explicitLifetime(response, policy);
   if (stated === undefined) return policy.directives.has('public') ? Infinity : 0;
-  return Math.max(0, stated - (statedAge(reply) ?? Infinity));
+  return Math.max(0, stated - (statedAge(response) ?? Infinity));
 }
 
 /** The same for a URL with unknown parameters, where it must be a file with a stated lifetime. */
-function publicFileLimit(reply: Reply, policy: OriginPolicy): number {
+function publicFileLimit(response: ResponseHead, policy: OriginPolicy): number {
   const offered = policy.directives.has('public') || policy.directives.has('s-maxage');
   const limit =
-    reply.status === 200 && offered && isFileType(mediaType(reply.fields))
-      ? authorizedLimit(reply, policy)
+    response.status === 200 && offered && isFileType(mediaType(response.fields))
+      ? authorizedLimit(response, policy)
       : 0;
   return limit === Infinity ? 0 : limit;
 }
 
 /** The terms under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
-export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Terms | Refusal {
+export function siteFreshness(
+  rules: Rules,
+  response: ResponseHead,
+  policy: OriginPolicy,
+): FreshnessPolicy | NotStorable {
   const { cache } = rules.settings;
-  const fileLimit = reply.publicFile ? publicFileLimit(reply, policy) : Infinity;
-  if (fileLimit === 0) return refusal('unknown-query');
-  const statusSetting = STATUS_SETTINGS[reply.status];
-  if (reply.status !== 200 && !statusSetting) return refusal('status');
-  const allowed = reply.authorized ? authorizedLimit(reply, policy) : Infinity;
-  if (allowed === 0) return refusal('authorization');
+  const fileLimit = response.publicFile ? publicFileLimit(response, policy) : Infinity;
+  if (fileLimit === 0) return notStorable('unknown-query');
+  const statusSetting = STATUS_SETTINGS[response.status];
+  if (response.status !== 200 && !statusSetting) return notStorable('status');
+  const allowed = response.authorized ? authorizedLimit(response, policy) : Infinity;
+  if (allowed === 0) return notStorable('authorization');
   // Applications mark every signed-in page private, and a visitor's own copy is just that.
-  const heedsOrigin = reply.authorized || (!cache.overrideOrigin && !reply.personal);
-  const objection = heedsOrigin ? originObjection(reply, policy) : undefined;
-  if (objection) return refusal(objection);
+  const heedsOrigin = response.authorized || (!cache.overrideOrigin && !response.personal);
+  const objection = heedsOrigin ? originObjection(response, policy) : undefined;
+  if (objection) return notStorable(objection);
 
-  const { path, query } = splitTarget(reply.target);
-  const overrides = rules.overrides.filter((override) => override.matches(path, query, reply.flags));
+  const { path, query } = splitTarget(response.target);
+  const overrides = rules.overrides.filter((override) => override.matches(path, query, response.flags));
   const chosen = overrides.find((override) => override.lifespanSeconds !== undefined)?.lifespanSeconds;
   const kindLimit = { page: Infinity, static: Infinity, feed: cache.feedSeconds, api: cache.apiSeconds }[
-    reply.kind
+    response.kind
   ];
   const usual = Math.min(
     cache.lifespanSeconds || Infinity,
     kindLimit,
-    heedsOrigin ? sharedLimit(reply, policy) : Infinity,
+    heedsOrigin ? sharedLimit(response, policy) : Infinity,
   );
   const total = Math.min(
     ...overrides.map((override) => override.maxTotalSeconds ?? Infinity),
-    reply.personal ? cache.signedInSeconds : Infinity,
+    response.personal ? cache.signedInSeconds : Infinity,
     allowed,
     fileLimit,
   );
@@ -95,15 +99,15 @@ export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Ter
     statusSetting ? cache[statusSetting] : Infinity,
     total,
   );
-  if (lifetime === 0) return refusal('no-lifetime');
+  if (lifetime === 0) return notStorable('no-lifetime');
 
   const mustRevalidate =
     heedsOrigin && (policy.directives.has('must-revalidate') || policy.directives.has('proxy-revalidate'));
   // What is kept briefly because it changes often must not be served long after, either.
-  const short = statusSetting !== undefined || reply.kind === 'api';
+  const short = statusSetting !== undefined || response.kind === 'api';
   const wanted = overrides.find((override) => override.graceSeconds !== undefined)?.graceSeconds;
   const grace =
-    mustRevalidate || reply.personal
+    mustRevalidate || response.personal
       ? 0
       : Math.min(
           wanted ?? Math.min(cache.graceSeconds, short ? lifetime : Infinity),
@@ -113,9 +117,9 @@ export function siteTerms(rules: Rules, reply: Reply, policy: OriginPolicy): Ter
     storable: true,
     lifetime,
     initialAge: 0,
-    whileRenewing: grace,
-    whileFailing: grace,
-    whileUnreachable: grace,
+    staleWhileRevalidate: grace,
+    staleIfError: grace,
+    staleIfUnreachable: grace,
     mustRevalidate,
   };
 }

@@ -3,7 +3,7 @@ import { parseHttpDate, type RequestHeaders } from './fields';
 
 export interface Validators {
   etag?: string;
-  /** Last-Modified, or failing that the reply's date (RFC 9111 §4.3.2). */
+  /** Last-Modified, or failing that the response's date (RFC 9111 §4.3.2). */
   modifiedAt: number;
 }
 

@@ -24,7 +24,7 @@ export function parseCacheControl(value: string | undefined): Directives {
 
 const MAX_DELTA = 2 ** 31;
 
-/** A directive's seconds. A value that is not a number gives 0, which makes the reply stale (RFC 9111 §4.2.1). */
+/** A directive's seconds. A value that is not a number gives 0, which makes the response stale (RFC 9111 §4.2.1). */
 export function deltaSeconds(directives: Directives, name: string): number | undefined {
   const value = directives.get(name);
   if (value === undefined) return undefined;
@@ -62,7 +62,7 @@ export function originPolicy(fields: Fields): OriginPolicy {
   return { directives: parseCacheControl(fieldValue(fields, 'cache-control')), targeted: false };
 }
 
-/** Whether a reply to a request with Authorization may be given to others (RFC 9111 §3.5). */
+/** Whether a response to a request with Authorization may be given to others (RFC 9111 §3.5). */
 export function isShareable({ directives }: OriginPolicy): boolean {
   return ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
 }

@@ -48,7 +48,7 @@ export function hopByHop(connection: string | undefined): string[] {
   return connection === undefined ? HOP_BY_HOP : [...HOP_BY_HOP, ...tokens(connection)];
 }
 
-/** Whether the origin can be asked if a reply is still right. */
+/** Whether the origin can be asked if a response is still right. */
 export function hasValidator(fields: Fields): boolean {
   return (fieldValue(fields, 'etag') ?? fieldValue(fields, 'last-modified')) !== undefined;
 }

@@ -1,10 +1,10 @@
 import type { Encoding } from '@/lib/cache/entry';
 import { type RequestHeaders, tokens } from './fields';
-import { remembered } from '@/lib/cache/memoize';
+import { memoize } from '@/lib/cache/memoize';
 
 type Accepted = readonly Exclude<Encoding, 'identity'>[];
 
-const readAccepted = remembered((header): Accepted => {
+const readAccepted = memoize((header): Accepted => {
   const weights = new Map<string, number>();
   for (const token of tokens(header)) {
     const [name = '', weight] = token.split(/\s*;\s*q=/);
@@ -21,7 +21,7 @@ export function acceptedEncodings(header = ''): Accepted {
   return readAccepted(header);
 }
 
-/** An Accept-Encoding of what both we and this visitor can read, for a reply that may have to be passed on as it is. */
+/** An Accept-Encoding of what both we and this visitor can read, for a response that may have to be passed on as it is. */
 export function readableCodings(headers: RequestHeaders): string {
   return acceptedEncodings(headers['accept-encoding']).join(', ') || 'identity';
 }

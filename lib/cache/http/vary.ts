@@ -44,7 +44,7 @@ export function widened(vary: VaryValues, names: readonly string[]): VaryValues 
   );
 }
 
-/** The request headers that select a reply, less those that the key or the stored forms already cover. */
+/** The request headers that select a response, less those that the key or the stored forms already cover. */
 export function varyNames(
   rules: Rules,
   fields: Fields,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { shapeOf } from './inputs';
-import { rememberedFor } from '@/lib/cache/memoize';
+import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
 
 /** Makes one browser bypass the cache. `/_warmfront/bypass` sets it. */
@@ -40,7 +40,7 @@ export type CookieVerdict =
       /** The copy belongs to one signed-in visitor. */
       personal: boolean;
       /** A cookie is in `fragments.cookies`, so the copy will do only with its personal parts made anew. */
-      named: boolean;
+      hasFragmentCookie: boolean;
     };
 
 /** With several causes, the first of these is the one reported. */
@@ -61,7 +61,7 @@ function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
   const { cookies, settings } = rules;
   if (name === BYPASS_COOKIE) return 'visitor-bypass';
   if (cookies.bypass(name)) return 'bypass-cookie';
-  if (onPage && cookies.named(name)) return cookies.vary(name) ? 'keyed' : 'ignored';
+  if (onPage && cookies.fragment(name)) return cookies.vary(name) ? 'keyed' : 'ignored';
   if (cookies.private(name)) return 'private-cookie';
   if (cookies.signedIn(name)) {
     return ({ bypass: 'signed-in', 'per-visitor': 'personal', 'guest-copy': 'ignored' } as const)[
@@ -78,18 +78,18 @@ function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
 
 interface Judged {
   name: string;
-  named: boolean;
+  hasFragmentCookie: boolean;
   role: Role;
 }
 
-const cookieOnPage = rememberedFor((rules: Rules, name): Judged => ({
+const cookieOnPage = memoizeFor((rules: Rules, name): Judged => ({
   name,
-  named: rules.cookies.named(name),
+  hasFragmentCookie: rules.cookies.fragment(name),
   role: roleOfName(rules, name, true),
 }));
-const cookieOnFile = rememberedFor((rules: Rules, name): Judged => ({
+const cookieOnFile = memoizeFor((rules: Rules, name): Judged => ({
   name,
-  named: false,
+  hasFragmentCookie: false,
   role: roleOfName(rules, name, false),
 }));
 
@@ -116,7 +116,14 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
   const has = (role: Role): boolean => cookies.some((cookie) => cookie.role === role);
   if (looksStatic && rules.settings.cache.staticIgnoresCookies && !has('visitor-bypass')) {
     const stripped = cookies.length > 0;
-    return { cacheable: true, keyed: [], stripped, unlisted: false, personal: false, named: false };
+    return {
+      cacheable: true,
+      keyed: [],
+      stripped,
+      unlisted: false,
+      personal: false,
+      hasFragmentCookie: false,
+    };
   }
   const reason = allIgnored ? undefined : BYPASS_ORDER.find(has);
   if (reason) return { cacheable: false, reason };
@@ -131,7 +138,7 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
     stripped: cookies.some(isLeftOut),
     unlisted: has('unlisted'),
     personal: !allIgnored && has('personal'),
-    named: cookies.some((cookie) => cookie.named),
+    hasFragmentCookie: cookies.some((cookie) => cookie.hasFragmentCookie),
   };
 }
 

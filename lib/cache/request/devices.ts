@@ -1,7 +1,7 @@
 import type { Settings } from '@/lib/contracts/settings/schema';
 import type { Device } from '@/lib/contracts/jobs/warm';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
-import { remembered } from '@/lib/cache/memoize';
+import { memoize } from '@/lib/cache/memoize';
 
 type DeviceMode = Settings['cache']['devices'];
 
@@ -15,7 +15,7 @@ export const USER_AGENTS: Record<Device, string> = {
     'Mozilla/5.0 (iPad; CPU OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.0 Mobile/15E148 Safari/604.1',
 };
 
-const readDevice = remembered((userAgent): Device => {
+const readDevice = memoize((userAgent): Device => {
   if (/iPad|Tablet(?! PC)|Kindle|Silk\/|PlayBook/i.test(userAgent)) return 'tablet';
   if (/Mobi|iPhone|iPod|BlackBerry|Opera Mini|Windows Phone/i.test(userAgent)) return 'mobile';
   return /Android/i.test(userAgent) ? 'tablet' : 'desktop';

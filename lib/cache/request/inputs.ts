@@ -1,5 +1,5 @@
 import { USER_AGENTS, deviceOf } from './devices';
-import { remembered } from '@/lib/cache/memoize';
+import { memoize } from '@/lib/cache/memoize';
 
 /** How the value of a cookie or request header is read before it enters a key. */
 
@@ -34,7 +34,7 @@ function spellLanguage(tag: string): string {
 }
 
 /** One spelling for each order of preference, so that browsers which weigh the same list differently share a copy. */
-const spellLanguages = remembered((header) =>
+const spellLanguages = memoize((header) =>
   header
     .split(',')
     .flatMap((member) => {

@@ -53,7 +53,7 @@ test('requests share a key only if the origin is shown the same, and judging wha
       shownByKey.set(key, headers);
       expect(`${target} ${headers.cookie}`).not.toMatch(/utm_source|_ga/);
       const again = judge(rules, target, headers) as Lookup;
-      expect([again.target, again.variant, again.faithful()]).toEqual([target, variant, true]);
+      expect([again.target, again.variant, again.isUnmodified()]).toEqual([target, variant, true]);
     }),
     { seed: 7, numRuns: 5000 },
   );

@@ -4,7 +4,7 @@ import { alignedDevice, deviceClass, deviceOf, USER_AGENTS } from './devices';
 import { type Directives, parseCacheControl } from '@/lib/cache/http/directives';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { headerShape, judgedValue, keyedValue } from './inputs';
-import { rememberedFor } from '@/lib/cache/memoize';
+import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
 import { headerOf, PAGE_ACCEPT, sharedHeaders, withheldHeaders } from './shared-request';
 import { judgeTarget } from './target';
@@ -29,7 +29,7 @@ export interface Lookup {
    */
   headers(varied?: readonly string[]): RequestHeaders;
   /** That is all that the visitor sent, so one fetch serves both. */
-  faithful(varied?: readonly string[]): boolean;
+  isUnmodified(varied?: readonly string[]): boolean;
   /** The visitor has a cookie that is left out although no list names it. */
   unlisted: boolean;
   /** Query pairs that are not in the key. */
@@ -41,9 +41,9 @@ export interface Lookup {
   /** Its parameters are on no list, so only a file that says it is public is stored. */
   publicFile?: true;
   /** The visitor has a cookie in `fragments.cookies`. They never get the copy just as it is. */
-  named: boolean;
+  hasFragmentCookie: boolean;
   /** The key holds something that a visitor can make up, so its copies count towards the cap. */
-  inventable: boolean;
+  clientControlled: boolean;
   /** The request's own Cache-Control. Only the standard preset lets visitors steer the cache. */
   directives: Directives;
 }
@@ -56,8 +56,8 @@ export interface Bypass {
 const ASKS_FOR_PAGE = /^(?:$|text\/html|application\/xhtml|\*\/\*)/i;
 const NO_DIRECTIVES: Directives = new Map();
 
-const recallTarget = rememberedFor(judgeTarget);
-const isExcludedAgent = rememberedFor((rules: Rules, agent) => rules.excludedAgent(agent), 5000);
+const recallTarget = memoizeFor(judgeTarget);
+const isExcludedAgent = memoizeFor((rules: Rules, agent) => rules.excludedAgent(agent), 5000);
 
 function protocolReason({ method, headers, hasBody }: CacheRequest): Reason | undefined {
   if (method !== 'GET' && method !== 'HEAD') return 'method';
@@ -124,7 +124,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
   const directives = requestDirectives(rules, request.headers);
   const reason = directives.has('no-store') ? 'request-no-store' : headerReason(rules, request.headers);
   if (reason) return { cacheable: false, reason };
-  const unrefreshed = cookies.named && refreshReason(request.headers);
+  const unrefreshed = cookies.hasFragmentCookie && refreshReason(request.headers);
   if (unrefreshed) return { cacheable: false, reason: unrefreshed };
 
   const { devices, segmentHeader, segmentValues, varyHeaders } = rules.settings.cache;
@@ -161,13 +161,13 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     if (headers.origin !== undefined) keyed.origin = headers.origin;
   }
   const usual: RequestHeaders = { accept: url.looksStatic ? '*/*' : PAGE_ACCEPT };
-  let inventable = false;
+  let clientControlled = false;
   for (const name in keyed) {
     const value = keyed[name];
     if (value === undefined) continue;
     variant.push(`${name === 'accept' ? name : `header:${name}`}=${digest(value)}`);
     usual[name] = value;
-    inventable = true;
+    clientControlled = true;
   }
 
   const keyedCookies = cookies.keyed.join('; ');
@@ -190,16 +190,16 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     target: url.target,
     variant: variant.join(' '),
     headers: sent,
-    faithful: (varied) =>
+    isUnmodified: (varied) =>
       url.target === request.target &&
       (rules.standard || (!cookies.stripped && headers.range === undefined)) &&
       withheldHeaders(headers, sent(varied)).length === 0,
     unlisted: cookies.unlisted && !rules.standard,
     ignored: url.ignored,
     personal: cookies.personal,
-    named: cookies.named,
+    hasFragmentCookie: cookies.hasFragmentCookie,
     authorized: headers.authorization !== undefined,
-    inventable: inventable || keyedCookies !== '',
+    clientControlled: clientControlled || keyedCookies !== '',
     directives,
   };
 }

@@ -145,14 +145,14 @@ export function storedFields(
   return { ...result, restartsClock: result.restartsClock && head.kind !== 'static' };
 }
 
-/** The headers of a reply that is passed through. Only searches and signed-in visitors' pages get an age from us. */
+/** The headers of a response that is passed through. Only searches and signed-in visitors' pages get an age from us. */
 export function passedFields(
   rules: Rules,
-  reply: { status: number; fields: Fields },
+  response: { status: number; fields: Fields },
   reason: Reason,
 ): BrowserFields {
   const { browser } = rules.settings;
-  const fields = visibleFields(withoutEsiRequest(rules, reply.fields));
+  const fields = visibleFields(withoutEsiRequest(rules, response.fields));
   const seconds =
     reason === 'search'
       ? browser.searchSeconds
@@ -160,7 +160,7 @@ export function passedFields(
         ? browser.signedInSeconds
         : undefined;
   const originDecided = fieldValue(fields, 'cache-control') !== undefined && seconds === 0;
-  if (rules.standard || reply.status !== 200 || seconds === undefined || originDecided)
+  if (rules.standard || response.status !== 200 || seconds === undefined || originDecided)
     return { fields, restartsClock: false };
   const varied = seconds > 0 ? [...fields, ['Vary', 'Cookie'] satisfies Fields[number]] : fields;
   return withLifetime(rules, varied, { seconds, shared: false });

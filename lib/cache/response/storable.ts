@@ -2,20 +2,27 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { splitTarget } from '@/lib/contracts/text/url';
 import { cookieName, cookieValue } from '@/lib/cache/request/cookies';
 import { isShareable, originPolicy } from '@/lib/cache/http/directives';
-import type { Reply } from '@/lib/cache/entry';
-import { type Fields, fieldLines, fieldValue, mediaType, tokens, withoutFields } from '@/lib/cache/http/fields';
-import { fragmentTerms } from '@/lib/cache/freshness/fragment-policy';
+import type { ResponseHead } from '@/lib/cache/entry';
+import {
+  type Fields,
+  fieldLines,
+  fieldValue,
+  mediaType,
+  tokens,
+  withoutFields,
+} from '@/lib/cache/http/fields';
+import { fragmentFreshness } from '@/lib/cache/freshness/fragment-policy';
 import { shapeOf } from '@/lib/cache/request/inputs';
 import { looksStatic } from '@/lib/cache/http/kinds';
 import { resolveLocation } from '@/lib/cache/http/location';
 import type { Rules } from '@/lib/cache/rules';
-import { siteTerms } from '@/lib/cache/freshness/site-policy';
-import { standardTerms } from '@/lib/cache/freshness/standard-policy';
+import { siteFreshness } from '@/lib/cache/freshness/site-policy';
+import { standardFreshness } from '@/lib/cache/freshness/standard-policy';
 import { surrogateDirectives } from '@/lib/cache/esi/surrogate';
 import { judgeTarget } from '@/lib/cache/request/target';
-import { type Refusal, refusal, type Terms } from '@/lib/cache/freshness/policy';
+import { type NotStorable, notStorable, type FreshnessPolicy } from '@/lib/cache/freshness/policy';
 
-/** With any value but "yes", the origin keeps a reply out of the cache, even when its other headers are overridden. */
+/** With any value but "yes", the origin keeps a response out of the cache, even when its other headers are overridden. */
 export const OPT_OUT_FIELD = 'x-warmfront-cache';
 
 const STREAM_TYPES = ['text/event-stream', 'multipart/x-mixed-replace'];
@@ -36,7 +43,7 @@ export function withoutUnsharedFields(fields: Fields): Fields {
   );
 }
 
-function redirectsToItself(rules: Rules, { status, fields, target }: Reply): boolean {
+function redirectsToItself(rules: Rules, { status, fields, target }: ResponseHead): boolean {
   if (rules.standard || status < 300 || status > 399) return false;
   const url = resolveLocation(fieldValue(fields, 'location'), rules.host, target);
   const verdict = url && judgeTarget(rules, url.pathname + url.search);
@@ -54,30 +61,30 @@ export function unsharedCookies(rules: Rules, fields: Fields): string[] {
     });
 }
 
-function objection(rules: Rules, reply: Reply): Reason | undefined {
-  const { fields, flags } = reply;
+function objection(rules: Rules, response: ResponseHead): Reason | undefined {
+  const { fields, flags } = response;
   if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';
   if (tokens(fieldValue(fields, 'vary')).includes('*')) return 'vary-star';
   if (!rules.standard && surrogateDirectives(fields).has('no-store')) return 'no-store';
-  if (!rules.standard && reply.kind !== 'static' && looksStatic(splitTarget(reply.target).path))
+  if (!rules.standard && response.kind !== 'static' && looksStatic(splitTarget(response.target).path))
     return 'not-static';
   if (flags.length > rules.settings.limits.flagsPerEntry) return 'too-many-flags';
   if (flags.some(rules.excludedFlag)) return 'excluded-flag';
-  return redirectsToItself(rules, reply) ? 'redirect-loop' : undefined;
+  return redirectsToItself(rules, response) ? 'redirect-loop' : undefined;
 }
 
-/** Decides whether a reply may be stored and for how long. Stored replies are judged again when the rules change. */
-export function judgeResponse(rules: Rules, reply: Reply): Terms | Refusal {
-  if (STREAM_TYPES.includes(mediaType(reply.fields))) return refusal('event-stream');
-  if ((fieldValue(reply.fields, OPT_OUT_FIELD) ?? 'yes').toLowerCase() !== 'yes')
-    return refusal('origin-opt-out');
-  const policy = originPolicy(reply.fields);
-  if (reply.authorized && !isShareable(policy)) return refusal('authorization');
-  const terms = rules.standard
-    ? standardTerms(reply, policy, rules.settings.cache.graceSeconds)
-    : (reply.fragment ? fragmentTerms : siteTerms)(rules, reply, policy);
-  const reason = terms.storable ? objection(rules, reply) : undefined;
-  return reason ? refusal(reason) : terms;
+/** Decides whether a response may be stored and for how long. Stored responses are judged again when the rules change. */
+export function judgeResponse(rules: Rules, response: ResponseHead): FreshnessPolicy | NotStorable {
+  if (STREAM_TYPES.includes(mediaType(response.fields))) return notStorable('event-stream');
+  if ((fieldValue(response.fields, OPT_OUT_FIELD) ?? 'yes').toLowerCase() !== 'yes')
+    return notStorable('origin-opt-out');
+  const policy = originPolicy(response.fields);
+  if (response.authorized && !isShareable(policy)) return notStorable('authorization');
+  const freshness = rules.standard
+    ? standardFreshness(response, policy, rules.settings.cache.graceSeconds)
+    : (response.fragment ? fragmentFreshness : siteFreshness)(rules, response, policy);
+  const reason = freshness.storable ? objection(rules, response) : undefined;
+  return reason ? notStorable(reason) : freshness;
 }
 
 /** These describe the stored bytes, which a 304 does not replace. */

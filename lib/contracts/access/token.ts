@@ -51,7 +51,7 @@ export const tokenSchema = z.object({
 export type Token = z.infer<typeof tokenSchema>;
 
 export const createdTokenSchema = tokenSchema.extend({
-  token: z.string().describe('Shown only in this reply.'),
+  token: z.string().describe('Shown only in this response.'),
 });
 export type CreatedToken = z.infer<typeof createdTokenSchema>;
 

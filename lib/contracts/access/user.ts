@@ -24,7 +24,7 @@ export const invitedUserSchema = userSchema.extend({
   invitePath: z
     .string()
     .nullable()
-    .describe('Where on the dashboard the user chooses a password. Shown only in this reply.'),
+    .describe('Where on the dashboard the user chooses a password. Shown only in this response.'),
 });
 
 export type InvitedUser = z.infer<typeof invitedUserSchema>;
@@ -54,7 +54,7 @@ export type UserChange = z.infer<typeof userChangeSchema>;
 export const newUserSchema = z.strictObject(
   {
     email: emailSchema,
-    password: passwordSchema.optional().describe('Left out, the reply holds a link to choose one.'),
+    password: passwordSchema.optional().describe('Left out, the response holds a link to choose one.'),
     role: rightsFields.role.default('member'),
     allSites: rightsFields.allSites.optional(),
     sites: z.record(z.string(), siteRoleSchema, sitesError).optional().describe('Roles by site ID.'),

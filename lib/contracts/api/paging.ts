@@ -8,7 +8,7 @@ const limitError = `Expected a whole number from 1 to ${MAX_PAGE_SIZE}.`;
 export const pageQuerySchema = z.object({
   cursor: z
     .string()
-    .regex(/^[!-~]{1,300}$/, 'Expected the nextCursor of an earlier reply.')
+    .regex(/^[!-~]{1,300}$/, 'Expected the nextCursor of an earlier response.')
     .optional()
     .describe('The nextCursor of the page before.'),
   limit: z.coerce
@@ -56,5 +56,5 @@ export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item)
 export function serialCursor(cursor: string | undefined): bigint | undefined {
   if (cursor === undefined) return undefined;
   if (isSerialId(cursor)) return BigInt(cursor);
-  throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier reply.' }]);
+  throw invalidFields([{ field: 'cursor', message: 'Expected the nextCursor of an earlier response.' }]);
 }

@@ -18,7 +18,7 @@ const filterSchema = z.object({
   kind: z
     .enum(['page', 'static'], { error: 'Expected page or static.' })
     .optional()
-    .describe('Feeds and REST replies count as pages.'),
+    .describe('Feeds and REST responses count as pages.'),
 });
 
 export const cacheFilterSchema = filterSchema.extend({ proxy: proxyChoiceSchema });

@@ -49,7 +49,7 @@ export const inspectRequestSchema = z.strictObject(
       .describe("A value of the site's segment header."),
     fetch: booleanSchema
       .default(false)
-      .describe('Unless a fresh copy is stored, ask the origin and store its reply if that is allowed.'),
+      .describe('Unless a fresh copy is stored, ask the origin and store its response if that is allowed.'),
     proxy: proxyChoiceSchema,
   },
   objectError,
@@ -93,7 +93,7 @@ export const verdictSchema = z.object({
         .object({ plan: z.object({ id: z.string(), files: z.array(z.string()) }).optional() })
         .loose()
         .nullable()
-        .describe('Null when the optimiser leaves this reply alone.'),
+        .describe('Null when the optimiser leaves this response alone.'),
     })
     .nullable(),
   otherCopies: z.array(copySchema),

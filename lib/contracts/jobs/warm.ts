@@ -26,7 +26,7 @@ export const warmRequestSchema = z.object({
   renewBefore: z.number().optional(),
   /** Return the page's HTML, to read its links. */
   includeBody: z.boolean().default(false),
-  /** How long the origin may take over the whole reply. */
+  /** How long the origin may take over the whole response. */
   timeoutMs: z.int().positive().max(600_000).default(30_000),
 });
 

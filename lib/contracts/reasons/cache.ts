@@ -98,23 +98,25 @@ export const requestReasons = {
 } satisfies Record<string, ReasonInfo>;
 
 export const responseReasons = {
-  status: { text: 'Replies with this status code are not stored.' },
+  status: { text: 'Responses with this status code are not stored.' },
   'no-store': { text: 'The origin said no-store.', setting: 'cache.overrideOrigin' },
   private: { text: 'The origin said private.', setting: 'cache.overrideOrigin' },
   'no-cache': {
     text: 'The origin said no-cache, or gave a lifetime of 0 without saying public.',
     setting: 'cache.overrideOrigin',
   },
-  'no-lifetime': { text: 'Neither the origin nor the settings give this kind of reply a lifetime.' },
+  'no-lifetime': { text: 'Neither the origin nor the settings give this kind of response a lifetime.' },
   'origin-opt-out': { text: 'The origin sent X-Warmfront-Cache: no.' },
-  'set-cookie': { text: 'The reply sets a cookie.', setting: 'cache.dropSetCookies' },
-  authorization: { text: 'The request had Authorization, and the reply does not say that it may be shared.' },
+  'set-cookie': { text: 'The response sets a cookie.', setting: 'cache.dropSetCookies' },
+  authorization: {
+    text: 'The request had Authorization, and the response does not say that it may be shared.',
+  },
   'vary-star': { text: 'The origin said Vary: *.' },
-  'excluded-flag': { text: 'The reply has an excluded flag.', setting: 'cache.excludeFlags' },
+  'excluded-flag': { text: 'The response has an excluded flag.', setting: 'cache.excludeFlags' },
   'not-static': { text: 'The URL looks like a static file, but the origin answered with something else.' },
-  'redirect-loop': { text: 'The reply redirects to a URL that has the same cache key.' },
+  'redirect-loop': { text: 'The response redirects to a URL that has the same cache key.' },
   'slow-body': {
-    text: "Another visitor's reply was still arriving after 5 seconds, so this one did not wait for it.",
+    text: "Another visitor's response was still arriving after 5 seconds, so this one did not wait for it.",
   },
   'incomplete-page': {
     text: 'The origin answered 200 with an empty body, or a page that stops midway. A good copy stays in its place.',
@@ -126,7 +128,10 @@ export const responseReasons = {
     setting: 'limits.objectKilobytes',
   },
   'too-many-variants': { text: 'The URL has as many copies as it may.', setting: 'limits.variantsPerUrl' },
-  'too-many-flags': { text: 'The reply has more flags than an entry may.', setting: 'limits.flagsPerEntry' },
+  'too-many-flags': {
+    text: 'The response has more flags than an entry may.',
+    setting: 'limits.flagsPerEntry',
+  },
 } satisfies Record<string, ReasonInfo>;
 
 export const fragmentReasons = {
@@ -197,7 +202,7 @@ export const ownReasons = {
     text: 'The origin did not answer in time (504).',
     setting: 'network.originTimeoutSeconds',
   },
-  'origin-cut-off': { text: 'The origin broke off its reply, or did not speak HTTP (502).' },
+  'origin-cut-off': { text: 'The origin broke off its response, or did not speak HTTP (502).' },
   'origin-headers-too-large': { text: "The origin's headers exceed 64 KB (502)." },
   'origin-loop': { text: 'The origin address leads back to Warmfront (508).' },
   'generated-file': { text: 'A converted image, a font or a minified file that the optimiser made.' },

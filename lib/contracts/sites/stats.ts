@@ -13,7 +13,7 @@ export const rangeSchema = oneOf(ranges);
 export const statsQuerySchema = z.object({
   range: rangeSchema
     .optional()
-    .describe('Without it, the reply holds only the totals of everything recorded.'),
+    .describe('Without it, the response holds only the totals of everything recorded.'),
 });
 
 const causeSchema = z.object({
@@ -50,7 +50,7 @@ export type Timings = z.infer<typeof timingsSchema>;
 
 const savedMsSchema = z
   .number()
-  .describe('For each reply from the cache, the time that the origin took to make that copy.');
+  .describe('For each response from the cache, the time that the origin took to make that copy.');
 
 const pointSchema = totalsSchema.extend({
   at: z.string(),

@@ -76,7 +76,7 @@ function apply(page: Document): boolean {
   return complete;
 }
 
-/** XMLHttpRequest parses the reply in its own charset, runs none of its scripts, and needs no Trusted Types policy. */
+/** XMLHttpRequest parses the response in its own charset, runs none of its scripts, and needs no Trusted Types policy. */
 function refresh(): void {
   if (!selectors.some((selector) => select(document, selector).length > 0)) return setState('done');
   setState('pending');

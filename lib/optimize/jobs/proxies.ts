@@ -35,16 +35,16 @@ export class Proxies {
     const body = JSON.stringify(message);
     const results = await Promise.allSettled(
       this.addresses.map(async (address) => {
-        const reply = await request(new URL(path, address), {
+        const response = await request(new URL(path, address), {
           method: 'POST',
           headers: this.#headers,
           body,
           signal,
           headersTimeout: 15_000,
         });
-        const text = await reply.body.text();
-        if (reply.statusCode !== 200)
-          throw new Error(`${address} answered ${reply.statusCode}: ${text.slice(0, 200)}`);
+        const text = await response.body.text();
+        if (response.statusCode !== 200)
+          throw new Error(`${address} answered ${response.statusCode}: ${text.slice(0, 200)}`);
         return schema.parse(JSON.parse(text));
       }),
     );

@@ -8,7 +8,7 @@ import { decodeBody } from '@/lib/store/bodies';
 import { isAnalytics, mayBePublic, publicLookup } from './guard';
 
 export interface Resource {
-  /** 0 when there was no reply. `problem` then says why. */
+  /** 0 when there was no response. `problem` then says why. */
   status: number;
   headers: Record<string, string>;
   body: Buffer;
@@ -122,7 +122,7 @@ export class Resources {
       'x-forwarded-proto': site.url.protocol.slice(0, -1),
       ...(site.authorization && { authorization: site.authorization }),
     };
-    const reply = await (isOwn ? this.#origin : known ? this.#mirrors : this.#public).request({
+    const response = await (isOwn ? this.#origin : known ? this.#mirrors : this.#public).request({
       origin: known ?? url.origin,
       path: url.pathname + url.search,
       method: 'GET',
@@ -135,8 +135,8 @@ export class Resources {
       },
       signal: AbortSignal.timeout(TIMEOUT_MS),
     });
-    const fields = joinedFields(reply.headers);
-    const body = await decodeBody(fields, await readBody(reply.body), MAX_RESOURCE_BYTES);
+    const fields = joinedFields(response.headers);
+    const body = await decodeBody(fields, await readBody(response.body), MAX_RESOURCE_BYTES);
     if (typeof body === 'string')
       return missing(body === 'too-large' ? TOO_LARGE : 'its content coding cannot be read');
     const dropped = [
@@ -148,7 +148,7 @@ export class Resources {
       'link',
     ];
     return {
-      status: reply.statusCode,
+      status: response.statusCode,
       headers: Object.fromEntries(withoutFields(fields, dropped)),
       body,
       redirected: false,

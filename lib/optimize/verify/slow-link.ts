@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isCompressible } from '@/lib/cache/http/kinds';
-import { makeForms } from '@/lib/store/bodies';
+import { encodeBody } from '@/lib/store/bodies';
 import type { Resource } from './resources';
 
 /** The slow 4G that lab tools assume. */
@@ -8,11 +8,11 @@ const ROUND_TRIP_MS = 150;
 const BYTES_PER_MS = 1_638_400 / 8 / 1000;
 const TICK_MS = 10;
 
-/** Delays replies as one connection that they share would, and counts their compressed bytes. */
+/** Delays responses as one connection that they share would, and counts their compressed bytes. */
 export class SlowLink {
   bytes = 0;
   requests = 0;
-  /** Once it is closed, replies pass at once and are not counted. */
+  /** Once it is closed, responses pass at once and are not counted. */
   closed = false;
   #sharing = 0;
 
@@ -20,7 +20,7 @@ export class SlowLink {
     if (this.closed) return;
     const type = headers['content-type']?.split(';')[0]?.trim() ?? '';
     const [forms] = await Promise.all([
-      isCompressible(type) ? makeForms(body, type, ['br']) : undefined,
+      isCompressible(type) ? encodeBody(body, type, ['br']) : undefined,
       sleep(ROUND_TRIP_MS),
     ]);
     let left = (forms?.br ?? body).length;

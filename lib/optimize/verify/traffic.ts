@@ -21,7 +21,7 @@ export const PAGE_HEADERS = [
 /** Where a render's files come from. */
 export interface Supply {
   fetch(url: URL): Promise<Resource>;
-  /** Resolves when a reply of this kind would have arrived. Without it, replies come at once. */
+  /** Resolves when a response of this kind would have arrived. Without it, responses come at once. */
   deliver?(resource: Pick<Resource, 'headers' | 'body'>): Promise<void>;
 }
 
@@ -85,12 +85,12 @@ export class Traffic {
       if (this.#pageSent) return route.fulfill({ status: 204 });
       this.#pageSent = true;
       const stated = PAGE_HEADERS.map((name) => [name, fieldValue(this.page.fields, name)]);
-      const reply = {
+      const response = {
         body: this.page.html,
         headers: Object.fromEntries(stated.filter(([, value]) => value)),
       };
-      await this.supply.deliver?.(reply);
-      return route.fulfill(reply);
+      await this.supply.deliver?.(response);
+      return route.fulfill(response);
     }
     const url = new URL(request.url());
     // Only reads are made, so checking a page cannot place an order or count a view.

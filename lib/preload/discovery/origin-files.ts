@@ -21,7 +21,7 @@ export type Fetched<Content> =
       kind: 'missing' | 'silent' | 'busy' | 'repeat' | 'other';
     };
 
-type Reply<Content> = Fetched<Content> & { status?: number; location?: string; retryAfter?: string };
+type FetchResult<Content> = Fetched<Content> & { status?: number; location?: string; retryAfter?: string };
 
 function refusal(status: number): Fetched<never> {
   const kind =
@@ -73,9 +73,9 @@ export class OriginFiles {
       if (this.requested.has(path)) return fail('It has been read already.', 'repeat');
       chain.add(path);
       this.requested.add(path);
-      const reply = await this.requestPatiently(path, read);
-      if (reply.location === undefined) return reply;
-      url = resolveUrl(reply.location, url.href);
+      const response = await this.requestPatiently(path, read);
+      if (response.location === undefined) return response;
+      url = resolveUrl(response.location, url.href);
     }
     if (!url) return fail('It is not an http or https URL.');
     return fail(
@@ -90,20 +90,20 @@ export class OriginFiles {
   private async requestPatiently<Content>(
     path: string,
     read: (bytes: Bytes) => Promise<Content>,
-  ): Promise<Reply<Content>> {
+  ): Promise<FetchResult<Content>> {
     for (let tries = 1; ; tries++) {
-      const reply = await this.job.gate.pass(
+      const response = await this.job.gate.pass(
         () => this.request(path, read),
         ({ status, retryAfter }) => ({ askedOrigin: true, status, retryAfter }),
       );
-      if (reply.ok || reply.kind !== 'busy' || tries === MAX_TRIES) return reply;
+      if (response.ok || response.kind !== 'busy' || tries === MAX_TRIES) return response;
     }
   }
 
   private async request<Content>(
     path: string,
     read: (bytes: Bytes) => Promise<Content>,
-  ): Promise<Reply<Content>> {
+  ): Promise<FetchResult<Content>> {
     const ended = new AbortController();
     const deadline = setTimeout(() => ended.abort(new Error('it took over two minutes')), FILE_TIMEOUT_MS);
     try {

@@ -1,5 +1,5 @@
 import type { Settings } from '@/lib/contracts/settings/schema';
-import { afterError, afterReply, type Pace, requestedWaitMs } from './pace';
+import { afterError, afterResponse, type Pace, requestedWaitMs } from './pace';
 
 /** What one request showed of the origin. */
 export interface Observation {
@@ -82,7 +82,7 @@ export class Gate {
       return;
     }
     if (failed) this.pace = afterError(this.pace);
-    else if (pageMs !== undefined) this.pace = afterReply(this.pace, pageMs, this.caps.maxConcurrency);
+    else if (pageMs !== undefined) this.pace = afterResponse(this.pace, pageMs, this.caps.maxConcurrency);
     this.pace = { ...this.pace, nextStartAt: Math.max(this.pace.nextStartAt, now + this.pace.restMs) };
     this.heldUntil = Math.max(this.heldUntil, now + requestedWaitMs(status, retryAfter, now));
   }

@@ -9,7 +9,7 @@ export const paceSchema = z.object({
   baselineMs: z.number().optional(),
   /** The median of the last window. */
   typicalMs: z.number().optional(),
-  /** Idle time to leave after each reply, for an origin that is strained even by one request. */
+  /** Idle time to leave after each response, for an origin that is strained even by one request. */
   restMs: z.number(),
   /** Windows to sit out before the limit may rise again. */
   cooldown: z.number(),
@@ -46,8 +46,8 @@ const MAX_REST_MS = 2000;
 const ERRORS_BEFORE_REST = 4;
 const MAX_RETRY_AFTER_MS = 3_600_000;
 
-/** Takes the time of a good reply. Each full window moves the limit by how much slower the origin has become. */
-export function afterReply(pace: Pace, originMs: number, cap: number): Pace {
+/** Takes the time of a good response. Each full window moves the limit by how much slower the origin has become. */
+export function afterResponse(pace: Pace, originMs: number, cap: number): Pace {
   const window = [...pace.window, originMs];
   const calm = { ...pace, errorStreak: 0, restMs: pace.errorStreak > 0 ? 0 : pace.restMs };
   if (window.length < Math.max(MIN_WINDOW, 2 * pace.limit)) return { ...calm, window };
@@ -93,7 +93,7 @@ export function afterError(pace: Pace): Pace {
   };
 }
 
-/** How long a reply asks us to stay away (RFC 9110 §10.2.3), at most an hour. A 429 that does not say gets two seconds. */
+/** How long a response asks us to stay away (RFC 9110 §10.2.3), at most an hour. A 429 that does not say gets two seconds. */
 export function requestedWaitMs(
   status: number | undefined,
   retryAfter: string | undefined,

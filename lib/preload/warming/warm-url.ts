@@ -49,8 +49,8 @@ function isRedirect({ status = 0, location }: WarmResult): boolean {
   return status >= 300 && status < 400 && location !== undefined;
 }
 
-function verdictOf(reply: WarmResult): Verdict {
-  const { result, reason, status = 0 } = reply;
+function verdictOf(response: WarmResult): Verdict {
+  const { result, reason, status = 0 } = response;
   if (status === 429) return { state: 'failed', transient: true, reason: 'rate-limited' };
   if (reason === 'origin-timeout' || status === 408)
     return { state: 'failed', transient: true, reason: 'timeout' };
@@ -58,7 +58,7 @@ function verdictOf(reply: WarmResult): Verdict {
     return { state: 'failed', transient: true, reason: reason === 'status' ? 'origin-error' : reason };
   if (status === 401 || status === 403) return { state: 'failed', reason: 'denied' };
   if (status === 404 || status === 410) return { state: 'skipped', reason: 'not-found' };
-  if (isRedirect(reply)) return { state: 'skipped', reason: 'redirect' };
+  if (isRedirect(response)) return { state: 'skipped', reason: 'redirect' };
   return result === 'uncacheable' ? { state: 'skipped', reason } : { state: 'completed' };
 }
 
@@ -93,14 +93,14 @@ function warmVariant(
   };
   return gate.pass(
     () => warm(request, signal),
-    (reply) => observe(reply, failures > 0),
+    (response) => observe(response, failures > 0),
   );
 }
 
 interface Destination {
   /** Absent when the redirects never end. */
   page?: Judged;
-  reply: WarmResult;
+  response: WarmResult;
 }
 
 /** Follows redirects for as long as they stay on pages of the site that may be warmed. */
@@ -113,15 +113,15 @@ async function followRedirects(
 ): Promise<Destination> {
   const { site, judge } = session;
   const seen = new Set<string>();
-  let { page, reply } = first;
-  while (isRedirect(reply)) {
+  let { page, response } = first;
+  while (isRedirect(response)) {
     seen.add(page.target);
-    page = judge.address(reply.location ?? '', site.url + page.target);
-    if (seen.has(page.target) || seen.size > MAX_REDIRECTS) return { reply };
+    page = judge.address(response.location ?? '', site.url + page.target);
+    if (seen.has(page.target) || seen.size > MAX_REDIRECTS) return { response };
     if (page.skip) break;
-    reply = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    response = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
   }
-  return { page, reply };
+  return { page, response };
 }
 
 function laterPages({ site, judge }: Session, target: string, html: string): Judged[] {
@@ -138,44 +138,44 @@ export async function warmUrl(session: Session, wanted: Wanted): Promise<Outcome
   const page = session.judge.target(wanted.target);
   if (page.skip) return { state: 'skipped', reason: page.skip, variants: [], flags: [], found: [] };
 
-  const tries: (Verdict & { reply: WarmResult; variant: Variant })[] = [];
+  const tries: (Verdict & { response: WarmResult; variant: Variant })[] = [];
   const found: Judged[] = [];
   for (const variant of variantsOf(settings)) {
     const includeBody = settings.preload.pagination && tries.length === 0;
-    const reply = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    const response = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
     // The proxy heard of it first. The page has to wait, not to be skipped.
-    if (reply.reason === 'development-mode') throw new Error('The site went into development mode.');
-    if (reply.reason === 'site-paused') throw new Error('The site was paused.');
-    let verdict = verdictOf(reply);
+    if (response.reason === 'development-mode') throw new Error('The site went into development mode.');
+    if (response.reason === 'site-paused') throw new Error('The site was paused.');
+    let verdict = verdictOf(response);
     if (verdict.reason === 'redirect') {
-      const end = await followRedirects(session, wanted, { page, reply }, variant, false);
+      const end = await followRedirects(session, wanted, { page, response }, variant, false);
       if (!end.page) verdict = { state: 'failed', reason: 'redirects-forever' };
       else if (end.page.onSite) found.push(end.page);
-    } else if (verdict.state === 'completed' && reply.body !== undefined) {
-      found.push(...laterPages(session, page.target, reply.body));
+    } else if (verdict.state === 'completed' && response.body !== undefined) {
+      found.push(...laterPages(session, page.target, response.body));
     }
-    tries.push({ ...verdict, reply, variant });
+    tries.push({ ...verdict, response, variant });
     if (verdict.state === 'failed') break;
   }
 
   const inState = (state: Outcome['state']): typeof tries => tries.filter((entry) => entry.state === state);
   const [deciding] = [...inState('failed'), ...inState('completed'), ...tries];
   if (!deciding) throw new Error('A page has at least one variant.');
-  const times = tries.flatMap(({ reply }) => reply.originMs ?? []);
-  const ends = inState('completed').flatMap(({ reply }) => reply.freshUntil ?? []);
+  const times = tries.flatMap(({ response }) => response.originMs ?? []);
+  const ends = inState('completed').flatMap(({ response }) => response.freshUntil ?? []);
   return {
     state: deciding.state,
     transient: deciding.transient,
     reason: deciding.reason,
-    detail: deciding.reply.location?.slice(0, 500),
-    status: deciding.reply.status,
+    detail: deciding.response.location?.slice(0, 500),
+    status: deciding.response.status,
     durationMs: times.length > 0 ? Math.max(...times) : undefined,
-    variants: tries.map(({ variant, reply, reason }) => ({
+    variants: tries.map(({ variant, response, reason }) => ({
       name: variantName(variant),
-      result: reply.result,
-      reason: reason ?? reply.reason,
+      result: response.result,
+      reason: reason ?? response.reason,
     })),
-    flags: [...new Set(tries.flatMap(({ reply }) => reply.flags))],
+    flags: [...new Set(tries.flatMap(({ response }) => response.flags))],
     freshUntil: deciding.state === 'completed' && ends.length > 0 ? Math.min(...ends) : undefined,
     found,
   };
@@ -187,9 +187,15 @@ export async function homeLinks(session: Session): Promise<Judged[] | undefined>
   const [variant = { device: 'desktop' }] = variantsOf(site.settings);
   const home = { target: '/', onSite: true };
   const first = await warmVariant(session, home, variant, true);
-  const { page, reply } = await followRedirects(session, home, { page: home, reply: first }, variant, true);
-  if (!page || reply.status !== 200 || reply.body === undefined) return undefined;
-  return readLinks(reply.body, site.url + page.target)
+  const { page, response } = await followRedirects(
+    session,
+    home,
+    { page: home, response: first },
+    variant,
+    true,
+  );
+  if (!page || response.status !== 200 || response.body === undefined) return undefined;
+  return readLinks(response.body, site.url + page.target)
     .map((link) => judge.address(link.url))
     .filter((link) => link.onSite);
 }

@@ -13,11 +13,11 @@ import type { Logger } from '@/lib/runtime/logging/log';
 import { Listener } from '@/lib/runtime/postgres/connections';
 import { Repeater } from '@/lib/runtime/repeater';
 import type { MemoryStore } from '@/lib/store/memory';
-import type { Mended } from '@/lib/store/self-healing';
+import type { SelfHealingStore } from '@/lib/store/self-healing';
 import { type Resource, resourceKey } from '@/lib/store/store';
 import { Connection } from './connection';
 import { Follower, type NodeIdentity } from './follower';
-import type { LocalCopy } from './snapshot';
+import type { Snapshot } from './snapshot';
 import { type Navigation, sendNavigations } from './optimizer';
 import { sendCounts, sendSpans, sendUsage, type StoreUsage } from './statistics';
 
@@ -32,11 +32,11 @@ export interface Recorders {
   queueStoredPages(sql: Sql, pages: StoredPage[]): Promise<void>;
 }
 
-export interface LinkParts {
+export interface ControlPlaneParts {
   databaseUrl: string;
   node: NodeIdentity;
   fleet: Fleet;
-  localCopy: Mended<LocalCopy>;
+  localCopy: SelfHealingStore<Snapshot>;
   memory: MemoryStore;
   /** Other proxy processes use the same durable store. */
   sharesStore: boolean;
@@ -59,7 +59,7 @@ async function drain<Item>(
 }
 
 /** All that passes between one proxy process and the database. */
-export class Link {
+export class ControlPlaneClient {
   /** Counts the writes and removals in the store that this process has made or heard of. */
   storeChanges = 0;
   readonly meters = new Meters();
@@ -76,7 +76,7 @@ export class Link {
   readonly #observations = new Map<string, Observation[]>();
   readonly #stored = new Map<string, StoredPage>();
 
-  constructor(private readonly parts: LinkParts) {
+  constructor(private readonly parts: ControlPlaneParts) {
     const { databaseUrl, counters, recorders, log } = parts;
     this.#connection = new Connection(databaseUrl);
     this.#listener = new Listener(databaseUrl, {

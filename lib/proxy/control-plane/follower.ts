@@ -2,8 +2,8 @@ import { isIPv6 } from 'node:net';
 import { digest } from '@/lib/cache/request/cookies';
 import type { Sql } from '@/lib/purge/log';
 import type { Fleet } from '@/lib/proxy/sites/fleet';
-import type { Mended } from '@/lib/store/self-healing';
-import type { LocalCopy } from './snapshot';
+import type { SelfHealingStore } from '@/lib/store/self-healing';
+import type { Snapshot } from './snapshot';
 import { FROM_THE_START, readUpdate } from './update';
 
 export interface NodeIdentity {
@@ -33,7 +33,7 @@ export class Follower {
 
   constructor(
     private readonly sql: Sql,
-    private readonly parts: { fleet: Fleet; localCopy: Mended<LocalCopy>; node: NodeIdentity },
+    private readonly parts: { fleet: Fleet; localCopy: SelfHealingStore<Snapshot>; node: NodeIdentity },
   ) {
     this.id = `${parts.node.machineId}:${parts.node.index}`;
   }

@@ -5,7 +5,7 @@ import { FROM_THE_START, type SiteRow, type Update, updateSchema } from './updat
 type Head = Pick<Update, 'epoch' | 'position' | 'defaults'>;
 
 /** The settings and purges on disk, from which a proxy starts while the database is away. A machine's proxies share it. */
-export class LocalCopy {
+export class Snapshot {
   readonly #root: RootDatabase;
   readonly #head: Database<Head, 'head'>;
   readonly #sites: Database<SiteRow, string>;

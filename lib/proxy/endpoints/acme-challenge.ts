@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { ACME_CHALLENGE_PATH } from '@/lib/contracts/sites/https';
-import { ownHeaders } from '@/lib/proxy/respond/synthetic';
+import { syntheticHeaders } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** The answer to one of our own HTTP-01 challenges. Any other token is the origin's, which may get certificates too. */
@@ -10,7 +10,11 @@ export function challengeAnswer({ row: { challenges } }: Site, target: string): 
   return Object.hasOwn(challenges, token) ? challenges[token] : undefined;
 }
 
-export function sendChallenge(response: ServerResponse, answer: string): void {
-  const headers = ownHeaders({ outcome: 'pass', reason: 'acme-challenge' }, 'text/plain', answer.length);
-  response.writeHead(200, headers).end(answer);
+export function sendChallenge(outgoing: ServerResponse, answer: string): void {
+  const headers = syntheticHeaders(
+    { outcome: 'pass', reason: 'acme-challenge' },
+    'text/plain',
+    answer.length,
+  );
+  outgoing.writeHead(200, headers).end(answer);
 }

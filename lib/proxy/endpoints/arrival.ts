@@ -3,7 +3,7 @@ import { type Arrival, ARRIVAL_PATH } from '@/lib/contracts/sites/go-live';
 import { seal } from '@/lib/runtime/secrets/secrets';
 import type { Context } from '@/lib/proxy/context';
 import { peerOf } from '@/lib/proxy/request/inbound';
-import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 
 const MAX_CHALLENGE_LENGTH = 64;
@@ -12,16 +12,20 @@ const MAX_CHALLENGE_LENGTH = 64;
 export function serveArrival(
   { controlToken }: Context,
   { site, target }: { site: Site; target: string },
-  message: IncomingMessage,
-  response: ServerResponse,
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
 ): void {
-  const peer = peerOf(message);
+  const peer = peerOf(incoming);
   const arrival: Arrival = {
     challenge: target.slice(ARRIVAL_PATH.length, ARRIVAL_PATH.length + MAX_CHALLENGE_LENGTH),
     siteId: site.id,
     peer,
-    forwarded: message.headers['x-forwarded-for'] !== undefined,
+    forwarded: incoming.headers['x-forwarded-for'] !== undefined,
     trusted: site.trustsProxy(peer),
   };
-  sendOwn(response, { status: 200, reason: 'reserved', body: seal(controlToken, JSON.stringify(arrival)) });
+  sendSynthetic(outgoing, {
+    status: 200,
+    reason: 'reserved',
+    body: seal(controlToken, JSON.stringify(arrival)),
+  });
 }

@@ -14,13 +14,13 @@ const TIMEOUT_MS = 20_000;
 
 async function sample({ origins }: Context, site: Site, command: CompareCommand): Promise<Sample> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
-  const reply = await origins.request(site, { ...requestFor(site, command), signal });
-  const { status, fields } = reply;
+  const response = await origins.request(site, { ...requestFor(site, command), signal });
+  const { status, fields } = response;
   if (status !== 200 || mediaType(fields) !== 'text/html') {
-    discard(reply);
+    discard(response);
     return { status };
   }
-  const { bodies } = await readTemplate(site, reply, {
+  const { bodies } = await readTemplate(site, response, {
     target: command.target,
     limit: MAX_PAGE_BYTES,
     signal,

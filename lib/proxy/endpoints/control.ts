@@ -15,7 +15,7 @@ import { fetchToCompare } from './compare';
 import { inspect } from './inspect';
 import { probe } from '@/lib/proxy/key-checks/probe';
 import { applyOffer, sourceFor } from '@/lib/proxy/optimize/stored-pages';
-import { type OwnReply, sendOwn } from '@/lib/proxy/respond/synthetic';
+import { type SyntheticResponse, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 import { warm } from './warm';
 
@@ -29,7 +29,7 @@ export function bearerToken({ headers }: IncomingMessage): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
 }
 
-type Answer = Omit<OwnReply, 'reason'>;
+type Answer = Omit<SyntheticResponse, 'reason'>;
 type Command = (context: Context, body: unknown) => Promise<Answer>;
 
 function command<Message extends { siteId: string }>(
@@ -39,7 +39,7 @@ function command<Message extends { siteId: string }>(
   return async (context, body) => {
     const { data, error } = schema.safeParse(body);
     if (error) return { status: 400, body: error.message };
-    if (!context.fleet.byId(data.siteId)) await context.link.follow();
+    if (!context.fleet.byId(data.siteId)) await context.controlPlane.follow();
     const site = context.fleet.byId(data.siteId);
     return site
       ? { status: 200, body: await run(context, site, data) }
@@ -79,7 +79,7 @@ export async function serveCommand(
   context: Context,
   run: Command,
   message: IncomingMessage,
-  response: ServerResponse,
+  outgoing: ServerResponse,
 ): Promise<void> {
   const allowed = message.method === 'POST' && sameSecret(bearerToken(message) ?? '', context.controlToken);
   const answer = allowed
@@ -88,7 +88,7 @@ export async function serveCommand(
         status: 403,
         body: "Only Warmfront's worker may use this path. It must have the proxy's WARMFRONT_SECRET.",
       };
-  sendOwn(response, { ...answer, reason: 'reserved' });
+  sendSynthetic(outgoing, { ...answer, reason: 'reserved' });
 }
 
 const BYPASS_SWITCHES = new Map([
@@ -102,14 +102,19 @@ const BYPASS_SWITCHES = new Map([
   ['bypass/off', { maxAge: 0, body: 'This browser uses the cache again.' }],
 ]);
 
-export function serveReserved(path: string, response: ServerResponse): void {
+export function serveReserved(path: string, outgoing: ServerResponse): void {
   const chosen = BYPASS_SWITCHES.get(path.slice(RESERVED_PREFIX.length));
   if (!chosen)
-    return sendOwn(response, {
+    return sendSynthetic(outgoing, {
       status: 404,
       reason: 'reserved',
       body: `${RESERVED_PREFIX} is reserved for Warmfront.`,
     });
   const cookie = `${BYPASS_COOKIE}=1; Max-Age=${chosen.maxAge}; Path=/; HttpOnly; SameSite=Lax`;
-  sendOwn(response, { status: 200, reason: 'reserved', body: chosen.body, headers: ['Set-Cookie', cookie] });
+  sendSynthetic(outgoing, {
+    status: 200,
+    reason: 'reserved',
+    body: chosen.body,
+    headers: ['Set-Cookie', cookie],
+  });
 }

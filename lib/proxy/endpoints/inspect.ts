@@ -12,16 +12,16 @@ import { judgeResponse } from '@/lib/cache/response/storable';
 import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
 import type { DecidingRule, InspectCommand, Verdict } from '@/lib/contracts/cache/inspection';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
-import { slotOf } from '@/lib/store/store';
+import { variantKeyOf } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
 import { describeCopy } from '@/lib/proxy/entries/describe';
 import { graceReason } from '@/lib/proxy/fill/fill';
 import { find, type Found } from '@/lib/proxy/entries/find';
-import { flightKey, isFailure } from '@/lib/proxy/fill/collapsed-requests';
+import { collapseKey, isFailure } from '@/lib/proxy/fill/collapsed-requests';
 import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
 import { believable, describeToOrigin } from '@/lib/proxy/request/inbound';
-import type { Report } from '@/lib/proxy/respond/cache-status';
-import { judgeVisit, missReport, useFor } from '@/lib/proxy/pipeline/serve';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
+import { judgeVisit, missStatus, usabilityFor } from '@/lib/proxy/pipeline/serve';
 import type { Site } from '@/lib/proxy/sites/site';
 import { warm } from './warm';
 
@@ -48,32 +48,38 @@ export function requestFor(
   return { method: 'GET', target, headers, hasBody: false };
 }
 
-function reportOf(context: Context, site: Site, lookup: Lookup, found: Found, fetched?: WarmResult): Report {
-  const use = useFor(site, found.entry, lookup);
-  if (use === 'fresh') return { outcome: 'hit', reason: 'fresh' };
-  const setback = context.flights.setback(flightKey(site, lookup, site.variedBy(found.heads)));
-  if (use === 'grace')
+function reportOf(
+  context: Context,
+  site: Site,
+  lookup: Lookup,
+  found: Found,
+  fetched?: WarmResult,
+): CacheStatus {
+  const usability = usabilityFor(site, found.entry, lookup);
+  if (usability === 'fresh') return { outcome: 'hit', reason: 'fresh' };
+  const setback = context.collapsed.setback(collapseKey(site, lookup, site.variedBy(found.heads)));
+  if (usability === 'grace')
     return { outcome: 'grace', reason: graceReason(site, found.entry, isFailure(setback)) };
-  // Only the origin's reply shows that a page cannot be stored, so the latest one speaks for the next.
+  // Only the origin's response shows that a page cannot be stored, so the latest one speaks for the next.
   if (setback?.type === 'unstored') return { outcome: 'pass', reason: setback.reason };
   if (setback?.type === 'failed') return { outcome: 'miss', reason: setback.reason };
   if (fetched?.result === 'uncacheable') return { outcome: 'pass', reason: fetched.reason };
   if (fetched?.result === 'failed') return { outcome: 'miss', reason: fetched.reason };
-  return missReport(site, found, use);
+  return missStatus(site, found, usability);
 }
 
-function ruleOf(site: Site, { reason }: Report, entry?: Entry): DecidingRule | null {
+function ruleOf(site: Site, { reason }: CacheStatus, entry?: Entry): DecidingRule | null {
   if (!entry || (reason !== 'fresh' && reason !== 'expired')) return ruleOfReason(reason);
   return ruleOfLifespan(site.rules, entry.head, (rules) => {
-    const terms = judgeResponse(rules, entry.head);
-    return terms.storable ? terms.lifetime : undefined;
+    const freshness = judgeResponse(rules, entry.head);
+    return freshness.storable ? freshness.lifetime : undefined;
   });
 }
 
 function detailOf(site: Site, { head, bodies }: Entry, now: number): Verdict['copy'] {
   const copy = describeCopy(site, head, now);
   if (!copy) return null;
-  const { staleAt = now } = site.standingOf(head).schedule ?? {};
+  const { staleAt = now } = site.statusOf(head).expiry ?? {};
   const { settings, position, ...optimization } = head.optimization ?? {};
   return {
     ...copy,
@@ -114,25 +120,28 @@ export async function inspect(context: Context, site: Site, command: InspectComm
   const found = await find(context, site, lookup);
   const { entry, heads } = found;
   const refreshing =
-    lookup.named && entry && site.standingOf(entry.head).schedule && (await refreshingTemplate(site, entry));
+    lookup.hasFragmentCookie &&
+    entry &&
+    site.statusOf(entry.head).expiry &&
+    (await refreshingTemplate(site, entry));
   // A request from before all time is never the one that is sampled.
   const doubt =
     entry && context.keyChecks.detour({ context, site, request, startedAt: -Infinity }, lookup, entry.head);
   const obstacle = doubt?.reason ?? refreshing;
-  const report: Report =
+  const cacheStatus: CacheStatus =
     typeof obstacle === 'string'
       ? { outcome: 'pass', reason: obstacle }
       : reportOf(context, site, lookup, found, fetched);
   const now = Date.now();
   return {
-    outcome: report.outcome,
-    reason: report.reason,
-    rule: ruleOf(site, report, entry),
+    outcome: cacheStatus.outcome,
+    reason: cacheStatus.reason,
+    rule: ruleOf(site, cacheStatus, entry),
     ...parts,
     key: { host: site.host, target: lookup.target, variant: lookup.variant },
     copy: entry ? detailOf(site, entry, now) : null,
     otherCopies: heads
-      .filter((head) => !entry || slotOf(head) !== slotOf(entry.head))
+      .filter((head) => !entry || variantKeyOf(head) !== variantKeyOf(entry.head))
       .flatMap((head) => describeCopy(site, head, now) ?? []),
     fetched:
       fetched && fetched.result !== 'fresh'

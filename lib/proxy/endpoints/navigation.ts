@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { judgeTarget } from '@/lib/cache/request/target';
 import { joinTarget, parseAddress } from '@/lib/contracts/text/url';
 import { collect } from '@/lib/proxy/origin/collect';
-import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
-import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Pages report here which of their links was followed. */
@@ -28,28 +28,37 @@ function parseReport(bytes: Buffer): z.infer<typeof reportSchema> | undefined {
   }
 }
 
-export async function serveNavigation({ context, site, message, response }: Exchange): Promise<void> {
-  const collected = await collect(message, { limit: MAX_REPORT_BYTES, deadline: Date.now() + 5000 });
-  const report = collected.complete && message.method === 'POST' ? parseReport(collected.bytes) : undefined;
+export async function serveNavigation({ context, site, incoming, outgoing }: Exchange): Promise<void> {
+  const collected = await collect(incoming, { limit: MAX_REPORT_BYTES, deadline: Date.now() + 5000 });
+  const report = collected.complete && incoming.method === 'POST' ? parseReport(collected.bytes) : undefined;
   if (!report) {
     const body = 'Expected a POST of {"from", "to"}, 8 KB at most.';
-    return sendOwn(response, { status: 400, reason: 'reserved', body, headers: ['Connection', 'close'] });
+    return sendSynthetic(outgoing, {
+      status: 400,
+      reason: 'reserved',
+      body,
+      headers: ['Connection', 'close'],
+    });
   }
   const [source, target] = [pageOf(site, report.from), pageOf(site, report.to)];
   const { prefetch, learn } = site.settings.navigation;
   if (prefetch && learn && source && target && source !== target)
-    context.link.logNavigation({ siteId: site.id, source, target });
-  sendOwn(response, { status: 202, reason: 'reserved', body: 'Noted.' });
+    context.controlPlane.logNavigation({ siteId: site.id, source, target });
+  sendSynthetic(outgoing, { status: 202, reason: 'reserved', body: 'Noted.' });
 }
 
 /** Whether the browser is fetching a page ahead, on a site where Warmfront invites that. */
-export function isSpeculative({ site, request }: Asked): boolean {
+export function isSpeculative({ site, request }: RequestContext): boolean {
   if (!site.settings.navigation.prefetch || site.rules.standard) return false;
   const { 'sec-purpose': purpose, purpose: older } = request.headers;
   return (purpose ?? older)?.startsWith('prefetch') ?? false;
 }
 
 /** A browser drops a prefetch that fails, and asks again when the link is followed. */
-export function refusePrefetch({ response }: Exchange): void {
-  sendOwn(response, { status: 503, reason: 'prefetch-refused', body: 'This page is not fetched ahead.' });
+export function refusePrefetch({ outgoing }: Exchange): void {
+  sendSynthetic(outgoing, {
+    status: 503,
+    reason: 'prefetch-refused',
+    body: 'This page is not fetched ahead.',
+  });
 }

@@ -6,12 +6,12 @@ import { PREVIEW_PARAMETER } from '@/lib/contracts/optimizer/page-audit';
 import { joinTarget, normalizePath, splitTarget } from '@/lib/contracts/text/url';
 import { previewToken } from '@/lib/optimize/plan/preview';
 import { sameSecret } from '@/lib/runtime/secrets/secrets';
-import { makeForms } from '@/lib/store/bodies';
-import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
+import { encodeBody } from '@/lib/store/bodies';
+import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
 import { readPreview } from '@/lib/proxy/control-plane/optimizer';
 import { pass } from '@/lib/proxy/pipeline/pass';
-import { bypassReport, reportHeaders } from '@/lib/proxy/respond/cache-status';
-import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import { bypassStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 
 const MARK = `${PREVIEW_PARAMETER}=`;
 
@@ -28,12 +28,12 @@ const previews = new LRUCache<string, Read, { exchange: Exchange; id: string }>(
   ignoreFetchAbort: true,
   async fetchMethod(_token, _stale, { context: { exchange, id } }): Promise<Read> {
     try {
-      const row = await readPreview(exchange.context.link.sql, exchange.site.id, id);
+      const row = await readPreview(exchange.context.controlPlane.sql, exchange.site.id, id);
       return {
         preview: row && {
           target: row.target,
           fields: row.fields,
-          forms: await makeForms(row.html, 'text/html'),
+          forms: await encodeBody(row.html, 'text/html'),
         },
       };
     } catch {
@@ -42,7 +42,7 @@ const previews = new LRUCache<string, Read, { exchange: Exchange; id: string }>(
   },
 });
 
-export function isPreview({ site, request }: Asked): boolean {
+export function isPreview({ site, request }: RequestContext): boolean {
   const { method, target } = request;
   return (
     target.includes(MARK) &&
@@ -56,14 +56,14 @@ export function isPreview({ site, request }: Asked): boolean {
 
 /** Shows a page as an audit optimised it, or as the origin sends it. Neither is stored, and neither changes what visitors get. */
 export async function servePreview(exchange: Exchange): Promise<void> {
-  const { site, request, response } = exchange;
+  const { site, request, outgoing } = exchange;
   const { path, query } = splitTarget(request.target);
   const pairs = query.split('&');
   const token = pairs.find((pair) => pair.startsWith(MARK))?.slice(MARK.length) ?? '';
-  const report = bypassReport('preview');
+  const cacheStatus = bypassStatus('preview');
   if (token === 'off') {
     const target = joinTarget({ path, query: pairs.filter((pair) => !pair.startsWith(MARK)).join('&') });
-    return pass({ ...exchange, request: { ...request, target } }, report);
+    return pass({ ...exchange, request: { ...request, target } }, cacheStatus);
   }
   const [id = ''] = token.split('.');
   const isSigned = sameSecret(token, previewToken(site.signer, id));
@@ -72,15 +72,15 @@ export async function servePreview(exchange: Exchange): Promise<void> {
     : ({} as Read);
   if (isAway) {
     const body = 'This preview cannot be read just now, because the database is away.';
-    return sendOwn(response, { status: 503, reason: 'preview', body });
+    return sendSynthetic(outgoing, { status: 503, reason: 'preview', body });
   }
   if (!preview || splitTarget(preview.target).path !== normalizePath(path)) {
     const body = 'This preview link has run out, or is not for this page. Make a new one in the dashboard.';
-    return sendOwn(response, { status: 404, reason: 'preview', body });
+    return sendSynthetic(outgoing, { status: 404, reason: 'preview', body });
   }
   const { forms } = preview;
   const encoding = acceptedEncodings(request.headers['accept-encoding']).find((name) => forms[name]);
-  response
+  outgoing
     .writeHead(200, [
       ...preview.fields.flat(),
       ...[
@@ -92,7 +92,7 @@ export async function servePreview(exchange: Exchange): Promise<void> {
         'strict-origin',
       ],
       ...(encoding ? ['Content-Encoding', encoding] : []),
-      ...reportHeaders({ outcome: 'pass', reason: 'preview' }),
+      ...cacheStatusHeaders({ outcome: 'pass', reason: 'preview' }),
     ])
     .end((encoding && forms[encoding]) ?? forms.identity);
 }

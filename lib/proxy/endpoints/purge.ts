@@ -6,10 +6,10 @@ import { bareAddress, clientAddress } from '@/lib/runtime/network/addresses';
 import { bearerToken } from './control';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { ADDRESS_CLAIMS, peerOf } from '@/lib/proxy/request/inbound';
-import { type OwnReply, sendOwn } from '@/lib/proxy/respond/synthetic';
+import { type SyntheticResponse, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 
-function hasToken({ context, site, message }: Exchange): boolean {
-  const given = [message.headers['x-purge-token']?.toString(), bearerToken(message)];
+function hasToken({ context, site, incoming }: Exchange): boolean {
+  const given = [incoming.headers['x-purge-token']?.toString(), bearerToken(incoming)];
   return given.some(
     (token) =>
       token && [site.purgeToken, context.apiToken].some((known) => known && sameSecret(token, known)),
@@ -20,9 +20,9 @@ function hasToken({ context, site, message }: Exchange): boolean {
  * Every address that the request may have come from. A relay that is not a trusted proxy, such as a
  * TLS terminator on loopback, does not vouch for whoever is behind it, so those must be allowed too.
  */
-function senders({ site, message }: Exchange): string[] {
-  const header = (name: string): string | undefined => message.headers[name]?.toString();
-  const peer = peerOf(message);
+function senders({ site, incoming }: Exchange): string[] {
+  const header = (name: string): string | undefined => incoming.headers[name]?.toString();
+  const peer = peerOf(incoming);
   const forwardedFor = header('x-forwarded-for');
   const trusted = site.trustsProxy(peer);
   if (trusted && forwardedFor !== undefined) return [clientAddress(peer, forwardedFor, site.trustsProxy)];
@@ -33,7 +33,7 @@ function senders({ site, message }: Exchange): string[] {
   return [peer, ...claimed, ...(header('forwarded') === undefined ? [] : ['an address in Forwarded'])];
 }
 
-async function answer(exchange: Exchange): Promise<OwnReply> {
+async function answer(exchange: Exchange): Promise<SyntheticResponse> {
   const { context, site, request } = exchange;
   const addresses = senders(exchange);
   const stranger = hasToken(exchange) ? undefined : addresses.find((address) => !site.mayPurge(address));
@@ -44,7 +44,7 @@ async function answer(exchange: Exchange): Promise<OwnReply> {
   try {
     const purges = planPurge(site, parsePurgeRequest(request.method, request.target, request.headers));
     const source = `${request.method} request from ${addresses[0] ?? ''}`.slice(0, 100);
-    return { status: 200, reason: 'purge', body: await context.link.purge(purges, source) };
+    return { status: 200, reason: 'purge', body: await context.controlPlane.purge(purges, source) };
   } catch (error) {
     if (error instanceof ProblemError) return { status: error.status, reason: 'purge', body: error.message };
     context.log.warn({ site: site.host, cause: String(error) }, 'A purge request could not be logged.');
@@ -55,5 +55,5 @@ async function answer(exchange: Exchange): Promise<OwnReply> {
 
 /** Answers a plugin's purge request once every live proxy has applied it. */
 export async function servePurge(exchange: Exchange): Promise<void> {
-  sendOwn(exchange.response, await answer(exchange));
+  sendSynthetic(exchange.outgoing, await answer(exchange));
 }

@@ -13,7 +13,7 @@ import type { Context } from '@/lib/proxy/context';
 import { fillFor, runFill } from '@/lib/proxy/fill/fill';
 import { find } from '@/lib/proxy/entries/find';
 import { describeToOrigin } from '@/lib/proxy/request/inbound';
-import { discard, type OriginReply } from '@/lib/proxy/origin/client';
+import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 
 const SIGNATURE = ' Warmfront/1 (preload)';
@@ -46,7 +46,7 @@ async function factsOf(
   { head, bodies }: Entry,
   includeBody: boolean,
 ): Promise<Omit<WarmResult, 'result' | 'reason'>> {
-  const { staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const wanted = includeBody && isHtml(mediaType(head.fields));
   const html = wanted ? await decodeBody(head.fields, bodies.identity, objectLimit(site)) : undefined;
   return {
@@ -74,13 +74,13 @@ export async function warm(
   const found = await find(context, site, lookup);
   const { entry } = found;
   const outdated = entry !== undefined && entry.head.requestedAt < (wanted.renewBefore ?? 0);
-  if (entry && !outdated && Date.now() < (site.standingOf(entry.head).schedule?.staleAt ?? 0)) {
+  if (entry && !outdated && Date.now() < (site.statusOf(entry.head).expiry?.staleAt ?? 0)) {
     return { result: 'fresh', reason: 'fresh', ...(await factsOf(site, entry, wanted.includeBody)) };
   }
 
   const signal = AbortSignal.timeout(wanted.timeoutMs);
   const fill = fillFor(site, lookup, position, found);
-  const underWay = mayWait && context.flights.underWay(fill.flight);
+  const underWay = mayWait && context.collapsed.underWay(fill.flight);
   if (underWay) {
     await Promise.race([underWay, once(signal, 'abort')]);
     if (signal.aborted) return { result: 'failed', reason: 'origin-timeout', flags: [] };
@@ -103,23 +103,23 @@ export async function warm(
       ...(await factsOf(site, filled.entry, wanted.includeBody)),
     };
   }
-  const { reply, reason, originError } = filled;
-  const body = wanted.includeBody && !originError ? await htmlOf(site, reply) : undefined;
-  discard(reply);
+  const { response, reason, originError } = filled;
+  const body = wanted.includeBody && !originError ? await htmlOf(site, response) : undefined;
+  discard(response);
   return {
     result: originError ? 'failed' : 'uncacheable',
     reason: originError && reason !== 'incomplete-page' ? 'status' : reason,
-    status: reply.status,
+    status: response.status,
     originMs,
-    location: fieldValue(reply.fields, 'location'),
-    retryAfter: fieldValue(reply.fields, 'retry-after'),
+    location: fieldValue(response.fields, 'location'),
+    retryAfter: fieldValue(response.fields, 'retry-after'),
     flags: [],
     body,
   };
 }
 
 /** A home page that cannot be cached still leads to pages that can. */
-async function htmlOf(site: Site, { fields, body }: OriginReply): Promise<string | undefined> {
+async function htmlOf(site: Site, { fields, body }: OriginResponse): Promise<string | undefined> {
   if (!isHtml(mediaType(fields))) return undefined;
   const collected = await collect(body, { limit: objectLimit(site), deadline: Infinity }).catch(
     () => undefined,

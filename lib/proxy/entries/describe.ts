@@ -12,18 +12,18 @@ function dateOf(time: number): string | null {
 
 /** A copy as an operator sees it. Nothing when it is purged or spent, and only waits for the sweeper. */
 export function describeCopy(site: Site, head: EntryHead, now: number): CachedCopy | undefined {
-  const { schedule, needsRework } = site.standingOf(head);
-  if (!schedule || isSpent(site, head, now)) return undefined;
+  const { expiry, needsReoptimizing } = site.statusOf(head);
+  if (!expiry || isSpent(site, head, now)) return undefined;
   return {
     variant: head.variant,
     // Names only: an origin may vary on a header that identifies its visitor.
     vary: head.vary.map(([name]) => name),
-    state: schedule.expired ? 'expired' : now < schedule.staleAt ? 'fresh' : 'stale',
+    state: expiry.expired ? 'expired' : now < expiry.staleAt ? 'fresh' : 'stale',
     status: head.status,
     type: mediaType(head.fields),
     storedAt: new Date(head.receivedAt).toISOString(),
-    freshUntil: dateOf(schedule.staleAt),
-    usableUntil: dateOf(usefulUntil(schedule)),
-    optimized: head.optimization?.plan !== undefined && !needsRework,
+    freshUntil: dateOf(expiry.staleAt),
+    usableUntil: dateOf(usefulUntil(expiry)),
+    optimized: head.optimization?.plan !== undefined && !needsReoptimizing,
   };
 }

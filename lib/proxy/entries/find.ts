@@ -9,7 +9,7 @@ function answers(site: Site, head: EntryHead, lookup: Lookup): boolean {
   if (head.variant !== lookup.variant) return false;
   if (head.vary.length > 0 && !matchesVary(head.vary, lookup.headers(namesOf(head.vary)))) return false;
   // A CMS shows a visitor with credentials more than it shows guests, and seldom says so in Vary.
-  return !lookup.authorized || site.rules.standard || site.standingOf(head).shareable;
+  return !lookup.authorized || site.rules.standard || site.statusOf(head).shareable;
 }
 
 /** Of several copies that match, the most recent is used (RFC 9111 §4.1). */
@@ -34,7 +34,7 @@ export function findInMemory({ store }: Context, site: Site, lookup: Lookup): En
     site,
     lookup,
   );
-  return entry && !site.standingOf(entry.head).needsRework ? entry : undefined;
+  return entry && !site.statusOf(entry.head).needsReoptimizing ? entry : undefined;
 }
 
 export interface Found {
@@ -50,6 +50,6 @@ export async function find(context: Context, site: Site, lookup: Lookup): Promis
   const head = newest(heads, (candidate) => candidate, site, lookup);
   const entry = head && (await store.read(head));
   if (!entry || !answers(site, entry.head, lookup)) return { heads };
-  const { schedule, needsRework } = site.standingOf(entry.head);
-  return { entry: schedule && needsRework ? await rework(context, site, entry) : entry, heads };
+  const { expiry, needsReoptimizing } = site.statusOf(entry.head);
+  return { entry: expiry && needsReoptimizing ? await rework(context, site, entry) : entry, heads };
 }

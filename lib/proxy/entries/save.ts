@@ -3,14 +3,14 @@ import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { usefulUntil } from '@/lib/cache/freshness/expiry';
 import type { Lookup } from '@/lib/cache/request/key';
 import { namesOf, widened } from '@/lib/cache/http/vary';
-import { slotOf } from '@/lib/store/store';
+import { variantKeyOf } from '@/lib/store/store';
 import type { TieredStore } from '@/lib/store/tiered';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Whether an entry can no longer be served without the origin. */
 export function isSpent(site: Site, head: EntryHead, now: number): boolean {
-  const { schedule } = site.standingOf(head);
-  return !schedule || now >= usefulUntil(schedule);
+  const { expiry } = site.statusOf(head);
+  return !expiry || now >= usefulUntil(expiry);
 }
 
 /** Makes every copy of a URL vary on these headers too. Resolves to all that any of them varies on. */
@@ -49,13 +49,13 @@ export async function keep(
   made: Entry,
 ): Promise<Entry | undefined> {
   // A purge overtook the fetch. Its visitor asked before the purge and still gets the page; no one else will.
-  if (site.standingOf(made.head).purge.state === 'deleted') return made;
+  if (site.statusOf(made.head).purge.state === 'deleted') return made;
   const entry = await alignVary(store, site, made);
   const { head } = entry;
   // Visitors can invent cookies and headers, and must not crowd out the copies that everyone else needs.
   const maxCopies =
-    lookup.inventable || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
-  if (previous && slotOf(previous.head) !== slotOf(head)) await store.remove(previous.head);
+    lookup.clientControlled || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
+  if (previous && variantKeyOf(previous.head) !== variantKeyOf(head)) await store.remove(previous.head);
   if (await store.write(entry, maxCopies)) return entry;
   const spent = (await store.heads(head)).filter((other) => isSpent(site, other, Date.now()));
   await Promise.all(spent.map((other) => store.remove(other)));

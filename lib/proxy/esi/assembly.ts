@@ -1,7 +1,7 @@
 import type { Include, Part } from '@/lib/cache/esi/parse';
 import { resolveLocation } from '@/lib/cache/http/location';
 import { objectLimit } from '@/lib/proxy/fill/build-entry';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Segment } from '@/lib/store/deflate';
 import { type Fragment, MAX_FRAGMENT_BYTES, obtainFragment, type Visit } from './obtain';
 import { tooLarge } from './read';
@@ -11,7 +11,7 @@ const MAX_DEPTH = 3;
 const MAX_INCLUDES = 64;
 
 /** What became of one `src` or `alt`. */
-export interface Step extends Report {
+export interface Step extends CacheStatus {
   src: string;
 }
 
@@ -69,7 +69,7 @@ export class Assembly {
           throw new AssemblyError('esi-too-many', `It has more than ${MAX_INCLUDES} includes.`);
         const fragment = await this.#obtain(this.#targetOf(source, base));
         const inner = await this.expand(fragment, depth);
-        const steps = [...failed, { ...fragment.report, src: source }, ...inner.steps];
+        const steps = [...failed, { ...fragment.cacheStatus, src: source }, ...inner.steps];
         return { ...inner, fragments: [fragment, ...inner.fragments], steps };
       } catch (error) {
         if (!(error instanceof AssemblyError)) throw error;

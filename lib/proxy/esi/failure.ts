@@ -1,6 +1,6 @@
 import { type Fields, fieldLines } from '@/lib/cache/http/fields';
 import { count, type Exchange } from '@/lib/proxy/request/exchange';
-import { sendFault, sendOwn } from '@/lib/proxy/respond/synthetic';
+import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 import { AssemblyError } from './template';
 
@@ -8,7 +8,7 @@ const loggedAt = new WeakMap<Site, number>();
 
 /** Answers in place of a page that could not be assembled. Its own cookies still go out: a write may have taken effect. */
 export function sendUnassembled(exchange: Exchange, error: unknown, page: Fields = []): void {
-  const { context, site, request, response } = exchange;
+  const { context, site, request, outgoing } = exchange;
   if (!(error instanceof AssemblyError)) return sendFault(exchange, error);
   const { reason, message, target } = error;
   if (Date.now() - (loggedAt.get(site) ?? 0) >= 1000) {
@@ -19,7 +19,7 @@ export function sendUnassembled(exchange: Exchange, error: unknown, page: Fields
     );
   }
   count(exchange, { outcome: 'pass', reason }, 0);
-  sendOwn(response, {
+  sendSynthetic(outgoing, {
     status: reason.endsWith('-timeout') ? 504 : 502,
     reason,
     body: `This page could not be put together. ${message}`,

@@ -1,16 +1,23 @@
 import type { Entry } from '@/lib/cache/entry';
 import { type Fields, fieldValue, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
 import { type FragmentLookup, judgeFragment } from '@/lib/cache/esi/fragment-request';
-import { useOf } from '@/lib/cache/freshness/expiry';
+import { usabilityOf } from '@/lib/cache/freshness/expiry';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import type { Context } from '@/lib/proxy/context';
-import { describeReply, type Fill, fillFor, graceReason, renewInBackground, runFill } from '@/lib/proxy/fill/fill';
+import {
+  responseHeadOf,
+  type Fill,
+  fillFor,
+  graceReason,
+  revalidateInBackground,
+  runFill,
+} from '@/lib/proxy/fill/fill';
 import { find, findInMemory } from '@/lib/proxy/entries/find';
 import { isFailure } from '@/lib/proxy/fill/collapsed-requests';
-import { discard, type OriginReply } from '@/lib/proxy/origin/client';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Site } from '@/lib/proxy/sites/site';
 import { readTemplate } from './read';
 import { AssemblyError, storedTemplate, type Template } from './template';
@@ -27,10 +34,10 @@ export interface Visit {
 }
 
 export interface Fragment extends Template {
-  report: Report;
+  cacheStatus: CacheStatus;
   /** It is not what any guest would get. */
   personal: boolean;
-  /** The headers of a reply that was made for this visitor. */
+  /** The headers of a response that was made for this visitor. */
   ownFields?: Fields;
 }
 
@@ -39,49 +46,54 @@ interface Want extends Visit {
   signal: AbortSignal;
 }
 
-function fromCopy(entry: Entry, lookup: FragmentLookup, report: Report): Fragment {
-  return { ...storedTemplate(entry), report, personal: lookup.particular || entry.head.vary.length > 0 };
+function fromCopy(entry: Entry, lookup: FragmentLookup, cacheStatus: CacheStatus): Fragment {
+  return { ...storedTemplate(entry), cacheStatus, personal: lookup.particular || entry.head.vary.length > 0 };
 }
 
-async function fromReply(
+async function fromResponse(
   { site, target, signal }: Want,
-  reply: OriginReply,
+  response: OriginResponse,
   reason: Reason,
 ): Promise<Fragment> {
-  if (reply.status !== 200 && reply.status !== 204) {
-    discard(reply);
-    throw new AssemblyError('fragment-status', `A fragment was answered with status ${reply.status}.`);
+  if (response.status !== 200 && response.status !== 204) {
+    discard(response);
+    throw new AssemblyError('fragment-status', `A fragment was answered with status ${response.status}.`);
   }
-  const template = await readTemplate(site, reply, { target, limit: MAX_FRAGMENT_BYTES, signal });
-  return { ...template, report: { outcome: 'pass', reason }, personal: true, ownFields: reply.fields };
+  const template = await readTemplate(site, response, { target, limit: MAX_FRAGMENT_BYTES, signal });
+  return {
+    ...template,
+    cacheStatus: { outcome: 'pass', reason },
+    personal: true,
+    ownFields: response.fields,
+  };
 }
 
-function requestOwn({ context, site, target, headers, signal }: Want): Promise<OriginReply> {
+function requestOwn({ context, site, target, headers, signal }: Want): Promise<OriginResponse> {
   return context.origins.request(site, { method: 'GET', target, headers, signal });
 }
 
 /**
- * Sends the visitor's real request. Whatever its headers say, the reply is never stored: it was made
+ * Sends the visitor's real request. Whatever its headers say, the response is never stored: it was made
  * with this visitor's cookies. If it says that it is shared, a copy is made without them.
  */
 async function fetchOwn(want: Want, fill: Fill): Promise<Fragment> {
   const { context, site } = want;
-  const reply = await requestOwn(want);
-  const verdict = judgeResponse(site.rules, describeReply(fill, reply, Date.now()));
-  if (!verdict.storable) return fromReply(want, reply, verdict.reason);
+  const response = await requestOwn(want);
+  const verdict = judgeResponse(site.rules, responseHeadOf(fill, response, Date.now()));
+  if (!verdict.storable) return fromResponse(want, response, verdict.reason);
   const hasOwnCookies = want.headers.cookie !== fill.lookup.headers().cookie;
-  if (hasOwnCookies && tokens(fieldValue(reply.fields, 'vary')).includes('cookie'))
-    return fromReply(want, reply, 'fragment-varies');
-  if (!context.flights.underWay(fill.flight) && !context.flights.setback(fill.flight))
-    void renewInBackground(context, fill);
+  if (hasOwnCookies && tokens(fieldValue(response.fields, 'vary')).includes('cookie'))
+    return fromResponse(want, response, 'fragment-varies');
+  if (!context.collapsed.underWay(fill.flight) && !context.collapsed.setback(fill.flight))
+    void revalidateInBackground(context, fill);
   return {
-    ...(await fromReply(want, reply, 'not-cached')),
-    report: { outcome: 'miss', reason: 'not-cached' },
+    ...(await fromResponse(want, response, 'not-cached')),
+    cacheStatus: { outcome: 'miss', reason: 'not-cached' },
   };
 }
 
 function staleInstead(site: Site, previous: Entry | undefined, lookup: FragmentLookup): Fragment | undefined {
-  const covered = previous && Date.now() < (site.standingOf(previous.head).schedule?.failingUntil ?? 0);
+  const covered = previous && Date.now() < (site.statusOf(previous.head).expiry?.staleIfErrorUntil ?? 0);
   return covered ? fromCopy(previous, lookup, { outcome: 'grace', reason: 'stale-if-error' }) : undefined;
 }
 
@@ -94,7 +106,7 @@ async function fetchShared(want: Want, fill: Fill, lookup: FragmentLookup): Prom
   const { previous } = fill;
   const filled = await runFill(want.context, fill);
   if (filled.type === 'stored') {
-    const purged = previous && want.site.standingOf(previous.head).purge.state !== 'untouched';
+    const purged = previous && want.site.statusOf(previous.head).purge.state !== 'untouched';
     const reason = purged ? 'purged' : previous ? 'expired' : 'not-cached';
     const { vary } = filled.entry.head;
     return matchesVary(vary, asSeeker(lookup, want).headers(namesOf(vary)))
@@ -103,8 +115,8 @@ async function fetchShared(want: Want, fill: Fill, lookup: FragmentLookup): Prom
   }
   const stale = isFailure(filled) ? staleInstead(want.site, previous, lookup) : undefined;
   if (filled.type === 'failed') return stale ?? Promise.reject(unreachable(filled.reason));
-  if (!stale && lookup.faithful(fill.varied)) return fromReply(want, filled.reply, filled.reason);
-  discard(filled.reply);
+  if (!stale && lookup.isUnmodified(fill.varied)) return fromResponse(want, filled.response, filled.reason);
+  discard(filled.response);
   return stale ?? fetchOwn(want, fill);
 }
 
@@ -114,7 +126,7 @@ function asSeeker(lookup: FragmentLookup, { headers }: Visit): FragmentLookup {
 }
 
 function freshCopy(site: Site, entry: Entry | undefined, lookup: FragmentLookup): Fragment | undefined {
-  const fresh = entry && Date.now() < (site.standingOf(entry.head).schedule?.staleAt ?? 0);
+  const fresh = entry && Date.now() < (site.statusOf(entry.head).expiry?.staleAt ?? 0);
   return fresh ? fromCopy(entry, lookup, { outcome: 'hit', reason: 'fresh' }) : undefined;
 }
 
@@ -127,7 +139,7 @@ interface Attempt {
 
 async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Promise<Fragment> {
   const { context, site } = want;
-  const { flights } = context;
+  const { collapsed } = context;
   const { lookup, position } = attempt;
   const found = await find(context, site, asSeeker(lookup, want));
   const { entry } = found;
@@ -137,10 +149,10 @@ async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Prom
 
   const fill = fillFor(site, lookup, position, found);
   const { flight } = fill;
-  const schedule = entry && site.standingOf(entry.head).schedule;
-  const [underWay, setback] = [flights.underWay(flight), flights.setback(flight)];
-  if (entry && schedule && useOf(schedule, lookup.directives, Date.now()) === 'grace') {
-    if (!underWay && !isFailure(setback)) void renewInBackground(context, fill);
+  const expiry = entry && site.statusOf(entry.head).expiry;
+  const [underWay, setback] = [collapsed.underWay(flight), collapsed.setback(flight)];
+  if (entry && expiry && usabilityOf(expiry, lookup.directives, Date.now()) === 'grace') {
+    if (!underWay && !isFailure(setback)) void revalidateInBackground(context, fill);
     return fromCopy(entry, lookup, { outcome: 'grace', reason: graceReason(site, entry) });
   }
   const landing = mayWait && underWay && !setback ? await underWay : setback;
@@ -148,7 +160,7 @@ async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Prom
   const stale = isFailure(landing) ? staleInstead(site, entry, lookup) : undefined;
   if (stale) return stale;
   // Only where the origin has shared the fragment with such visitors before is it asked without their cookies first.
-  return lookup.faithful(fill.varied) || schedule ? fetchShared(want, fill, lookup) : fetchOwn(want, fill);
+  return lookup.isUnmodified(fill.varied) || expiry ? fetchShared(want, fill, lookup) : fetchOwn(want, fill);
 }
 
 /** Gives `work` the time that one fragment has, and names whatever stops it. */
@@ -182,7 +194,7 @@ async function inTime(
 export async function obtainFragment(visit: Visit, target: string): Promise<Fragment> {
   const { context, site } = visit;
   const passed = (reason: Reason): Promise<Fragment> =>
-    inTime(visit, target, async (want) => fromReply(want, await requestOwn(want), reason));
+    inTime(visit, target, async (want) => fromResponse(want, await requestOwn(want), reason));
   if (site.row.paused) return passed('site-paused');
   if (site.inDevelopment(Date.now())) return passed('development-mode');
   // A copy made under settings that have since changed would escape the purge that came with the change.

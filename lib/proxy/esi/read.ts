@@ -1,7 +1,7 @@
 import { addAbortSignal } from 'node:stream';
 import { digest } from '@/lib/cache/request/cookies';
 import { collect } from '@/lib/proxy/origin/collect';
-import { discard, type OriginReply } from '@/lib/proxy/origin/client';
+import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
 import { AssemblyError, partsOf, type Template } from './template';
@@ -10,10 +10,10 @@ export function tooLarge(): AssemblyError {
   return new AssemblyError('esi-too-large', 'It is too large to be assembled.');
 }
 
-/** Reads a reply that is not stored. `received` is its body as it came. */
+/** Reads a response that is not stored. `received` is its body as it came. */
 export async function readTemplate(
   site: Site,
-  { fields, body }: OriginReply,
+  { fields, body }: OriginResponse,
   { target, limit, signal }: { target: string; limit: number; signal: AbortSignal },
 ): Promise<Template & { received: Buffer }> {
   const collected = await collect(addAbortSignal(signal, body), { limit, deadline: Infinity });

@@ -7,17 +7,17 @@ import { inlineNonce } from '@/lib/optimize/html/csp';
 import { type Element, parsePage } from '@/lib/optimize/html/elements';
 import { attributesOf } from '@/lib/optimize/html/splice';
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
-import { reportHeaders } from '@/lib/proxy/respond/cache-status';
+import { cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
 import type { Site } from '@/lib/proxy/sites/site';
 
 export const REFRESH_SCRIPT_TARGET = `/_warmfront/refresh.js?v=${digest(refreshPartsScript).slice(0, 10)}`;
 
-export function sendRefreshScript(response: ServerResponse): void {
-  response
+export function sendRefreshScript(outgoing: ServerResponse): void {
+  outgoing
     .writeHead(200, [
       ...['Content-Type', 'text/javascript', 'X-Content-Type-Options', 'nosniff'],
       ...['Cache-Control', 'public, max-age=86400'],
-      ...reportHeaders({ outcome: 'pass', reason: 'reserved' }),
+      ...cacheStatusHeaders({ outcome: 'pass', reason: 'reserved' }),
       ...['Content-Length', String(Buffer.byteLength(refreshPartsScript))],
     ])
     .end(refreshPartsScript);

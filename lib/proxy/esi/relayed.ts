@@ -6,8 +6,8 @@ import { readableCodings } from '@/lib/cache/http/negotiate';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import { objectLimit } from '@/lib/proxy/fill/build-entry';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import { discard, NO_CONDITIONS, type OriginReply, type OriginRequest } from '@/lib/proxy/origin/client';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import { discard, NO_CONDITIONS, type OriginResponse, type OriginRequest } from '@/lib/proxy/origin/client';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import { sendFailure } from '@/lib/proxy/respond/synthetic';
 import { sendRelayed } from '@/lib/proxy/respond/relayed';
 import { sendUnassembled } from './failure';
@@ -23,33 +23,37 @@ function inReadableCodings(headers: RequestHeaders): RequestHeaders {
     : headers;
 }
 
-/** Sends a visitor's own request so that the reply can be assembled if it asks for that: whole, and in a coding that we read. */
+/** Sends a visitor's own request so that the response can be assembled if it asks for that: whole, and in a coding that we read. */
 export async function requestAssemblable(
   { context, site }: Exchange,
   sent: OriginRequest,
-): Promise<OriginReply> {
+): Promise<OriginResponse> {
   if (!site.rules.esi) return context.origins.request(site, sent);
   const headers = inReadableCodings(sent.headers);
-  const reply = await context.origins.request(site, { ...sent, headers });
-  const partial = (reply.status === 206 || reply.status === 304) && sent.method === 'GET' && !sent.body;
-  if (!partial || !asksForEsi(site.rules, reply.fields)) return reply;
-  discard(reply);
+  const response = await context.origins.request(site, { ...sent, headers });
+  const partial = (response.status === 206 || response.status === 304) && sent.method === 'GET' && !sent.body;
+  if (!partial || !asksForEsi(site.rules, response.fields)) return response;
+  discard(response);
   return context.origins.request(site, { ...sent, headers: { ...headers, ...NO_CONDITIONS } });
 }
 
-async function assembleRelayed(exchange: Exchange, reply: OriginReply, attempt: Report): Promise<void> {
+async function assembleRelayed(
+  exchange: Exchange,
+  response: OriginResponse,
+  attempt: CacheStatus,
+): Promise<void> {
   const { context, site, request } = exchange;
   let template: Template | undefined;
   try {
     const signal = AbortSignal.timeout(site.settings.network.originTimeoutSeconds * 1000);
-    const read = await readTemplate(site, reply, {
+    const read = await readTemplate(site, response, {
       target: request.target,
       limit: objectLimit(site),
       signal,
     });
     const bodiless = request.method === 'HEAD' && read.received.length === 0;
     if (!bodiless && !hasMarkup(read.parts, read.bodies.identity))
-      return sendRelayed(exchange, { ...reply, body: Readable.from([read.received]) }, attempt);
+      return sendRelayed(exchange, { ...response, body: Readable.from([read.received]) }, attempt);
     template = bodiless ? undefined : read;
   } catch (error) {
     if (error instanceof AssemblyError) throw error;
@@ -57,19 +61,19 @@ async function assembleRelayed(exchange: Exchange, reply: OriginReply, attempt: 
     return sendFailure(exchange, context.origins.explain(site, cause), attempt);
   }
   return sendAssembled(exchange, {
-    status: reply.status,
-    fields: passedFields(site.rules, reply, attempt.reason).fields,
+    status: response.status,
+    fields: passedFields(site.rules, response, attempt.reason).fields,
     template,
     stored: false,
     personal: true,
-    report: { ...attempt, originStatus: reply.status },
+    cacheStatus: { ...attempt, originStatus: response.status },
   });
 }
 
-/** Sends a reply that is not stored: assembled if it asks for that, and otherwise streamed. */
-export function deliverRelayed(exchange: Exchange, reply: OriginReply, attempt: Report): void {
-  if (!asksForEsi(exchange.site.rules, reply.fields)) return sendRelayed(exchange, reply, attempt);
-  assembleRelayed(exchange, reply, attempt).catch((error: unknown) =>
-    sendUnassembled(exchange, error, reply.fields),
+/** Sends a response that is not stored: assembled if it asks for that, and otherwise streamed. */
+export function deliverRelayed(exchange: Exchange, response: OriginResponse, attempt: CacheStatus): void {
+  if (!asksForEsi(exchange.site.rules, response.fields)) return sendRelayed(exchange, response, attempt);
+  assembleRelayed(exchange, response, attempt).catch((error: unknown) =>
+    sendUnassembled(exchange, error, response.fields),
   );
 }

@@ -6,7 +6,7 @@ import { fragmentHeaders } from '@/lib/cache/esi/fragment-request';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import { notForDownstream } from '@/lib/proxy/respond/downstream';
 import { count, type Exchange } from '@/lib/proxy/request/exchange';
-import { type Report, reportHeaders } from '@/lib/proxy/respond/cache-status';
+import { type CacheStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
 import { select } from '@/lib/proxy/respond/stored';
 import { joinAsGzip } from '@/lib/store/deflate';
 import { type Assembled, Assembly, type Step } from './assembly';
@@ -25,7 +25,7 @@ export interface Shell {
   personal: boolean;
   /** Of the stored copy, for the statistics. */
   head?: EntryHead;
-  report: Report;
+  cacheStatus: CacheStatus;
   ttl?: number;
   /** A flat list, sent with every status. */
   extraHeaders?: string[];
@@ -75,7 +75,7 @@ function assemble({ context, site, request }: Exchange, { template, fields }: Sh
 
 /** Sends a page with its includes filled in. It waits for all of them, because they decide its status and headers. */
 export async function sendAssembled(exchange: Exchange, shell: Shell): Promise<void> {
-  const { site, request, response } = exchange;
+  const { site, request, outgoing } = exchange;
   const { browser, cache } = site.settings;
   const whole = await assemble(exchange, shell);
   const ranged = shell.stored && request.headers.range !== undefined;
@@ -109,15 +109,15 @@ export async function sendAssembled(exchange: Exchange, shell: Shell): Promise<v
     fieldLines(ownFields, 'set-cookie').flatMap((line) => ['Set-Cookie', line]),
   );
   const sent = request.method === 'HEAD' ? undefined : body;
-  response
+  outgoing
     .writeHead(status, [
       ...fixed,
       ...cookies,
-      ...reportHeaders(shell.report, shell.ttl),
+      ...cacheStatusHeaders(shell.cacheStatus, shell.ttl),
       ...stepsHeader(whole.steps, cache.debug),
       ...(shell.extraHeaders ?? []),
       ...(body ? ['Content-Length', String(body.length)] : []),
     ])
     .end(sent);
-  count(exchange, shell.report, sent?.length ?? 0, shell.head ?? shell);
+  count(exchange, shell.cacheStatus, sent?.length ?? 0, shell.head ?? shell);
 }

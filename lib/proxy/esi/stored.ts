@@ -4,7 +4,7 @@ import type { Exchange } from '@/lib/proxy/request/exchange';
 import { toFields } from '@/lib/proxy/origin/client';
 import { pass } from '@/lib/proxy/pipeline/pass';
 import { prepare } from '@/lib/proxy/respond/stored-headers';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import { debugHeaders, noteVisit, sendStored } from '@/lib/proxy/respond/stored';
 import { sendUnassembled } from './failure';
 import { refreshingTemplate } from './refresh';
@@ -15,14 +15,14 @@ async function assembleStored(
   exchange: Exchange,
   lookup: Lookup,
   entry: Entry,
-  report: Report,
+  cacheStatus: CacheStatus,
 ): Promise<void> {
   const { site } = exchange;
   const { head } = entry;
-  const template = lookup.named ? await refreshingTemplate(site, entry) : storedTemplate(entry);
+  const template = lookup.hasFragmentCookie ? await refreshingTemplate(site, entry) : storedTemplate(entry);
   if (typeof template === 'string')
     return pass(exchange, { outcome: 'pass', reason: template, forwarded: 'bypass' });
-  const { staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const ttl = Math.ceil((staleAt - Date.now()) / 1000);
   const { headers, location } = prepare(site, entry, 'identity', ttl <= 0);
   noteVisit(exchange, lookup, head, staleAt);
@@ -32,8 +32,8 @@ async function assembleStored(
     template,
     stored: true,
     head,
-    personal: lookup.personal || lookup.authorized || lookup.named,
-    report,
+    personal: lookup.personal || lookup.authorized || lookup.hasFragmentCookie,
+    cacheStatus,
     ttl,
     extraHeaders: site.settings.cache.debug ? debugHeaders(entry, site.host, ttl) : [],
   });
@@ -41,11 +41,18 @@ async function assembleStored(
 
 /** Whether this visitor gets the copy just as it is stored. */
 export function isSentWhole(lookup: Lookup, { head }: Entry): boolean {
-  return !head.parts && !lookup.named;
+  return !head.parts && !lookup.hasFragmentCookie;
 }
 
 /** Sends a stored copy. One that has no parts goes out in this same turn of the event loop. */
-export function deliverStored(exchange: Exchange, lookup: Lookup, entry: Entry, report: Report): void {
-  if (isSentWhole(lookup, entry)) return sendStored(exchange, lookup, entry, report);
-  assembleStored(exchange, lookup, entry, report).catch((error: unknown) => sendUnassembled(exchange, error));
+export function deliverStored(
+  exchange: Exchange,
+  lookup: Lookup,
+  entry: Entry,
+  cacheStatus: CacheStatus,
+): void {
+  if (isSentWhole(lookup, entry)) return sendStored(exchange, lookup, entry, cacheStatus);
+  assembleStored(exchange, lookup, entry, cacheStatus).catch((error: unknown) =>
+    sendUnassembled(exchange, error),
+  );
 }

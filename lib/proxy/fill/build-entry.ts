@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { endsEarly, stopsMidway } from '@/lib/cache/response/completeness';
 import { changeTime } from '@/lib/cache/http/conditional';
 import { digest } from '@/lib/cache/request/cookies';
-import type { Bodies, Entry, EntryHead, Reply, VaryValues } from '@/lib/cache/entry';
+import type { Bodies, Entry, EntryHead, ResponseHead, VaryValues } from '@/lib/cache/entry';
 import { hasMarkup } from '@/lib/cache/esi/parse';
 import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { inferredFlags } from '@/lib/cache/flags/flags';
@@ -12,21 +12,21 @@ import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/l
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import { varyNames, varyValues } from '@/lib/cache/http/vary';
 import type { Reason } from '@/lib/contracts/reasons/cache';
-import { decodeBody, makeForms, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
+import { decodeBody, encodeBody, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
 import type { Context } from '@/lib/proxy/context';
 import { AssemblyError, partsOf, precompress } from '@/lib/proxy/esi/template';
 import { type Forms, formsOfPage } from '@/lib/proxy/optimize/stored-pages';
 import type { Site } from '@/lib/proxy/sites/site';
 
-/** A reply on its way into the store. */
-export interface Draft {
+/** A response on its way into the store. */
+export interface PendingEntry {
   site: Site;
   lookup: Lookup;
   /** The log position from before the fetch began. */
   position: number;
   /** The headers that were sent because the URL varies on them. */
   varied: string[];
-  reply: Reply;
+  response: ResponseHead;
   previous?: Entry;
 }
 
@@ -35,35 +35,35 @@ export function objectLimit(site: Site): number {
 }
 
 /** A copy varies on what its response names, and on whatever else of the visitor the origin was shown. */
-export function varyOf({ site, lookup, varied, reply }: Draft, verbatim = false): VaryValues {
-  const declared = varyNames(site.rules, reply.fields, { ...reply, verbatim });
+export function varyOf({ site, lookup, varied, response }: PendingEntry, verbatim = false): VaryValues {
+  const declared = varyNames(site.rules, response.fields, { ...response, verbatim });
   const shown = site.rules.standard ? [] : varied.filter((name) => name !== 'accept-encoding');
   return varyValues([...new Set([...declared, ...shown])].sort(), lookup.headers(varied));
 }
 
 function assemble(
-  draft: Draft,
+  pending: PendingEntry,
   bodies: Bodies,
   body: Pick<EntryHead, 'digest' | 'verbatim' | 'optimization' | 'parts'>,
 ): Entry {
-  const { site, lookup, position, reply } = draft;
-  const shared = withoutUnsharedFields(withoutDroppedCookies(site.rules, reply.fields));
+  const { site, lookup, position, response } = pending;
+  const shared = withoutUnsharedFields(withoutDroppedCookies(site.rules, response.fields));
   const fields = withoutFields(
     shared,
     body.verbatim ? ['content-length'] : ['content-length', 'content-encoding'],
   );
-  if (fieldValue(fields, 'date') === undefined) fields.push(['Date', httpDate(reply.receivedAt)]);
+  if (fieldValue(fields, 'date') === undefined) fields.push(['Date', httpDate(response.receivedAt)]);
   const head: EntryHead = {
-    ...reply,
+    ...response,
     fields,
     id: randomUUID(),
     siteId: site.id,
     variant: lookup.variant,
-    vary: varyOf(draft, body.verbatim),
+    vary: varyOf(pending, body.verbatim),
     epoch: site.epoch,
     position,
     digest: body.digest,
-    changedAt: changeTime(draft.previous?.head, body.digest, reply.receivedAt),
+    changedAt: changeTime(pending.previous?.head, body.digest, response.receivedAt),
     verbatim: body.verbatim,
     optimization: body.optimization,
     parts: body.parts,
@@ -72,64 +72,68 @@ function assemble(
 }
 
 /** The stored body under the headers of a 304. */
-export function renewedEntry(draft: Draft, previous: Entry): Entry {
-  return assemble(draft, previous.bodies, previous.head);
+export function revalidatedEntry(pending: PendingEntry, previous: Entry): Entry {
+  return assemble(pending, previous.bodies, previous.head);
 }
 
 /** Whether a 200 is an empty body or half a page, which must not take the place of a good one. */
 export async function isIncomplete(
-  { site, reply, previous }: Pick<Draft, 'site' | 'reply' | 'previous'>,
+  { site, response, previous }: Pick<PendingEntry, 'site' | 'response' | 'previous'>,
   plain: Buffer,
 ): Promise<boolean> {
-  if (reply.status !== 200 || reply.fragment) return false;
+  if (response.status !== 200 || response.fragment) return false;
   const good =
-    previous?.head.status === 200 && mediaType(previous.head.fields) === mediaType(reply.fields)
+    previous?.head.status === 200 && mediaType(previous.head.fields) === mediaType(response.fields)
       ? previous
       : undefined;
   const decoded =
     good &&
     (await decodeBody(good.head.fields, good.bodies.source ?? good.bodies.identity, objectLimit(site)));
   const before = decoded instanceof Buffer ? decoded : undefined;
-  if (isHtml(mediaType(reply.fields))) return stopsMidway(plain, before);
+  if (isHtml(mediaType(response.fields))) return stopsMidway(plain, before);
   // A file can be emptied on purpose, and is then cleared.
   if (plain.length > 0 || previous?.head.status !== 200) return false;
-  return previous.bodies.identity.length > 0 && site.standingOf(previous.head).schedule !== undefined;
+  return previous.bodies.identity.length > 0 && site.statusOf(previous.head).expiry !== undefined;
 }
 
 /** The entry of a fragment, or of a page with ESI markup. Nothing for a page that asks for ESI and uses none. */
-async function entryWithParts(draft: Draft, plain: Buffer): Promise<Entry | Reason | undefined> {
-  const { site, reply } = draft;
-  const found = partsOf(site.rules, reply.fields, plain);
+async function entryWithParts(pending: PendingEntry, plain: Buffer): Promise<Entry | Reason | undefined> {
+  const { site, response } = pending;
+  const found = partsOf(site.rules, response.fields, plain);
   if (found instanceof AssemblyError) return found.reason;
-  if (!reply.fragment && !hasMarkup(found, plain)) return undefined;
+  if (!response.fragment && !hasMarkup(found, plain)) return undefined;
   const { parts, bodies } = await precompress(found, plain);
-  const decoded = { ...reply, fields: withoutFields(reply.fields, ['content-encoding']) };
-  return assemble({ ...draft, reply: decoded }, bodies, { digest: digest(plain), verbatim: true, parts });
+  const decoded = { ...response, fields: withoutFields(response.fields, ['content-encoding']) };
+  return assemble({ ...pending, response: decoded }, bodies, {
+    digest: digest(plain),
+    verbatim: true,
+    parts,
+  });
 }
 
 /** Makes an entry of a complete body, or says why it cannot be one. */
 export async function buildEntry(
   context: Context,
-  draft: Draft,
+  pending: PendingEntry,
   { bytes, framed }: { bytes: Buffer; framed: boolean },
 ): Promise<Entry | Reason> {
-  const { site, reply } = draft;
+  const { site, response } = pending;
   const { rules } = site;
-  const type = mediaType(reply.fields);
-  const verbatim = mustKeepVerbatim(rules, reply.fields);
-  const decoded = rules.standard ? undefined : await decodeBody(reply.fields, bytes, objectLimit(site));
+  const type = mediaType(response.fields);
+  const verbatim = mustKeepVerbatim(rules, response.fields);
+  const decoded = rules.standard ? undefined : await decodeBody(response.fields, bytes, objectLimit(site));
   const plain = typeof decoded === 'string' ? undefined : decoded;
-  const assembled = reply.fragment ?? asksForEsi(rules, reply.fields);
+  const assembled = response.fragment ?? asksForEsi(rules, response.fields);
   if (typeof decoded === 'string' && (assembled || !verbatim)) return decoded;
   const html = isHtml(type) ? plain : undefined;
   if (html && !framed && endsEarly(html)) return 'origin-cut-off';
-  if (plain && (await isIncomplete(draft, plain))) return 'incomplete-page';
+  if (plain && (await isIncomplete(pending, plain))) return 'incomplete-page';
 
-  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...reply, html }) : [];
-  const flagged = { ...reply, flags: [...new Set([...reply.flags, ...inferred])] };
+  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...response, html }) : [];
+  const flagged = { ...response, flags: [...new Set([...response.flags, ...inferred])] };
   const verdict = judgeResponse(rules, flagged);
   if (!verdict.storable) return verdict.reason;
-  const withParts = assembled && plain && (await entryWithParts({ ...draft, reply: flagged }, plain));
+  const withParts = assembled && plain && (await entryWithParts({ ...pending, response: flagged }, plain));
   if (withParts) return withParts;
 
   const { bodies, optimization }: Forms =
@@ -137,8 +141,8 @@ export async function buildEntry(
       ? { bodies: { identity: ownCopy(bytes) } }
       : html
         ? await formsOfPage(context, site, flagged, html)
-        : { bodies: await makeForms(plain, type) };
-  return assemble({ ...draft, reply: flagged }, bodies, {
+        : { bodies: await encodeBody(plain, type) };
+  return assemble({ ...pending, response: flagged }, bodies, {
     digest: digest(bodies.identity),
     verbatim,
     optimization,

@@ -6,7 +6,7 @@ import { type Resource, resourceKey } from '@/lib/store/store';
 import type { OriginFailure } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 
-/** How a fetch ended, which tells each waiter what to do. No reply is handed over: waiters read the store. */
+/** How a fetch ended, which tells each waiter what to do. No response is handed over: waiters read the store. */
 export type Landing =
   /** Look again. */
   | { type: 'stored' }
@@ -22,7 +22,7 @@ const FAILING_MS = 1000;
  * Requests with the same key can share a fetch. A purge or a change of settings changes every key,
  * so no one waits for a fetch that began before it, and what was remembered lapses.
  */
-export function flightKey(site: Site, lookup: Lookup, varied: string[]): string {
+export function collapseKey(site: Site, lookup: Lookup, varied: string[]): string {
   const vary = varyValues(varied, lookup.headers(varied));
   return JSON.stringify([
     site.generation,
@@ -35,7 +35,7 @@ export function flightKey(site: Site, lookup: Lookup, varied: string[]): string 
 }
 
 /** The fetches under way, and how recent ones ended. */
-export class Flights {
+export class CollapsedRequests {
   readonly #underWay = new Map<string, Promise<Landing>>();
   readonly #fetching = new Map<string, number>();
   readonly #setbacks = new LRUCache<string, Landing>({ max: 10_000, ttl: UNCACHEABLE_MS });

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { Entry, Reply } from '@/lib/cache/entry';
+import type { Entry, ResponseHead } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
 import { declaredFlags } from '@/lib/cache/flags/flags';
 import { kindOf } from '@/lib/cache/http/kinds';
@@ -9,15 +9,21 @@ import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { splitTarget } from '@/lib/contracts/text/url';
-import { buildEntry, type Draft, objectLimit, renewedEntry, varyOf } from './build-entry';
+import { buildEntry, type PendingEntry, objectLimit, revalidatedEntry, varyOf } from './build-entry';
 import { uniqueNow } from './clock';
 import { collect, type Collected } from '@/lib/proxy/origin/collect';
 import type { Context } from '@/lib/proxy/context';
 import type { Found } from '@/lib/proxy/entries/find';
-import { flightKey, type Landing } from './collapsed-requests';
+import { collapseKey, type Landing } from './collapsed-requests';
 import { keep } from '@/lib/proxy/entries/save';
 import { queueJob } from '@/lib/proxy/optimize/stored-pages';
-import { discard, NO_CONDITIONS, type OnInterim, type OriginFailure, type OriginReply } from '@/lib/proxy/origin/client';
+import {
+  discard,
+  NO_CONDITIONS,
+  type OnInterim,
+  type OriginFailure,
+  type OriginResponse,
+} from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** One attempt to fetch a copy for the store. */
@@ -36,8 +42,8 @@ export interface Fill {
   /** `ours` revalidates the previous copy when it can, `visitors` forwards the request's own conditions and range. */
   conditions: 'ours' | 'visitors' | 'none';
   signal?: AbortSignal;
-  /** Receives a storable reply whose body is slow, to stream it meanwhile. */
-  onSlow?(reply: OriginReply, sendable: boolean): void;
+  /** Receives a storable response whose body is slow, to stream it meanwhile. */
+  onSlow?(response: OriginResponse, sendable: boolean): void;
   /** Set for a visitor who cannot wait for the whole body. They hear of a slow one even when it is not `sendable`. */
   slowAfterMs?: number;
   onInterim?: OnInterim;
@@ -46,7 +52,7 @@ export interface Fill {
 /** The fetch of a request's copy, given what is stored of its URL. */
 export function fillFor(site: Site, lookup: Lookup, position: number, { entry, heads }: Found): Fill {
   const varied = site.variedBy(heads);
-  const flight = flightKey(site, lookup, varied);
+  const flight = collapseKey(site, lookup, varied);
   return {
     site,
     lookup,
@@ -61,8 +67,8 @@ export function fillFor(site: Site, lookup: Lookup, position: number, { entry, h
 
 export type Filled =
   | { type: 'stored'; entry: Entry; originStatus: number }
-  /** The caller must read or discard the reply. */
-  | { type: 'unstored'; reason: Reason; originError: boolean; reply: OriginReply }
+  /** The caller must read or discard the response. */
+  | { type: 'unstored'; reason: Reason; originError: boolean; response: OriginResponse }
   | { type: 'failed'; reason: OriginFailure };
 
 /** Waiters send their own requests when a body is still arriving this long after its headers. */
@@ -72,10 +78,10 @@ const SLOW_BODY_MS = 5000;
 function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | undefined {
   // A new nonce needs the body that goes with it.
   if (conditions !== 'ours' || !previous || hasNonce(previous.head.fields)) return undefined;
-  const { schedule, purge } = site.standingOf(previous.head);
+  const { expiry, purge } = site.statusOf(previous.head);
   const [etag, modified] = ['etag', 'last-modified'].map((name) => fieldValue(previous.head.fields, name));
   const usable =
-    schedule && !schedule.cutShort && purge.state === 'untouched' && (etag ?? modified) !== undefined;
+    expiry && !expiry.cutShort && purge.state === 'untouched' && (etag ?? modified) !== undefined;
   return usable ? { 'if-none-match': etag, 'if-modified-since': modified } : undefined;
 }
 
@@ -85,20 +91,20 @@ function headersFor({ lookup, varied, conditions }: Fill, validators?: RequestHe
 }
 
 /** Whether a response can go to its visitor before it is whole. It may turn out to be half a page, or not to be theirs. */
-function mayStream(draft: Draft): boolean {
-  const { site, lookup, previous, reply } = draft;
-  const covered = previous && Date.now() < (site.standingOf(previous.head).schedule?.failingUntil ?? 0);
-  const vary = varyOf(draft);
+function mayStream(pending: PendingEntry): boolean {
+  const { site, lookup, previous, response } = pending;
+  const covered = previous && Date.now() < (site.statusOf(previous.head).expiry?.staleIfErrorUntil ?? 0);
+  const vary = varyOf(pending);
   const names = namesOf(vary);
   const theirs = matchesVary(vary, lookup.headers(names)) && !(lookup.unlisted && names.includes('cookie'));
-  return theirs && !covered && !asksForEsi(site.rules, reply.fields);
+  return theirs && !covered && !asksForEsi(site.rules, response.fields);
 }
 
-export function describeReply(
+export function responseHeadOf(
   { lookup }: { lookup: Pick<Lookup, 'target' | 'personal' | 'authorized' | 'fragment' | 'publicFile'> },
-  { status, fields }: Pick<Reply, 'status' | 'fields'>,
+  { status, fields }: Pick<ResponseHead, 'status' | 'fields'>,
   requestedAt: number,
-): Reply {
+): ResponseHead {
   const { target, personal, authorized, fragment, publicFile } = lookup;
   const kind = kindOf(splitTarget(target).path, status, mediaType(fields));
   return {
@@ -116,39 +122,39 @@ export function describeReply(
   };
 }
 
-function unstored(reason: Reason, reply: OriginReply, failed = false): Filled {
-  const originError = reply.status >= 500 || reply.status === 429 || failed;
-  return { type: 'unstored', reason, reply, originError };
+function unstored(reason: Reason, response: OriginResponse, failed = false): Filled {
+  const originError = response.status >= 500 || response.status === 429 || failed;
+  return { type: 'unstored', reason, response, originError };
 }
 
-async function renew(context: Context, draft: Draft, previous: Entry): Promise<Filled> {
-  const verdict = judgeResponse(draft.site.rules, draft.reply);
-  const entry = verdict.storable && (await keep(context.store, draft, renewedEntry(draft, previous)));
+async function renew(context: Context, pending: PendingEntry, previous: Entry): Promise<Filled> {
+  const verdict = judgeResponse(pending.site.rules, pending.response);
+  const entry = verdict.storable && (await keep(context.store, pending, revalidatedEntry(pending, previous)));
   if (entry) return { type: 'stored', entry, originStatus: 304 };
-  const reply = { ...draft.reply, body: Readable.from([previous.bodies.identity]), framed: true };
-  return unstored(verdict.storable ? 'too-many-variants' : verdict.reason, reply);
+  const response = { ...pending.response, body: Readable.from([previous.bodies.identity]), framed: true };
+  return unstored(verdict.storable ? 'too-many-variants' : verdict.reason, response);
 }
 
 async function storeBody(
   context: Context,
-  draft: Draft,
-  reply: OriginReply,
+  pending: PendingEntry,
+  response: OriginResponse,
   collected: Collected,
 ): Promise<Filled> {
-  if (!collected.complete) return unstored('too-large', { ...reply, body: collected.body });
-  const built = await buildEntry(context, draft, { bytes: collected.bytes, framed: reply.framed });
-  const entry = typeof built !== 'string' && (await keep(context.store, draft, built));
-  if (entry) return { type: 'stored', entry, originStatus: reply.status };
+  if (!collected.complete) return unstored('too-large', { ...response, body: collected.body });
+  const built = await buildEntry(context, pending, { bytes: collected.bytes, framed: response.framed });
+  const entry = typeof built !== 'string' && (await keep(context.store, pending, built));
+  if (entry) return { type: 'stored', entry, originStatus: response.status };
   if (built === 'incomplete-page')
     context.origins.noteFault(
-      draft.site,
+      pending.site,
       built,
-      `${splitTarget(draft.lookup.target).path} came empty, or stopped midway.`,
+      `${splitTarget(pending.lookup.target).path} came empty, or stopped midway.`,
     );
   // With no copy to protect, it may just be a URL that is always empty, such as a beacon.
-  const failed = built === 'incomplete-page' && draft.previous !== undefined;
+  const failed = built === 'incomplete-page' && pending.previous !== undefined;
   const reason = typeof built === 'string' ? built : 'too-many-variants';
-  return unstored(reason, { ...reply, body: Readable.from([collected.bytes]) }, failed);
+  return unstored(reason, { ...response, body: Readable.from([collected.bytes]) }, failed);
 }
 
 async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () => void): Promise<Filled> {
@@ -159,9 +165,9 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
   });
   const validators = validatorsFor(fill);
   const requestedAt = uniqueNow();
-  let reply: OriginReply;
+  let response: OriginResponse;
   try {
-    reply = await context.origins.request(site, {
+    response = await context.origins.request(site, {
       method: 'GET',
       target: lookup.target,
       headers: headersFor(fill, validators),
@@ -172,37 +178,44 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
     return failed(error);
   }
 
-  if (reply.status === 304 && validators && previous) {
-    reply.body.resume();
+  if (response.status === 304 && validators && previous) {
+    response.body.resume();
     const { status, fields, flags } = previous.head;
-    const renewed = describeReply(fill, { status, fields: freshenFields(fields, reply.fields) }, requestedAt);
+    const renewed = responseHeadOf(
+      fill,
+      { status, fields: freshenFields(fields, response.fields) },
+      requestedAt,
+    );
     return renew(
       context,
-      { ...fill, reply: { ...renewed, flags: [...new Set([...flags, ...renewed.flags])] } },
+      { ...fill, response: { ...renewed, flags: [...new Set([...flags, ...renewed.flags])] } },
       previous,
     );
   }
 
-  const draft = { ...fill, reply: describeReply(fill, reply, requestedAt) };
-  const verdict = judgeResponse(site.rules, draft.reply);
-  if (!verdict.storable) return unstored(verdict.reason, reply);
-  const coveredUntil = previous && site.standingOf(previous.head).schedule?.failingUntil;
-  if (reply.status >= 500 && Date.now() < (coveredUntil ?? 0)) return unstored('status', reply);
-  if (Number(fieldValue(reply.fields, 'content-length')) > objectLimit(site))
-    return unstored('too-large', reply);
+  const pending = { ...fill, response: responseHeadOf(fill, response, requestedAt) };
+  const verdict = judgeResponse(site.rules, pending.response);
+  if (!verdict.storable) return unstored(verdict.reason, response);
+  const coveredUntil = previous && site.statusOf(previous.head).expiry?.staleIfErrorUntil;
+  if (response.status >= 500 && Date.now() < (coveredUntil ?? 0)) return unstored('status', response);
+  if (Number(fieldValue(response.fields, 'content-length')) > objectLimit(site))
+    return unstored('too-large', response);
 
-  const sendable = onSlow !== undefined && mayStream(draft);
+  const sendable = onSlow !== undefined && mayStream(pending);
   const slowBody = setTimeout(releaseWaiters, SLOW_BODY_MS);
   let collected: Collected;
   try {
-    collected = await collect(reply.body, {
+    collected = await collect(response.body, {
       limit: objectLimit(site),
       deadline: Date.now() + site.settings.network.originTimeoutSeconds * 1000,
       slowAfterMs,
       onSlow:
         onSlow && (sendable || slowAfterMs !== undefined)
           ? (body) =>
-              onSlow({ ...reply, fields: withoutDroppedCookies(site.rules, reply.fields), body }, sendable)
+              onSlow(
+                { ...response, fields: withoutDroppedCookies(site.rules, response.fields), body },
+                sendable,
+              )
           : undefined,
     });
   } catch (error) {
@@ -210,7 +223,7 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
   } finally {
     clearTimeout(slowBody);
   }
-  return storeBody(context, draft, reply, collected);
+  return storeBody(context, pending, response, collected);
 }
 
 /** A copy whose page has become private, or is gone, must not live on in grace. */
@@ -227,11 +240,11 @@ async function dropOutdated(
 /** Fetches a copy, stores it if it may be, and wakes those who wait for it. */
 export async function runFill(context: Context, fill: Fill): Promise<Filled> {
   // The answer to one visitor's conditions says nothing about the URL, so no one waits for it.
-  const land = fill.conditions === 'visitors' ? undefined : context.flights.lead(fill.flight);
+  const land = fill.conditions === 'visitors' ? undefined : context.collapsed.lead(fill.flight);
   const release = (reason: Reason): void => land?.({ type: 'unstored', reason, originError: false });
   try {
     const resource = { siteId: fill.site.id, target: fill.lookup.target };
-    const filled = await context.flights.whileFetching(resource, () =>
+    const filled = await context.collapsed.whileFetching(resource, () =>
       fetchAndStore(context, fill, () => release('slow-body')),
     );
     await dropOutdated(context, fill, filled);
@@ -246,7 +259,7 @@ export async function runFill(context: Context, fill: Fill): Promise<Filled> {
   }
 }
 
-/** Leaves the reply out, so that it cannot reach a waiter. */
+/** Leaves the response out, so that it cannot reach a waiter. */
 function landingOf(filled: Filled): Landing {
   if (filled.type === 'unstored')
     return { type: filled.type, reason: filled.reason, originError: filled.originError };
@@ -255,24 +268,24 @@ function landingOf(filled: Filled): Landing {
 
 export function graceReason(site: Site, entry: Entry | undefined, failing = false): Reason {
   if (failing) return 'stale-if-error';
-  return entry && site.standingOf(entry.head).schedule?.cutShort ? 'cut-off' : 'stale-while-revalidate';
+  return entry && site.statusOf(entry.head).expiry?.cutShort ? 'cut-off' : 'stale-while-revalidate';
 }
 
 /** When the proxy is cut off every copy goes stale at once, and the origin must not feel that. */
-const CUT_OFF_RENEWALS = 2;
-const cutOffRenewals = new WeakMap<Site, number>();
+const CUT_OFF_REVALIDATIONS = 2;
+const cutOffRevalidations = new WeakMap<Site, number>();
 
 /** Renews a stale copy behind the visitor who was given it. It never rejects. */
-export async function renewInBackground(context: Context, fill: Fill): Promise<void> {
+export async function revalidateInBackground(context: Context, fill: Fill): Promise<void> {
   const { site, previous } = fill;
   const weight = graceReason(site, previous) === 'cut-off' ? 1 : 0;
-  const running = (): number => cutOffRenewals.get(site) ?? 0;
-  if (running() + weight > CUT_OFF_RENEWALS) return;
-  cutOffRenewals.set(site, running() + weight);
+  const running = (): number => cutOffRevalidations.get(site) ?? 0;
+  if (running() + weight > CUT_OFF_REVALIDATIONS) return;
+  cutOffRevalidations.set(site, running() + weight);
   await runFill(context, fill)
-    .finally(() => cutOffRenewals.set(site, running() - weight))
+    .finally(() => cutOffRevalidations.set(site, running() - weight))
     .then(
-      (filled) => filled.type === 'unstored' && discard(filled.reply),
+      (filled) => filled.type === 'unstored' && discard(filled.response),
       (error: unknown) => context.log.error({ err: error, site: site.host }, 'Renewing a page failed.'),
     );
 }

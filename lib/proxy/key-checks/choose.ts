@@ -8,7 +8,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { parseAddress } from '@/lib/contracts/text/url';
 import { cookieInputs, headerInputs, type Input, isCommonHeader } from '@/lib/key-checks/inputs';
 import { type Check, Sampler } from '@/lib/key-checks/sampler';
-import type { Asked } from '@/lib/proxy/request/exchange';
+import type { RequestContext } from '@/lib/proxy/request/exchange';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
@@ -23,23 +23,27 @@ function checksRun({ rules }: Site): boolean {
 }
 
 /** Only a guest's plain request for a page can stand for others. A prefetch may never be looked at. */
-function isCheckable({ request: { method, headers } }: Asked, lookup?: Lookup): boolean {
+function isCheckable({ request: { method, headers } }: RequestContext, lookup?: Lookup): boolean {
   const special = headers.range ?? headers.authorization ?? headers['sec-purpose'] ?? headers.purpose;
   return (
-    method === 'GET' && special === undefined && !lookup?.publicFile && !lookup?.personal && !lookup?.named
+    method === 'GET' &&
+    special === undefined &&
+    !lookup?.publicFile &&
+    !lookup?.personal &&
+    !lookup?.hasFragmentCookie
   );
 }
 
 /** Tools and crawlers say English, whoever runs them. */
-function isForeign({ request }: Asked): boolean {
+function isForeign({ request }: RequestContext): boolean {
   return /^(?!en\b)[a-z]/i.test(request.headers['accept-language'] ?? '');
 }
 
-function unlistedCount({ site, request }: Asked): number {
+function unlistedCount({ site, request }: RequestContext): number {
   return cookiePairs(request.headers.cookie).filter((pair) => roleOf(site.rules, pair) === 'unlisted').length;
 }
 
-function inputsOf({ site, request }: Asked, lookup: Lookup, varied: string[]): Input[] {
+function inputsOf({ site, request }: RequestContext, lookup: Lookup, varied: string[]): Input[] {
   return [
     ...cookieInputs(site.rules, request.headers.cookie),
     ...headerInputs(site.rules, lookup.target, request.headers, lookup.headers(varied)),
@@ -52,7 +56,7 @@ function isTemporaryRedirect({ status }: EntryHead): boolean {
 }
 
 /** Language plugins redirect those who arrive, and not those who follow the link to another language. */
-function comesFromSite({ site, request }: Asked): boolean {
+function comesFromSite({ site, request }: RequestContext): boolean {
   const host = parseAddress(request.headers.referer ?? '')?.host;
   return host !== undefined && (host === site.host || site.aliases.includes(host));
 }
@@ -72,7 +76,7 @@ export class KeyChecks {
   }
 
   /** For a visitor who is about to get a copy. `ownFetch` says that it was made for them just now. */
-  detour(asked: Asked, lookup: Lookup, head: EntryHead, ownFetch = false): Detour | undefined {
+  detour(asked: RequestContext, lookup: Lookup, head: EntryHead, ownFetch = false): Detour | undefined {
     const { site, request, startedAt } = asked;
     const redirects = isTemporaryRedirect(head) && !site.rules.standard;
     if (redirects && comesFromSite(asked)) return { reason: 'temporary-redirect', check: undefined };
@@ -111,7 +115,7 @@ export class KeyChecks {
   }
 
   /** For a visitor who passes because of cookies or headers that no setting names. */
-  onPass(asked: Asked, reason: Reason): Check | undefined {
+  onPass(asked: RequestContext, reason: Reason): Check | undefined {
     const { site, request, startedAt } = asked;
     const byInputs = PASSED_FOR_INPUTS.has(reason) || reason === 'set-cookie';
     if (!byInputs || !checksRun(site) || !this.samplerOf(site).earn(startedAt) || !isCheckable(asked))

@@ -9,7 +9,7 @@ import { differences, Noise } from '@/lib/key-checks/compare';
 import { type Outline, outlineOf, type Render, RESPONSE_PLACES } from '@/lib/key-checks/outline';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
 import { collect } from '@/lib/proxy/origin/collect';
-import { discard, type OriginClient, type OriginReply } from '@/lib/proxy/origin/client';
+import { discard, type OriginClient, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
 
@@ -47,14 +47,14 @@ export async function fetchWhole(
     headers,
     timeoutMs = TIMEOUT_MS,
   }: { target: string; headers: RequestHeaders; timeoutMs?: number },
-): Promise<{ reply: OriginReply; bytes: Buffer; render: Render }> {
+): Promise<{ response: OriginResponse; bytes: Buffer; render: Render }> {
   const signal = AbortSignal.timeout(timeoutMs);
-  const reply = await origins.request(site, { method: 'GET', target, headers, signal });
-  const collected = await collect(reply.body, { limit: MAX_COMPARED_BYTES, deadline: Infinity });
+  const response = await origins.request(site, { method: 'GET', target, headers, signal });
+  const collected = await collect(response.body, { limit: MAX_COMPARED_BYTES, deadline: Infinity });
   if (collected.complete)
-    return { reply, bytes: collected.bytes, render: await renderOf(reply, collected.bytes) };
+    return { response, bytes: collected.bytes, render: await renderOf(response, collected.bytes) };
   discard(collected);
-  discard(reply);
+  discard(response);
   throw new Incomparable('too-large');
 }
 

@@ -8,7 +8,7 @@ import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
 import { CONFIRMATIONS } from '@/lib/key-checks/search';
 import type { Context } from '@/lib/proxy/context';
-import { describeReply } from '@/lib/proxy/fill/fill';
+import { responseHeadOf } from '@/lib/proxy/fill/fill';
 import { requestFor } from '@/lib/proxy/endpoints/inspect';
 import { judgeVisit } from '@/lib/proxy/pipeline/serve';
 import type { Site } from '@/lib/proxy/sites/site';
@@ -87,11 +87,11 @@ export async function probe(
     const { render } = await guests.fetch();
     result.location = fieldValue(render.fields, 'location');
     if (isHtml(mediaType(render.fields))) result.html = render.body.toString();
-    const reply = describeReply({ lookup }, render, Date.now());
-    const terms = judgeResponse(site.rules, reply);
-    if (!terms.storable) return { ...result, obstacle: terms.reason };
+    const response = responseHeadOf({ lookup }, render, Date.now());
+    const freshness = judgeResponse(site.rules, response);
+    if (!freshness.storable) return { ...result, obstacle: freshness.reason };
     // What the guests' own response declares is in the key already.
-    const settled = varyNames(site.rules, render.fields, { kind: reply.kind, verbatim: false });
+    const settled = varyNames(site.rules, render.fields, { kind: response.kind, verbatim: false });
     for (const { language, country, agent } of VISITORS) {
       const headers = {
         'accept-language': language,

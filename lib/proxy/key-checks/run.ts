@@ -7,15 +7,15 @@ import { withInputs, withoutInputs } from '@/lib/key-checks/inputs';
 import type { Render } from '@/lib/key-checks/outline';
 import type { Check } from '@/lib/key-checks/sampler';
 import { isIncomplete } from '@/lib/proxy/fill/build-entry';
-import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
-import { describeReply } from '@/lib/proxy/fill/fill';
+import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
+import { responseHeadOf } from '@/lib/proxy/fill/fill';
 import { find } from '@/lib/proxy/entries/find';
 import { deliverRelayed } from '@/lib/proxy/esi/relayed';
 import { widenCopies } from '@/lib/proxy/entries/save';
 import { optimizeUncached } from '@/lib/proxy/optimize/uncached-pages';
-import type { OriginReply } from '@/lib/proxy/origin/client';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Review } from '@/lib/proxy/pipeline/pass';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import { forVisitor } from '@/lib/proxy/pipeline/uncacheable';
 import { fetchWhole, Guests, Incomparable, MAX_COMPARED_BYTES, observationOf, renderOf } from './guests';
 
@@ -23,27 +23,27 @@ import { fetchWhole, Guests, Incomparable, MAX_COMPARED_BYTES, observationOf, re
 const VISITOR_WAIT_MS = 5000;
 
 /** The visitor's key without the inputs under test. */
-function baselineOf({ site, request }: Asked, { inputs }: Check): Lookup {
+function baselineOf({ site, request }: RequestContext, { inputs }: Check): Lookup {
   const lookup = judgeRequest(site.rules, { ...request, headers: withoutInputs(request.headers, inputs) });
-  if (!lookup.cacheable || lookup.personal || lookup.named) throw new Incomparable('status');
+  if (!lookup.cacheable || lookup.personal || lookup.hasFragmentCookie) throw new Incomparable('status');
   return lookup;
 }
 
-async function compare(asked: Asked, check: Check, sample: Render): Promise<void> {
+async function compare(asked: RequestContext, check: Check, sample: Render): Promise<void> {
   const { context, site } = asked;
   const { target } = check;
   const baseline = baselineOf(asked, check);
   const { entry, heads } = await find(context, site, baseline);
   // A guest's request is made only for a URL that is known to be a page that anyone may have.
   const isPublic =
-    heads.length > 0 || judgeResponse(site.rules, describeReply({ lookup: baseline }, sample, 0)).storable;
+    heads.length > 0 || judgeResponse(site.rules, responseHeadOf({ lookup: baseline }, sample, 0)).storable;
   if (!isPublic) throw new Incomparable('status');
   const guests = new Guests(context.origins, site, {
     target,
     headers: baseline.headers(site.variedBy(heads)),
   });
-  const standing = entry && site.standingOf(entry.head);
-  const usable = standing?.schedule && standing.purge.state === 'untouched' ? entry : undefined;
+  const status = entry && site.statusOf(entry.head);
+  const usable = status?.expiry && status.purge.state === 'untouched' ? entry : undefined;
   let change = await guests.changeIn(sample, check.guests, usable);
   if (change) {
     // A cookie that is set only for guests matters when this visitor has it, and it could be in a key.
@@ -54,14 +54,14 @@ async function compare(asked: Asked, check: Check, sample: Render): Promise<void
       missed.length > 0 || change.places[0] !== 'the Set-Cookie header' ? { ...change, missed } : undefined;
   }
   const findings = context.keyChecks.samplerOf(site).conclude(check, change, performance.now());
-  context.link.logObservations(
+  context.controlPlane.logObservations(
     site.id,
     findings.map((finding) => observationOf(site, 'visitors', target, finding)),
   );
 }
 
 /** Compares behind the visitor's response. A check that fails costs nothing but itself. */
-function finish(asked: Asked, check: Check, sample: Promise<Render>): void {
+function finish(asked: RequestContext, check: Check, sample: Promise<Render>): void {
   const { context, site } = asked;
   sample
     .then((render) => compare(asked, check, render))
@@ -78,7 +78,11 @@ function finish(asked: Asked, check: Check, sample: Promise<Render>): void {
 export async function answerByOrigin(
   exchange: Exchange,
   check: Check,
-  { copy, report, usedUp }: { copy: Entry; report: Report; usedUp(reply: OriginReply): Promise<boolean> },
+  {
+    copy,
+    cacheStatus,
+    usedUp,
+  }: { copy: Entry; cacheStatus: CacheStatus; usedUp(response: OriginResponse): Promise<boolean> },
 ): Promise<boolean> {
   const { context, site, request, startedAt } = exchange;
   const { target, inputs } = check;
@@ -92,9 +96,9 @@ export async function answerByOrigin(
       headers,
       timeoutMs: Math.ceil(Math.max(VISITOR_WAIT_MS, 3 * (copy.head.receivedAt - copy.head.requestedAt))),
     });
-    const described = describeReply({ lookup }, answer.reply, 0);
-    const draft = { site, reply: described, previous: copy };
-    if ((await isIncomplete(draft, answer.render.body)) || (await usedUp(answer.reply)))
+    const described = responseHeadOf({ lookup }, answer.response, 0);
+    const pending = { site, response: described, previous: copy };
+    if ((await isIncomplete(pending, answer.render.body)) || (await usedUp(answer.response)))
       throw new Incomparable('status');
     await widenCopies(
       context.store,
@@ -111,20 +115,20 @@ export async function answerByOrigin(
   );
   const answer = await answering.catch(() => undefined);
   if (!answer) return false;
-  const { reply, bytes, lookup } = answer;
-  const response = {
-    ...reply,
-    fields: withoutDroppedCookies(site.rules, reply.fields),
+  const { response, bytes, lookup } = answer;
+  const own = {
+    ...response,
+    fields: withoutDroppedCookies(site.rules, response.fields),
     body: Readable.from([bytes]),
   };
   // A plan holds only for pages with its fingerprint, so it is as safe here as on the copy.
-  const sent = copy.head.optimization?.plan ? await optimizeUncached(exchange, target, response) : response;
-  deliverRelayed(exchange, forVisitor({ site, request }, lookup, sent), report);
+  const sent = copy.head.optimization?.plan ? await optimizeUncached(exchange, target, own) : own;
+  deliverRelayed(exchange, forVisitor({ site, request }, lookup, sent), cacheStatus);
   return true;
 }
 
 /** The response as it was, with a promise of its body once that has gone by. */
-function tapped(reply: OriginReply): { reply: OriginReply; bytes: Promise<Buffer> } {
+function tapped(response: OriginResponse): { response: OriginResponse; bytes: Promise<Buffer> } {
   const chunks: Buffer[] = [];
   let size = 0;
   const body = new Transform({
@@ -136,29 +140,29 @@ function tapped(reply: OriginReply): { reply: OriginReply; bytes: Promise<Buffer
   const bytes = new Promise<Buffer>((resolve, reject) => {
     // A stream that never ends must not hold up the site's other checks.
     const late = setTimeout(() => reject(new Incomparable('too-large')), 4 * VISITOR_WAIT_MS).unref();
-    pipeline(reply.body, body, (error) => {
+    pipeline(response.body, body, (error) => {
       clearTimeout(late);
       if (error || size > MAX_COMPARED_BYTES) reject(error ?? new Incomparable('too-large'));
       else resolve(Buffer.concat(chunks));
     });
   });
-  return { reply: { ...reply, body }, bytes };
+  return { response: { ...response, body }, bytes };
 }
 
 /** Watches a pass, and compares its response if a check was chosen. */
 export function observing(exchange: Exchange, check: Check | undefined): Review {
   const { context, site } = exchange;
-  return (reply) => {
-    context.keyChecks.noteResponse(site, reply.fields);
+  return (response) => {
+    context.keyChecks.noteResponse(site, response.fields);
     const sampler = context.keyChecks.samplerOf(site);
-    if (!check || reply.status === 304 || sampler.isBusy) return reply;
+    if (!check || response.status === 304 || sampler.isBusy) return response;
     sampler.begin(check, performance.now());
-    const tap = tapped(reply);
+    const tap = tapped(response);
     finish(
       exchange,
       check,
-      tap.bytes.then((bytes) => renderOf(reply, bytes)),
+      tap.bytes.then((bytes) => renderOf(response, bytes)),
     );
-    return tap.reply;
+    return tap.response;
   };
 }

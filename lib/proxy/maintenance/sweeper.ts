@@ -15,16 +15,16 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
   if (head.epoch === fleet.epoch && head.position > fleet.position) return undefined;
   const site = fleet.byId(head.siteId);
   if (!site) return store.remove(head);
-  const { purge, schedule, needsRework } = site.standingOf(head);
+  const { purge, expiry, needsReoptimizing } = site.statusOf(head);
 
   const mayRevalidate =
-    schedule &&
+    expiry &&
     purge.state === 'untouched' &&
     hasValidator(head.fields) &&
-    now < Math.max(schedule.staleAt, head.receivedAt) + REVALIDATION_MS;
+    now < Math.max(expiry.staleAt, head.receivedAt) + REVALIDATION_MS;
   if (isSpent(site, head, now) && !mayRevalidate) return store.remove(head);
   const optimization =
-    head.optimization && !needsRework
+    head.optimization && !needsReoptimizing
       ? { ...head.optimization, position: fleet.position }
       : head.optimization;
   if (head.position >= site.purges.position) return undefined;

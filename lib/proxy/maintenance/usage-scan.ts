@@ -1,7 +1,7 @@
 import type { Store, Usage } from '@/lib/store/store';
 import type { Fleet } from '@/lib/proxy/sites/fleet';
 import { isSpent } from '@/lib/proxy/entries/save';
-import type { Link } from '@/lib/proxy/control-plane/client';
+import type { ControlPlaneClient } from '@/lib/proxy/control-plane/client';
 import { paced } from './paced';
 
 /** Some hundred times what reading an entry costs, so a small store is counted within seconds and a large one seldom. */
@@ -10,23 +10,23 @@ const MAX_REST_MS = 30 * 60_000;
 /** Copies also go unannounced, when they run out or Redis evicts them. */
 const RECOUNT_MS = 5 * 60_000;
 
-interface CensusParts {
+interface UsageScanParts {
   fleet: Fleet;
   store: Store;
-  link: Link;
+  controlPlane: ControlPlaneClient;
   shared: boolean;
   signal: AbortSignal;
 }
 
 /** Counts what each site has in the store that can still be served, and reports it. It reads heads only, a batch at a time. */
-export class Census {
+export class UsageScan {
   #counted = { state: '', at: -Infinity, restMs: 0 };
 
-  constructor(private readonly parts: CensusParts) {}
+  constructor(private readonly parts: UsageScanParts) {}
 
   async runIfDue(): Promise<void> {
-    const { fleet, link, shared, signal } = this.parts;
-    const state = `${fleet.position} ${link.storeChanges}`;
+    const { fleet, controlPlane, shared, signal } = this.parts;
+    const state = `${fleet.position} ${controlPlane.storeChanges}`;
     const { restMs, at } = this.#counted;
     const wait = state === this.#counted.state ? Math.max(restMs, RECOUNT_MS) : restMs;
     if (fleet.epoch === undefined || performance.now() - at < wait) return;
@@ -38,7 +38,7 @@ export class Census {
       at: performance.now(),
       restMs: Math.min(read * REST_MS_PER_ENTRY, MAX_REST_MS),
     };
-    await link.reportUsage({ shared, bySite });
+    await controlPlane.reportUsage({ shared, bySite });
     this.#counted.state = state;
   }
 

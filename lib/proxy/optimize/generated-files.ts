@@ -10,13 +10,13 @@ import {
   readFileUrl,
   typeOfForm,
 } from '@/lib/optimize/plan/files';
-import { makeForms } from '@/lib/store/bodies';
+import { encodeBody } from '@/lib/store/bodies';
 import type { Resource } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
 import { count, type Exchange } from '@/lib/proxy/request/exchange';
 import { readGeneratedFile } from '@/lib/proxy/control-plane/optimizer';
-import { type Report, reportHeaders } from '@/lib/proxy/respond/cache-status';
-import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import { type CacheStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Generated files never change, so they are stored apart from any site's pages, where no purge reaches them. */
@@ -81,12 +81,12 @@ export class GeneratedFiles {
     if (joined || this.#reading.size >= MAX_READS || Date.now() < this.#restUntil)
       return joined ?? Promise.resolve();
     const read = async (): Promise<void> => {
-      const file = await readGeneratedFile(context.link.sql, site.id, name);
+      const file = await readGeneratedFile(context.controlPlane.sql, site.id, name);
       for (const form of ['avif', 'webp', 'plain'] as const) {
         const bytes = file?.[form];
         const type = file && typeOfForm(file, form).split(';')[0];
         if (bytes && type)
-          await context.store.write(entryOf(resource, file, form, await makeForms(bytes, type)), Infinity);
+          await context.store.write(entryOf(resource, file, form, await encodeBody(bytes, type)), Infinity);
       }
     };
     const reading = read()
@@ -109,8 +109,8 @@ function resourceOf(site: Site, name: string): Resource {
 }
 
 function sendFile(exchange: Exchange, name: string, { head, bodies }: Entry): void {
-  const { request, response } = exchange;
-  const report: Report = { outcome: 'hit', reason: 'generated-file' };
+  const { request, outgoing } = exchange;
+  const cacheStatus: CacheStatus = { outcome: 'hit', reason: 'generated-file' };
   const encoding = acceptedEncodings(request.headers['accept-encoding']).find((one) => bodies[one]);
   const body = (encoding && bodies[encoding]) ?? bodies.identity;
   const tag = `"${name}-${encoding ?? head.variant}"`;
@@ -124,7 +124,7 @@ function sendFile(exchange: Exchange, name: string, { head, bodies }: Entry): vo
       'X-Content-Type-Options',
       'nosniff',
     ],
-    ...reportHeaders(report),
+    ...cacheStatusHeaders(cacheStatus),
   ];
   // Cloudflare ignores Vary on images, and would give one browser's format to all.
   if (head.digest !== 'plain') headers.push('Vary', 'Accept', 'Cloudflare-CDN-Cache-Control', 'no-store');
@@ -132,15 +132,15 @@ function sendFile(exchange: Exchange, name: string, { head, bodies }: Entry): vo
   if (encoding) headers.push('Content-Encoding', encoding);
   const isHeld = request.headers['if-none-match']?.includes(tag) ?? false;
   const sent = isHeld || request.method === 'HEAD' ? undefined : body;
-  response
+  outgoing
     .writeHead(isHeld ? 304 : 200, isHeld ? headers : [...headers, 'Content-Length', String(body.length)])
     .end(sent);
-  count(exchange, report, sent?.length ?? 0);
+  count(exchange, cacheStatus, sent?.length ?? 0);
 }
 
 /** Sends a generated file. For one that cannot be had, or for a neighbour that a script names beside it, the original stands in. */
 export async function serveGenerated(exchange: Exchange): Promise<void> {
-  const { context, site, request, response } = exchange;
+  const { context, site, request, outgoing } = exchange;
   const { generated } = context;
   const name = fileName(request.target);
   const { isSigned, original } = readFileUrl(site.signer, request.target);
@@ -152,8 +152,9 @@ export async function serveGenerated(exchange: Exchange): Promise<void> {
   const entry = reads ? ((await find()) ?? (await waited().then(find))) : undefined;
   if (entry) return sendFile(exchange, name, entry);
   const reason = 'generated-missing';
-  if (!original) return sendOwn(response, { status: 404, reason, body: 'There is no such generated file.' });
-  sendOwn(response, {
+  if (!original)
+    return sendSynthetic(outgoing, { status: 404, reason, body: 'There is no such generated file.' });
+  sendSynthetic(outgoing, {
     status: 307,
     reason,
     body: 'The original file stands in.',

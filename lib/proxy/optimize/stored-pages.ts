@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { changeTime } from '@/lib/cache/http/conditional';
 import { digest } from '@/lib/cache/request/cookies';
-import type { Bodies, Entry, EntryHead, Optimization, Reply } from '@/lib/cache/entry';
+import type { Bodies, Entry, EntryHead, Optimization, ResponseHead } from '@/lib/cache/entry';
 import { deviceSchema } from '@/lib/contracts/jobs/warm';
 import type { Applied, JobPage, Offer, Source } from '@/lib/optimize/plan/protocol';
-import { makeForms, ownCopy } from '@/lib/store/bodies';
+import { encodeBody, ownCopy } from '@/lib/store/bodies';
 import type { Context } from '@/lib/proxy/context';
 import { resultOf } from './plans';
 import type { Site } from '@/lib/proxy/sites/site';
@@ -24,26 +24,26 @@ export function deviceOfVariant(variant: string): JobPage['device'] {
 export async function formsOfPage(
   { plans, fleet, earlyHints }: Context,
   site: Site,
-  reply: Reply,
+  response: ResponseHead,
   html: Buffer,
 ): Promise<Forms> {
-  if (!site.optimizes(reply)) return { bodies: await makeForms(html, 'text/html') };
-  const rewritten = plans.apply(site, reply.target, { fields: reply.fields, html });
+  if (!site.optimizes(response)) return { bodies: await encodeBody(html, 'text/html') };
+  const rewritten = plans.apply(site, response.target, { fields: response.fields, html });
   const optimization: Optimization = rewritten?.optimization ?? {
     settings: site.optimizerKey,
     position: fleet.position,
   };
-  earlyHints.remember(site, reply.target, optimization.links);
-  const bodies = await makeForms(rewritten?.html ?? html, 'text/html');
+  earlyHints.remember(site, response.target, optimization.links);
+  const bodies = await encodeBody(rewritten?.html ?? html, 'text/html');
   return {
     bodies: rewritten && rewritten.html !== html ? { ...bodies, source: ownCopy(html) } : bodies,
     optimization,
   };
 }
 
-export function queueJob({ link }: Context, site: Site, head: EntryHead): void {
+export function queueJob({ controlPlane }: Context, site: Site, head: EntryHead): void {
   if (site.optimizes(head))
-    link.logStored({
+    controlPlane.logStored({
       siteId: site.id,
       target: head.target,
       device: deviceOfVariant(head.variant),
@@ -88,7 +88,7 @@ async function copiesOf(
   return heads
     .filter(
       (head) =>
-        site.optimizes(head) && deviceOfVariant(head.variant) === device && site.standingOf(head).schedule,
+        site.optimizes(head) && deviceOfVariant(head.variant) === device && site.statusOf(head).expiry,
     )
     .sort((a, b) => a.variant.length - b.variant.length || b.requestedAt - a.requestedAt);
 }
@@ -118,7 +118,7 @@ export async function applyOffer(context: Context, site: Site, offer: Offer): Pr
   const isApplied = (held: Optimization['plan']): boolean =>
     held?.id === wanted?.id && (!details || held?.details === wanted?.details);
   for (const [index, head] of (await copiesOf(context, site, offer)).entries()) {
-    const current = site.standingOf(head).needsRework ? undefined : head.optimization;
+    const current = site.statusOf(head).needsReoptimizing ? undefined : head.optimization;
     if (head.verbatim || (current && isApplied(current.plan))) continue;
     const entry = await context.store.read(head);
     const remade = entry && (await remake(context, site, entry));

@@ -6,11 +6,11 @@ import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import { judgeTarget } from '@/lib/cache/request/target';
 import { MAX_PAGE_BYTES } from '@/lib/optimize/plan/plan';
-import { decodeBody, makeForms, mustKeepVerbatim } from '@/lib/store/bodies';
+import { decodeBody, encodeBody, mustKeepVerbatim } from '@/lib/store/bodies';
 import { collect } from '@/lib/proxy/origin/collect';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { deviceOfVariant } from './stored-pages';
-import type { OriginReply } from '@/lib/proxy/origin/client';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** With page caching off and optimising on: the key of a guest's request that would otherwise be cached. */
@@ -38,27 +38,27 @@ function isDue(site: Site, target: string): boolean {
 export async function optimizeUncached(
   exchange: Exchange,
   target: string,
-  reply: OriginReply,
-): Promise<OriginReply> {
+  response: OriginResponse,
+): Promise<OriginResponse> {
   const { context, site, request } = exchange;
-  const { status, fields } = reply;
+  const { status, fields } = response;
   const wanted = site.optimizes({ target, status, fields, personal: false, authorized: false });
-  if (!wanted || mustKeepVerbatim(site.rules, fields) || asksForEsi(site.rules, fields)) return reply;
+  if (!wanted || mustKeepVerbatim(site.rules, fields) || asksForEsi(site.rules, fields)) return response;
   const deadline = Date.now() + site.settings.network.originTimeoutSeconds * 1000;
-  const collected = await collect(reply.body, { limit: MAX_PAGE_BYTES, deadline });
-  if (!collected.complete) return { ...reply, body: collected.body };
+  const collected = await collect(response.body, { limit: MAX_PAGE_BYTES, deadline });
+  if (!collected.complete) return { ...response, body: collected.body };
   const html = await decodeBody(fields, collected.bytes, MAX_PAGE_BYTES);
   const rewritten =
     typeof html === 'string' ? undefined : context.plans.apply(site, target, { fields, html });
   // Without details the job may have more to bring. It is asked at most once a minute, since some pages never get any.
   if (!rewritten || (!rewritten.optimization.plan?.details && isDue(site, target))) {
     const device = deviceOfVariant(request.headers['x-mobile-class'] ?? '');
-    context.link.logStored({ siteId: site.id, target, device, settings: site.optimizerKey });
+    context.controlPlane.logStored({ siteId: site.id, target, device, settings: site.optimizerKey });
   }
-  if (!rewritten) return { ...reply, body: Readable.from([collected.bytes]) };
+  if (!rewritten) return { ...response, body: Readable.from([collected.bytes]) };
 
   const accepted = acceptedEncodings(request.headers['accept-encoding']).slice(0, 1);
-  const forms = await makeForms(rewritten.html, mediaType(fields), accepted);
+  const forms = await encodeBody(rewritten.html, mediaType(fields), accepted);
   const encoding = accepted.find((name) => forms[name]);
   const body = (encoding && forms[encoding]) ?? forms.identity;
   const etag = fieldValue(fields, 'etag');
@@ -70,7 +70,7 @@ export async function optimizeUncached(
   if (rewritten.optimization.links) own.push(['Link', rewritten.optimization.links.join(', ')]);
   if (etag) own.push(['ETag', etag.startsWith('W/') ? etag : `W/${etag}`]);
   return {
-    ...reply,
+    ...response,
     fields: [...withoutFields(fields, ['content-length', 'content-encoding', 'etag']), ...own],
     body: Readable.from([body]),
   };

@@ -13,11 +13,11 @@ import { connectorFor } from '@/lib/runtime/network/origin-tls';
 import { MalformedResponse, MAX_RESPONSE_HEAD_BYTES } from '@/lib/runtime/network/response-head';
 import { recordDuration } from '@/lib/stats/histogram';
 import type { Spans } from '@/lib/stats/spans';
-import { type Holder, OriginBusy, OriginSlots } from './connection-limits';
+import { type Holder, OriginBusy, ConnectionLimiter } from './connection-limits';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Hears each 1xx response but 100, without hop-by-hop fields. */
-export type OnInterim = (interim: Pick<OriginReply, 'status' | 'fields'>) => void;
+export type OnInterim = (interim: Pick<OriginResponse, 'status' | 'fields'>) => void;
 
 export interface OriginRequest {
   method: string;
@@ -28,7 +28,7 @@ export interface OriginRequest {
   onInterim?: OnInterim;
 }
 
-export interface OriginReply {
+export interface OriginResponse {
   status: number;
   /** Without hop-by-hop fields. */
   fields: Fields;
@@ -107,12 +107,12 @@ function endToEnd(fields: Fields): Fields {
   return withoutFields(fields, hopByHop(fieldValue(fields, 'connection')));
 }
 
-/** Frees a reply that will not be read. */
-export function discard({ body }: Pick<OriginReply, 'body'>): void {
+/** Frees a response that will not be read. */
+export function discard({ body }: Pick<OriginResponse, 'body'>): void {
   body.destroy();
 }
 
-function holdUntilRead({ fields, body }: OriginReply, release: () => void, waitMs: number): void {
+function holdUntilRead({ fields, body }: OriginResponse, release: () => void, waitMs: number): void {
   // An event stream stays open for hours, and enough of them would shut out every page.
   if (body.destroyed || mediaType(fields) === 'text/event-stream') return release();
   // A body that no step reads must not keep its place for ever.
@@ -140,7 +140,7 @@ class Transfer implements Holder {
 }
 
 export class OriginClient {
-  readonly slots = new OriginSlots();
+  readonly slots = new ConnectionLimiter();
   /** One for each way of verifying origins, so that no site uses a connection that it would not have trusted. */
   readonly #agents = new Map<string, Agent>();
   readonly #loggedAt = new WeakMap<Site, number>();
@@ -153,7 +153,7 @@ export class OriginClient {
   ) {}
 
   /** Counts towards the origin's health and speed, whoever asked: a visitor, a renewal or preload. */
-  async request(site: Site, request: OriginRequest): Promise<OriginReply> {
+  async request(site: Site, request: OriginRequest): Promise<OriginResponse> {
     const { originConnections, originQueue, originTimeoutSeconds } = site.settings.network;
     const waitMs = originTimeoutSeconds * 1000;
     const share = (allowance: number): number => Math.ceil(allowance / this.processes);
@@ -161,18 +161,18 @@ export class OriginClient {
     const transfer = new Transfer(request.body);
     const release = await this.slots.take(site.id, transfer, limits, request.signal);
     const startedAt = performance.now();
-    const reply = await this.#sendOrResend(site, request).catch((error: unknown) => {
+    const response = await this.#sendOrResend(site, request).catch((error: unknown) => {
       release();
       throw error;
     });
-    transfer.download = reply.body;
-    holdUntilRead(reply, release, waitMs);
+    transfer.download = response.body;
+    holdUntilRead(response, release, waitMs);
     const span = this.spans.of(site.id, Date.now());
     // An upload takes as long as the visitor's connection makes it.
     if (!request.body) recordDuration(span.originTimes, performance.now() - startedAt);
-    if (reply.status >= 500) this.#countFailure(site, `status-${reply.status}`);
+    if (response.status >= 500) this.#countFailure(site, `status-${response.status}`);
     else span.originRequests++;
-    return reply;
+    return response;
   }
 
   #countFailure(site: Site, reason: string): void {
@@ -182,7 +182,7 @@ export class OriginClient {
     span.originFailure = reason;
   }
 
-  async #sendOrResend(site: Site, request: OriginRequest): Promise<OriginReply> {
+  async #sendOrResend(site: Site, request: OriginRequest): Promise<OriginResponse> {
     try {
       return await this.#send(site, request);
     } catch (error) {
@@ -221,7 +221,7 @@ export class OriginClient {
     return agent;
   }
 
-  async #send(site: Site, request: OriginRequest): Promise<OriginReply> {
+  async #send(site: Site, request: OriginRequest): Promise<OriginResponse> {
     const { method, target, headers, body, signal, onInterim } = request;
     const timeout = site.settings.network.originTimeoutSeconds * 1000;
     const response: Dispatcher.ResponseData = await this.#agentFor(site).request({

@@ -3,7 +3,7 @@ export class OriginBusy extends Error {
   readonly code = 'ORIGIN_BUSY';
 }
 
-export interface SlotLimits {
+export interface ConnectionLimits {
   connections: number;
   queue: number;
   waitMs: number;
@@ -29,11 +29,16 @@ interface Line {
 }
 
 /** Counts each site's requests to its origin, and lines up those past its cap in order of arrival. */
-export class OriginSlots {
+export class ConnectionLimiter {
   readonly #lines = new Map<string, Line>();
 
   /** Resolves to the function that gives the slot back, which may be called more than once. */
-  async take(siteId: string, holder: Holder, limits: SlotLimits, signal?: AbortSignal): Promise<() => void> {
+  async take(
+    siteId: string,
+    holder: Holder,
+    limits: ConnectionLimits,
+    signal?: AbortSignal,
+  ): Promise<() => void> {
     signal?.throwIfAborted();
     const line: Line = this.#lines.get(siteId) ?? { active: new Map(), waiting: new Map() };
     this.#lines.set(siteId, line);
@@ -56,7 +61,7 @@ export class OriginSlots {
     };
   }
 
-  #admit(line: Line, { connections }: SlotLimits): void {
+  #admit(line: Line, { connections }: ConnectionLimits): void {
     for (const [holder, admit] of line.waiting) {
       if (line.active.size >= connections) return;
       line.active.set(holder, performance.now());
@@ -65,7 +70,7 @@ export class OriginSlots {
   }
 
   /** While others wait, slow visitors keep half of the slots at most. The oldest keep theirs, having the most to lose. */
-  #cutSlow({ active, waiting }: Line, { connections }: SlotLimits): void {
+  #cutSlow({ active, waiting }: Line, { connections }: ConnectionLimits): void {
     const before = performance.now() - SLOW_MS;
     const slow = [...active].filter(([holder, since]) => since <= before && holder.awaitsVisitor());
     const excess = slow.slice(Math.ceil(connections / 2)).reverse();
@@ -73,7 +78,7 @@ export class OriginSlots {
       holder.cut(new OriginBusy('Slow visitors held most of its connections, and one was cut off.'));
   }
 
-  #wait(line: Line, holder: Holder, limits: SlotLimits, signal?: AbortSignal): Promise<void> {
+  #wait(line: Line, holder: Holder, limits: ConnectionLimits, signal?: AbortSignal): Promise<void> {
     const { waiting } = line;
     if (waiting.size >= limits.queue) throw new OriginBusy('The queue for its connections is full.');
     line.review ??= setInterval(() => this.#cutSlow(line, limits), REVIEW_MS);

@@ -3,7 +3,7 @@ import { resolveLocation } from '@/lib/cache/http/location';
 import { judgeTarget } from '@/lib/cache/request/target';
 import { uniqueNow } from '@/lib/proxy/fill/clock';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import type { OriginReply } from '@/lib/proxy/origin/client';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND', 'REPORT', 'SEARCH', 'QUERY']);
 
@@ -11,20 +11,20 @@ async function invalidate({ context, site }: Exchange, rawTarget: string): Promi
   const verdict = judgeTarget(site.rules, rawTarget);
   if (!verdict.cacheable) return;
   const resource = { siteId: site.id, target: verdict.target };
-  const wasFetching = context.flights.isFetching(resource);
+  const wasFetching = context.collapsed.isFetching(resource);
   const heads = await context.store.heads(resource);
   // Only what is stored or being fetched is noted, so strangers cannot grow the log by posting to made-up URLs.
   if (heads.length === 0 && !wasFetching) return;
   const at = uniqueNow();
   site.purges.noteWrite(resource.target, at);
-  context.link.logWrite(resource, at);
+  context.controlPlane.logWrite(resource, at);
   await Promise.all(heads.map((head) => context.store.remove(head)));
 }
 
-/** After a write that succeeded, drops the copies of its URL and of those its reply names (RFC 9111 §4.4). */
+/** After a write that succeeded, drops the copies of its URL and of those its response names (RFC 9111 §4.4). */
 export async function invalidateAfterWrite(
   exchange: Exchange,
-  { status, fields }: OriginReply,
+  { status, fields }: OriginResponse,
 ): Promise<void> {
   const { site, request } = exchange;
   if (SAFE_METHODS.has(request.method) || status >= 400 || !site.settings.cache.invalidateOnWrite) return;

@@ -5,8 +5,8 @@ import { judgeResponse } from '@/lib/cache/response/storable';
 import type { Rules } from '@/lib/cache/rules';
 import { splitTarget } from '@/lib/contracts/text/url';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import { describeReply, fillFor, renewInBackground } from '@/lib/proxy/fill/fill';
-import type { OriginReply } from '@/lib/proxy/origin/client';
+import { responseHeadOf, fillFor, revalidateInBackground } from '@/lib/proxy/fill/fill';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /**
@@ -32,7 +32,7 @@ function judgeAsFile({ rules }: Site, request: CacheRequest): Lookup | Bypass {
   const whole = wholeQueryRules.get(rules) ?? { ...rules, sortQuery };
   wholeQueryRules.set(rules, whole);
   const lookup = judgeRequest(whole, request);
-  return lookup.cacheable ? { ...lookup, publicFile: true, named: false } : lookup;
+  return lookup.cacheable ? { ...lookup, publicFile: true, hasFragmentCookie: false } : lookup;
 }
 
 /** For a request that would pass for its unknown parameters. */
@@ -41,13 +41,13 @@ export function findPublicFile(site: Site, request: CacheRequest): Lookup | Bypa
 }
 
 /** Looks at the response to a request that passed for its unknown parameters. */
-export function notePublicFile({ context, site, request }: Exchange, reply: OriginReply): void {
+export function notePublicFile({ context, site, request }: Exchange, response: OriginResponse): void {
   const asFile = { target: request.target, personal: false, authorized: false, publicFile: true } as const;
-  if (!judgeResponse(site.rules, describeReply({ lookup: asFile }, reply, Date.now())).storable) return;
+  if (!judgeResponse(site.rules, responseHeadOf({ lookup: asFile }, response, Date.now())).storable) return;
   paths.set(detached(pathKey(site, request.target)), true);
   const lookup = judgeAsFile(site, request);
   // A copy made under settings that have since changed would escape the purge that came with the change.
   if (!lookup.cacheable || context.fleet.byId(site.id) !== site) return;
   const fill = fillFor(site, lookup, context.fleet.position, { heads: [] });
-  if (!context.flights.underWay(fill.flight)) void renewInBackground(context, fill);
+  if (!context.collapsed.underWay(fill.flight)) void revalidateInBackground(context, fill);
 }

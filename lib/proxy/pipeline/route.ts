@@ -9,27 +9,32 @@ import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
 import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import type { Context } from '@/lib/proxy/context';
 import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from '@/lib/proxy/endpoints/control';
-import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
+import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
 import { REFRESH_SCRIPT_TARGET, sendRefreshScript } from '@/lib/proxy/esi/refresh-script';
 import { serveGenerated } from '@/lib/proxy/optimize/generated-files';
 import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request/inbound';
-import { isSpeculative, NAVIGATION_PATH, refusePrefetch, serveNavigation } from '@/lib/proxy/endpoints/navigation';
+import {
+  isSpeculative,
+  NAVIGATION_PATH,
+  refusePrefetch,
+  serveNavigation,
+} from '@/lib/proxy/endpoints/navigation';
 import { loopToken } from '@/lib/proxy/origin/client';
 import { isPreview, servePreview } from '@/lib/proxy/endpoints/preview';
 import { servePurge } from '@/lib/proxy/endpoints/purge';
 import type { Refusal } from '@/lib/proxy/server/refusals';
 import { needsHttps } from '@/lib/proxy/request/scheme';
-import { sendFault, sendOwn } from '@/lib/proxy/respond/synthetic';
+import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import { serve } from './serve';
 import type { Site } from '@/lib/proxy/sites/site';
 import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-challenge';
 
-/** Finds the site that a request is for, or the reply that says why there is none. */
+/** Finds the site that a request is for, or the response that says why there is none. */
 export function locate(
   { fleet }: Context,
-  message: Inbound,
+  incoming: Inbound,
 ): { site: Site; target: string; host: string } | Refusal {
-  const destination = destinationOf(message);
+  const destination = destinationOf(incoming);
   if (!destination) return { status: 400, reason: 'bad-request', body: 'The request target must be a path.' };
   const site = fleet.byHost(destination.host);
   if (!site && fleet.epoch === undefined) {
@@ -43,7 +48,7 @@ export function locate(
     const body = `Warmfront has no site with the host name "${destination.host.slice(0, 255)}". Add it in the dashboard.`;
     return { status: 421, reason: 'unknown-host', body };
   }
-  const loops = message.headers['cdn-loop'];
+  const loops = incoming.headers['cdn-loop'];
   if (loops !== undefined && tokens(loops.toString()).includes(loopToken(site).toLowerCase())) {
     return {
       status: 508,
@@ -54,39 +59,39 @@ export function locate(
   return { site, target: destination.target, host: destination.host };
 }
 
-type Handler = (message: IncomingMessage, response: ServerResponse) => Promise<void> | void;
+type Handler = (incoming: IncomingMessage, outgoing: ServerResponse) => Promise<void> | void;
 
-function by(step: (exchange: Exchange) => Promise<void> | void, asked: Asked): Handler {
-  return (message, response) => step(exchangeOf(asked, message, response));
+function by(step: (exchange: Exchange) => Promise<void> | void, asked: RequestContext): Handler {
+  return (incoming, outgoing) => step(exchangeOf(asked, incoming, outgoing));
 }
 
 function exchangeOf(
-  { context, site, request, startedAt }: Asked,
-  message: IncomingMessage,
-  response: ServerResponse,
+  { context, site, request, startedAt }: RequestContext,
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
 ): Exchange {
-  return { context, site, request, startedAt, message, response };
+  return { context, site, request, startedAt, incoming, outgoing };
 }
 
 /** An ordinary visit, or the handler of any other request. The fast lane asks this too, so it must have no effects. */
-export function direct(context: Context, inbound: Inbound): Asked | Handler {
+export function direct(context: Context, inbound: Inbound): RequestContext | Handler {
   const startedAt = performance.now();
   const command = COMMANDS.get(inbound.url ?? '');
-  if (command) return (message, response) => serveCommand(context, command, message, response);
+  if (command) return (incoming, outgoing) => serveCommand(context, command, incoming, outgoing);
   const located = locate(context, inbound);
-  if (!('site' in located)) return (_, response) => sendOwn(response, located);
+  if (!('site' in located)) return (_, outgoing) => sendSynthetic(outgoing, located);
   const { site, target } = located;
   if (target.startsWith(ARRIVAL_PATH))
-    return (message, response) => serveArrival(context, located, message, response);
+    return (incoming, outgoing) => serveArrival(context, located, incoming, outgoing);
   const challenge = challengeAnswer(site, target);
-  if (challenge) return (_, response) => sendChallenge(response, challenge);
-  if (target === REFRESH_SCRIPT_TARGET) return (_, response) => sendRefreshScript(response);
+  if (challenge) return (_, outgoing) => sendChallenge(outgoing, challenge);
+  if (target === REFRESH_SCRIPT_TARGET) return (_, outgoing) => sendRefreshScript(outgoing);
   const request = toCacheRequest(site, inbound, target);
   const asked = { context, site, request, startedAt };
   if (target.startsWith(RESERVED_PREFIX)) {
     if (isFileUrl(target)) return by(serveGenerated, asked);
     if (target === NAVIGATION_PATH) return by(serveNavigation, asked);
-    return (_, response) => serveReserved(splitTarget(target).path, response);
+    return (_, outgoing) => serveReserved(splitTarget(target).path, outgoing);
   }
   if (isPurgeRequest(request.method, target, site.settings.purge.allowGet)) return by(servePurge, asked);
   if (site.row.aliasMode === 'redirect' && located.host !== site.host)
@@ -99,20 +104,20 @@ export function direct(context: Context, inbound: Inbound): Asked | Handler {
 
 function dispatch(
   context: Context,
-  message: IncomingMessage,
-  response: ServerResponse,
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
 ): Promise<void> | void {
-  const directed = direct(context, message);
+  const directed = direct(context, incoming);
   return typeof directed === 'function'
-    ? directed(message, response)
-    : serve(exchangeOf(directed, message, response));
+    ? directed(incoming, outgoing)
+    : serve(exchangeOf(directed, incoming, outgoing));
 }
 
 /** Handles one request. A fault costs that request alone. */
-export function route(context: Context, message: IncomingMessage, response: ServerResponse): void {
-  const fail = (error: unknown): void => sendFault({ context, message, response }, error);
+export function route(context: Context, incoming: IncomingMessage, outgoing: ServerResponse): void {
+  const fail = (error: unknown): void => sendFault({ context, incoming, outgoing }, error);
   try {
-    dispatch(context, message, response)?.catch(fail);
+    dispatch(context, incoming, outgoing)?.catch(fail);
   } catch (error) {
     fail(error);
   }

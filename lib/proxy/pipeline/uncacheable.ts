@@ -10,12 +10,12 @@ import { withheldHeaders } from '@/lib/cache/request/shared-request';
 import { outlineOf, visibleText } from '@/lib/key-checks/outline';
 import { decodeBody } from '@/lib/store/bodies';
 import { collect } from '@/lib/proxy/origin/collect';
-import type { Asked, Exchange } from '@/lib/proxy/request/exchange';
+import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
 import type { Fill } from '@/lib/proxy/fill/fill';
 import { deliverRelayed } from '@/lib/proxy/esi/relayed';
-import { discard, NO_CONDITIONS, type OriginReply } from '@/lib/proxy/origin/client';
+import { discard, NO_CONDITIONS, type OriginResponse } from '@/lib/proxy/origin/client';
 import { pass } from './pass';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 
 /**
  * What a visitor gets when the response to the shared request cannot be stored. The origin saw less than they sent, so
@@ -27,11 +27,11 @@ const HOLD_MS = 1000;
 
 /** Fits the response to a shared request to the visitor who gets it: their codings, and their campaign parameters. */
 export function forVisitor(
-  { site, request }: Pick<Asked, 'site' | 'request'>,
+  { site, request }: Pick<RequestContext, 'site' | 'request'>,
   { target, ignored }: Lookup,
-  reply: OriginReply,
-): OriginReply {
-  const fields = reply.fields.map(([name, value]): Fields[number] => {
+  response: OriginResponse,
+): OriginResponse {
+  const fields = response.fields.map(([name, value]): Fields[number] => {
     const leadsOn = name.toLowerCase() === 'location' && resolveLocation(value, site.host, target);
     return [name, leadsOn ? withIgnoredPairs(value, ignored) : value];
   });
@@ -41,39 +41,39 @@ export function forVisitor(
     site.rules.standard ||
     acceptedEncodings(request.headers['accept-encoding']).includes('gzip')
   )
-    return { ...reply, fields };
+    return { ...response, fields };
   return {
-    ...reply,
+    ...response,
     fields: withoutFields(fields, ['content-encoding', 'content-length', 'etag']),
     // A failure reaches whoever reads the result.
-    body: pipeline(reply.body, createGunzip(), () => {}),
+    body: pipeline(response.body, createGunzip(), () => {}),
   };
 }
 
-type Head = Pick<OriginReply, 'status' | 'fields'>;
+type Head = Pick<OriginResponse, 'status' | 'fields'>;
 
 interface Held {
-  reply: OriginReply;
+  response: OriginResponse;
   /** What a reader would see. Absent when the body is large or slow. */
   text?: string;
 }
 
 /** Reads a response ahead, so that it holds no connection while another is fetched. */
-async function hold(reply: OriginReply): Promise<Held> {
+async function hold(response: OriginResponse): Promise<Held> {
   const read = await new Promise<Buffer | Readable>((resolve, reject) => {
-    collect(reply.body, { limit: MAX_HELD_BYTES, deadline: Date.now() + HOLD_MS, onSlow: resolve }).then(
+    collect(response.body, { limit: MAX_HELD_BYTES, deadline: Date.now() + HOLD_MS, onSlow: resolve }).then(
       (collected) => resolve(collected.complete ? collected.bytes : collected.body),
       reject,
     );
   });
-  if (read instanceof Readable) return { reply: { ...reply, body: read.on('error', () => {}) } };
-  const body = await decodeBody(reply.fields, read, 4 * MAX_HELD_BYTES);
-  const text = typeof body === 'string' ? undefined : visibleText(outlineOf({ ...reply, body }));
-  return { reply: { ...reply, body: Readable.from([read]) }, text };
+  if (read instanceof Readable) return { response: { ...response, body: read.on('error', () => {}) } };
+  const body = await decodeBody(response.fields, read, 4 * MAX_HELD_BYTES);
+  const text = typeof body === 'string' ? undefined : visibleText(outlineOf({ ...response, body }));
+  return { response: { ...response, body: Readable.from([read]) }, text };
 }
 
 /** The names of the cookies that a response gives to a visitor who lacks them. */
-function newCookies({ request }: Asked, { fields }: Head): string[] {
+function newCookies({ request }: RequestContext, { fields }: Head): string[] {
   const held = cookiePairs(request.headers.cookie).map(cookieName);
   return fieldLines(fields, 'set-cookie')
     .map(cookieName)
@@ -81,13 +81,13 @@ function newCookies({ request }: Asked, { fields }: Head): string[] {
 }
 
 /** What a response does, less the tokens that differ each time. */
-function outcomeOf(asked: Asked, reply: Head): string {
-  const location = fieldValue(reply.fields, 'location')?.split('?')[0];
-  return JSON.stringify([reply.status, location, newCookies(asked, reply).sort()]);
+function outcomeOf(asked: RequestContext, response: Head): string {
+  const location = fieldValue(response.fields, 'location')?.split('?')[0];
+  return JSON.stringify([response.status, location, newCookies(asked, response).sort()]);
 }
 
 /** Whether the shared request leaves out a cookie of the visitor's that no list says is harmless. */
-function withholdsCookie({ site, request }: Asked, { lookup }: Fill): boolean {
+function withholdsCookie({ site, request }: RequestContext, { lookup }: Fill): boolean {
   const sent = cookiePairs(lookup.headers().cookie);
   return cookiePairs(request.headers.cookie).some(
     (pair) => !sent.includes(pair) && !site.rules.cookies.ignore(cookieName(pair)),
@@ -95,21 +95,32 @@ function withholdsCookie({ site, request }: Asked, { lookup }: Fill): boolean {
 }
 
 /** Sends the shared request once more. If it now gets what a later request got, the difference was not in that request. */
-async function nowGets(asked: Asked, { lookup, varied }: Fill, later: Head, text?: string): Promise<boolean> {
+async function nowGets(
+  asked: RequestContext,
+  { lookup, varied }: Fill,
+  later: Head,
+  text?: string,
+): Promise<boolean> {
   const headers = { ...lookup.headers(varied), ...NO_CONDITIONS };
   const again = await asked.context.origins
     .request(asked.site, { method: 'GET', target: lookup.target, headers })
     .then(hold)
     .catch(() => undefined);
   if (!again) return false;
-  discard(again.reply);
+  discard(again.response);
   return (
-    outcomeOf(asked, again.reply) === outcomeOf(asked, later) && (text === undefined || again.text === text)
+    outcomeOf(asked, again.response) === outcomeOf(asked, later) &&
+    (text === undefined || again.text === text)
   );
 }
 
 /** Whether the fetch that stored a URL's first copy used the URL up, going by the response to a second request. */
-export async function wasUsedUp(asked: Asked, fill: Fill, first: Head, second: Head): Promise<boolean> {
+export async function wasUsedUp(
+  asked: RequestContext,
+  fill: Fill,
+  first: Head,
+  second: Head,
+): Promise<boolean> {
   const refused = second.status >= 300 && second.status < 500 && second.status !== 304;
   if (fill.hasCopies || first.status >= 400 || !refused) return false;
   return outcomeOf(asked, first) !== outcomeOf(asked, second) && nowGets(asked, fill, second);
@@ -120,22 +131,22 @@ async function unspent(
   exchange: Exchange,
   fill: Fill,
   first: Held,
-  reply: OriginReply,
-): Promise<OriginReply> {
-  const alike = outcomeOf(exchange, first.reply) === outcomeOf(exchange, reply);
+  response: OriginResponse,
+): Promise<OriginResponse> {
+  const alike = outcomeOf(exchange, first.response) === outcomeOf(exchange, response);
   // With a cookie of their own, a visitor is expected to get other words.
   const settled = alike && (first.text === undefined || withholdsCookie(exchange, fill));
-  if (settled || reply.status === 304 || reply.status >= 500) return reply;
-  const own = await hold(reply);
-  const byWords = alike || reply.status < 300;
-  if (byWords && (own.text === undefined || (alike && own.text === first.text))) return own.reply;
-  if (!(await nowGets(exchange, fill, reply, byWords ? own.text : undefined))) return own.reply;
-  discard(own.reply);
-  return forVisitor(exchange, fill.lookup, first.reply);
+  if (settled || response.status === 304 || response.status >= 500) return response;
+  const own = await hold(response);
+  const byWords = alike || response.status < 300;
+  if (byWords && (own.text === undefined || (alike && own.text === first.text))) return own.response;
+  if (!(await nowGets(exchange, fill, response, byWords ? own.text : undefined))) return own.response;
+  discard(own.response);
+  return forVisitor(exchange, fill.lookup, first.response);
 }
 
 /** Whether the origin says, or a cookie suggests, that the visitor's own request would get something else. */
-function mayDiffer(asked: Asked, fill: Fill, { fields }: OriginReply): boolean {
+function mayDiffer(asked: RequestContext, fill: Fill, { fields }: OriginResponse): boolean {
   const { headers } = asked.request;
   const named = tokens(fieldValue(fields, 'vary'));
   const withheld = withheldHeaders(headers, fill.lookup.headers(fill.varied));
@@ -147,7 +158,7 @@ function mayDiffer(asked: Asked, fill: Fill, { fields }: OriginReply): boolean {
 }
 
 /** A sign-in link redirects and sets a cookie, and a download may be good for one try. */
-function showsEffect({ status, fields }: OriginReply, target: string): boolean {
+function showsEffect({ status, fields }: OriginResponse, target: string): boolean {
   if (/^attachment/i.test(fieldValue(fields, 'content-disposition') ?? '')) return true;
   const values = fieldLines(fields, 'set-cookie').map((line) => cookieValue(line.split(';')[0] ?? ''));
   // A redirect that names a language or a country has picked it from what the request lacked.
@@ -160,34 +171,35 @@ function showsEffect({ status, fields }: OriginReply, target: string): boolean {
 export async function sendUnshared(
   exchange: Exchange,
   fill: Fill,
-  reply: OriginReply,
-  report: Report,
+  response: OriginResponse,
+  cacheStatus: CacheStatus,
 ): Promise<void> {
   const { site, request } = exchange;
   const { lookup, varied, hasCopies } = fill;
   // An error has no effect, and a URL that has copies has been fetched before.
   const mayBeSpent =
-    reply.status < 400 &&
+    response.status < 400 &&
     !hasCopies &&
     !site.rules.standard &&
     request.method === 'GET' &&
-    report.reason !== 'event-stream';
-  const overloaded = reply.status >= 502 && reply.status <= 504;
+    cacheStatus.reason !== 'event-stream';
+  const overloaded = response.status >= 502 && response.status <= 504;
   // But for its size, or the number of copies, it would have been their hit.
-  const storable = report.reason === 'too-large' || report.reason === 'too-many-variants';
-  const isTheirs = overloaded || storable || (mayBeSpent && showsEffect(reply, lookup.target));
-  if (lookup.faithful(varied) || (isTheirs && !mayDiffer(exchange, fill, reply)))
-    return deliverRelayed(exchange, forVisitor(exchange, lookup, reply), report);
+  const storable = cacheStatus.reason === 'too-large' || cacheStatus.reason === 'too-many-variants';
+  const isTheirs = overloaded || storable || (mayBeSpent && showsEffect(response, lookup.target));
+  if (lookup.isUnmodified(varied) || (isTheirs && !mayDiffer(exchange, fill, response)))
+    return deliverRelayed(exchange, forVisitor(exchange, lookup, response), cacheStatus);
 
   const large =
-    Number(fieldValue(reply.fields, 'content-length')) > MAX_HELD_BYTES || report.reason === 'too-large';
-  const first = mayBeSpent && !large ? await hold(reply).catch(() => undefined) : undefined;
+    Number(fieldValue(response.fields, 'content-length')) > MAX_HELD_BYTES ||
+    cacheStatus.reason === 'too-large';
+  const first = mayBeSpent && !large ? await hold(response).catch(() => undefined) : undefined;
   if (!first) {
-    discard(reply);
-    return pass(exchange, report);
+    discard(response);
+    return pass(exchange, cacheStatus);
   }
-  const { response } = exchange;
-  if (response.destroyed) return discard(first.reply);
-  response.once('close', () => discard(first.reply));
-  return pass(exchange, report, (own) => unspent(exchange, fill, first, own));
+  const { outgoing } = exchange;
+  if (outgoing.destroyed) return discard(first.response);
+  outgoing.once('close', () => discard(first.response));
+  return pass(exchange, cacheStatus, (own) => unspent(exchange, fill, first, own));
 }

@@ -1,15 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { causesOf } from '@/lib/cache/explain/causes';
-import type { Reply } from '@/lib/cache/entry';
+import type { ResponseHead } from '@/lib/cache/entry';
 import type { CacheRequest } from '@/lib/cache/request/key';
 import { recordDuration } from '@/lib/stats/histogram';
 import { TopList } from '@/lib/stats/top-list';
 import type { Context } from '@/lib/proxy/context';
-import type { Report } from '@/lib/proxy/respond/cache-status';
+import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** One visitor's request to a known site. */
-export interface Asked {
+export interface RequestContext {
   context: Context;
   site: Site;
   request: CacheRequest;
@@ -18,17 +18,17 @@ export interface Asked {
 }
 
 /** A request, and the means to answer it. */
-export interface Exchange extends Asked {
-  message: IncomingMessage;
-  response: ServerResponse;
+export interface Exchange extends RequestContext {
+  incoming: IncomingMessage;
+  outgoing: ServerResponse;
 }
 
-/** Counts the request. Its duration is the time to the reply's first byte. `reply` is the stored copy or the origin's. */
+/** Counts the request. Its duration is the time to the response's first byte. `response` is the stored copy or the origin's. */
 export function count(
-  { context, site, request, startedAt }: Asked,
-  { outcome, reason, forwarded }: Report,
+  { context, site, request, startedAt }: RequestContext,
+  { outcome, reason, forwarded }: CacheStatus,
   bytes: number,
-  reply: Partial<Pick<Reply, 'fields' | 'requestedAt' | 'receivedAt'>> = {},
+  response: Partial<Pick<ResponseHead, 'fields' | 'requestedAt' | 'receivedAt'>> = {},
 ): void {
   const durationMs = performance.now() - startedAt;
   const span = context.counters.add({
@@ -41,11 +41,11 @@ export function count(
     durationMs,
   });
   if (outcome === 'miss' || outcome === 'pass') {
-    for (const cause of causesOf(site.rules, request, reason, reply.fields))
+    for (const cause of causesOf(site.rules, request, reason, response.fields))
       (span.causes[outcome] ??= new TopList()).add(`${reason} ${cause}`);
   } else if (!forwarded) {
     // A visitor who waited for the origin before getting a copy says nothing of the cache's speed, and saved no time.
     recordDuration(span.cacheTimes, durationMs);
-    span.savedMs += Math.max(0, (reply.receivedAt ?? 0) - (reply.requestedAt ?? 0));
+    span.savedMs += Math.max(0, (response.receivedAt ?? 0) - (response.requestedAt ?? 0));
   }
 }

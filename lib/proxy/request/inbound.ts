@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { cookiePairs } from '@/lib/cache/request/cookies';
 import { deviceClass, deviceOf } from '@/lib/cache/request/devices';
 import { hopByHop, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
-import { remembered, rememberedFor } from '@/lib/cache/memoize';
+import { memoize, memoizeFor } from '@/lib/cache/memoize';
 import type { CacheRequest } from '@/lib/cache/request/key';
 import { surrogateCapability } from '@/lib/cache/esi/surrogate';
 import { hostName } from '@/lib/contracts/text/url';
@@ -21,9 +21,9 @@ export interface Destination {
   target: string;
 }
 
-const nameOfHost = remembered(hostName);
-const addressOfPeer = remembered(bareAddress);
-const isTrusted = rememberedFor((site: Site, address) => site.trustsProxy(address));
+const nameOfHost = memoize(hostName);
+const addressOfPeer = memoize(bareAddress);
+const isTrusted = memoizeFor((site: Site, address) => site.trustsProxy(address));
 
 const RAW_BYTE = /[\x80-\xff]/;
 
@@ -76,7 +76,7 @@ function withoutDashboardCookies(header: string): string | undefined {
   );
 }
 
-const treatmentOf = rememberedFor((site: Site, name): 'kept' | 'guarded' | 'dropped' => {
+const treatmentOf = memoizeFor((site: Site, name): 'kept' | 'guarded' | 'dropped' => {
   // CGI reads "_" and "." in a name as "-", so X_Forwarded_Host would pass for X-Forwarded-Host.
   const read = name.replace(/[_.]/g, '-');
   if (hopByHop(undefined).includes(name)) return 'dropped';
@@ -124,20 +124,20 @@ export function describeToOrigin(
   return headers;
 }
 
-export function peerOf(message: Inbound): string {
-  return addressOfPeer(message.socket.remoteAddress ?? '');
+export function peerOf(incoming: Inbound): string {
+  return addressOfPeer(incoming.socket.remoteAddress ?? '');
 }
 
 /** The request as the origin may see it. Policy judges this, so the two can never read it differently. */
-export function toCacheRequest(site: Site, message: Inbound, target: string): CacheRequest {
-  const { headers: received, method = 'GET' } = message;
-  const peer = peerOf(message);
+export function toCacheRequest(site: Site, incoming: Inbound, target: string): CacheRequest {
+  const { headers: received, method = 'GET' } = incoming;
+  const peer = peerOf(incoming);
   const client = clientAddress(peer, received['x-forwarded-for']?.toString(), (address) =>
     isTrusted(site, address),
   );
   const trusted = isTrusted(site, peer);
-  const scheme = schemeOf(site, received, message.socket, trusted);
+  const scheme = schemeOf(site, received, incoming.socket, trusted);
   const hasBody = received['transfer-encoding'] !== undefined || Number(received['content-length'] ?? 0) > 0;
-  const headers = makeBelievable(site, message.spare ?? copyOf(received), trusted);
+  const headers = makeBelievable(site, incoming.spare ?? copyOf(received), trusted);
   return { method, target, headers: describeToOrigin(site, headers, client, scheme), hasBody };
 }

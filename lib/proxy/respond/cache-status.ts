@@ -1,7 +1,7 @@
 import { type Outcome, type Reason, requestReasons } from '@/lib/contracts/reasons/cache';
 
 /** What the proxy did with a request, and why. */
-export interface Report {
+export interface CacheStatus {
   outcome: Outcome;
   reason: Reason;
   /** Why the request went on to the origin (RFC 9211 §2.2). Absent when it did not. */
@@ -10,14 +10,14 @@ export interface Report {
   stored?: boolean;
 }
 
-export function bypassReport(reason: Reason): Report {
+export function bypassStatus(reason: Reason): CacheStatus {
   const forwarded = reason === 'method' ? 'method' : reason in requestReasons ? 'bypass' : 'uri-miss';
   return { outcome: 'pass', reason, forwarded };
 }
 
 /** `X-Cache` and our member of `Cache-Status`, as a flat list. The member goes last, after the origin's own (RFC 9211 §2). */
-export function reportHeaders(
-  { outcome, reason, forwarded, originStatus, stored }: Report,
+export function cacheStatusHeaders(
+  { outcome, reason, forwarded, originStatus, stored }: CacheStatus,
   ttl?: number,
 ): string[] {
   let status = 'Warmfront';

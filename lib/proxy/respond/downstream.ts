@@ -3,11 +3,11 @@ import { type Fields, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { declaredFlags } from '@/lib/cache/flags/flags';
 import { kindOf } from '@/lib/cache/http/kinds';
 import { splitTarget } from '@/lib/contracts/text/url';
-import { replyTags } from '@/lib/purge/tags';
+import { responseTags } from '@/lib/purge/tags';
 import type { Purgeable } from '@/lib/purge/selector';
 import { resultParts, type Site } from '@/lib/proxy/sites/site';
 
-/** What replies say to the caches in front of us, on a site that has such targets. */
+/** What responses say to the caches in front of us, on a site that has such targets. */
 
 const EDGE_LIFETIMES = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control'];
 
@@ -21,7 +21,7 @@ export function notForDownstream(fields: Fields): Fields {
 }
 
 function tagged(site: Site, fields: Fields, parts: Purgeable[]): Fields {
-  return [...fields, ['Cache-Tag', replyTags(site.id, parts).join(',')]];
+  return [...fields, ['Cache-Tag', responseTags(site.id, parts).join(',')]];
 }
 
 /** Cloudflare ignores Vary, so it may keep only what every guest gets. */
@@ -63,14 +63,14 @@ export function markStored(site: Site, head: EntryHead, fields: Fields, stale: b
 export function markRelayed(
   site: Site,
   target: string,
-  reply: { status: number; fields: Fields },
+  response: { status: number; fields: Fields },
   fields: Fields,
 ): Fields {
   if (!site.row.downstream) return fields;
-  const status = reply.status === 206 || reply.status === 304 ? 200 : reply.status;
-  if (kindOf(splitTarget(target).path, status, mediaType(reply.fields)) !== 'static')
+  const status = response.status === 206 || response.status === 304 ? 200 : response.status;
+  if (kindOf(splitTarget(target).path, status, mediaType(response.fields)) !== 'static')
     return notForDownstream(fields);
   return tagged(site, fields, [
-    { target, flags: declaredFlags(reply.fields), isStatic: !site.rules.standard },
+    { target, flags: declaredFlags(response.fields), isStatic: !site.rules.standard },
   ]);
 }

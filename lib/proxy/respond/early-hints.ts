@@ -13,12 +13,12 @@ export class EarlyHints {
   }
 
   /** Sends a 103 to a browser that is about to wait for the origin. HTTP/1.0 has no such status. */
-  send({ site, request, message, response }: Exchange, target: string, previous?: EntryHead): void {
+  send({ site, request, incoming, outgoing }: Exchange, target: string, previous?: EntryHead): void {
     const navigates = request.method === 'GET' && request.headers.accept?.startsWith('text/html');
-    if (!site.settings.hints.early || !navigates || message.httpVersion === '1.0') return;
+    if (!site.settings.hints.early || !navigates || incoming.httpVersion === '1.0') return;
     const stored =
       previous?.optimization?.settings === site.optimizerKey ? previous.optimization.links : undefined;
     const link = stored ?? this.#links.get(`${site.optimizerKey} ${site.id} ${target}`);
-    if (link) response.writeEarlyHints({ link });
+    if (link) outgoing.writeEarlyHints({ link });
   }
 }

@@ -4,7 +4,7 @@ import { withoutFields } from '@/lib/cache/http/fields';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { OnInterim } from '@/lib/proxy/origin/client';
 import { rawHead, statusLine } from '@/lib/proxy/server/raw-response';
-import { StreamReply } from '@/lib/proxy/server/tls/stream-response';
+import { StreamResponse } from '@/lib/proxy/server/tls/stream-response';
 
 /** For one request. They are written with no back-pressure, and clients give up after too many. */
 export const MAX_INTERIM_RESPONSES = 5;
@@ -16,21 +16,21 @@ function cameThroughServer({ headers }: IncomingMessage): boolean {
 }
 
 /** HTTP/1.0 has no interim responses. An HTTP/1.1 server in front may take one for the page, unless the operator says not. */
-function takesInterim({ site, message }: Exchange): boolean {
-  if (message.httpVersion === '2.0') return true;
-  return message.httpVersion === '1.1' && (site.settings.hints.early || !cameThroughServer(message));
+function takesInterim({ site, incoming }: Exchange): boolean {
+  if (incoming.httpVersion === '2.0') return true;
+  return incoming.httpVersion === '1.1' && (site.settings.hints.early || !cameThroughServer(incoming));
 }
 
 /** Passes the origin's 102 and 103 on to this visitor alone. Returns nothing for one who cannot take them. */
 export function interimRelay(exchange: Exchange): OnInterim | undefined {
   if (!takesInterim(exchange)) return undefined;
-  const { response } = exchange;
+  const { outgoing } = exchange;
   let sent = 0;
   return ({ status, fields }) => {
-    if (response.headersSent || response.destroyed || ++sent > MAX_INTERIM_RESPONSES) return;
+    if (outgoing.headersSent || outgoing.destroyed || ++sent > MAX_INTERIM_RESPONSES) return;
     const headers = withoutFields(visibleFields(fields), ['set-cookie']).flat();
-    if (response instanceof StreamReply) response.writeInterim(status, headers);
+    if (outgoing instanceof StreamResponse) outgoing.writeInterim(status, headers);
     // Node's writeEarlyHints throws for many valid links. A response that waits behind a pipelined one has no socket yet.
-    else if (response.socket?.writable) response.socket.write(rawHead(statusLine(status), headers));
+    else if (outgoing.socket?.writable) outgoing.socket.write(rawHead(statusLine(status), headers));
   };
 }

@@ -4,9 +4,9 @@ import { fieldValue, httpDate } from '@/lib/cache/http/fields';
 import { resolveLocation, withIgnoredPairs } from '@/lib/cache/http/location';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import type { Lookup } from '@/lib/cache/request/key';
-import { count, type Asked, type Exchange } from '@/lib/proxy/request/exchange';
+import { count, type RequestContext, type Exchange } from '@/lib/proxy/request/exchange';
 import { prepare, type Prepared } from './stored-headers';
-import { type Report, reportHeaders } from './cache-status';
+import { type CacheStatus, cacheStatusHeaders } from './cache-status';
 
 const MAX_DEBUG_FLAGS = 4000;
 const NO_BODY = Buffer.alloc(0);
@@ -21,7 +21,7 @@ export function debugHeaders({ head }: Entry, host: string, ttl: number): string
   ];
 }
 
-function locationFor({ site }: Asked, { ignored, target }: Lookup, location: string): string {
+function locationFor({ site }: RequestContext, { ignored, target }: Lookup, location: string): string {
   return ignored.length > 0 && resolveLocation(location, site.host, target)
     ? withIgnoredPairs(location, ignored)
     : location;
@@ -29,7 +29,7 @@ function locationFor({ site }: Asked, { ignored, target }: Lookup, location: str
 
 /** The status, fixed headers and bytes that answer the request's conditions and range. */
 export function select(
-  { request }: Asked,
+  { request }: RequestContext,
   status: number,
   prepared: Pick<Prepared, 'headers' | 'notModifiedHeaders' | 'validators'>,
   body: Buffer,
@@ -50,12 +50,17 @@ export function select(
 }
 
 /** Tells preload of a page that guests ask for. */
-export function noteVisit({ site, context }: Asked, lookup: Lookup, head: EntryHead, staleAt: number): void {
+export function noteVisit(
+  { site, context }: RequestContext,
+  lookup: Lookup,
+  head: EntryHead,
+  staleAt: number,
+): void {
   const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
   if (isGuestPage && !head.publicFile && !site.rules.standard) context.counters.visit(head, staleAt);
 }
 
-export interface StoredReply {
+export interface StoredResponse {
   status: number;
   /** Flat lists of headers: those that were prepared with the copy, and those that follow from the time and the request. */
   fixed: string[];
@@ -64,12 +69,17 @@ export interface StoredReply {
   staleAt: number;
 }
 
-/** The reply that a stored copy makes to a request. It does no parsing, no compression and no I/O. */
-export function storedReply(asked: Asked, lookup: Lookup, entry: Entry, report: Report): StoredReply {
+/** The response that a stored copy makes to a request. It does no parsing, no compression and no I/O. */
+export function storedResponse(
+  asked: RequestContext,
+  lookup: Lookup,
+  entry: Entry,
+  cacheStatus: CacheStatus,
+): StoredResponse {
   const { site, request } = asked;
   const { head, bodies } = entry;
   const now = Date.now();
-  const { bornAt = now, staleAt = -Infinity } = site.standingOf(head).schedule ?? {};
+  const { bornAt = now, staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   // Ranges count plain bytes, so that a download can resume whatever its client accepts.
   const accepted =
     request.headers.range === undefined ? acceptedEncodings(request.headers['accept-encoding']) : [];
@@ -78,9 +88,9 @@ export function storedReply(asked: Asked, lookup: Lookup, entry: Entry, report: 
   const [status, fixed, body] = select(asked, head.status, prepared, bodies[encoding] ?? bodies.identity);
 
   const ttl = Math.ceil((staleAt - now) / 1000);
-  const headers = reportHeaders(report, ttl);
+  const headers = cacheStatusHeaders(cacheStatus, ttl);
   const age =
-    report.outcome === 'miss'
+    cacheStatus.outcome === 'miss'
       ? fieldValue(head.fields, 'age')
       : String(Math.max(0, Math.floor((now - bornAt) / 1000)));
   if (age !== undefined && !prepared.restartsClock) headers.push('Age', age);
@@ -100,18 +110,18 @@ export function storedReply(asked: Asked, lookup: Lookup, entry: Entry, report: 
 }
 
 export function countStored(
-  asked: Asked,
+  asked: RequestContext,
   lookup: Lookup,
   { head }: Entry,
-  report: Report,
-  reply: StoredReply,
+  cacheStatus: CacheStatus,
+  response: StoredResponse,
 ): void {
-  count(asked, report, reply.body?.length ?? 0, head);
-  noteVisit(asked, lookup, head, reply.staleAt);
+  count(asked, cacheStatus, response.body?.length ?? 0, head);
+  noteVisit(asked, lookup, head, response.staleAt);
 }
 
-export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, report: Report): void {
-  const reply = storedReply(exchange, lookup, entry, report);
-  exchange.response.writeHead(reply.status, reply.fixed.concat(reply.varying)).end(reply.body);
-  countStored(exchange, lookup, entry, report, reply);
+export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, cacheStatus: CacheStatus): void {
+  const response = storedResponse(exchange, lookup, entry, cacheStatus);
+  exchange.outgoing.writeHead(response.status, response.fixed.concat(response.varying)).end(response.body);
+  countStored(exchange, lookup, entry, cacheStatus, response);
 }

@@ -2,9 +2,9 @@ import type { ServerResponse } from 'node:http';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { count, type Exchange } from '@/lib/proxy/request/exchange';
 import type { OriginFailure } from '@/lib/proxy/origin/client';
-import { type Report, reportHeaders } from './cache-status';
+import { type CacheStatus, cacheStatusHeaders } from './cache-status';
 
-export interface OwnReply {
+export interface SyntheticResponse {
   status: number;
   reason: Reason;
   /** A sentence, sent as plain text, or an object, sent as JSON. */
@@ -12,7 +12,7 @@ export interface OwnReply {
   headers?: string[];
 }
 
-export function ownHeaders(report: Report, type: string, length: number): string[] {
+export function syntheticHeaders(cacheStatus: CacheStatus, type: string, length: number): string[] {
   return [
     ...[
       'Content-Type',
@@ -22,25 +22,25 @@ export function ownHeaders(report: Report, type: string, length: number): string
       'X-Content-Type-Options',
       'nosniff',
     ],
-    ...reportHeaders(report),
+    ...cacheStatusHeaders(cacheStatus),
     ...['Content-Length', String(length)],
   ];
 }
 
-/** Sends a reply that Warmfront makes itself. */
-export function sendOwn(
-  response: ServerResponse,
-  { status, reason, body, headers = [] }: OwnReply,
-  report?: Report,
+/** Sends a response that Warmfront makes itself. */
+export function sendSynthetic(
+  outgoing: ServerResponse,
+  { status, reason, body, headers = [] }: SyntheticResponse,
+  cacheStatus?: CacheStatus,
 ): void {
   const isText = typeof body === 'string';
   const bytes = Buffer.from(`${isText ? body : JSON.stringify(body)}\n`);
-  const own = ownHeaders(
-    { outcome: 'pass', ...report, reason },
+  const own = syntheticHeaders(
+    { outcome: 'pass', ...cacheStatus, reason },
     isText ? 'text/plain' : 'application/json',
     bytes.length,
   );
-  response.writeHead(status, [...headers, ...own]).end(bytes);
+  outgoing.writeHead(status, [...headers, ...own]).end(bytes);
 }
 
 /** These reach visitors, so they do not give the origin's address. The log does. */
@@ -62,32 +62,32 @@ const FAILURES: Record<OriginFailure, { status: number; body: string; headers?: 
     status: 504,
     body: "Gateway time-out: this site's origin server did not answer in time.",
   },
-  'origin-cut-off': { status: 502, body: "Bad gateway: this site's origin server broke off its reply." },
+  'origin-cut-off': { status: 502, body: "Bad gateway: this site's origin server broke off its response." },
   'origin-headers-too-large': {
     status: 502,
     body: "Bad gateway: this site's origin server sent more than 64 KB of headers.",
   },
 };
 
-export function failureReply(reason: OriginFailure): OwnReply & { body: string } {
+export function failureResponse(reason: OriginFailure): SyntheticResponse & { body: string } {
   return { ...FAILURES[reason], reason };
 }
 
-export function sendFailure(exchange: Exchange, reason: OriginFailure, attempt: Report): void {
-  const report = { ...attempt, reason };
-  count(exchange, report, 0);
-  sendOwn(exchange.response, failureReply(reason), report);
+export function sendFailure(exchange: Exchange, reason: OriginFailure, attempt: CacheStatus): void {
+  const cacheStatus = { ...attempt, reason };
+  count(exchange, cacheStatus, 0);
+  sendSynthetic(exchange.outgoing, failureResponse(reason), cacheStatus);
 }
 
 /** A fault in Warmfront costs its request alone. */
 export function sendFault(
-  { context, message, response }: Pick<Exchange, 'context' | 'message' | 'response'>,
+  { context, incoming, outgoing }: Pick<Exchange, 'context' | 'incoming' | 'outgoing'>,
   error: unknown,
 ): void {
-  context.log.error({ err: error, host: message.headers.host }, 'A request failed inside the proxy.');
-  if (response.headersSent) response.destroy();
+  context.log.error({ err: error, host: incoming.headers.host }, 'A request failed inside the proxy.');
+  if (outgoing.headersSent) outgoing.destroy();
   else
-    sendOwn(response, {
+    sendSynthetic(outgoing, {
       status: 500,
       reason: 'internal-error',
       body: 'Warmfront could not handle this request.',

@@ -11,12 +11,12 @@ import { detached } from '@/lib/cache/memoize';
 import type { Context } from '@/lib/proxy/context';
 import type { Inbound } from '@/lib/proxy/request/inbound';
 import { direct } from '@/lib/proxy/pipeline/route';
-import { countStored, type StoredReply } from '@/lib/proxy/respond/stored';
+import { countStored, type StoredResponse } from '@/lib/proxy/respond/stored';
 import { FRESH, judgeVisit, plainHit } from '@/lib/proxy/pipeline/serve';
 
 /**
  * Answers plain hits straight from the socket, which halves their cost. It decides nothing: the request goes through the
- * same routing, policy and reply as any other. It stands between a socket and Node's parser, and keeps no bytes past
+ * same routing, policy and response as any other. It stands between a socket and Node's parser, and keeps no bytes past
  * the turn of the event loop, so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
  */
 
@@ -98,8 +98,8 @@ function linesOf(headers: readonly string[]): string {
   return lines;
 }
 
-/** The head of a reply, as bytes. `closing` is the lines that Node ends every head with. */
-function headOf({ status, fixed, varying }: StoredReply, closing: string): Buffer {
+/** The head of a response, as bytes. `closing` is the lines that Node ends every head with. */
+function headOf({ status, fixed, varying }: StoredResponse, closing: string): Buffer {
   const lines = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'unknown'}\r\n${linesOf(fixed)}${linesOf(varying)}`;
   const date = /\ndate:/i.test(lines) ? '' : `Date: ${httpDate(Date.now())}\r\n`;
   return Buffer.from(lines + date + closing, 'latin1');
@@ -109,7 +109,7 @@ function headOf({ status, fixed, varying }: StoredReply, closing: string): Buffe
 const USES_BEFORE_JOINING = 8;
 const MAX_JOINED_BYTES = 65_536;
 /** Busy pages come early in a second. The rest would only outlive the young heap, and bring on full collections. */
-const RECENT_REPLIES = 1000;
+const RECENT_RESPONSES = 1000;
 const RECENT_BYTES = 8 * 1024 * 1024;
 
 /** A request's length, and the bytes that answer it. */
@@ -159,21 +159,24 @@ function follow(connection: Connection, chunk: Buffer): boolean {
   }
 }
 
-/** Whether a reply written now would be the next one due, to a visitor who is reading. */
+/** Whether a response written now would be the next one due, to a visitor who is reading. */
 function isClear({ socket, established, unanswered, partialHead, bodyLeft }: Connection): boolean {
   const between = established && unanswered === 0 && partialHead === '' && bodyLeft === 0;
   return between && socket.writable && socket.writableLength === 0;
 }
 
-export class FastLane {
+export class FastPath {
   /** The requests that it has answered. */
   hits = 0;
   #context: Context | undefined;
   readonly #closing: string;
   readonly #connections = new WeakMap<Socket, Connection>();
   #due: Connection[] = [];
-  /** The bytes of this second's replies, by their fixed headers. */
-  #recent = new Map<readonly string[], { reply: StoredReply; uses: number; bytes: Buffer; rest?: Buffer }>();
+  /** The bytes of this second's responses, by their fixed headers. */
+  #recent = new Map<
+    readonly string[],
+    { response: StoredResponse; uses: number; bytes: Buffer; rest?: Buffer }
+  >();
   #recentBytes = 0;
   #second = 0;
 
@@ -181,7 +184,7 @@ export class FastLane {
     const seconds = Math.floor(server.keepAliveTimeout / 1000);
     this.#closing = `Connection: keep-alive\r\nKeep-Alive: timeout=${seconds}${HEAD_END}`;
     server.on('connection', (socket: Socket) => this.#attach(socket));
-    server.prependListener('request', ({ socket }, response) => this.#awaitReply(socket, response));
+    server.prependListener('request', ({ socket }, outgoing) => this.#awaitResponse(socket, outgoing));
   }
 
   open(context: Context): void {
@@ -212,10 +215,10 @@ export class FastLane {
     socket.prependListener('end', () => this.#release(connection, this.#hitAt(connection, 0)));
   }
 
-  #awaitReply(socket: Socket, response: ServerResponse): void {
+  #awaitResponse(socket: Socket, outgoing: ServerResponse): void {
     const connection = this.#connections.get(socket);
     if (!connection) return;
-    response.on('finish', () => {
+    outgoing.on('finish', () => {
       connection.unanswered--;
       connection.established = true;
     });
@@ -228,7 +231,7 @@ export class FastLane {
     if (this.#due.push(connection) === 1) setImmediate(() => this.#answerDue());
   }
 
-  /** Judges all of a turn's requests, and then writes all replies. Code that runs many times in a row stays in the processor's caches. */
+  /** Judges all of a turn's requests, and then writes all responses. Code that runs many times in a row stays in the processor's caches. */
   #answerDue(): void {
     const due = this.#due.splice(0);
     const hits = due.map((connection) => this.#hitAt(connection, 0));
@@ -262,7 +265,7 @@ export class FastLane {
     parse(chunk);
   }
 
-  /** The reply to the held request at `offset`, if that is a plain hit. It has been counted, so it must be sent. */
+  /** The response to the held request at `offset`, if that is a plain hit. It has been counted, so it must be sent. */
   #hitAt(connection: Connection, offset: number): Hit | undefined {
     const { socket, held } = connection;
     if (!held || offset === held.length || !this.#context || !isClear(connection)) return undefined;
@@ -274,8 +277,8 @@ export class FastLane {
       const lookup = judgeVisit(asked.site, asked.request);
       const hit = lookup.cacheable && plainHit(asked, lookup);
       if (!hit) return undefined;
-      const { bytes, rest } = this.#bytesOf(hit.reply);
-      countStored(asked, lookup, hit.entry, FRESH, hit.reply);
+      const { bytes, rest } = this.#bytesOf(hit.response);
+      countStored(asked, lookup, hit.entry, FRESH, hit.response);
       this.hits++;
       return { length: head.length, bytes, rest };
     } catch {
@@ -284,7 +287,7 @@ export class FastLane {
     }
   }
 
-  /** While a reply waits to be read, the time-out for a stalled visitor holds in place of the one for an idle connection. */
+  /** While a response waits to be read, the time-out for a stalled visitor holds in place of the one for an idle connection. */
   #awaitReading(connection: Connection): void {
     const { socket } = connection;
     const idleMs = socket.timeout ?? 0;
@@ -292,19 +295,19 @@ export class FastLane {
     socket.write('', () => connection.unanswered === 0 && socket.setTimeout(idleMs));
   }
 
-  /** Equal replies within one second are the same bytes, so those are made once. */
-  #bytesOf(reply: StoredReply): { bytes: Buffer; rest?: Buffer } {
+  /** Equal responses within one second are the same bytes, so those are made once. */
+  #bytesOf(response: StoredResponse): { bytes: Buffer; rest?: Buffer } {
     const second = Math.floor(Date.now() / 1000);
-    const { status, fixed, varying, body } = reply;
+    const { status, fixed, varying, body } = response;
     if (second !== this.#second) [this.#second, this.#recent, this.#recentBytes] = [second, new Map(), 0];
     const known = this.#recent.get(fixed);
     const same =
-      known?.reply.status === status &&
-      known.reply.body === body &&
-      known.reply.varying.length === varying.length &&
-      known.reply.varying.every((text, index) => text === varying[index]);
-    const made = same ? known : { reply, uses: 0, bytes: headOf(reply, this.#closing), rest: body };
-    if (this.#recentBytes > RECENT_BYTES || (!known && this.#recent.size >= RECENT_REPLIES)) return made;
+      known?.response.status === status &&
+      known.response.body === body &&
+      known.response.varying.length === varying.length &&
+      known.response.varying.every((text, index) => text === varying[index]);
+    const made = same ? known : { response, uses: 0, bytes: headOf(response, this.#closing), rest: body };
+    if (this.#recentBytes > RECENT_BYTES || (!known && this.#recent.size >= RECENT_RESPONSES)) return made;
     if (!same) {
       this.#recent.set(fixed, made);
       this.#recentBytes += made.bytes.length;

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { toFields } from '@/lib/proxy/origin/client';
-import { ownHeaders, type OwnReply } from '@/lib/proxy/respond/synthetic';
+import { syntheticHeaders, type SyntheticResponse } from '@/lib/proxy/respond/synthetic';
 
 /** A message head for a socket that Node's HTTP server has let go of. `headers` is a flat list. */
 export function rawHead(firstLine: string, headers: string[]): Buffer {
@@ -15,10 +15,13 @@ export function statusLine(status: number): string {
 
 const LINGER_MS = 1000;
 
-export function endWithOwn(socket: Duplex, { status, reason, body }: OwnReply & { body: string }): void {
+export function endWithSynthetic(
+  socket: Duplex,
+  { status, reason, body }: SyntheticResponse & { body: string },
+): void {
   const bytes = Buffer.from(`${body}\n`);
   const headers = [
-    ...ownHeaders({ outcome: 'pass', reason }, 'text/plain', bytes.length),
+    ...syntheticHeaders({ outcome: 'pass', reason }, 'text/plain', bytes.length),
     'Connection',
     'close',
   ];

@@ -1,10 +1,10 @@
-import type { OwnReply } from '@/lib/proxy/respond/synthetic';
+import type { SyntheticResponse } from '@/lib/proxy/respond/synthetic';
 
 export const MAX_REQUEST_HEADER_BYTES = 32_768;
 
-export type Refusal = OwnReply & { body: string };
+export type Refusal = SyntheticResponse & { body: string };
 
-/** The replies to a request that could not be read, in any version of HTTP. */
+/** The responses to a request that could not be read, in any version of HTTP. */
 export const REFUSALS = {
   tooLarge: { status: 431, reason: 'request-headers-too-large', body: 'The request headers exceed 32 KB.' },
   tooSlow: { status: 408, reason: 'request-timeout', body: 'The request took too long to arrive.' },

@@ -1,20 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { endWithOwn } from './raw-response';
+import { endWithSynthetic } from './raw-response';
 import { REFUSALS } from './refusals';
 
-export interface Patience {
-  /** For a request's headers, and for each silence while its body is sent or its reply is read. */
+export interface Timeouts {
+  /** For a request's headers, and for each silence while its body is sent or its response is read. */
   clientMs: number;
   /** For the requests in flight at a stop. */
   drainMs: number;
 }
 
-export function patienceOf({
+export function timeoutsOf({
   clientSeconds = 60,
   drainSeconds = 3,
-}: Pick<ChildConfig, 'clientSeconds' | 'drainSeconds'>): Patience {
+}: Pick<ChildConfig, 'clientSeconds' | 'drainSeconds'>): Timeouts {
   return { clientMs: clientSeconds * 1000, drainMs: drainSeconds * 1000 };
 }
 
@@ -23,15 +23,15 @@ export const IDLE_MS = 75_000;
 export const WHOLE_REQUEST_MS = 3_600_000;
 
 /** The body is unfinished, and not because we have stopped reading it. */
-export function awaitsBody(message: IncomingMessage): boolean {
-  return !message.complete && message.readableLength === 0;
+export function awaitsBody(incoming: IncomingMessage): boolean {
+  return !incoming.complete && incoming.readableLength === 0;
 }
 
 /** Ends an HTTP/1.1 connection on which no byte has moved for a while, unless it is the visitor who is waiting. */
-export function endIfStalled(socket: Socket, reply: ServerResponse | undefined): void {
-  if (socket.writableLength > 0 || reply?.writableFinished) return void socket.destroy();
+export function endIfStalled(socket: Socket, response: ServerResponse | undefined): void {
+  if (socket.writableLength > 0 || response?.writableFinished) return void socket.destroy();
   // Before the first request, Node's own time-out for headers answers.
-  if (!reply || !awaitsBody(reply.req)) return;
-  if (reply.headersSent) socket.destroy();
-  else endWithOwn(socket, REFUSALS.tooSlow);
+  if (!response || !awaitsBody(response.req)) return;
+  if (response.headersSent) socket.destroy();
+  else endWithSynthetic(socket, REFUSALS.tooSlow);
 }

@@ -7,13 +7,13 @@ import { tlsOptions } from '@/lib/runtime/network/origin-tls';
 import type { Context } from '@/lib/proxy/context';
 import { toCacheRequest } from '@/lib/proxy/request/inbound';
 import { MAX_ORIGIN_HEADER_BYTES, outboundHeaders, toFields } from '@/lib/proxy/origin/client';
-import { endWithOwn, rawHead, statusLine } from './raw-response';
-import { bypassReport, reportHeaders } from '@/lib/proxy/respond/cache-status';
+import { endWithSynthetic, rawHead, statusLine } from './raw-response';
+import { bypassStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
 import { locate } from '@/lib/proxy/pipeline/route';
-import { failureReply } from '@/lib/proxy/respond/synthetic';
+import { failureResponse } from '@/lib/proxy/respond/synthetic';
 
 export interface Upgrade {
-  message: IncomingMessage;
+  incoming: IncomingMessage;
   socket: Duplex;
   /** What the client sent after its headers. */
   early: Buffer;
@@ -24,30 +24,33 @@ export function isWebSocket({ method, headers }: IncomingMessage): boolean {
 }
 
 /** Serves any other upgrade, such as h2c, as a plain request. Tunnelled, it would get round every rule here. */
-export function declineUpgrade(server: Server, { message, socket, early }: Upgrade): void {
-  const headers = withoutFields(toFields(message.rawHeaders), ['upgrade', 'http2-settings']).flat();
+export function declineUpgrade(server: Server, { incoming, socket, early }: Upgrade): void {
+  const headers = withoutFields(toFields(incoming.rawHeaders), ['upgrade', 'http2-settings']).flat();
   socket.unshift(
-    Buffer.concat([rawHead(`${message.method} ${message.url} HTTP/${message.httpVersion}`, headers), early]),
+    Buffer.concat([
+      rawHead(`${incoming.method} ${incoming.url} HTTP/${incoming.httpVersion}`, headers),
+      early,
+    ]),
   );
   server.emit('connection', socket);
 }
 
-/** Joins the visitor to the origin once that agrees. It uses node:http, since undici drops the reply of an origin that does not. */
-export function tunnelWebSocket(context: Context, { message, socket, early }: Upgrade): void {
-  const located = locate(context, message);
-  if (!('site' in located)) return endWithOwn(socket, located);
+/** Joins the visitor to the origin once that agrees. It uses node:http, since undici drops the response of an origin that does not. */
+export function tunnelWebSocket(context: Context, { incoming, socket, early }: Upgrade): void {
+  const located = locate(context, incoming);
+  if (!('site' in located)) return endWithSynthetic(socket, located);
   const { site, target } = located;
-  const report = bypassReport('upgrade');
+  const cacheStatus = bypassStatus('upgrade');
   context.counters.add({
     siteId: site.id,
     startsAt: Date.now(),
-    ...report,
+    ...cacheStatus,
     requests: 1,
     bytes: 0,
     durationMs: 0,
   });
 
-  const { headers } = toCacheRequest(site, message, target);
+  const { headers } = toCacheRequest(site, incoming, target);
   const request = (site.row.origin.startsWith('https:') ? https : http).request(site.row.origin, {
     path: target,
     headers: outboundHeaders(site, {
@@ -70,29 +73,29 @@ export function tunnelWebSocket(context: Context, { message, socket, early }: Up
       rawHead(statusLine(statusCode), [
         ...endToEnd,
         ...connection,
-        ...reportHeaders({ ...report, originStatus: statusCode }),
+        ...cacheStatusHeaders({ ...cacheStatus, originStatus: statusCode }),
       ]),
     );
   };
-  request.on('upgrade', (reply, origin, originEarly) => {
+  request.on('upgrade', (response, origin, originEarly) => {
     if (socket.destroyed) return void origin.destroy();
-    sendHead(reply, ['Connection', 'Upgrade', 'Upgrade', 'websocket']);
+    sendHead(response, ['Connection', 'Upgrade', 'Upgrade', 'websocket']);
     socket.write(originEarly);
     origin.setTimeout(0).write(early);
     pipeline(socket, origin, () => {});
     pipeline(origin, socket, () => origin.destroy());
   });
-  request.on('response', (reply) => {
+  request.on('response', (response) => {
     if (socket.destroyed) return;
-    sendHead(reply, ['Connection', 'close']);
-    pipeline(reply, socket.resume(), () => socket.destroy());
+    sendHead(response, ['Connection', 'close']);
+    pipeline(response, socket.resume(), () => socket.destroy());
   });
   request.on('timeout', () =>
     request.destroy(new DOMException('The origin did not answer.', 'TimeoutError')),
   );
   request.on('error', (error) => {
     if (answered || socket.destroyed) socket.destroy();
-    else endWithOwn(socket, failureReply(context.origins.explain(site, error)));
+    else endWithSynthetic(socket, failureResponse(context.origins.explain(site, error)));
   });
   socket.on('close', () => request.destroy());
   request.end();

@@ -1,12 +1,12 @@
 import { attached } from '@/lib/cache/attached';
 import { originPolicy } from '@/lib/cache/http/directives';
-import type { EntryHead, Optimization, Reply } from '@/lib/cache/entry';
+import type { EntryHead, Optimization, ResponseHead } from '@/lib/cache/entry';
 import { mediaType } from '@/lib/cache/http/fields';
-import { cutShort, type Schedule, scheduleOf } from '@/lib/cache/freshness/expiry';
+import { cutShort, type ExpiryTimes, expiryTimesOf } from '@/lib/cache/freshness/expiry';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import { authorizedLimit } from '@/lib/cache/freshness/site-policy';
-import type { Terms } from '@/lib/cache/freshness/policy';
+import type { FreshnessPolicy } from '@/lib/cache/freshness/policy';
 import { namesOf } from '@/lib/cache/http/vary';
 import { compilePaths, type PathMatcher } from '@/lib/contracts/text/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
@@ -23,21 +23,21 @@ import { controlToken, fileSigner, originAuthorization, unseal } from '@/lib/run
 import type { SiteRow } from '@/lib/proxy/control-plane/update';
 
 /** What a stored entry is worth under a site's current rules and purges. */
-export interface Standing {
+export interface EntryStatus {
   /** Absent when the entry may not be used at all. */
-  schedule?: Schedule;
+  expiry?: ExpiryTimes;
   purge: PurgeState;
   /** It may answer a request with Authorization. */
   shareable: boolean;
   /** Its optimisation, or the lack of one, is out of date. It must be reworked before it is served. */
-  needsRework: boolean;
+  needsReoptimizing: boolean;
 }
 
 interface Remembered {
   generation: number;
   purgeVersion: number;
-  terms?: Terms;
-  standing: Standing;
+  freshness?: FreshnessPolicy;
+  status: EntryStatus;
 }
 
 export interface SiteSurroundings {
@@ -59,7 +59,7 @@ export function resultParts(target: string, { plan }: Pick<Optimization, 'plan'>
 }
 
 let generations = 0;
-const standings = attached<EntryHead, Remembered>();
+const statuses = attached<EntryHead, Remembered>();
 
 /** A site under one version of its settings. A change makes a new Site, which keeps the purges. */
 export class Site {
@@ -122,34 +122,35 @@ export class Site {
   }
 
   /** Worked out again only after a purge, so a hit costs one comparison. */
-  standingOf(head: EntryHead): Standing {
+  statusOf(head: EntryHead): EntryStatus {
     const { generation } = this;
-    const latest = standings.get(head);
+    const latest = statuses.get(head);
     const known = latest?.generation === generation ? latest : undefined;
-    if (known?.purgeVersion === this.purges.version) return known.standing;
-    const verdict = known?.terms ?? judgeResponse(this.rules, head);
-    const terms = verdict.storable ? verdict : undefined;
+    if (known?.purgeVersion === this.purges.version) return known.status;
+    const verdict = known?.freshness ?? judgeResponse(this.rules, head);
+    const freshness = verdict.storable ? verdict : undefined;
     const purge = this.#purgeOf(head);
     const expiredAt = purge.state === 'expired' ? purge.at : undefined;
-    const standing = {
-      schedule: terms && purge.state !== 'deleted' ? this.#scheduleOf(head, terms, expiredAt) : undefined,
+    const status = {
+      expiry:
+        freshness && purge.state !== 'deleted' ? this.#expiryTimesOf(head, freshness, expiredAt) : undefined,
       purge,
-      shareable: known?.standing.shareable ?? authorizedLimit(head, originPolicy(head.fields)) > 0,
-      needsRework: this.#needsRework(head),
+      shareable: known?.status.shareable ?? authorizedLimit(head, originPolicy(head.fields)) > 0,
+      needsReoptimizing: this.#needsReoptimizing(head),
     };
-    standings.set(head, { generation, purgeVersion: this.purges.version, terms, standing });
-    return standing;
+    statuses.set(head, { generation, purgeVersion: this.purges.version, freshness, status });
+    return status;
   }
 
   /** Every header that some copy of a URL varies on. Clearing the URL is how an operator makes it forget one. */
   variedBy(heads: readonly EntryHead[]): string[] {
     const living = heads.filter(
-      (head) => head.vary.length > 0 && this.standingOf(head).purge.state !== 'deleted',
+      (head) => head.vary.length > 0 && this.statusOf(head).purge.state !== 'deleted',
     );
     return [...new Set(living.flatMap((head) => namesOf(head.vary)))].sort();
   }
 
-  /** Whether a reply is a guests' page that the optimiser is to work on. */
+  /** Whether a response is a guests' page that the optimiser is to work on. */
   optimizes({
     target,
     status,
@@ -157,7 +158,7 @@ export class Site {
     personal,
     authorized,
     fragment,
-  }: Pick<Reply, 'target' | 'status' | 'fields' | 'personal' | 'authorized' | 'fragment'>): boolean {
+  }: Pick<ResponseHead, 'target' | 'status' | 'fields' | 'personal' | 'authorized' | 'fragment'>): boolean {
     if (
       this.optimizerKey === '' ||
       status !== 200 ||
@@ -178,18 +179,18 @@ export class Site {
     );
   }
 
-  #scheduleOf(head: EntryHead, terms: Terms, expiredAt: number | undefined): Schedule {
-    const schedule = scheduleOf(head, terms, expiredAt);
+  #expiryTimesOf(head: EntryHead, freshness: FreshnessPolicy, expiredAt: number | undefined): ExpiryTimes {
+    const expiry = expiryTimesOf(head, freshness, expiredAt);
     const { knownUntil } = this.purges;
-    if (knownUntil === undefined) return schedule;
+    if (knownUntil === undefined) return expiry;
     // A purge from before the fetch does not concern the copy, so a new one is good for the whole bound.
     return cutShort(
-      schedule,
+      expiry,
       Math.max(knownUntil, head.requestedAt) + this.settings.purge.cutOffSeconds * 1000,
     );
   }
 
-  #needsRework(head: EntryHead): boolean {
+  #needsReoptimizing(head: EntryHead): boolean {
     const { optimization } = head;
     if (head.verbatim) return false;
     if (!optimization) return this.optimizes(head);

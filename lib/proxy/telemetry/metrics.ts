@@ -45,10 +45,10 @@ function expiryOf(certificate: { chain: string }): number {
 
 /** No label holds anything that a visitor sent: only outcomes, reason codes and the hosts of existing sites. */
 export async function proxyMetrics(
-  { fleet, link, origins }: Context,
+  { fleet, controlPlane, origins }: Context,
   memory: MemoryStore,
 ): Promise<Metric[]> {
-  const [counts, spans] = [link.meters.counts.totals, link.meters.spans.totals];
+  const [counts, spans] = [controlPlane.meters.counts.totals, controlPlane.meters.spans.totals];
   const counter = (name: string, help: string, rows: ReturnType<typeof rowsOf>, names: string[]): Metric => ({
     name: `warmfront_${name}_total`,
     help,
@@ -67,7 +67,7 @@ export async function proxyMetrics(
       'outcome',
       'reason',
     ]),
-    counter('sent_bytes', 'Bytes of reply bodies.', rowsOf(counts, 'bytes'), ['outcome']),
+    counter('sent_bytes', 'Bytes of response bodies.', rowsOf(counts, 'bytes'), ['outcome']),
     counter('site_requests', 'Requests by site.', rowsOf(spans, 'site'), ['site', 'outcome']),
     counter('origin_requests', 'Requests to origins.', rowsOf(spans, 'origin'), ['site']),
     counter('origin_failures', 'Requests to origins that failed or got a 5xx.', rowsOf(spans, 'failures'), [
@@ -91,7 +91,7 @@ export async function proxyMetrics(
     gauge(
       'warmfront_log_read_timestamp_seconds',
       'When the change log was last read.',
-      link.followedAt / 1000,
+      controlPlane.followedAt / 1000,
     ),
     {
       name: 'warmfront_certificate_expiry_timestamp_seconds',

@@ -22,7 +22,7 @@ export interface MonitorParts {
   phase(): 'starting' | 'running' | 'stopping';
 }
 
-type Reply = [status: number, body: string, type?: string];
+type MonitorResponse = [status: number, body: string, type?: string];
 
 const isLoopback = compileRanges(['127.0.0.0/8', '::1']);
 
@@ -41,23 +41,23 @@ async function troubles(parts: MonitorParts, about: Topic): Promise<string[]> {
   );
 }
 
-function verdict(problems: string[], word: string): Reply {
+function verdict(problems: string[], word: string): MonitorResponse {
   return problems.length === 0 ? [200, word] : [503, problems.join('\n')];
 }
 
 /** A process that has died is restarted here, and a restart cures no outage elsewhere. So only one that hangs counts. */
-async function liveness(parts: MonitorParts): Promise<Reply> {
+async function liveness(parts: MonitorParts): Promise<MonitorResponse> {
   return verdict(parts.phase() === 'running' ? await troubles(parts, 'life') : [], 'alive');
 }
 
-async function readiness(parts: MonitorParts): Promise<Reply> {
+async function readiness(parts: MonitorParts): Promise<MonitorResponse> {
   if (parts.phase() !== 'running') return [503, parts.phase()];
   const down = parts.status().flatMap(({ name, ready }) => (ready ? [] : [`${name}: it is being restarted`]));
   return verdict([...down, ...(await troubles(parts, 'readiness'))], 'ready');
 }
 
 /** Each process keeps series of its own, so that a restart of one reads as a reset of its counters alone. */
-async function metrics(parts: MonitorParts): Promise<Reply> {
+async function metrics(parts: MonitorParts): Promise<MonitorResponse> {
   const { AggregatorRegistry } = await import('prom-client');
   const answers = await askReady(parts, 'metrics');
   const silent = new Set(answers.flatMap(({ name, answer }) => (answer ? [] : [name])));
@@ -90,7 +90,7 @@ function mayScrape({ headers, socket }: IncomingMessage, token: string | undefin
   );
 }
 
-async function replyTo(request: IncomingMessage, parts: MonitorParts): Promise<Reply> {
+async function respondTo(request: IncomingMessage, parts: MonitorParts): Promise<MonitorResponse> {
   const path = request.url?.split('?')[0];
   if (request.method !== 'GET' && request.method !== 'HEAD') return [405, 'Use GET.'];
   if (path === '/livez') return liveness(parts);
@@ -107,8 +107,8 @@ async function replyTo(request: IncomingMessage, parts: MonitorParts): Promise<R
 /** Serves probes and metrics for the whole machine, on a port that visitors do not reach. Resolves to its stop. */
 export async function serveMonitor(parts: MonitorParts): Promise<() => void> {
   const server = createServer({ headersTimeout: 10_000, requestTimeout: 10_000 }, (request, response) => {
-    void replyTo(request, parts)
-      .catch((error: unknown): Reply => [500, String(error)])
+    void respondTo(request, parts)
+      .catch((error: unknown): MonitorResponse => [500, String(error)])
       .then(([status, body, type = 'text/plain; charset=utf-8']) =>
         response.writeHead(status, { 'Content-Type': type, 'Cache-Control': 'no-store' }).end(`${body}\n`),
       );

@@ -13,20 +13,20 @@ export function restartDelay(previousMs: number, ranMs: number): number {
     : Math.min(Math.max(previousMs * 2, FIRST_DELAY_MS), LONGEST_DELAY_MS);
 }
 
-export interface KeeperEvents {
+export interface ProcessEvents {
   changed(): void;
   warn(message: string): void;
 }
 
 /** Keeps one service running: restarts it, ever more slowly, until it is told to stop. */
-export class Keeper {
+export class ProcessSupervisor {
   ready = false;
   private current?: Promise<Launched>;
   private readonly stopping = new AbortController();
 
   constructor(
     readonly service: Service,
-    private readonly events: KeeperEvents,
+    private readonly events: ProcessEvents,
   ) {}
 
   /** Resolves once the service is first ready, and rejects when it has failed `attempts` times before that. */

@@ -6,7 +6,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { banner, setupNotice } from './banner';
 import { type ChildConfig, hideSecrets } from '@/lib/runtime/child';
 import { claimDataDir } from '@/lib/runtime/data-dir';
-import { type Environment, readEnvironment, secretWarning, signOnConfig } from '@/lib/runtime/config/environment';
+import {
+  type Environment,
+  readEnvironment,
+  secretWarning,
+  signOnConfig,
+} from '@/lib/runtime/config/environment';
 import { storedSecret } from '@/lib/runtime/files';
 import { offerLocalAccess, withdrawLocalAccess } from '@/lib/runtime/config/local-access';
 import { serveMonitor } from '@/lib/runtime/monitor/server';

@@ -1,4 +1,4 @@
-import { Keeper } from './process-supervisor';
+import { ProcessSupervisor } from './process-supervisor';
 import type { Service } from './service';
 
 export interface ProcessStatus {
@@ -10,7 +10,7 @@ export interface ProcessStatus {
 export class Supervisor {
   /** Called with every process's state, whenever one is launched, becomes ready or ends. */
   onStatus?: (processes: ProcessStatus[]) => void;
-  private readonly stages: Keeper[][] = [];
+  private readonly stages: ProcessSupervisor[][] = [];
   private stopped = false;
 
   constructor(private readonly warn: (message: string) => void) {}
@@ -18,7 +18,7 @@ export class Supervisor {
   /** Adds services that start together, and returns the function that starts them. Until then they count as not ready. */
   stage(services: Service[], attempts?: number): () => Promise<void> {
     const keepers = services.map(
-      (service) => new Keeper(service, { changed: () => this.report(), warn: this.warn }),
+      (service) => new ProcessSupervisor(service, { changed: () => this.report(), warn: this.warn }),
     );
     this.stages.push(keepers);
     return async () => {

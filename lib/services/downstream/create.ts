@@ -19,7 +19,7 @@ export async function createTarget(
     const row = await tx.downstreamTarget.create({
       data: { id: randomUUID(), siteId, ...freshColumns(context.config.secret, site, input, position) },
     });
-    // Proxies start to tag the site's replies.
+    // Proxies start to tag the site's responses.
     await tx.site.update({ where: { id: siteId }, data: { revision: position } });
     const { id, kind, address } = row;
     await audit(tx, context, { action: 'downstream.create', siteId, detail: { id, kind, address } });

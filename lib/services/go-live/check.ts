@@ -24,19 +24,19 @@ function explainDetour(url: string, { status, fields }: OriginResponse): string 
 /** Asks the public URL for a path that only a proxy with this secret can answer. */
 export async function probeArrival(site: { id: string; url: string }, secret: string): Promise<ArrivalCheck> {
   const challenge = randomUUID();
-  let reply: OriginResponse;
+  let response: OriginResponse;
   try {
-    reply = await fetchFromOrigin(new URL(site.url), { address: site.url }, ARRIVAL_PATH + challenge);
+    response = await fetchFromOrigin(new URL(site.url), { address: site.url }, ARRIVAL_PATH + challenge);
   } catch (error) {
     return { arrives: false, summary: explainFailure(error, site.url) };
   }
-  const opened = unseal(controlToken(secret), reply.html.trim());
+  const opened = unseal(controlToken(secret), response.html.trim());
   const arrival = opened === undefined ? undefined : arrivalSchema.parse(JSON.parse(opened));
-  if (!arrival) return { arrives: false, summary: explainDetour(site.url, reply) };
+  if (!arrival) return { arrives: false, summary: explainDetour(site.url, response) };
   if (arrival.challenge !== challenge)
     return {
       arrives: false,
-      summary: `Something in front of ${site.url} answered with an old reply. Check that it does not cache /_warmfront/arrival/.`,
+      summary: `Something in front of ${site.url} answered with an old response. Check that it does not cache /_warmfront/arrival/.`,
     };
   if (arrival.siteId !== site.id)
     return {

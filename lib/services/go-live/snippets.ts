@@ -72,7 +72,7 @@ export function nginxSnippet(front: Front): string {
       'proxy_set_header X-Forwarded-For $remote_addr;',
       'proxy_set_header X-Real-IP $remote_addr;',
       ...ADDRESS_CLAIMS.map((header) => `proxy_set_header ${header} "";`),
-      '# Replies stream, and their headers can be large.',
+      '# Responses stream, and their headers can be large.',
       'proxy_buffering off;',
       'proxy_request_buffering off;',
       'proxy_buffer_size 72k;',

@@ -15,7 +15,7 @@ function cookieListing({ cookies, settings: { cache } }: Rules, name: string): L
         compilePatterns(cache.varyCookies, 'name')(name) ? 'cache.varyCookies' : 'cache.requireCookies',
       ]
     : undefined;
-  if (cookies.named(name)) return varied ?? ['ignore', 'fragments.cookies'];
+  if (cookies.fragment(name)) return varied ?? ['ignore', 'fragments.cookies'];
   if (cookies.private(name)) return ['bypass', 'cache.privateCookies'];
   if (cookies.signedIn(name)) {
     const effects = { bypass: 'bypass', 'per-visitor': 'vary', 'guest-copy': 'ignore' } as const;

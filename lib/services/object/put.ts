@@ -1,4 +1,9 @@
-import { type ObjectInput, objectKeySchema, objectLimits, type ObjectReceipt } from '@/lib/contracts/cache/object';
+import {
+  type ObjectInput,
+  objectKeySchema,
+  objectLimits,
+  type ObjectReceipt,
+} from '@/lib/contracts/cache/object';
 import { invalidFields, parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { purgesSince } from '@/lib/objects/purges';

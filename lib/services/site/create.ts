@@ -24,7 +24,7 @@ export async function createSite(context: ServiceContext, input: NewSite): Promi
   const originCa = readAuthorities(input.originCa ?? null);
   const settings = patched({}, input.settings ?? {});
   const { secret } = context.config;
-  // First, so that the reply follows the commit at once and a script can change settings before preload begins.
+  // First, so that the response follows the commit at once and a script can change settings before preload begins.
   const originTest = await testOrigin(context, input);
   const { result, confirmation } = await commitChange(context, async ({ tx, position }) => {
     const site = await tx.site.create({

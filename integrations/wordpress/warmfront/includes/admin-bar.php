@@ -48,9 +48,9 @@ function enqueue_menu_script(): void {
 
 /** @return array|\WP_Error A word for the bar and a sentence for the menu. */
 function page_state( string $target ) {
-	$reply = api( 'POST', '/inspect', array( 'url' => $target ) );
-	if ( is_wp_error( $reply ) ) {
-		return $reply;
+	$response = api( 'POST', '/inspect', array( 'url' => $target ) );
+	if ( is_wp_error( $response ) ) {
+		return $response;
 	}
 	$words = array(
 		'hit'   => __( 'cached', 'warmfront' ),
@@ -58,14 +58,14 @@ function page_state( string $target ) {
 		'miss'  => __( 'not cached', 'warmfront' ),
 	);
 	/* translators: %s: why the page is or is not cached. */
-	$detail = sprintf( __( 'For a guest: %s', 'warmfront' ), $reply['text'] ?? '' );
-	return array( $words[ $reply['outcome'] ?? '' ] ?? __( 'never cached', 'warmfront' ), $detail );
+	$detail = sprintf( __( 'For a guest: %s', 'warmfront' ), $response['text'] ?? '' );
+	return array( $words[ $response['outcome'] ?? '' ] ?? __( 'never cached', 'warmfront' ), $detail );
 }
 
 /** @return array|\WP_Error As page_state(). */
 function clear_now( array $request, string $done ) {
-	$reply = api( 'POST', '/purge', $request );
-	return is_wp_error( $reply ) ? $reply : array( __( 'cleared', 'warmfront' ), $done );
+	$response = api( 'POST', '/purge', $request );
+	return is_wp_error( $response ) ? $response : array( __( 'cleared', 'warmfront' ), $done );
 }
 
 function answer_menu(): void {

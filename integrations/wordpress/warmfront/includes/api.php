@@ -10,7 +10,7 @@ defined( 'ABSPATH' ) || exit;
 /**
  * Calls a route of this site.
  *
- * @return array|\WP_Error The decoded reply. An error's data holds the HTTP `status` and the problem document's fields.
+ * @return array|\WP_Error The decoded response. An error's data holds the HTTP `status` and the problem document's fields.
  */
 function api( string $method, string $path, ?array $body = null, int $timeout = 10 ) {
 	if ( ! is_connected() ) {
@@ -35,13 +35,13 @@ function api( string $method, string $path, ?array $body = null, int $timeout = 
 		$message = sprintf( __( 'Warmfront could not be reached: %s', 'warmfront' ), $response->get_error_message() );
 		return new \WP_Error( 'warmfront', $message, array( 'status' => 0 ) );
 	}
-	$status = (int) wp_remote_retrieve_response_code( $response );
-	$reply  = json_decode( wp_remote_retrieve_body( $response ), true );
-	if ( $status < 300 && is_array( $reply ) ) {
-		return $reply;
+	$status  = (int) wp_remote_retrieve_response_code( $response );
+	$decoded = json_decode( wp_remote_retrieve_body( $response ), true );
+	if ( $status < 300 && is_array( $decoded ) ) {
+		return $decoded;
 	}
-	if ( is_string( $reply['detail'] ?? null ) ) {
-		return new \WP_Error( 'warmfront', $reply['detail'], array( 'status' => $status ) + $reply );
+	if ( is_string( $decoded['detail'] ?? null ) ) {
+		return new \WP_Error( 'warmfront', $decoded['detail'], array( 'status' => $status ) + $decoded );
 	}
 	/* translators: %d: an HTTP status. */
 	$message = sprintf( __( 'The address answered %d, but not as Warmfront does. Use the address of its dashboard.', 'warmfront' ), $status );

@@ -43,15 +43,15 @@ function remember( string $key, callable $compute, int $ttl, array $flags ) {
 	if ( ! is_connected() || get_transient( UNREACHABLE ) ) {
 		return compute_object( $compute, $flags )[0];
 	}
-	$reply = api( 'GET', object_path( $key ), null, 1 );
-	$entry = is_wp_error( $reply ) ? null : unpack_object( $key, $reply['value'] ?? null );
+	$response = api( 'GET', object_path( $key ), null, 1 );
+	$entry = is_wp_error( $response ) ? null : unpack_object( $key, $response['value'] ?? null );
 	if ( $entry ) {
 		add_flags( $entry[1] );
 		return $entry[0];
 	}
-	$position = is_wp_error( $reply ) ? $reply->get_error_data()['position'] ?? null : null;
+	$position = is_wp_error( $response ) ? $response->get_error_data()['position'] ?? null : null;
 	$entry    = compute_object( $compute, $flags );
-	if ( is_wp_error( $reply ) && null === $position ) {
+	if ( is_wp_error( $response ) && null === $position ) {
 		// Otherwise every call would wait for its time-out.
 		set_transient( UNREACHABLE, true, 30 );
 		return $entry[0];

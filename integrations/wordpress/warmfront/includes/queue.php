@@ -56,13 +56,13 @@ function requests_of( array $sets ): array {
 function send_batch( array $batch, int $timeout ): ?\WP_Error {
 	foreach ( array( 'delete', 'expire' ) as $mode ) {
 		foreach ( requests_of( $batch[ $mode ] ?? array() ) as $request ) {
-			$reply = api( 'POST', '/purge', $request + compact( 'mode' ), $timeout );
+			$response = api( 'POST', '/purge', $request + compact( 'mode' ), $timeout );
 			// A request that can never be accepted must neither block the queue nor be lost.
-			if ( is_wp_error( $reply ) && in_array( $reply->get_error_data()['status'], array( 400, 413 ), true ) ) {
-				$reply = api( 'POST', '/purge', whole_site() + compact( 'mode' ), $timeout );
+			if ( is_wp_error( $response ) && in_array( $response->get_error_data()['status'], array( 400, 413 ), true ) ) {
+				$response = api( 'POST', '/purge', whole_site() + compact( 'mode' ), $timeout );
 			}
-			if ( is_wp_error( $reply ) ) {
-				return $reply;
+			if ( is_wp_error( $response ) ) {
+				return $response;
 			}
 		}
 	}

@@ -34,31 +34,31 @@ const lifetimes = {
   permanentRedirectSeconds: seconds(1800, {
     section: 'Lifetime',
     label: 'Permanent redirects',
-    help: 'Lifespan of 301 and 308 replies. With 0 they are not stored.',
+    help: 'Lifespan of 301 and 308 responses. With 0 they are not stored.',
     advanced: true,
   }),
   temporaryRedirectSeconds: seconds(60, {
     section: 'Lifetime',
     label: 'Temporary redirects',
-    help: 'Lifespan of 302 and 307 replies. With 0 they are not stored.',
+    help: 'Lifespan of 302 and 307 responses. With 0 they are not stored.',
     advanced: true,
   }),
   notFoundSeconds: seconds(60, {
     section: 'Lifetime',
     label: 'Missing pages',
-    help: 'Lifespan of 404 and 410 replies. With 0 they are not stored.',
+    help: 'Lifespan of 404 and 410 responses. With 0 they are not stored.',
     advanced: true,
   }),
   feedSeconds: seconds(600, {
     section: 'Lifetime',
     label: 'Feeds and sitemaps',
-    help: 'Lifespan of RSS, Atom and other XML replies. With 0 they are not stored.',
+    help: 'Lifespan of RSS, Atom and other XML responses. With 0 they are not stored.',
     advanced: true,
   }),
   apiSeconds: seconds(60, {
     section: 'Lifetime',
-    label: 'REST replies',
-    help: 'Lifespan of JSON replies. With 0 they are not stored.',
+    label: 'REST responses',
+    help: 'Lifespan of JSON responses. With 0 they are not stored.',
     advanced: true,
   }),
 };
@@ -80,7 +80,7 @@ const exclusions = {
   excludeFlags: patterns('flag', [], {
     section: 'Exclusions',
     label: 'Excluded flags',
-    help: 'A reply with one of these flags is not stored. type:product excludes a WordPress post type.',
+    help: 'A response with one of these flags is not stored. type:product excludes a WordPress post type.',
     example: 'type:event',
   }),
   privatePaths: patterns('path', [], {
@@ -188,7 +188,7 @@ const signedIn = {
     {
       section: 'Signed-in visitors',
       label: 'Signed-in visitors',
-      help: "With the guests' copy, the cookies that bypass still do, and a signed-in reply is never stored.",
+      help: "With the guests' copy, the cookies that bypass still do, and a signed-in response is never stored.",
     },
   ),
   signedInCookies: patterns('name', [], {
@@ -317,7 +317,7 @@ const origin = {
   debug: toggle(false, {
     section: 'Origin headers',
     label: 'Debug headers',
-    help: 'Adds the key, flags and time left to each reply. Every visitor can read them.',
+    help: 'Adds the key, flags and time left to each response. Every visitor can read them.',
   }),
 };
 

@@ -45,7 +45,7 @@ export const fragmentSettings = group({
   esi: toggle(true, {
     section: 'Fragments',
     label: 'Edge Side Includes',
-    help: 'Offers ESI to the origin, and assembles the replies that ask for it. The standard preset never does.',
+    help: 'Offers ESI to the origin, and assembles the responses that ask for it. The standard preset never does.',
     clears: true,
     advanced: true,
   }),

@@ -113,7 +113,7 @@ export const limitSettings = group({
     {
       section: 'Network and limits',
       label: 'Largest cached object',
-      help: 'A larger reply, measured uncompressed, streams through.',
+      help: 'A larger response, measured uncompressed, streams through.',
       advanced: true,
     },
   ),
@@ -133,7 +133,7 @@ export const limitSettings = group({
     {
       section: 'Network and limits',
       label: 'Flags on one page',
-      help: 'A reply with more passes through, because a dropped flag could not be purged.',
+      help: 'A response with more passes through, because a dropped flag could not be purged.',
       advanced: true,
     },
   ),

@@ -3,7 +3,7 @@ import { relationsOf } from '@/lib/optimize/html/outline';
 import { attributesOf } from '@/lib/optimize/html/splice';
 import { addToHead, copyOf, type Draft, type Hint } from '@/lib/optimize/plan/draft';
 
-/** Servers in front often allow 4 KB for all of a reply's headers. */
+/** Servers in front often allow 4 KB for all of a response's headers. */
 const MAX_HEADER_LENGTH = 1500;
 
 export function addHints(draft: Draft): void {

@@ -3,7 +3,7 @@ import type { ServerHttp2Session } from 'node:http2';
 import type { AddressInfo, Socket } from 'node:net';
 import { createServer, type Server, type TLSSocket } from 'node:tls';
 import type { Context } from '@/lib/proxy/context';
-import type { Patience } from '@/lib/proxy/server/slow-clients';
+import type { Timeouts } from '@/lib/proxy/server/slow-clients';
 import { certificateFinder } from './contexts';
 import { serveSession } from './session';
 
@@ -12,7 +12,7 @@ const HANDSHAKE_MS = 10_000;
 export interface TlsParts {
   context: Context;
   secret: string;
-  patience: Patience;
+  timeouts: Timeouts;
   /** Takes a connection that speaks HTTP/1.1, so that one server treats those alike with and without TLS. */
   serveHttp1(socket: TLSSocket): void;
 }
@@ -24,12 +24,12 @@ export class TlsServer {
   readonly #sessions = new Set<ServerHttp2Session>();
 
   constructor(private readonly parts: TlsParts) {
-    const { context, secret, patience, serveHttp1 } = parts;
+    const { context, secret, timeouts, serveHttp1 } = parts;
     const find = certificateFinder(context, secret);
     this.#server = createServer({
       ALPNProtocols: ['h2', 'http/1.1'],
       minVersion: 'TLSv1.2',
-      handshakeTimeout: Math.min(HANDSHAKE_MS, patience.clientMs),
+      handshakeTimeout: Math.min(HANDSHAKE_MS, timeouts.clientMs),
       noDelay: true,
       // There is no default certificate, so a name without one gets a failed handshake.
       SNICallback: (name, chosen) => chosen(null, find(name)),
@@ -42,7 +42,7 @@ export class TlsServer {
       if (!this.#server.listening) return void socket.destroy();
       socket.disableRenegotiation();
       if (socket.alpnProtocol !== 'h2') return serveHttp1(socket);
-      const session = serveSession(context, socket, patience.clientMs);
+      const session = serveSession(context, socket, timeouts.clientMs);
       this.#sessions.add(session.on('close', () => this.#sessions.delete(session)));
     });
   }
@@ -59,7 +59,7 @@ export class TlsServer {
     for (const session of this.#sessions) session.close();
     const cut = setTimeout(() => {
       for (const socket of this.#sockets) socket.destroy();
-    }, this.parts.patience.drainMs);
+    }, this.parts.timeouts.drainMs);
     await closed;
     clearTimeout(cut);
   }

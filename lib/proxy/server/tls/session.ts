@@ -9,9 +9,9 @@ import type { TLSSocket } from 'node:tls';
 import type { Context } from '@/lib/proxy/context';
 import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/server/refusals';
 import { route } from '@/lib/proxy/pipeline/route';
-import { sendOwn } from '@/lib/proxy/respond/synthetic';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import { awaitsBody, IDLE_MS, WHOLE_REQUEST_MS } from '@/lib/proxy/server/slow-clients';
-import { StreamReply } from './stream-response';
+import { StreamResponse } from './stream-response';
 import { StreamRequest } from './stream-request';
 
 export const MAX_STREAMS = 100;
@@ -31,34 +31,34 @@ const OPTIONS = {
 
 function serveStream(
   context: Context,
-  message: StreamRequest,
+  incoming: StreamRequest,
   stream: ServerHttp2Stream,
   clientMs: number,
 ): void {
-  const reply = new StreamReply(stream, message.method);
-  // The steps are written for ServerResponse. test/edge/http2.test.ts holds the two to the same replies.
-  const response = reply as unknown as ServerResponse;
+  const response = new StreamResponse(stream, incoming.method);
+  // The steps are written for ServerResponse. test/edge/http2.test.ts holds the two to the same responses.
+  const outgoing = response as unknown as ServerResponse;
   const giveUp = (): void => {
-    if (!response.headersSent && !message.complete) sendOwn(response, REFUSALS.tooSlow);
+    if (!outgoing.headersSent && !incoming.complete) sendSynthetic(outgoing, REFUSALS.tooSlow);
     else stream.destroy(new Error('The client stalled.'));
   };
   const startedAt = Date.now();
   let sent = 0;
   let moved = false;
-  if (!message.complete) stream.on('data', () => (moved = true));
+  if (!incoming.complete) stream.on('data', () => (moved = true));
   const watch = setInterval(() => {
     const blocked = stream.writableLength > 0 || stream.writableEnded;
-    const pieces = reply.piecesSent;
-    const stalled = !moved && pieces === sent && (blocked || awaitsBody(message));
+    const pieces = response.piecesSent;
+    const stalled = !moved && pieces === sent && (blocked || awaitsBody(incoming));
     [sent, moved] = [pieces, false];
-    if (stalled || (!message.complete && Date.now() - startedAt > WHOLE_REQUEST_MS)) giveUp();
+    if (stalled || (!incoming.complete && Date.now() - startedAt > WHOLE_REQUEST_MS)) giveUp();
   }, clientMs);
   stream.on('close', () => clearInterval(watch));
-  if (message.refusal) return sendOwn(response, message.refusal);
-  if (message.headers.expect?.toLowerCase() === '100-continue') stream.additionalHeaders({ ':status': 100 });
+  if (incoming.refusal) return sendSynthetic(outgoing, incoming.refusal);
+  if (incoming.headers.expect?.toLowerCase() === '100-continue') stream.additionalHeaders({ ':status': 100 });
   // What is left of an upload is dropped, as node:http does.
-  if (!message.complete) response.on('finish', () => message.resume());
-  route(context, message, response);
+  if (!incoming.complete) outgoing.on('finish', () => incoming.resume());
+  route(context, incoming, outgoing);
 }
 
 /** Serves HTTP/2 on a connection that has chosen it. */

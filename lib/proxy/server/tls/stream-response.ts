@@ -1,14 +1,14 @@
 import { type OutgoingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
 import { Writable } from 'node:stream';
 import { hopByHop } from '@/lib/cache/http/fields';
-import { remembered } from '@/lib/cache/memoize';
+import { memoize } from '@/lib/cache/memoize';
 import { toFields } from '@/lib/proxy/origin/client';
 
 const CONNECTION_FIELDS = new Set([...hopByHop(undefined), 'http2-settings']);
 /** Node refuses new streams while a session has megabytes queued, so a large body goes in pieces. */
 const PIECE_BYTES = 65_536;
 
-const lowerCase = remembered((name) => name.toLowerCase());
+const lowerCase = memoize((name) => name.toLowerCase());
 
 /** node:http2 throws for a repeat of many fields, which origins do send. Joined, they mean the same (RFC 9110 §5.3). */
 function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders {
@@ -28,7 +28,7 @@ function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders
 }
 
 /** The part of ServerResponse that the request steps use, over an HTTP/2 stream. */
-export class StreamReply extends Writable {
+export class StreamResponse extends Writable {
   headersSent = false;
   /** It grows for as long as the client reads. */
   piecesSent = 0;
@@ -79,10 +79,10 @@ export class StreamReply extends Writable {
     done();
   }
 
-  /** A reply that is cut off must not look whole. `close(code)` would end the stream cleanly first. */
+  /** A response that is cut off must not look whole. `close(code)` would end the stream cleanly first. */
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
     if (!this.writableFinished && this.#open)
-      this.stream.destroy(error ?? new Error('The reply was cut off.'));
+      this.stream.destroy(error ?? new Error('The response was cut off.'));
     done(error);
   }
 }

@@ -1,10 +1,10 @@
 import { settingsOperations } from '@/lib/api/operations/settings';
 import { handle, route } from '@/lib/api/route';
-import { conditionsOf, settingsReply } from '@/lib/api/settings-reply';
+import { conditionsOf, settingsResponse } from '@/lib/api/settings-response';
 import { rollBackDefaults } from '@/lib/services/settings/roll-back';
 
 export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = route(
-  handle(settingsOperations.rollBackDefaults, async (context, { params, request, replyHeaders }) =>
-    settingsReply(replyHeaders, await rollBackDefaults(context, params.change, conditionsOf(request))),
+  handle(settingsOperations.rollBackDefaults, async (context, { params, request, responseHeaders }) =>
+    settingsResponse(responseHeaders, await rollBackDefaults(context, params.change, conditionsOf(request))),
   ),
 );

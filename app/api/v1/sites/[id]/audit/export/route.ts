@@ -4,8 +4,8 @@ import { handle, route } from '@/lib/api/route';
 import { exportAudit } from '@/lib/services/audit/export';
 
 export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = route(
-  handle(auditOperations.exportSite, async (context, { params, query, replyHeaders }) => {
+  handle(auditOperations.exportSite, async (context, { params, query, responseHeaders }) => {
     const { columns, rows } = await exportAudit(context, params.id, query);
-    return csvFile(replyHeaders, `audit-log-${params.id}.csv`, columns, rows);
+    return csvFile(responseHeaders, `audit-log-${params.id}.csv`, columns, rows);
   }),
 );

@@ -4,9 +4,9 @@ import { handle, route } from '@/lib/api/route';
 import { exportSettings } from '@/lib/services/settings/export';
 
 export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = route(
-  handle(importOperations.export, async (context, { params, replyHeaders }) => {
+  handle(importOperations.export, async (context, { params, responseHeaders }) => {
     const file = await exportSettings(context, params.id);
-    attach(replyHeaders, `warmfront-${file.site}.json`);
+    attach(responseHeaders, `warmfront-${file.site}.json`);
     return file;
   }),
 );

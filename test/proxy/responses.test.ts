@@ -114,8 +114,8 @@ describe('conditions and ranges', () => {
   ])('%j', async (headers, status, text, contentRange) => {
     const site = await rig.addSite({ origin: page({}, '0123456789') });
     for (const cache of ['miss', 'hit']) {
-      const reply = await site.get('/', headers);
-      expect([reply.status, reply.text, reply.headers['content-range'], reply.cache]).toEqual([
+      const response = await site.get('/', headers);
+      expect([response.status, response.text, response.headers['content-range'], response.cache]).toEqual([
         status,
         text,
         contentRange,
@@ -228,7 +228,7 @@ describe('headers for browsers', () => {
 });
 
 describe('limits', () => {
-  test('past the cap on variants a reply passes, but the plain copy always has room', async () => {
+  test('past the cap on variants a response passes, but the plain copy always has room', async () => {
     const site = await rig.addSite({
       settings: { cache: { varyCookies: 'v' }, limits: { variantsPerUrl: 2 } },
     });

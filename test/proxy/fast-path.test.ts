@@ -10,13 +10,13 @@ import { answer, type Handler, type TestSite, useRig } from './rig';
 import { Wire } from './wire';
 
 const rig = useRig();
-const laneHits = (proxy = rig.proxy) => proxy.lane!.hits;
+const fastPathHits = (proxy = rig.proxy) => proxy.fastPath!.hits;
 
 function get(host: string, target = '/', lines: string[] = [], method = 'GET') {
   return [`${method} ${target} HTTP/1.1`, `Host: ${host}`, ...lines, '', ''].join('\r\n');
 }
 
-/** A connection that has had its first reply, on a site whose home page is stored. */
+/** A connection that has had its first response, on a site whose home page is stored. */
 async function established(site: TestSite, port = rig.proxy.port) {
   const wire = new Wire(port);
   await wire.ask(get(site.host));
@@ -32,7 +32,7 @@ describe('with the lane and without it', () => {
   afterEach(() => vi.useRealTimers());
 
   /** Node takes the Date that it adds from a clock that tests cannot stop. */
-  const undated = (reply: string) => reply.replace(/\nDate: .*/g, '\nDate:');
+  const undated = (response: string) => response.replace(/\nDate: .*/g, '\nDate:');
 
   const MODIFIED = 'Tue, 01 Jul 2025 00:00:00 GMT';
   const pages: (edition: () => number) => Handler = (edition) => (request, response) => {
@@ -135,18 +135,19 @@ describe('with the lane and without it', () => {
     ];
     const wires = [new Wire(rig.proxy.port), new Wire(plain.port)];
     const seen = new Set<string>();
-    const before = laneHits();
+    const before = fastPathHits();
     async function compare(requests: string[], cuts: number[]) {
       const [fast, slow] = await Promise.all(
         wires.map(async (wire) => {
           await wire.send(requests.join(''), cuts);
-          const replies = [];
-          for (const request of requests) replies.push(undated(await wire.reply(request)));
-          return replies;
+          const responses = [];
+          for (const request of requests) responses.push(undated(await wire.response(request)));
+          return responses;
         }),
       );
       expect(fast, requests.join('')).toEqual(slow);
-      for (const reply of fast!) seen.add(reply.slice(9, 12)).add(/detail=([\w-]+)/.exec(reply)![1]!);
+      for (const response of fast!)
+        seen.add(response.slice(9, 12)).add(/detail=([\w-]+)/.exec(response)![1]!);
     }
 
     const always = [
@@ -175,7 +176,7 @@ describe('with the lane and without it', () => {
       // All are stored by now, so no two of them race for one fetch.
       for (let start = 0; start < requests.length; start += 4)
         await compare(requests.slice(start, start + 4), visits[start]?.cuts ?? []);
-      // The same request on either side of the event, for which the lane has a reply at hand.
+      // The same request on either side of the event, for which the lane has a response at hand.
       const repeated = get('alias.test', '/a');
       for (let times = 0; times < 12; times++) await compare([repeated], []);
       edition++;
@@ -183,7 +184,7 @@ describe('with the lane and without it', () => {
       await compare([repeated], []);
     }
     for (const wire of wires) wire.socket.destroy();
-    expect(laneHits() - before).toBeGreaterThan(200);
+    expect(fastPathHits() - before).toBeGreaterThan(200);
     expect([...seen]).toEqual(
       expect.arrayContaining([
         ...['200', '206', '301', '304', '404', '416', 'fresh', 'purged', 'expired', 'signed-in', 'method'],
@@ -256,12 +257,15 @@ describe('with the lane and without it', () => {
 
       const [wire, other] = [await established(site), await established(site, plain.port)];
       const expected = undated(await other.ask(good));
-      const before = laneHits();
+      const before = fastPathHits();
       for (let cut = 1; cut < good.length * 2; cut++) {
         await wire.send(good + good, [cut]);
-        expect([undated(await wire.reply()), undated(await wire.reply())]).toEqual([expected, expected]);
+        expect([undated(await wire.response()), undated(await wire.response())]).toEqual([
+          expected,
+          expected,
+        ]);
       }
-      expect(laneHits() - before).toBeGreaterThanOrEqual(good.length);
+      expect(fastPathHits() - before).toBeGreaterThanOrEqual(good.length);
       for (const { socket } of [wire, other]) socket.destroy();
     },
   );
@@ -274,14 +278,14 @@ describe('a connection', () => {
     });
     const visited = vi.spyOn(rig.proxy.context.counters, 'visit');
     const wire = await established(site);
-    const before = laneHits();
+    const before = fastPathHits();
     const upload = get(site.host, '/form', ['Content-Length: 100000'], 'POST') + 'a'.repeat(100_000);
     for (const other of [get(site.host, '/?unknown=1'), upload]) {
       expect(await wire.ask(other)).toContain('X-Cache: pass');
       for (let hit = 0; hit < 3; hit++) expect(await wire.ask(get(site.host))).toContain('X-Cache: hit');
     }
     wire.socket.destroy();
-    expect(laneHits() - before).toBe(6);
+    expect(fastPathHits() - before).toBe(6);
     expect(visited.mock.calls.filter(([head]) => head.siteId === site.id)).toHaveLength(7);
     const hits = `SELECT sum(requests)::int AS hits FROM stat_bucket WHERE site_id = $1 AND outcome = 'hit'`;
     await eventually(async () =>
@@ -289,14 +293,14 @@ describe('a connection', () => {
     );
   });
 
-  test('among many in one turn gets its own reply, even if it ends with its request', async () => {
+  test('among many in one turn gets its own response, even if it ends with its request', async () => {
     const site = await rig.addSite({
       origin: ({ url }, response) => response.setHeader('content-type', 'text/html').end(`page ${url}`),
     });
     const targets = Array.from({ length: 20 }, (_, n) => `/${n}`);
     for (const target of targets) await site.get(target);
     const wires = await Promise.all(targets.map(() => established(site)));
-    const before = laneHits();
+    const before = fastPathHits();
     for (const [n, { socket }] of wires.entries()) {
       socket.write(get(site.host, targets[n], n % 4 === 1 ? ['Cookie: unknown=1'] : []));
       if (n % 4 === 2) socket.end();
@@ -304,15 +308,15 @@ describe('a connection', () => {
     }
     for (const [n, wire] of wires.entries()) {
       if (n % 4 !== 3)
-        expect(await wire.reply()).toMatch(
+        expect(await wire.response()).toMatch(
           new RegExp(`X-Cache: ${n % 4 === 1 ? 'pass' : 'hit'}[^]*page /${n}\\b`),
         );
       wire.socket.destroy();
     }
-    expect(laneHits() - before).toBeGreaterThanOrEqual(10);
+    expect(fastPathHits() - before).toBeGreaterThanOrEqual(10);
   });
 
-  test('that turns to nonsense behind a reply under way gets no refusal inside that reply', async () => {
+  test('that turns to nonsense behind a response under way gets no refusal inside that response', async () => {
     const site = await rig.addSite();
     const wire = await established(site);
     site.origin = (_request, response) => response.writeHead(200, { 'content-length': 1000 }).write('begun');
@@ -330,29 +334,29 @@ describe('a connection', () => {
   test('that does not read is no longer answered, and loses nothing when it reads again', async () => {
     const site = await rig.addSite({ origin: large });
     const wire = await established(site);
-    const before = laneHits();
+    const before = fastPathHits();
     wire.socket.pause();
     for (let sent = 0; sent < 12; sent++) await wire.send(get(site.host));
-    expect(laneHits() - before).toBeGreaterThan(0);
-    expect(laneHits() - before).toBeLessThan(12);
+    expect(fastPathHits() - before).toBeGreaterThan(0);
+    expect(fastPathHits() - before).toBeLessThan(12);
     wire.socket.resume();
     for (let read = 0; read < 12; read++)
-      expect((await wire.reply()).split('\r\n\r\n')[1]).toHaveLength(LARGE.length);
+      expect((await wire.response()).split('\r\n\r\n')[1]).toHaveLength(LARGE.length);
     wire.socket.destroy();
   });
 
-  test('gets the rest of its reply at a stop, and is closed when idle', async () => {
+  test('gets the rest of its response at a stop, and is closed when idle', async () => {
     const proxy = await rig.startProxy({ dataDir: join(rig.dataDir, 'stopping'), drainSeconds: 60 });
     const site = await rig.addSite({ origin: large });
     const [idle, reading] = [await established(site, proxy.port), await established(site, proxy.port)];
     await idle.ask(get(site.host));
     reading.socket.pause();
     await reading.send(get(site.host).repeat(12));
-    const answered = laneHits(proxy) - 1;
+    const answered = fastPathHits(proxy) - 1;
     expect(answered).toBeGreaterThan(0);
     const stopped = proxy.stop();
     reading.socket.resume();
-    for (let read = 0; read < answered; read++) expect(await reading.reply()).toContain('X-Cache: hit');
+    for (let read = 0; read < answered; read++) expect(await reading.response()).toContain('X-Cache: hit');
     await Promise.all([stopped, idle.closed, reading.closed]);
   });
 });

@@ -5,12 +5,12 @@ export function conditionsOf(request: Request): ChangeOptions {
 }
 
 /** The version and unconfirmed proxies go in headers, so that the body stays valid as a patch. */
-export function settingsReply<Values>(
-  replyHeaders: Headers,
+export function settingsResponse<Values>(
+  responseHeaders: Headers,
   { settings, version, confirmation }: Omit<Saved<Values>, 'confirmation'> & Partial<Saved<Values>>,
 ): Values {
-  replyHeaders.set('ETag', version);
+  responseHeaders.set('ETag', version);
   if (confirmation?.unconfirmed.length)
-    replyHeaders.set('X-Unconfirmed-Proxies', confirmation.unconfirmed.map(encodeURI).join(', '));
+    responseHeaders.set('X-Unconfirmed-Proxies', confirmation.unconfirmed.map(encodeURI).join(', '));
   return settings;
 }
