@@ -3,13 +3,13 @@ import { followProcessStatus } from '@/lib/api/process-status';
 import { serveDashboard } from '@/lib/api/server';
 import { openDatabase } from '@/lib/db/client';
 import { runChild } from '@/lib/runtime/child';
-import { keepHeadroom } from '@/lib/runtime/heap';
+import { keepHeapHeadroom } from '@/lib/runtime/heap';
 import { createLogger } from '@/lib/runtime/logging/log';
-import { databaseProblem } from '@/lib/runtime/monitor/answer';
+import { databaseProblem } from '@/lib/runtime/monitor/responder';
 import { projectRoot } from '@/lib/runtime/project';
 import { prepareFirstAdmin } from '@/lib/services/user/prepare-first-admin';
 
-keepHeadroom(64);
+keepHeapHeadroom(64);
 await runChild(async (config) => {
   const db = openDatabase(config.databaseUrl);
   const log = createLogger('dashboard');

@@ -2,7 +2,7 @@ import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/queue/visits';
 import { startProxy } from '@/lib/proxy/start';
 import { runChild } from '@/lib/runtime/child';
-import { keepHeadroom } from '@/lib/runtime/heap';
+import { keepHeapHeadroom } from '@/lib/runtime/heap';
 
-keepHeadroom(20);
+keepHeapHeadroom(20);
 await runChild((config) => startProxy(config, { recordVisits, queueStoredPages }));

@@ -5,7 +5,7 @@ import { addResetPassword } from '@/lib/auth/reset-password-command';
 import { addBackupCommands } from '@/lib/backup/commands';
 import { migrate } from '@/lib/db/migrate';
 import { type StartOptions, withStartOptions } from '@/lib/runtime/config/options';
-import { start } from '@/lib/runtime/supervisor/start';
+import { startWarmfront } from '@/lib/runtime/supervisor/start';
 import { exitWith } from '@/lib/runtime/start-error';
 import { description, version } from '@/package.json';
 
@@ -24,7 +24,7 @@ const program = new Command('warmfront')
 
 withStartOptions(program.command('start'))
   .description('run the dashboard, the proxy and the worker')
-  .action((options: StartOptions) => start(options, migrate));
+  .action((options: StartOptions) => startWarmfront(options, migrate));
 addResetPassword(program);
 addBackupCommands(program);
 

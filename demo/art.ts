@@ -1,4 +1,4 @@
-import { glazes, type Product, type Shape } from './catalogue';
+import { glazes, type ShopProduct, type PotShape } from './catalogue';
 
 interface Drawing {
   body: string;
@@ -12,7 +12,7 @@ interface Drawing {
 }
 
 /** Each pot stands at the origin, and up is negative. */
-const drawings: Record<Shape, Drawing> = {
+const drawings: Record<PotShape, Drawing> = {
   mug: {
     body: 'M-78-190V-22Q-78 0-54 0H54Q78 0 78-22V-190Z',
     limbs: 'M74-152C150-168 152-52 74-52',
@@ -66,7 +66,7 @@ function speckles(seed: number): string {
   }).join('');
 }
 
-function pot({ slug, shape, glaze, price }: Product, x: number, y: number, scale: number): string {
+function pot({ slug, shape, glaze, price }: ShopProduct, x: number, y: number, scale: number): string {
   const { body, limbs = '', rim, foot, lid } = drawings[shape];
   const [top, radius] = rim;
   const colour = glazes[glaze].body;
@@ -97,12 +97,12 @@ function scene(width: number, height: number, backdrop: string, content: string)
     <rect y="${height * 0.75}" width="${width}" height="${height / 4}" fill="#5b3d20" opacity=".11"/>${content}</svg>`;
 }
 
-export function productImage(product: Product): string {
+export function productImage(product: ShopProduct): string {
   return scene(600, 600, glazes[product.glaze].backdrop, pot(product, 300, 490, 1.2));
 }
 
 /** Several pots on one shelf. */
-export function stillLife(pieces: Product[]): string {
+export function stillLife(pieces: ShopProduct[]): string {
   const step = 810 / pieces.length;
   const pots = pieces.map((piece, n) =>
     pot(piece, 35 + step * (n + 0.5), 480 + (n % 2) * 26, n % 2 ? 0.98 : 0.8),

@@ -1,9 +1,9 @@
-import { type Product, products } from './catalogue';
+import { type ShopProduct, products } from './catalogue';
 
 export const CART_COOKIE = 'cart';
 const MAX_QUANTITY = 9;
 
-export type Cart = Map<Product, number>;
+export type Cart = Map<ShopProduct, number>;
 
 /** The cookie is the whole cart: one slug for each piece, joined by dots. */
 export function readCart(cookieHeader = ''): Cart {
@@ -16,7 +16,7 @@ export function readCart(cookieHeader = ''): Cart {
   return cart;
 }
 
-export function addToCart(cart: Cart, product: Product): void {
+export function addToCart(cart: Cart, product: ShopProduct): void {
   cart.set(product, Math.min((cart.get(product) ?? 0) + 1, MAX_QUANTITY));
 }
 

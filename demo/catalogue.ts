@@ -7,7 +7,7 @@ export const glazes = {
 } as const;
 export type Glaze = keyof typeof glazes;
 
-export type Shape = 'mug' | 'cup' | 'bowl' | 'jug' | 'vase' | 'bottle' | 'jar' | 'teapot';
+export type PotShape = 'mug' | 'cup' | 'bowl' | 'jug' | 'vase' | 'bottle' | 'jar' | 'teapot';
 
 export const collections = {
   table: 'For the table',
@@ -16,10 +16,10 @@ export const collections = {
 } as const;
 export type Collection = keyof typeof collections;
 
-export interface Product {
+export interface ShopProduct {
   slug: string;
   name: string;
-  shape: Shape;
+  shape: PotShape;
   glaze: Glaze;
   collection: Collection;
   /** In whole euros. */
@@ -31,7 +31,7 @@ function slugOf(name: string): string {
   return name.toLowerCase().replaceAll(' ', '-');
 }
 
-const range: [string, Shape, Glaze, Collection, number, string][] = [
+const range: [string, PotShape, Glaze, Collection, number, string][] = [
   [
     'Morning mug',
     'mug',
@@ -81,7 +81,7 @@ const range: [string, Shape, Glaze, Collection, number, string][] = [
   ['Keeping jar', 'jar', 'chalk', 'shelf', 44, 'For buttons, keys and whatever else has nowhere to go.'],
 ];
 
-export const products: Product[] = range.map(([name, shape, glaze, collection, price, about]) => ({
+export const products: ShopProduct[] = range.map(([name, shape, glaze, collection, price, about]) => ({
   ...{ slug: slugOf(name), name, shape, glaze },
   ...{ collection, price, about },
 }));
@@ -90,11 +90,15 @@ export interface Post {
   slug: string;
   title: string;
   /** The products that it shows. */
-  pieces: Product[];
+  pieces: ShopProduct[];
   paragraphs: [string, ...string[]];
 }
 
-function post(title: string, shown: (product: Product) => boolean, ...paragraphs: Post['paragraphs']): Post {
+function post(
+  title: string,
+  shown: (product: ShopProduct) => boolean,
+  ...paragraphs: Post['paragraphs']
+): Post {
   return { slug: slugOf(title), title, pieces: products.filter(shown).slice(0, 3), paragraphs };
 }
 

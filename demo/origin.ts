@@ -13,7 +13,7 @@ import { Stock } from './stock';
 
 interface ShopOptions {
   siteUrl: string;
-  /** Told the flags of the pages that an order has changed, as a shop's purge hook would be. */
+  /** Called with the flags of the pages that an order has changed, as a shop's purge hook would be. */
   onChange(flags: string[]): Promise<void>;
 }
 

@@ -4,13 +4,13 @@ import { projectRoot } from '@/lib/runtime/project';
 import { productImage, stillLife } from './art';
 import type { Cart } from './cart';
 import { type Collection, collections, posts, products } from './catalogue';
-import type { Page } from './pages/layout';
+import type { ShopPage } from './pages/layout';
 import { aboutPage, homePage, journalPage, postPage } from './pages/reading';
 import { cartPage, listingPage, productPage, searchPage } from './pages/shop';
 import type { Stock } from './stock';
 import { utilityStylesheet } from './utilities';
 
-type Render = (request: { url: URL; cart: Cart; stock: Stock }) => Page;
+type Render = (request: { url: URL; cart: Cart; stock: Stock }) => ShopPage;
 
 const publicPages = new Map<string, Render>([
   ['/', homePage],

@@ -26,7 +26,7 @@ function stopWithNpm() {
 }
 
 async function prepare() {
-  // Only a glance: the command itself judges the flags.
+  // Parsed loosely: the command itself validates the flags.
   const { values } = parseArgs({
     args: flags,
     strict: false,

@@ -1,11 +1,11 @@
-import type { Post, Product } from '@/demo/catalogue';
+import type { Post, ShopProduct } from '@/demo/catalogue';
 import { html, type Html } from '@/demo/html';
 
-export function productFlag({ slug }: Product): string {
+export function productFlag({ slug }: ShopProduct): string {
   return `product:${slug}`;
 }
 
-export function productPicture({ slug, name, glaze }: Product): Html {
+export function productPicture({ slug, name, glaze }: ShopProduct): Html {
   return html`<img src="/images/${slug}.svg" alt="${name} in ${glaze} glaze" width="600" height="600" />`;
 }
 
@@ -13,7 +13,7 @@ export function postPicture({ slug }: Post): Html {
   return html`<img src="/images/${slug}.svg" alt="" width="900" height="600" />`;
 }
 
-export function productGrid(shown: Product[]): Html {
+export function productGrid(shown: ShopProduct[]): Html {
   if (shown.length === 0)
     return html`<p class="lead">Nothing on this shelf. <a href="/shop/">See every piece</a>.</p>`;
   const cards = shown.map(

@@ -1,7 +1,7 @@
 import type { Cart } from '@/demo/cart';
 import { html, type Html } from '@/demo/html';
 
-export interface Page {
+export interface ShopPage {
   title: string;
   content: Html;
   /** Sent as Surrogate-Key, so that a purge by flag finds every page that shows something. */
@@ -11,7 +11,7 @@ export interface Page {
   personal?: boolean;
 }
 
-export function layout({ title, content }: Page, cart: Cart): Html {
+export function layout({ title, content }: ShopPage, cart: Cart): Html {
   const count = [...cart.values()].reduce((sum, quantity) => sum + quantity, 0);
   const madeAt = new Date().toISOString();
   return html`<!doctype html>

@@ -1,9 +1,9 @@
 import { type Post, posts, products } from '@/demo/catalogue';
 import { html } from '@/demo/html';
 import { postGrid, postPicture, productGrid } from './cards';
-import type { Page } from './layout';
+import type { ShopPage } from './layout';
 
-export function homePage(): Page {
+export function homePage(): ShopPage {
   const content = html`<section class="split">
       <div>
         <p class="eyebrow">Stoneware for every day</p>
@@ -20,13 +20,13 @@ export function homePage(): Page {
   return { title: 'Stoneware for every day', content, flags: ['home', 'shop', 'journal'] };
 }
 
-export function journalPage(): Page {
+export function journalPage(): ShopPage {
   const content = html`<h1>Journal</h1>
     ${postGrid(posts)}`;
   return { title: 'Journal', content, flags: ['journal'] };
 }
 
-export function postPage(post: Post): Page {
+export function postPage(post: Post): ShopPage {
   const [lead, ...rest] = post.paragraphs;
   const content = html`<article class="prose">
       <a class="eyebrow" href="/journal/">Journal</a>
@@ -39,7 +39,7 @@ export function postPage(post: Post): Page {
   return { title: post.title, content, flags: ['journal', `article:${post.slug}`] };
 }
 
-export function aboutPage(): Page {
+export function aboutPage(): ShopPage {
   const content = html`<article class="prose">
     <h1>A slow shop, on purpose</h1>
     <p class="lead">
@@ -57,7 +57,7 @@ export function aboutPage(): Page {
   return { title: 'About', content, flags: ['about'] };
 }
 
-export function missingPage(): Page {
+export function missingPage(): ShopPage {
   const content = html`<article class="prose">
     <h1>Not on any shelf</h1>
     <p class="lead">There is no page at this address.</p>

@@ -1,10 +1,10 @@
 import type { Cart } from '@/demo/cart';
-import { type Collection, collections, glazes, type Product, products } from '@/demo/catalogue';
+import { type Collection, collections, glazes, type ShopProduct, products } from '@/demo/catalogue';
 import { html, type Html } from '@/demo/html';
 import { productFlag, productGrid, productPicture } from './cards';
-import type { Page } from './layout';
+import type { ShopPage } from './layout';
 
-export const sortOrders: Record<string, (a: Product, b: Product) => number> = {
+export const sortOrders: Record<string, (a: ShopProduct, b: ShopProduct) => number> = {
   name: (a, b) => a.name.localeCompare(b.name),
   price: (a, b) => a.price - b.price,
 };
@@ -13,7 +13,7 @@ function chip(href: string, label: string, current: boolean): Html {
   return html`<a class="chip" href="${href}" aria-current="${String(current)}">${label}</a>`;
 }
 
-export function listingPage(url: URL, collection?: Collection): Page {
+export function listingPage(url: URL, collection?: Collection): ShopPage {
   const glaze = url.searchParams.get('glaze');
   const shown = products.filter(
     (product) => (!collection || product.collection === collection) && (!glaze || product.glaze === glaze),
@@ -42,7 +42,7 @@ export function listingPage(url: URL, collection?: Collection): Page {
   return { title, content, flags: ['shop', `collection:${collection ?? 'all'}`] };
 }
 
-export function productPage(product: Product, left: number): Page {
+export function productPage(product: ShopProduct, left: number): ShopPage {
   const related = products.filter((other) => other !== product && other.collection === product.collection);
   const content = html`<section class="split">
       ${productPicture(product)}
@@ -62,7 +62,7 @@ export function productPage(product: Product, left: number): Page {
   return { title: product.name, content, flags: ['shop', productFlag(product)] };
 }
 
-export function searchPage(words: string): Page {
+export function searchPage(words: string): ShopPage {
   const wanted = words.trim().toLowerCase();
   const found = products.filter(({ name, glaze }) => `${name} ${glaze}`.toLowerCase().includes(wanted));
   const content = html`<h1>Results for “${words}”</h1>
@@ -70,7 +70,7 @@ export function searchPage(words: string): Page {
   return { title: 'Search', content, flags: [] };
 }
 
-export function cartPage(cart: Cart, ordered: boolean): Page {
+export function cartPage(cart: Cart, ordered: boolean): ShopPage {
   const lines = [...cart].map(
     ([product, quantity]) =>
       html`<li>

@@ -15,7 +15,11 @@ import { internalProblem, PROBLEM_TYPE, problemDocument } from './problem-respon
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from './request-headers';
 import { securityHeaders } from './security-headers';
 
-function secure(request: IncomingMessage, response: ServerResponse, trusted: AddressMatcher): void {
+function applySecurityHeaders(
+  request: IncomingMessage,
+  response: ServerResponse,
+  trusted: AddressMatcher,
+): void {
   const { headers, socket, url = '' } = request;
   const added = securityHeaders(url, String(headers['x-forwarded-proto']).startsWith('https'));
   for (const [name, value] of Object.entries(added)) response.setHeader(name, value);
@@ -26,7 +30,7 @@ function secure(request: IncomingMessage, response: ServerResponse, trusted: Add
   headers[TARGET_HEADER] = url;
 }
 
-function refuse(response: ServerResponse, problem: ProblemError): void {
+function sendProblem(response: ServerResponse, problem: ProblemError): void {
   if (response.headersSent) return void response.destroy();
   response.writeHead(problem.status, { 'Content-Type': PROBLEM_TYPE });
   response.end(JSON.stringify(problemDocument(problem)));
@@ -37,7 +41,7 @@ function discardRest(request: IncomingMessage): void {
   if (!request.complete) request.removeAllListeners('readable').removeAllListeners('data').resume();
 }
 
-function hasReadablePath(target = ''): boolean {
+function hasValidPath(target = ''): boolean {
   try {
     return decodeURIComponent(target.split('?')[0] ?? '').startsWith('/');
   } catch {
@@ -65,12 +69,12 @@ export async function serveDashboard(
   const trusted = compileRanges(trustedProxies);
 
   const server = createServer((request, response) => {
-    secure(request, response, trusted);
+    applySecurityHeaders(request, response, trusted);
     response.on('finish', () => discardRest(request));
-    if (!hasReadablePath(request.url)) {
-      return refuse(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
+    if (!hasValidPath(request.url)) {
+      return sendProblem(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
     }
-    handle(request, response).catch((error: unknown) => refuse(response, internalProblem(error, log)));
+    handle(request, response).catch((error: unknown) => sendProblem(response, internalProblem(error, log)));
   });
   // Longer than clients keep idle connections, so that none is closed just as it is reused.
   server.keepAliveTimeout = 65_000;

@@ -1,5 +1,5 @@
 import type { CertificateFailure } from '@/lib/contracts/reasons/certificates';
-import { failureWords } from '@/lib/runtime/network/outbound';
+import { describeConnectionError } from '@/lib/runtime/network/outbound';
 import type { KeyPair } from './pem';
 
 const TIMEOUT_SECONDS = 20;
@@ -44,7 +44,7 @@ function library(): Promise<Acme> {
         })
         .catch((error: NodeJS.ErrnoException) => {
           const cause = error.code === 'ECONNABORTED' ? { name: 'TimeoutError' } : error;
-          throw new IssueError('ca-unreachable', `It ${failureWords(cause, TIMEOUT_SECONDS)}.`);
+          throw new IssueError('ca-unreachable', `It ${describeConnectionError(cause, TIMEOUT_SECONDS)}.`);
         });
       if (response.status === 429) throw new IssueError('rate-limited', detailOf(response.data));
       if (response.status >= 500) throw new IssueError('ca-unreachable', `It answered ${response.status}.`);

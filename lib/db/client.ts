@@ -1,5 +1,5 @@
 import { PrismaPg } from '@prisma/adapter-pg';
-import { CONNECTION } from '@/lib/runtime/postgres/connections';
+import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 import { type Prisma, PrismaClient } from './generated/client';
 
 export type Database = PrismaClient;
@@ -11,7 +11,7 @@ export function openDatabase(url: string): Database {
   const adapter = new PrismaPg({
     connectionString: url,
     max: 10,
-    ...CONNECTION,
+    ...CONNECTION_OPTIONS,
     // A database that has gone silent fails its callers, and a machine that has vanished loses its locks.
     query_timeout: 2 * TRANSACTION_MS,
     idle_in_transaction_session_timeout: TRANSACTION_MS + 5000,

@@ -2,9 +2,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pg from 'pg';
-import { CONNECTION } from '@/lib/runtime/postgres/connections';
+import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 import { projectRoot } from '@/lib/runtime/project';
-import { causeOf, Unreachable, StartError } from '@/lib/runtime/start-error';
+import { causeOf, UnreachableError, StartError } from '@/lib/runtime/start-error';
 
 export const MIGRATIONS_FOLDER = join(projectRoot, 'prisma/migrations');
 
@@ -88,14 +88,14 @@ async function apply(client: pg.Client, { name, sql, checksum }: Migration): Pro
 }
 
 export async function connect(url: string): Promise<pg.Client> {
-  const client = new pg.Client({ connectionString: url, ...CONNECTION });
+  const client = new pg.Client({ connectionString: url, ...CONNECTION_OPTIONS });
   // A lost connection also fails the query that is waiting on it.
   client.on('error', () => undefined);
   try {
     await client.connect();
     return client;
   } catch (error) {
-    throw new Unreachable(
+    throw new UnreachableError(
       `Cannot connect to the database at ${client.host}:${client.port}: ${causeOf(error)}. Check DATABASE_URL.`,
     );
   }
@@ -115,7 +115,7 @@ export async function migrate(url: string, folder = MIGRATIONS_FOLDER): Promise<
   } catch (error) {
     throw error instanceof StartError
       ? error
-      : new Unreachable(`Cannot migrate the database: ${causeOf(error)}.`);
+      : new UnreachableError(`Cannot migrate the database: ${causeOf(error)}.`);
   } finally {
     // Closing releases the lock and undoes an open transaction.
     await client.end();

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import type { TargetOptions } from '@/lib/contracts/sites/downstream';
-import { readStart } from '@/lib/runtime/network/outbound';
+import { readUpTo } from '@/lib/runtime/network/outbound';
 import type { SiteName } from './outbox';
 
 /** All that is needed to reach one target. */
@@ -51,7 +51,7 @@ export async function ask({ url, signal }: Link, { body, headers, ...options }: 
   });
   try {
     const [response] = (await once(request.end(body), 'response', { signal })) as [IncomingMessage];
-    const text = (await readStart(response, MAX_ANSWER_BYTES)).toString();
+    const text = (await readUpTo(response, MAX_ANSWER_BYTES)).toString();
     return { status: response.statusCode ?? 0, headers: response.headers, text };
   } finally {
     request.on('error', () => {}).destroy();

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/sites/downstream';
-import { failureWords } from '@/lib/runtime/network/outbound';
+import { describeConnectionError } from '@/lib/runtime/network/outbound';
 import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { sendToCloudflare } from './cloudflare';
 import { message, type SiteName, type Step } from './outbox';
@@ -45,7 +45,7 @@ export async function sendStep(
   } catch (error) {
     if (!(error instanceof Refusal))
       return new Refusal(
-        `The address ${failureWords(timeout.aborted ? timeout.reason : error, STEP_SECONDS)}.`,
+        `The address ${describeConnectionError(timeout.aborted ? timeout.reason : error, STEP_SECONDS)}.`,
       );
     // The words can be the target's own, and anyone who may view the site reads them.
     const words = error.message.replaceAll(credentials.secret, '…').replace(/[\p{Cc}\p{Cs}]/gu, ' ');

@@ -33,31 +33,31 @@ function bundledPackage(): string | undefined {
 }
 
 /** Root would otherwise give the files to whoever has the archive's user number. */
-function ownedByUs(header: Headers): Headers {
+function ownedByCurrentUser(header: Headers): Headers {
   return Object.assign(header, { uid: process.getuid?.(), gid: process.getgid?.() });
 }
 
 /** The package's own unpacker writes to fixed names in the shared /tmp, and leaves out the libraries except on AWS. */
 async function unpack(archives: string, folder: string): Promise<void> {
   await mkdir(dirname(folder), { recursive: true });
-  const draft = await mkdtemp(`${folder}-`);
+  const staging = await mkdtemp(`${folder}-`);
   const inflate = (name: string, target: NodeJS.WritableStream): Promise<void> =>
     pipeline(createReadStream(join(archives, name)), createBrotliDecompress({ chunkSize: 2 ** 21 }), target);
   try {
     await Promise.all([
-      inflate('chromium.br', createWriteStream(join(draft, 'chromium'), { mode: 0o755 })),
+      inflate('chromium.br', createWriteStream(join(staging, 'chromium'), { mode: 0o755 })),
       ...['al2023', 'swiftshader', 'fonts'].map((name) =>
-        inflate(`${name}.tar.br`, extract(draft, { map: ownedByUs })),
+        inflate(`${name}.tar.br`, extract(staging, { map: ownedByCurrentUser })),
       ),
     ]);
     await writeFile(
-      join(draft, 'fonts.conf'),
+      join(staging, 'fonts.conf'),
       '<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf</include>' +
         '<dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir></fontconfig>',
     );
-    await rename(draft, folder);
+    await rename(staging, folder);
   } catch (error) {
-    await rm(draft, { recursive: true, force: true });
+    await rm(staging, { recursive: true, force: true });
     // Another process may have unpacked it meanwhile.
     if (!existsSync(folder)) throw error;
   }

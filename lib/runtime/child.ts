@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { createLogger } from './logging/log';
-import { answerQuestions } from './monitor/answer';
+import { respondToMonitor } from './monitor/responder';
 import type { Monitored } from './monitor/protocol';
 import { hideFromLogs, passwordsIn } from './logging/scrub';
 import { StartError } from './start-error';
@@ -24,7 +24,7 @@ const childConfigSchema = z.object({
   oidc: z
     .object({ issuer: z.string(), clientId: z.string(), clientSecret: z.string(), name: z.string() })
     .optional(),
-  /** Proxies in front of the dashboard, whose X-Forwarded-For is believed. */
+  /** Proxies in front of the dashboard, whose X-Forwarded-For is trusted. */
   trustedProxies: z.array(z.string()).optional(),
   mirrors: z.record(z.string(), z.string()).optional(),
   host: z.string(),
@@ -60,8 +60,8 @@ export interface Running extends Monitored {
   stop(): Promise<void>;
 }
 
-/** The supervisor prints a refusal as its own one line. Any other error ends the process with its stack. */
-function explainFailure(error: unknown): Promise<never> {
+/** The supervisor prints a StartError as one line. Any other error ends the process with its stack. */
+function reportStartError(error: unknown): Promise<never> {
   if (!(error instanceof StartError) || !process.connected) throw error;
   return new Promise(() => process.send?.({ type: 'refused', reason: error.message }, () => process.exit(1)));
 }
@@ -106,7 +106,7 @@ export async function runChild(start: (config: ChildConfig) => Promise<Running>)
   process.on('SIGTERM', stop).on('SIGINT', stop).on('SIGHUP', stop).on('disconnect', stop);
   // The supervisor may have gone while this process was still loading.
   if (process.send && !process.connected) stop();
-  const running = await starting.catch(explainFailure);
-  if (config.monitored) await answerQuestions(running);
+  const running = await starting.catch(reportStartError);
+  if (config.monitored) await respondToMonitor(running);
   if (process.connected) process.send?.({ type: 'ready' });
 }

@@ -8,8 +8,8 @@ import { errorCode, StartError } from './start-error.js';
 
 /*
  * A folder is locked by listening on a socket in it. The kernel closes the socket however its process ends,
- * so a lock is never mistaken for live, whichever program has the process number after a reboot.
- * Each taker listens first and looks for others second, so of two at least one sees the other.
+ * so a lock is never mistaken for live, whichever program has the process ID after a reboot.
+ * Each contender listens first and looks for others second, so of two at least one sees the other.
  */
 
 const LOCK_NAME = /^lock-(\d+)-\w+\.sock$/;
@@ -20,7 +20,7 @@ const MAX_SOCKET_PATH = 103;
  * @typedef {{ pid: number, state: State }} Holder
  * @typedef {object} Lock
  * @property {boolean} recovered The last holder ended without releasing it.
- * @property {() => void} leaving Tells other takers that it is worth waiting.
+ * @property {() => void} leaving Tells other contenders that it is worth waiting.
  * @property {() => void} release
  */
 
@@ -49,11 +49,11 @@ function withSocketPath(folder, name, use) {
  * @param {string} name
  * @returns {Promise<State | undefined>} Nothing when no one listens.
  */
-async function ask(folder, name) {
+async function queryState(folder, name) {
   const socket = withSocketPath(folder, name, (path) => connect(path));
   try {
-    const [answer] = await once(socket, 'data', { signal: AbortSignal.timeout(2000) });
-    return /** @type {State} */ (String(answer));
+    const [state] = await once(socket, 'data', { signal: AbortSignal.timeout(2000) });
+    return /** @type {State} */ (String(state));
   } catch (error) {
     const code = errorCode(error);
     if (code === 'ECONNREFUSED' || code === 'ENOENT') return undefined;
@@ -66,19 +66,19 @@ async function ask(folder, name) {
 /**
  * @param {string} folder
  * @param {string} [own]
- * @returns {Promise<{ holders: Holder[], dead: string[] }>}
+ * @returns {Promise<{ holders: Holder[], stale: string[] }>}
  */
-async function survey(folder, own) {
+async function scanLocks(folder, own) {
   const holders = [];
-  const dead = [];
+  const stale = [];
   for (const name of readdirSync(folder)) {
     const pid = Number(LOCK_NAME.exec(name)?.[1]);
     if (!pid || name === own) continue;
-    const state = await ask(folder, name);
+    const state = await queryState(folder, name);
     if (state) holders.push({ pid, state });
-    else dead.push(name);
+    else stale.push(name);
   }
-  return { holders, dead };
+  return { holders, stale };
 }
 
 /**
@@ -87,7 +87,7 @@ async function survey(folder, own) {
  */
 export async function lockHolder(folder) {
   if (!existsSync(folder)) return undefined;
-  return (await survey(folder)).holders.find(({ state }) => state === 'held')?.pid;
+  return (await scanLocks(folder)).holders.find(({ state }) => state === 'held')?.pid;
 }
 
 /**
@@ -111,11 +111,11 @@ export async function lockFolder(folder, whenHeld) {
       server.close();
     };
 
-    const { holders, dead } = await survey(folder, name);
+    const { holders, stale } = await scanLocks(folder, name);
     if (holders.length === 0) {
       state = 'held';
-      for (const stale of dead) rmSync(join(folder, stale), { force: true });
-      return { recovered: dead.length > 0, leaving: () => void (state = 'leaving'), release };
+      for (const file of stale) rmSync(join(folder, file), { force: true });
+      return { recovered: stale.length > 0, leaving: () => void (state = 'leaving'), release };
     }
     release();
     const holder = holders.find((other) => other.state === 'held');

@@ -11,21 +11,21 @@ function remove(folder: string): Promise<void> {
 }
 
 /**
- * Gives this process a temporary folder of its own, and removes the one that a killed forerunner left, browser
- * profiles and all. It is not in the data directory, because Chromium puts a socket there, whose path must be short.
+ * Gives this process a temporary folder of its own, and removes the one that a killed worker left, with its
+ * browser profiles. It is not in the data directory, because Chromium puts a socket there, whose path must be short.
  */
 export async function withScratchFolder(dataDir: string, start: () => Promise<Running>): Promise<Running> {
-  const record = join(dataDir, 'worker-scratch');
-  const left = await readIfPresent(record);
-  if (left && basename(left).startsWith(PREFIX)) await remove(left);
+  const pathFile = join(dataDir, 'worker-scratch');
+  const previous = await readIfPresent(pathFile);
+  if (previous && basename(previous).startsWith(PREFIX)) await remove(previous);
   // A full disk must not keep the worker from the jobs that need none.
   const folder = await mkdtemp(join(tmpdir(), PREFIX)).catch(() => undefined);
   if (!folder) return start();
-  await writePrivate(record, folder).catch(() => undefined);
+  await writePrivate(pathFile, folder).catch(() => undefined);
   process.env.TMPDIR = folder;
   const running = await start();
   return {
     ...running,
-    stop: () => running.stop().finally(() => Promise.all([remove(folder), remove(record)])),
+    stop: () => running.stop().finally(() => Promise.all([remove(folder), remove(pathFile)])),
   };
 }

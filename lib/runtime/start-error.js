@@ -2,7 +2,7 @@
 export class StartError extends Error {}
 
 /** The database or Redis cannot be used just now. A proxy can start without them. */
-export class Unreachable extends StartError {}
+export class UnreachableError extends StartError {}
 
 /**
  * @param {unknown} error
@@ -22,7 +22,7 @@ export function causeOf(error) {
 }
 
 /**
- * Ends the process after a failed start. Only a fault of Warmfront's own gets a stack.
+ * Ends the process after a failed start. Only an unexpected error is printed with its stack.
  * @param {unknown} error
  * @returns {never}
  */

@@ -4,7 +4,7 @@ import { Redis } from 'ioredis';
 import pg from 'pg';
 import type { Logger } from '@/lib/runtime/logging/log';
 import type { Metric } from '@/lib/runtime/monitor/protocol';
-import { CONNECTION } from '@/lib/runtime/postgres/connections';
+import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 
 /** A kind of work whose truth is in the database. A job carries only the ID of a row, and may arrive twice or never. */
 export interface QueueSpec {
@@ -56,7 +56,7 @@ async function postgresBackend(
   const connection = new pg.Pool({
     connectionString: url,
     max: queues + 4,
-    ...CONNECTION,
+    ...CONNECTION_OPTIONS,
     options: '-c search_path=bullmq',
   });
   // Each queue and each worker listens on it.

@@ -15,8 +15,8 @@ import { runSiteJob } from '@/lib/preload/site-job';
 import { CHANGE_CHANNEL } from '@/lib/purge/log';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import type { Logger } from '@/lib/runtime/logging/log';
-import { databaseProblem } from '@/lib/runtime/monitor/answer';
-import { Listener } from '@/lib/runtime/postgres/connections';
+import { databaseProblem } from '@/lib/runtime/monitor/responder';
+import { NotifyListener } from '@/lib/runtime/postgres/connections';
 import { Repeater } from '@/lib/runtime/repeater';
 import { markDueTasks, offerTasks, registerBuiltInTasks } from './due';
 import { LogFollower } from './log-follower';
@@ -104,7 +104,7 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
   const dispatcher = repeat('Handing out jobs', POLL_MS, () => queues.dispatch());
 
   const follower = new LogFollower(db, log, () => void dispatcher.run());
-  const listener = new Listener(databaseUrl, {
+  const listener = new NotifyListener(databaseUrl, {
     [CHANGE_CHANNEL]: () => follower.wake(),
     [WORK_CHANNEL]: () => void dispatcher.run(),
   });

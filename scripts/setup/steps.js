@@ -40,7 +40,7 @@ export function filesUnder(paths, root = projectRoot) {
 }
 
 /**
- * Replaces a file in one move, so that a process that is starting never reads half of it.
+ * Replaces a file atomically, so that a process that is starting never reads half of it.
  * @param {string} file
  * @param {string | Uint8Array} content
  * @param {number} [mode]

@@ -3,7 +3,7 @@ import { cp, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf } from '@/lib/runtime/supervisor/service';
+import { waitForExit } from '@/lib/runtime/service';
 import { removeFolder, tempFolder } from '@/test/support/folders';
 import { visitAt } from '@/test/support/http';
 import { eventually, freePort } from '@/test/support/wait';
@@ -36,7 +36,7 @@ export async function startNextApp(): Promise<RunningOrigin> {
     env,
     stdio: 'ignore',
   });
-  const ended = endOf(child);
+  const ended = waitForExit(child);
   const url = `http://127.0.0.1:${port}`;
   await eventually(() => visitAt(port, url));
   return {

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/supervisor/service';
+import { waitForExit } from '@/lib/runtime/service';
 import { visitAt } from '@/test/support/http';
 import { eventually, freePort } from '@/test/support/wait';
 
@@ -29,7 +29,7 @@ export async function startPhp(
     stdio: 'ignore',
     env: { ...process.env, TMPDIR: folder, ...env },
   });
-  const ended = endOf(child);
+  const ended = waitForExit(child);
   const url = `http://127.0.0.1:${port}`;
   await eventually(() => visitAt(port, `${url}/favicon.ico`));
   return {

@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { migrate, readMigrations } from '@/lib/db/migrate';
-import { Unreachable } from '@/lib/runtime/start-error';
+import { UnreachableError } from '@/lib/runtime/start-error';
 import { createEmptyDatabase, query, type TestDatabase } from '@/test/support/database';
 import { removeFolder, tempFolder } from '@/test/support/folders';
 import { freePort } from '@/test/support/wait';
@@ -59,7 +59,7 @@ test('an edited migration is refused, but changed line ends are not an edit', as
 test('an unreachable database is named without its password', async () => {
   const port = await freePort();
   const error = await migrate(`postgresql://user:hunter2@127.0.0.1:${port}/db`).catch((failure) => failure);
-  expect(error).toBeInstanceOf(Unreachable);
+  expect(error).toBeInstanceOf(UnreachableError);
   expect(error.message).toContain(`127.0.0.1:${port}`);
   expect(error.message).not.toContain('hunter2');
 });

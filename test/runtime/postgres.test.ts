@@ -1,14 +1,14 @@
 import { chmod, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
-import { findHome } from '@/lib/runtime/postgres/cluster';
+import { findLocation } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
-import type { Launched } from '@/lib/runtime/supervisor/service';
+import type { ServiceProcess } from '@/lib/runtime/service';
 import { query } from '@/test/support/database';
 import { removeDataDir, removeFolder, tempFolder } from '@/test/support/folders';
 
 let dataDir: string;
-const launched: Launched[] = [];
+const launched: ServiceProcess[] = [];
 
 beforeEach(async () => void (dataDir = await tempFolder()));
 afterEach(async () => {
@@ -17,7 +17,7 @@ afterEach(async () => {
 });
 
 async function start() {
-  const home = await findHome(dataDir);
+  const home = await findLocation(dataDir);
   const postgres = await embeddedPostgres(dataDir, home, { durable: false });
   const server = await postgres.launch();
   launched.push(server);
@@ -70,9 +70,9 @@ describe.runIf(process.getuid?.() === 0)('as root', () => {
   });
 
   test('a database that has gone missing is not silently replaced', async () => {
-    const { path } = await findHome(dataDir);
+    const { path } = await findLocation(dataDir);
     await rename(path, `${path}-moved`);
-    await expect(findHome(dataDir)).rejects.toThrow(`The database was kept in ${path}, which is gone.`);
+    await expect(findLocation(dataDir)).rejects.toThrow(`The database was kept in ${path}, which is gone.`);
     await removeFolder(`${path}-moved`);
   });
 });

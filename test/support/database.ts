@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { migrate } from '@/lib/db/migrate';
-import { findHome } from '@/lib/runtime/postgres/cluster';
+import { findLocation } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
 import { removeDataDir, tempFolder } from './folders';
 import { eventually } from './wait';
@@ -32,7 +32,7 @@ export async function untilOneWaits(sql: (text: string) => Promise<unknown[]>): 
 
 export async function startTestServer(): Promise<TestDatabase> {
   const dataDir = await tempFolder();
-  const postgres = await embeddedPostgres(dataDir, await findHome(dataDir), { durable: false });
+  const postgres = await embeddedPostgres(dataDir, await findLocation(dataDir), { durable: false });
   const server = await postgres.launch();
   if (!(await server.ready)) throw new Error(`PostgreSQL did not start: ${await server.ended}`);
   return { url: postgres.url, drop: () => server.stop().then(() => removeDataDir(dataDir)) };

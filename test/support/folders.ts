@@ -1,7 +1,7 @@
 import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { recordedHome } from '@/lib/runtime/postgres/cluster';
+import { recordedLocation } from '@/lib/runtime/postgres/cluster';
 
 /** An empty folder with mode 0700. */
 export async function tempFolder(): Promise<string> {
@@ -14,7 +14,7 @@ export function removeFolder(folder: string): Promise<void> {
 
 /** Removes a data directory, and the database that root had to keep outside it. */
 export async function removeDataDir(dataDir: string): Promise<void> {
-  const home = await recordedHome(dataDir);
+  const home = await recordedLocation(dataDir);
   if (home) await removeFolder(home);
   await removeFolder(dataDir);
 }

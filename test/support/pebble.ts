@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Agent, request } from 'undici';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/supervisor/service';
+import { waitForExit } from '@/lib/runtime/service';
 import { makeCertificate } from './certificates';
 import { removeFolder, tempFolder } from './folders';
 import { eventually, freePort } from './wait';
@@ -51,7 +51,7 @@ export async function startPebble(httpPort: number) {
     spawn('pebble-challtestsrv', ['-dns01', dns, '-management', dnsManagement, ...off], { stdio: 'ignore' }),
     spawn('pebble', ['-config', config, '-dnsserver', dns], { stdio: 'ignore', env }),
   ];
-  const ended = Promise.all(children.map((child) => endOf(child)));
+  const ended = Promise.all(children.map((child) => waitForExit(child)));
   const dispatcher = new Agent({ connect: { ca: own.cert } });
   const directory = `https://${listenAddress}/dir`;
   const read = (url: string) => eventually(async () => (await request(url, { dispatcher })).body.text());

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { Redis } from 'ioredis';
 import { describe, test } from 'vitest';
-import { endOf } from '@/lib/runtime/supervisor/service';
+import { waitForExit } from '@/lib/runtime/service';
 import { eventually, freePort } from './wait';
 
 const binary = ['redis-server', 'valkey-server'].find((name) => spawnSync(name, ['--version']).status === 0);
@@ -25,7 +25,7 @@ export async function startRedis(port?: number): Promise<TestRedis> {
   const child = spawn(binary, ['--bind', '127.0.0.1', '--port', String(port), '--save', ''], {
     stdio: 'ignore',
   });
-  const ended = endOf(child);
+  const ended = waitForExit(child);
   const url = `redis://127.0.0.1:${port}`;
   await eventually(async () => {
     const client = new Redis(url, { lazyConnect: true, retryStrategy: () => null }).on(

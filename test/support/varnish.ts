@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, test } from 'vitest';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf } from '@/lib/runtime/supervisor/service';
+import { waitForExit } from '@/lib/runtime/service';
 import { removeFolder, tempFolder } from './folders';
 import { visitAt } from './http';
 import { eventually, freePort } from './wait';
@@ -47,7 +47,7 @@ export async function startVarnish(backendPort: number, token: string) {
   );
   let printed = '';
   child.stderr.on('data', (chunk) => (printed += chunk));
-  const ended = endOf(child);
+  const ended = waitForExit(child);
   const url = `http://127.0.0.1:${port}`;
   await eventually(() => child.exitCode !== null || visitAt(port, url), 60_000);
   if (child.exitCode !== null) throw new Error(printed);

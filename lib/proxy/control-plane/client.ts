@@ -10,7 +10,7 @@ import { Meters } from '@/lib/proxy/telemetry/meters';
 import { advanceLog, appendPurges, awaitProxies, CHANGE_CHANNEL, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import type { Logger } from '@/lib/runtime/logging/log';
-import { Listener } from '@/lib/runtime/postgres/connections';
+import { NotifyListener } from '@/lib/runtime/postgres/connections';
 import { Repeater } from '@/lib/runtime/repeater';
 import type { MemoryStore } from '@/lib/store/memory';
 import type { SelfHealingStore } from '@/lib/store/self-healing';
@@ -66,7 +66,7 @@ export class ControlPlaneClient {
   /** When it was last level with the log, in ms. */
   followedAt = 0;
   readonly #connection: Connection;
-  readonly #listener: Listener;
+  readonly #listener: NotifyListener;
   readonly #follower: Follower;
   readonly #following: Repeater;
   readonly #senders: Repeater[];
@@ -79,7 +79,7 @@ export class ControlPlaneClient {
   constructor(private readonly parts: ControlPlaneParts) {
     const { databaseUrl, counters, recorders, log } = parts;
     this.#connection = new Connection(databaseUrl);
-    this.#listener = new Listener(databaseUrl, {
+    this.#listener = new NotifyListener(databaseUrl, {
       [CHANGE_CHANNEL]: () => void this.follow(),
       [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
     });

@@ -1,11 +1,11 @@
 import pg from 'pg';
 import { digest } from '@/lib/cache/request/cookies';
 import type { Sql } from '@/lib/purge/log';
-import { CONNECTION } from '@/lib/runtime/postgres/connections';
+import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 
 /** The server's own limits free the log's lock if this machine vanishes while it holds it, and end a wait that was given up. */
 const TIMEOUTS = {
-  ...CONNECTION,
+  ...CONNECTION_OPTIONS,
   connectionTimeoutMillis: 3000,
   query_timeout: 15_000,
   lock_timeout: 14_000,

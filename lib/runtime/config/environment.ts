@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { isAddressRange } from '@/lib/contracts/text/address-range';
 import { directorySchema } from '@/lib/contracts/sites/https';
-import type { ChildConfig } from '@/lib/runtime/child';
 import type { StartOptions } from './options';
 import { StartError } from '@/lib/runtime/start-error';
 
@@ -93,7 +92,7 @@ const environmentSchema = z.object({
   WARMFRONT_LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).optional(),
 });
 
-export type Environment = z.infer<typeof environmentSchema>;
+export type EnvironmentVariables = z.infer<typeof environmentSchema>;
 
 /** Compose files and shells often set a variable to nothing, which means that it is unset. */
 function withoutBlanks(variables: Record<string, string | undefined>): Record<string, string | undefined> {
@@ -104,7 +103,7 @@ function withoutBlanks(variables: Record<string, string | undefined>): Record<st
 export function readEnvironment(
   variables: Record<string, string | undefined>,
   { role, demo }: Pick<StartOptions, 'role' | 'demo'>,
-): Environment {
+): EnvironmentVariables {
   const parsed = environmentSchema.safeParse(withoutBlanks(variables));
   if (!parsed.success) {
     throw new StartError(
@@ -130,17 +129,8 @@ export function readEnvironment(
   return environment;
 }
 
-export function signOnConfig({
-  WARMFRONT_OIDC_ISSUER: issuer,
-  WARMFRONT_OIDC_CLIENT_ID: clientId,
-  WARMFRONT_OIDC_CLIENT_SECRET: clientSecret,
-  WARMFRONT_OIDC_NAME: name = 'single sign-on',
-}: Environment): ChildConfig['oidc'] {
-  return issuer && clientId && clientSecret ? { issuer, clientId, clientSecret, name } : undefined;
-}
-
 /** What an operator should know about the secret, when there is something. */
-export function secretWarning({ WARMFRONT_SECRET, DATABASE_URL }: Environment): string | undefined {
+export function secretWarning({ WARMFRONT_SECRET, DATABASE_URL }: EnvironmentVariables): string | undefined {
   if (WARMFRONT_SECRET && WARMFRONT_SECRET.length < MIN_SECRET_LENGTH) {
     return `WARMFRONT_SECRET signs sessions and is short enough to guess. Use ${MIN_SECRET_LENGTH} random characters or more.`;
   }

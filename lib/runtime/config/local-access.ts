@@ -16,11 +16,11 @@ export interface LocalAccess {
   token: string;
 }
 
-export function offerLocalAccess(dataDir: string, access: LocalAccess): Promise<void> {
+export function writeLocalAccess(dataDir: string, access: LocalAccess): Promise<void> {
   return writePrivate(join(dataDir, FILE), JSON.stringify({ ...access, pid: process.pid }));
 }
 
-export function withdrawLocalAccess(dataDir: string): Promise<void> {
+export function removeLocalAccess(dataDir: string): Promise<void> {
   return rm(join(dataDir, FILE), { force: true });
 }
 
@@ -35,7 +35,7 @@ export async function readLocalAccess(
     if (pid !== (await lockHolder(dataDir))) return undefined;
     return { ...access, ownFile: (await file.stat()).uid === process.getuid?.() };
   } catch {
-    // A damaged file offers no access, like a missing one.
+    // A damaged file gives no access, like a missing one.
     return undefined;
   } finally {
     await file.close();

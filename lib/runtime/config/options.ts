@@ -27,8 +27,8 @@ export interface StartOptions {
   check?: true;
 }
 
-export function runs({ role }: StartOptions, part: Exclude<Role, 'all'>): boolean {
-  return role === 'all' || role === part;
+export function runs({ role }: StartOptions, component: Exclude<Role, 'all'>): boolean {
+  return role === 'all' || role === component;
 }
 
 function wholeNumber(min: number, max: number): (text: string) => number {

@@ -16,16 +16,16 @@ const metricSchema = z.object({
 
 export type Metric = z.infer<typeof metricSchema>;
 
-/** What the supervisor asks a child. Each answer also shows that its event loop turns. */
-export const questionSchema = z.object({
+/** The supervisor's query to a child, over IPC. Any result also shows that the child's event loop is not blocked. */
+export const monitorQuerySchema = z.object({
   type: z.literal('question'),
   id: z.int(),
   about: z.enum(['life', 'readiness', 'metrics']),
 });
 
-export type Topic = z.infer<typeof questionSchema>['about'];
+export type MonitorTopic = z.infer<typeof monitorQuerySchema>['about'];
 
-export const answerSchema = z.object({
+export const monitorResultSchema = z.object({
   type: z.literal('answer'),
   id: z.int(),
   /** Why it cannot do its job now. */
@@ -33,7 +33,7 @@ export const answerSchema = z.object({
   metrics: z.array(metricSchema).default([]),
 });
 
-export type Answer = Omit<z.infer<typeof answerSchema>, 'type' | 'id'>;
+export type MonitorResult = Omit<z.infer<typeof monitorResultSchema>, 'type' | 'id'>;
 
 export interface Monitored {
   /** Why it cannot do its job now, if it cannot. */

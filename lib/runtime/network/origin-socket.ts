@@ -41,7 +41,7 @@ function readOnAfterReset(socket: Socket): void {
   if (writev) socket._writev = (chunks, done) => writev(chunks, unlessReset(done));
 }
 
-/** Fits a new connection for undici to what real origins do. It is changed in place: a stream around it would slow every pass. */
+/** Makes a new undici connection tolerate what real origins do. It is changed in place: a stream around it would slow every pass. */
 export function adaptOriginSocket(socket: Socket): void {
   normalizeHeads(socket);
   readOnAfterReset(socket);

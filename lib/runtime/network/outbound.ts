@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 
 /** Reads a body until it ends or has passed `maxBytes`. */
-export async function readStart(response: IncomingMessage, maxBytes: number): Promise<Buffer> {
+export async function readUpTo(response: IncomingMessage, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of response as AsyncIterable<Buffer>) {
@@ -25,7 +25,7 @@ const FAILURES: [RegExp, string][] = [
 ];
 
 /** A connection error in an operator's words, to follow a subject such as "The origin". */
-export function failureWords(error: unknown, timeoutSeconds: number): string {
+export function describeConnectionError(error: unknown, timeoutSeconds: number): string {
   const { name, code = '' } = error as NodeJS.ErrnoException;
   if (name === 'TimeoutError' || code === 'ETIMEDOUT')
     return `did not answer within ${timeoutSeconds} seconds. It may be slow, or behind a firewall`;

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, isIPv6 } from 'node:net';
 import { errorCode } from '@/lib/runtime/start-error';
 
-/** Binds the address and lets it go. Returns the system's error code when it cannot be had. */
+/** Binds the address and releases it. Returns the system's error code when binding fails. */
 export async function bindFailure(host: string, port: number): Promise<string | undefined> {
   const server = createServer((socket) => socket.destroy());
   try {
@@ -15,14 +15,14 @@ export async function bindFailure(host: string, port: number): Promise<string | 
   return undefined;
 }
 
-const handedOut = new Set<number>();
+const allocated = new Set<number>();
 
 /** A free loopback port below the ephemeral range, so that no outgoing connection takes it before it is bound. */
 export async function freePort(): Promise<number> {
   for (let attempt = 0; attempt < 100; attempt++) {
     const port = randomInt(11_000, 32_000);
-    if (handedOut.has(port)) continue;
-    handedOut.add(port);
+    if (allocated.has(port)) continue;
+    allocated.add(port);
     if (!(await bindFailure('127.0.0.1', port))) return port;
   }
   throw new Error('No port can be bound on 127.0.0.1.');

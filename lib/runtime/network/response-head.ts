@@ -20,7 +20,7 @@ const FRAMING = /^(?:content-length|transfer-encoding)$/i;
 const FINAL_HEAD = /^HTTP\/1\.[01] [2-9]\d\d [ -~]*\r\n(?:[\w!#$%&'*+.^`|~-]+:[\t -~\x80-\xff]*\r\n)*\r\n$/;
 const FRAMING_LINES = /\n(?:content-length|transfer-encoding):[^\r]*/gi;
 
-/** Nearly every head is, and goes on without being taken apart. */
+/** Nearly every head is already normal, and is passed on without being parsed. */
 function isNormal(head: string): boolean {
   const [framing, second] = head.match(FRAMING_LINES) ?? [];
   const plainlyFramed = framing === undefined || /(?:length: \d{1,15}|encoding: chunked)$/i.test(framing);
@@ -96,24 +96,24 @@ function withoutBlankLines(bytes: Buffer): Buffer {
 /** Filters the bytes of one connection, on which requests are not pipelined. Bodies go through untouched. */
 export class HeadNormalizer {
   /** The start of the head that is due. Nothing while none is. */
-  #held: Buffer | undefined;
+  #buffered: Buffer | undefined;
 
   expectResponse(): void {
-    this.#held = Buffer.alloc(0);
+    this.#buffered = Buffer.alloc(0);
   }
 
   /** Returns the bytes to parse, which may be none yet. It throws for a head that cannot be read. */
   take(chunk: Buffer): Buffer {
-    if (!this.#held) return chunk;
-    let rest = this.#held.length > 0 ? Buffer.concat([this.#held, chunk]) : chunk;
+    if (!this.#buffered) return chunk;
+    let rest = this.#buffered.length > 0 ? Buffer.concat([this.#buffered, chunk]) : chunk;
     let heads = '';
-    while (this.#held) {
+    while (this.#buffered) {
       rest = withoutBlankLines(rest);
       const length = headLength(rest);
-      if (length === 0) return this.#hold(rest, heads);
+      if (length === 0) return this.#buffer(rest, heads);
       const head = rest.toString('latin1', 0, length);
       const { text, interim } = isNormal(head) ? { text: head, interim: false } : normalize(head);
-      if (!interim) this.#held = undefined;
+      if (!interim) this.#buffered = undefined;
       if (!interim && heads === '' && text === head) return rest;
       heads += text;
       rest = rest.subarray(length);
@@ -121,11 +121,11 @@ export class HeadNormalizer {
     return Buffer.concat([Buffer.from(heads, 'latin1'), rest]);
   }
 
-  #hold(unfinished: Buffer, heads: string): Buffer {
+  #buffer(unfinished: Buffer, heads: string): Buffer {
     if (!'HTTP/'.startsWith(unfinished.toString('latin1', 0, 5)))
       throw new MalformedResponse('Its first line is not an HTTP/1 status line.');
     if (unfinished.length > MAX_RESPONSE_HEAD_BYTES) throw new errors.HeadersOverflowError();
-    this.#held = unfinished;
+    this.#buffered = unfinished;
     return Buffer.from(heads, 'latin1');
   }
 }

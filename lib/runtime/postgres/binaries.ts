@@ -6,7 +6,7 @@ import { dirname, join, relative } from 'node:path';
 import { promisify } from 'node:util';
 import { z } from 'zod';
 import { StartError } from '@/lib/runtime/start-error';
-import { type Account, canReach } from './account';
+import { type SystemUser, canAccess } from './system-user';
 
 const run = promisify(execFile);
 
@@ -35,18 +35,18 @@ async function restoreLinks(native: string): Promise<boolean> {
   return true;
 }
 
-/** The folder of `initdb` and `postgres`. They are copied into `home` when the account cannot use them where they are. */
-export async function reachableBinaries(account: Account, home: string): Promise<string> {
+/** The folder of `initdb` and `postgres`. They are copied into `location` when the user cannot use them where they are. */
+export async function accessibleBinaries(user: SystemUser, location: string): Promise<string> {
   const root = findPackage();
   const installed = join(root, 'native');
-  if ((await restoreLinks(installed)) && canReach(account, join(installed, 'bin/postgres')))
+  if ((await restoreLinks(installed)) && canAccess(user, join(installed, 'bin/postgres')))
     return join(installed, 'bin');
 
   const manifest: unknown = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
-  const copy = join(home, `binaries-${z.object({ version: z.string() }).parse(manifest).version}`);
+  const copy = join(location, `binaries-${z.object({ version: z.string() }).parse(manifest).version}`);
   if (!existsSync(copy)) {
-    for (const name of await readdir(home)) {
-      if (name.startsWith('binaries-')) await rm(join(home, name), { recursive: true });
+    for (const name of await readdir(location)) {
+      if (name.startsWith('binaries-')) await rm(join(location, name), { recursive: true });
     }
     await cp(installed, `${copy}.new`, { recursive: true, verbatimSymlinks: true });
     await restoreLinks(`${copy}.new`);

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { readIfPresent, storedSecret, writePrivate } from '@/lib/runtime/files';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
-import { type Account, accountFor, canReach } from './account';
-import { reachableBinaries } from './binaries';
+import { type SystemUser, systemUserFor, canAccess } from './system-user';
+import { accessibleBinaries } from './binaries';
 
 const run = promisify(execFile);
 
@@ -18,86 +18,82 @@ export const POSTGRES_ENV = { PATH: '/usr/bin:/bin', LC_ALL: 'C', NODE_ENV: 'pro
 export const PASSWORD_FILE = 'postgres-password';
 const LOCATION_FILE = 'postgres-location';
 /** Most durable first. */
-const REACHABLE_PLACES = ['/var/lib/warmfront', '/var/tmp', tmpdir()];
+const FALLBACK_FOLDERS = ['/var/lib/warmfront', '/var/tmp', tmpdir()];
 
 /** Where a data directory's PostgreSQL lives. */
-export interface Home {
+export interface ClusterLocation {
   path: string;
-  /** Outside the data directory, because the account cannot enter that. */
+  /** Outside the data directory, because PostgreSQL's user cannot enter that. */
   outside: boolean;
-  account: Account;
+  user: SystemUser;
 }
 
 export interface Cluster {
   directory: string;
   binaries: string;
-  account: Account;
+  user: SystemUser;
   password: string;
 }
 
-export async function recordedHome(dataDir: string): Promise<string | undefined> {
+export async function recordedLocation(dataDir: string): Promise<string | undefined> {
   return (await readIfPresent(join(dataDir, LOCATION_FILE)))?.trim() || undefined;
 }
 
-async function makeReachableFolder(account: Account): Promise<string> {
-  for (const place of REACHABLE_PLACES) {
+async function makeAccessibleFolder(user: SystemUser): Promise<string> {
+  for (const parent of FALLBACK_FOLDERS) {
     try {
-      if (await mkdir(place, { recursive: true })) await chmod(place, 0o711);
-      if (!canReach(account, place)) continue;
-      const folder = await mkdtemp(join(place, 'warmfront-postgres-'));
+      if (await mkdir(parent, { recursive: true })) await chmod(parent, 0o711);
+      if (!canAccess(user, parent)) continue;
+      const folder = await mkdtemp(join(parent, 'warmfront-postgres-'));
       await chmod(folder, 0o711);
       return folder;
     } catch {
-      // Read-only or missing: the next place is tried.
+      // Read-only or missing: the next folder is tried.
     }
   }
   throw new StartError(
-    `PostgreSQL cannot run as root, and no other user can enter the data directory or ${REACHABLE_PLACES.join(', ')}. Set DATABASE_URL.`,
+    `PostgreSQL cannot run as root, and no other user can enter the data directory or ${FALLBACK_FOLDERS.join(', ')}. Set DATABASE_URL.`,
   );
 }
 
-export async function findHome(dataDir: string): Promise<Home> {
-  const recorded = await recordedHome(dataDir);
+export async function findLocation(dataDir: string): Promise<ClusterLocation> {
+  const recorded = await recordedLocation(dataDir);
   if (recorded) {
     if (!existsSync(recorded)) {
       throw new StartError(
         `The database was kept in ${recorded}, which is gone. Restore it, or delete ${join(dataDir, LOCATION_FILE)} to start with an empty one.`,
       );
     }
-    return { path: recorded, outside: true, account: accountFor(join(recorded, 'cluster')) };
+    return { path: recorded, outside: true, user: systemUserFor(join(recorded, 'cluster')) };
   }
 
   const inside = join(dataDir, 'postgres');
-  const account = accountFor(join(inside, 'cluster'));
-  if (canReach(account, dataDir)) {
+  const user = systemUserFor(join(inside, 'cluster'));
+  if (canAccess(user, dataDir)) {
     await mkdir(inside, { recursive: true });
-    await chmod(inside, account ? 0o711 : 0o700);
-    return { path: inside, outside: false, account };
+    await chmod(inside, user ? 0o711 : 0o700);
+    return { path: inside, outside: false, user };
   }
 
-  const outside = await makeReachableFolder(account);
-  // A data directory that was moved or closed since its last start brings its database along.
+  const outside = await makeAccessibleFolder(user);
+  // A data directory that was moved or made private since its last start brings its database along.
   if (existsSync(join(inside, 'cluster'))) await run('cp', ['-pR', join(inside, 'cluster'), outside]);
   await writePrivate(join(dataDir, LOCATION_FILE), `${outside}\n`);
   await rm(inside, { recursive: true, force: true });
-  return { path: outside, outside: true, account };
+  return { path: outside, outside: true, user };
 }
 
-async function initialise(
-  { directory, binaries, account, password }: Cluster,
-  durable: boolean,
-): Promise<void> {
+async function initialise({ directory, binaries, user, password }: Cluster, durable: boolean): Promise<void> {
   // Made under another name, so that a start killed half-way leaves no half-made cluster.
-  const draft = `${directory}.new`;
+  const staging = `${directory}.new`;
   const passwordFile = `${directory}.password`;
-  await rm(draft, { recursive: true, force: true, maxRetries: 5 });
-  await mkdir(draft, { mode: 0o700 });
+  await rm(staging, { recursive: true, force: true, maxRetries: 5 });
+  await mkdir(staging, { mode: 0o700 });
   await writeFile(passwordFile, password, { mode: 0o600 });
   try {
-    if (account)
-      await Promise.all([draft, passwordFile].map((path) => chown(path, account.uid, account.gid)));
+    if (user) await Promise.all([staging, passwordFile].map((path) => chown(path, user.uid, user.gid)));
     const flags = [
-      `--pgdata=${draft}`,
+      `--pgdata=${staging}`,
       `--username=${DATABASE_USER}`,
       `--pwfile=${passwordFile}`,
       '--auth=scram-sha-256',
@@ -107,29 +103,33 @@ async function initialise(
       '--builtin-locale=C.UTF-8',
       ...(durable ? [] : ['--no-sync']),
     ];
-    await run(join(binaries, 'initdb'), flags, { ...account, cwd: '/', env: POSTGRES_ENV });
-    await rename(draft, directory);
+    await run(join(binaries, 'initdb'), flags, { ...user, cwd: '/', env: POSTGRES_ENV });
+    await rename(staging, directory);
   } catch (error) {
-    const said = error instanceof Error && 'stderr' in error && error.stderr ? error.stderr : error;
-    throw new StartError(`The embedded PostgreSQL could not be set up: ${causeOf(said)}.`);
+    const cause = error instanceof Error && 'stderr' in error && error.stderr ? error.stderr : error;
+    throw new StartError(`The embedded PostgreSQL could not be set up: ${causeOf(cause)}.`);
   } finally {
     await rm(passwordFile, { force: true });
   }
 }
 
 /** Makes the cluster on first use. */
-export async function prepareCluster(dataDir: string, home: Home, durable: boolean): Promise<Cluster> {
-  const { account } = home;
+export async function prepareCluster(
+  dataDir: string,
+  location: ClusterLocation,
+  durable: boolean,
+): Promise<Cluster> {
+  const { user } = location;
   const cluster: Cluster = {
-    directory: join(home.path, 'cluster'),
-    binaries: await reachableBinaries(account, home.path),
-    account,
+    directory: join(location.path, 'cluster'),
+    binaries: await accessibleBinaries(user, location.path),
+    user,
     password: await storedSecret(join(dataDir, PASSWORD_FILE)),
   };
   if (!existsSync(cluster.directory)) await initialise(cluster, durable);
   // A copy that root made of a data directory belongs to root.
-  if (account && (await stat(cluster.directory)).uid !== account.uid) {
-    await run('chown', ['-R', `${account.uid}:${account.gid}`, cluster.directory]);
+  if (user && (await stat(cluster.directory)).uid !== user.uid) {
+    await run('chown', ['-R', `${user.uid}:${user.gid}`, cluster.directory]);
   }
   return cluster;
 }

@@ -1,14 +1,14 @@
 import pg from 'pg';
 
-/** By default a connection that was dropped without a word is noticed after two hours. */
-export const CONNECTION = {
+/** By default a connection that was dropped silently is noticed after two hours. */
+export const CONNECTION_OPTIONS = {
   connectionTimeoutMillis: 5000,
   keepAlive: true,
   keepAliveInitialDelayMillis: 10_000,
 };
 
-/** Calls a channel's handler on each NOTIFY. Handlers only hasten work that is polled too. */
-export class Listener {
+/** Calls a channel's handler on each NOTIFY. Handlers only speed up work that is polled too. */
+export class NotifyListener {
   #client: pg.Client | undefined;
 
   constructor(
@@ -19,7 +19,7 @@ export class Listener {
   /** Starts listening, unless it already is. Call it regularly, so that a lost connection is made again. */
   async listen(): Promise<void> {
     if (this.#client) return;
-    const client = new pg.Client({ connectionString: this.url, ...CONNECTION, query_timeout: 5000 });
+    const client = new pg.Client({ connectionString: this.url, ...CONNECTION_OPTIONS, query_timeout: 5000 });
     const drop = (): void => {
       if (this.#client === client) this.#client = undefined;
       client.end().catch(() => undefined);

@@ -15,7 +15,7 @@ export function deriveKey(
   return createHmac('sha256', secret).update(`warmfront:${purpose}`).digest();
 }
 
-/** What the worker shows a proxy to be allowed to warm pages. */
+/** The token that authenticates the worker and the dashboard to a proxy's control endpoints. */
 export function controlToken(secret: string): string {
   return deriveKey(secret, 'control').toString('base64url');
 }

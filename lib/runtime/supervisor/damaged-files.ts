@@ -3,31 +3,31 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf } from './service';
+import { waitForExit } from '@/lib/runtime/service';
 
-/** How native code ends on a damaged file. Running out of memory is an abort too, so the files are checked first. */
+/** How native code crashes on a damaged file. Running out of memory is an abort too, so the files are checked first. */
 const NATIVE_FAULT = /^killed by SIG(?:BUS|SEGV|ABRT|FPE|ILL|TRAP)$/;
 
-/** Visitors wait meanwhile, so a cache that is too large to check in this time is given up. */
-const CHECK_MS = 10_000;
+/** Visitors wait meanwhile, so a cache that is too large to check in this time is discarded. */
+const CHECK_TIMEOUT_MS = 10_000;
 
-async function isSound(directory: string): Promise<boolean> {
+async function isIntact(directory: string): Promise<boolean> {
   if (!existsSync(join(directory, 'data.mdb'))) return true;
   const child = spawn(process.execPath, [join(projectRoot, 'dist/check-files.js'), directory], {
     stdio: 'ignore',
-    timeout: CHECK_MS,
+    timeout: CHECK_TIMEOUT_MS,
     killSignal: 'SIGKILL',
   });
-  await endOf(child);
+  await waitForExit(child);
   return child.pid === undefined || child.exitCode === 0;
 }
 
-/** After a proxy has ended as `how` says, deletes those of its files that would end the next one too. */
-export async function discardDamagedFiles(dataDir: string, how: string): Promise<string | undefined> {
-  if (!NATIVE_FAULT.test(how)) return undefined;
+/** After a proxy has crashed in native code, deletes the damaged files that would crash the next one too. */
+export async function discardDamagedFiles(dataDir: string, exitReason: string): Promise<string | undefined> {
+  if (!NATIVE_FAULT.test(exitReason)) return undefined;
   const discarded: string[] = [];
   for (const directory of ['snapshot', 'cache'].map((name) => join(dataDir, name))) {
-    if (await isSound(directory)) continue;
+    if (await isIntact(directory)) continue;
     try {
       for (const name of ['lock.mdb', 'data.mdb']) await rm(join(directory, name), { force: true });
       discarded.push(directory);

@@ -5,19 +5,19 @@ import { z } from 'zod';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, stopTimeoutMs } from '@/lib/runtime/child';
 import { discardDamagedFiles } from './damaged-files';
 import { heapFlags } from '@/lib/runtime/heap';
-import { type Answer, answerSchema, type Topic } from '@/lib/runtime/monitor/protocol';
+import { type MonitorResult, monitorResultSchema, type MonitorTopic } from '@/lib/runtime/monitor/protocol';
 import { projectRoot } from '@/lib/runtime/project';
-import { endOf, type Launched, type Service, stopProcess } from './service';
+import { waitForExit, type ServiceProcess, type Service, stopProcess } from '@/lib/runtime/service';
 import { causeOf } from '@/lib/runtime/start-error';
 
 const messageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ready') }),
-  answerSchema,
+  monitorResultSchema,
   z.object({ type: z.literal('refused'), reason: z.string() }),
   z.object({ type: z.literal('setup-link'), path: z.string() }),
 ]);
 
-const ANSWER_MS = 4000;
+const QUERY_TIMEOUT_MS = 4000;
 
 type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
 
@@ -27,8 +27,8 @@ export class NodeService implements Service {
   /** Called with the path of the first admin's one-time link. */
   onSetupLink?: (path: string) => void;
   private child?: ChildProcess;
-  private questions = 0;
-  private readonly unanswered = new Map<number, (answer?: Answer) => void>();
+  private lastQueryId = 0;
+  private readonly pendingQueries = new Map<number, (result?: MonitorResult) => void>();
   private readonly sharesPort: boolean;
 
   constructor(
@@ -39,30 +39,30 @@ export class NodeService implements Service {
     this.name = this.sharesPort ? `proxy ${config.proxyIndex + 1}` : entry;
   }
 
-  async launch(): Promise<Launched> {
+  async launch(): Promise<ServiceProcess> {
     const child = (this.child = this.fork());
     let refusal: string | undefined;
-    const ended = endOf(child).then((how) => refusal ?? how);
+    const ended = waitForExit(child).then((exitReason) => refusal ?? exitReason);
     const ready = new Promise<boolean>((resolve) => {
       void ended.then(() => resolve(false));
       child.on('message', (sent) => {
         const message = messageSchema.safeParse(sent).data;
         if (message?.type === 'ready') resolve(true);
-        if (message?.type === 'answer') this.unanswered.get(message.id)?.(message);
+        if (message?.type === 'answer') this.pendingQueries.get(message.id)?.(message);
         if (message?.type === 'refused') refusal = causeOf(message.reason);
         if (message?.type === 'setup-link') this.onSetupLink?.(message.path);
       });
     });
     const signals = {
-      ask: 'SIGTERM',
-      insist: 'SIGKILL',
-      afterMs: stopTimeoutMs(this.config) + 1000,
+      signal: 'SIGTERM',
+      killSignal: 'SIGKILL',
+      timeoutMs: stopTimeoutMs(this.config) + 1000,
     } as const;
     return { ready, ended, stop: () => stopProcess(child, ended, signals) };
   }
 
-  async repair(how: string): Promise<string | undefined> {
-    return this.entry === 'proxy' ? discardDamagedFiles(this.config.dataDir, how) : undefined;
+  async repair(exitReason: string): Promise<string | undefined> {
+    return this.entry === 'proxy' ? discardDamagedFiles(this.config.dataDir, exitReason) : undefined;
   }
 
   send(message: object): void {
@@ -70,14 +70,14 @@ export class NodeService implements Service {
   }
 
   /** Resolves to nothing when the process does not answer in time. */
-  async ask(about: Topic): Promise<Answer | undefined> {
-    const id = ++this.questions;
-    const answered = new Promise<Answer | undefined>((resolve) => this.unanswered.set(id, resolve));
-    const timer = setTimeout(() => this.unanswered.get(id)?.(), ANSWER_MS);
+  async query(about: MonitorTopic): Promise<MonitorResult | undefined> {
+    const id = ++this.lastQueryId;
+    const result = new Promise<MonitorResult | undefined>((resolve) => this.pendingQueries.set(id, resolve));
+    const timer = setTimeout(() => this.pendingQueries.get(id)?.(), QUERY_TIMEOUT_MS);
     this.send({ type: 'question', id, about });
-    return answered.finally(() => {
+    return result.finally(() => {
       clearTimeout(timer);
-      this.unanswered.delete(id);
+      this.pendingQueries.delete(id);
     });
   }
 
@@ -94,7 +94,7 @@ export class NodeService implements Service {
     const execArgv = heapFlags(this.entry === 'proxy');
     if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv });
     cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv });
-    // A worker repeats its process's errors, which `endOf` already hears.
+    // A cluster worker re-emits its process's errors, which `waitForExit` already handles.
     return cluster.fork(env).on('error', () => undefined).process;
   }
 }

@@ -4,10 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { stopTimeoutMs } from '@/lib/runtime/child';
 import { runs, type StartOptions } from '@/lib/runtime/config/options';
 import { bindFailure } from '@/lib/runtime/network/ports';
-import { causeOf, errorCode, StartError, Unreachable } from '@/lib/runtime/start-error';
+import { causeOf, errorCode, StartError, UnreachableError } from '@/lib/runtime/start-error';
 
 interface Listener {
-  part: string;
+  component: string;
   host: string;
   port: number;
   /** What its flags start with. */
@@ -16,7 +16,7 @@ interface Listener {
 }
 
 async function checkListener(
-  { part, host, port, prefix, hostFlag = `${prefix}host` }: Listener,
+  { component, host, port, prefix, hostFlag = `${prefix}host` }: Listener,
   deadline: number,
 ): Promise<void> {
   let failure = await bindFailure(host, port);
@@ -27,7 +27,7 @@ async function checkListener(
   if (!failure) return;
   if (failure === 'EADDRINUSE') {
     throw new StartError(
-      `Port ${port} on ${host} is already in use, so the ${part} cannot listen. Free it, or choose another with ${prefix}port.`,
+      `Port ${port} on ${host} is already in use, so the ${component} cannot listen. Free it, or choose another with ${prefix}port.`,
     );
   }
   if (failure === 'EACCES') {
@@ -36,7 +36,7 @@ async function checkListener(
     );
   }
   throw new StartError(
-    `The ${part} cannot listen on ${host} (${failure}). Give ${hostFlag} an address of this machine.`,
+    `The ${component} cannot listen on ${host} (${failure}). Give ${hostFlag} an address of this machine.`,
   );
 }
 
@@ -51,22 +51,25 @@ export async function checkPorts(options: StartOptions, afterCrash: boolean): Pr
   }
   const deadline = afterCrash ? Date.now() + stopTimeoutMs({ drainSeconds: options.drainTimeout }) + 2000 : 0;
   if (runs(options, 'dashboard'))
-    await checkListener({ part: 'dashboard', host, port, prefix: '--' }, deadline);
+    await checkListener({ component: 'dashboard', host, port, prefix: '--' }, deadline);
   if (runs(options, 'proxy')) {
-    await checkListener({ part: 'proxy', host: proxyHost, port: proxyPort, prefix: '--proxy-' }, deadline);
+    await checkListener(
+      { component: 'proxy', host: proxyHost, port: proxyPort, prefix: '--proxy-' },
+      deadline,
+    );
   }
   const { httpsPort, metricsPort, metricsHost } = options;
   const taken = [runs(options, 'dashboard') && port, runs(options, 'proxy') && proxyPort];
   const others = [
     runs(options, 'proxy') &&
       httpsPort && {
-        part: 'proxy',
+        component: 'proxy',
         host: proxyHost,
         port: httpsPort,
         prefix: '--https-',
         hostFlag: '--proxy-host',
       },
-    metricsPort && { part: 'monitor', host: metricsHost, port: metricsPort, prefix: '--metrics-' },
+    metricsPort && { component: 'monitor', host: metricsHost, port: metricsPort, prefix: '--metrics-' },
   ];
   for (const listener of others) {
     if (!listener) continue;
@@ -79,7 +82,7 @@ export async function checkPorts(options: StartOptions, afterCrash: boolean): Pr
   }
 }
 
-/** A Redis client would only keep trying, and the start would hang without a word. */
+/** A Redis client would only keep trying, and the start would hang silently. */
 export async function checkRedis(redisUrl: string): Promise<void> {
   const url = new URL(redisUrl);
   const port = Number(url.port) || 6379;
@@ -88,7 +91,9 @@ export async function checkRedis(redisUrl: string): Promise<void> {
     await once(socket, 'connect', { signal: AbortSignal.timeout(5000) });
   } catch (error) {
     const cause = errorCode(error) === 'ABORT_ERR' ? 'no answer in 5 s' : causeOf(error);
-    throw new Unreachable(`Cannot connect to Redis at ${url.hostname}:${port}: ${cause}. Check REDIS_URL.`);
+    throw new UnreachableError(
+      `Cannot connect to Redis at ${url.hostname}:${port}: ${cause}. Check REDIS_URL.`,
+    );
   } finally {
     socket.destroy();
   }

@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Launched, Service } from './service';
+import type { ServiceProcess, Service } from '@/lib/runtime/service';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
 
-const FIRST_DELAY_MS = 250;
-const LONGEST_DELAY_MS = 15_000;
+const MIN_BACKOFF_MS = 250;
+const MAX_BACKOFF_MS = 15_000;
 /** A process that ran this long was healthy, so its next restart is quick again. */
 const HEALTHY_MS = 30_000;
 
 export function restartDelay(previousMs: number, ranMs: number): number {
   return ranMs >= HEALTHY_MS
-    ? FIRST_DELAY_MS
-    : Math.min(Math.max(previousMs * 2, FIRST_DELAY_MS), LONGEST_DELAY_MS);
+    ? MIN_BACKOFF_MS
+    : Math.min(Math.max(previousMs * 2, MIN_BACKOFF_MS), MAX_BACKOFF_MS);
 }
 
 export interface ProcessEvents {
@@ -18,10 +18,10 @@ export interface ProcessEvents {
   warn(message: string): void;
 }
 
-/** Keeps one service running: restarts it, ever more slowly, until it is told to stop. */
+/** Keeps one service running: restarts it with exponential back-off until it is stopped. */
 export class ProcessSupervisor {
   ready = false;
-  private current?: Promise<Launched>;
+  private current?: Promise<ServiceProcess>;
   private readonly stopping = new AbortController();
 
   constructor(
@@ -31,7 +31,7 @@ export class ProcessSupervisor {
 
   /** Resolves once the service is first ready, and rejects when it has failed `attempts` times before that. */
   start(attempts = 1): Promise<void> {
-    return new Promise((resolve, reject) => void this.keep(attempts, resolve).then(resolve, reject));
+    return new Promise((resolve, reject) => void this.supervise(attempts, resolve).then(resolve, reject));
   }
 
   async stop(): Promise<void> {
@@ -40,27 +40,27 @@ export class ProcessSupervisor {
     await launched?.stop();
   }
 
-  private async keep(attempts: number, started: () => void): Promise<void> {
+  private async supervise(attempts: number, started: () => void): Promise<void> {
     const { signal } = this.stopping;
     const { name } = this.service;
     let delay = 0;
     while (!signal.aborted) {
-      const began = Date.now();
-      const how = await this.runOnce(() => {
+      const startedAt = Date.now();
+      const exitReason = await this.runOnce(() => {
         attempts = Infinity;
         started();
       });
       if (signal.aborted) return;
-      const repaired = await this.service.repair?.(how);
+      const repaired = await this.service.repair?.(exitReason);
       if (repaired) this.events.warn(repaired);
-      else if (--attempts === 0) throw new StartError(`The ${name} could not start: ${how}.`);
-      delay = restartDelay(delay, Date.now() - began);
-      this.events.warn(`The ${name} stopped (${how}). Starting it again in ${delay / 1000} s.`);
+      else if (--attempts === 0) throw new StartError(`The ${name} could not start: ${exitReason}.`);
+      delay = restartDelay(delay, Date.now() - startedAt);
+      this.events.warn(`The ${name} stopped (${exitReason}). Starting it again in ${delay / 1000} s.`);
       await sleep(delay, undefined, { signal }).catch(() => undefined);
     }
   }
 
-  private async runOnce(becameReady: () => void): Promise<string> {
+  private async runOnce(onReady: () => void): Promise<string> {
     try {
       this.current = this.service.launch();
       const launched = await this.current;
@@ -68,7 +68,7 @@ export class ProcessSupervisor {
       if (await launched.ready) {
         this.ready = true;
         this.events.changed();
-        becameReady();
+        onReady();
       }
       return await launched.ended;
     } catch (error) {

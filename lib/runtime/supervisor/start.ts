@@ -6,26 +6,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { banner, setupNotice } from './banner';
 import { type ChildConfig, hideSecrets } from '@/lib/runtime/child';
 import { claimDataDir } from '@/lib/runtime/data-dir';
-import {
-  type Environment,
-  readEnvironment,
-  secretWarning,
-  signOnConfig,
-} from '@/lib/runtime/config/environment';
-import { storedSecret } from '@/lib/runtime/files';
-import { offerLocalAccess, withdrawLocalAccess } from '@/lib/runtime/config/local-access';
+import { type EnvironmentVariables, readEnvironment, secretWarning } from '@/lib/runtime/config/environment';
+import { childConfig } from './child-config';
+import { writeLocalAccess, removeLocalAccess } from '@/lib/runtime/config/local-access';
 import { serveMonitor } from '@/lib/runtime/monitor/server';
 import { NodeService } from './node-service';
 import { runs, type StartOptions } from '@/lib/runtime/config/options';
 import { localUrl } from '@/lib/runtime/network/ports';
-import { findHome } from '@/lib/runtime/postgres/cluster';
+import { findLocation } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
 import { checkPorts, checkRedis } from './preflight';
 import { scrub } from '@/lib/runtime/logging/scrub';
-import { causeOf, Unreachable } from '@/lib/runtime/start-error';
+import { causeOf, UnreachableError } from '@/lib/runtime/start-error';
 import { Supervisor } from './supervisor';
 
-const MEGABYTE = 2 ** 20;
 /** The backends of a killed PostgreSQL take a moment to notice, and no new server can start until they have. */
 const DATABASE_ATTEMPTS = 6;
 /** Another machine's migration holds a lock, and a proxy that could be serving waits no longer than this. */
@@ -35,9 +29,9 @@ const RETRY_MS = 2000;
 /** Applies pending migrations and returns their names. */
 type Migrate = (databaseUrl: string) => Promise<string[]>;
 
-interface Run {
+interface StartContext {
   options: StartOptions;
-  environment: Environment;
+  environment: EnvironmentVariables;
   dataDir: string;
   supervisor: Supervisor;
   /** Filled once the configuration is known. */
@@ -50,9 +44,9 @@ function warn(message: string): void {
   console.error(`warmfront: ${scrub(message)}`);
 }
 
-async function startEmbeddedDatabase({ dataDir, supervisor, signal }: Run): Promise<string> {
+async function startEmbeddedDatabase({ dataDir, supervisor, signal }: StartContext): Promise<string> {
   console.log('Starting PostgreSQL…');
-  const home = await findHome(dataDir);
+  const home = await findLocation(dataDir);
   if (home.outside) {
     console.log(
       `  It cannot run as root, and no other user can enter the data directory, so its files are in ${home.path}`,
@@ -65,20 +59,20 @@ async function startEmbeddedDatabase({ dataDir, supervisor, signal }: Run): Prom
 }
 
 /** Whether a proxy starts whatever else is down. With other roles, a first start is refused, as its addresses may be mistyped. */
-function servesAlone({ options: { role }, dataDir }: Run): boolean {
+function canServeWithoutDatabase({ options: { role }, dataDir }: StartContext): boolean {
   return role === 'proxy' || (role === 'all' && existsSync(join(dataDir, 'snapshot')));
 }
 
 /** If the proxy is to start without the database, returns a function that waits for it. */
 async function prepareBackends(
-  run: Run,
+  context: StartContext,
   databaseUrl: string,
   migrate: Migrate,
 ): Promise<(() => Promise<void>) | undefined> {
-  const { environment, signal } = run;
-  const tolerant = servesAlone(run);
+  const { environment, signal } = context;
+  const tolerant = canServeWithoutDatabase(context);
   const causeIfTolerated = (error: unknown): string => {
-    if (!tolerant || !(error instanceof Unreachable)) throw error;
+    if (!tolerant || !(error instanceof UnreachableError)) throw error;
     return error.message;
   };
   const warnOf = (cause: string): void => warn(`${cause} The proxy starts without it and keeps trying.`);
@@ -104,40 +98,8 @@ async function prepareBackends(
   };
 }
 
-async function childConfig(
-  { options, environment, dataDir }: Run,
-  databaseUrl: string,
-): Promise<ChildConfig> {
-  const { host, port, proxyHost, proxyPort, proxyWorkers } = options;
-  return {
-    dataDir,
-    databaseUrl,
-    redisUrl: environment.REDIS_URL,
-    secret: environment.WARMFRONT_SECRET ?? (await storedSecret(join(dataDir, 'secret'))),
-    mirrors: environment.WARMFRONT_MIRRORS,
-    // The demo adds its site through the API. A token made for it is never shown or stored.
-    apiToken: environment.WARMFRONT_API_TOKEN ?? (options.demo && randomBytes(32).toString('hex')),
-    oidc: signOnConfig(environment),
-    trustedProxies: environment.WARMFRONT_TRUSTED_PROXIES,
-    host,
-    port,
-    proxyHost,
-    proxyPort,
-    httpsPort: options.httpsPort,
-    acmeDirectory: environment.WARMFRONT_ACME_DIRECTORY,
-    clientSeconds: options.clientTimeout,
-    drainSeconds: options.drainTimeout,
-    monitored: options.metricsPort !== undefined,
-    proxyIndex: 0,
-    proxyWorkers,
-    fastLane: options.fastLane,
-    memoryBytes: options.cacheMemory * MEGABYTE,
-    diskBytes: options.cacheDisk * MEGABYTE,
-  };
-}
-
 async function startProcesses(
-  { options, dataDir, supervisor, services, signal }: Run,
+  { options, dataDir, supervisor, services, signal }: StartContext,
   config: ChildConfig,
   untilMigrated?: () => Promise<void>,
 ): Promise<void> {
@@ -164,7 +126,7 @@ async function startProcesses(
   await startDemo();
   signal.throwIfAborted();
   if (runs(options, 'dashboard')) {
-    await offerLocalAccess(dataDir, {
+    await writeLocalAccess(dataDir, {
       server: localUrl(options.host, options.port),
       token: localToken,
     }).catch((error: unknown) =>
@@ -178,19 +140,19 @@ async function startProcesses(
   if (setupPath) dashboard.onSetupLink(setupPath);
 }
 
-async function startAll(run: Run, migrate: Migrate): Promise<void> {
-  const warning = secretWarning(run.environment);
+async function startAll(context: StartContext, migrate: Migrate): Promise<void> {
+  const warning = secretWarning(context.environment);
   if (warning) warn(warning);
-  const databaseUrl = run.environment.DATABASE_URL ?? (await startEmbeddedDatabase(run));
-  const untilMigrated = await prepareBackends(run, databaseUrl, migrate);
-  const config = await childConfig(run, databaseUrl);
+  const databaseUrl = context.environment.DATABASE_URL ?? (await startEmbeddedDatabase(context));
+  const untilMigrated = await prepareBackends(context, databaseUrl, migrate);
+  const config = await childConfig(context, databaseUrl);
   hideSecrets(config);
-  run.signal.throwIfAborted();
-  await startProcesses(run, config, untilMigrated);
+  context.signal.throwIfAborted();
+  await startProcesses(context, config, untilMigrated);
 }
 
 /** `warmfront start`: runs until a signal, and returns once every process has stopped. */
-export async function start(options: StartOptions, migrate: Migrate): Promise<void> {
+export async function startWarmfront(options: StartOptions, migrate: Migrate): Promise<void> {
   const environment = readEnvironment(process.env, options);
   const { dataDir, lock } = await claimDataDir(options.dataDir);
   const supervisor = new Supervisor(warn);
@@ -232,7 +194,7 @@ export async function start(options: StartOptions, migrate: Migrate): Promise<vo
     lock.leaving();
     await supervisor.stop();
     stopMonitor?.();
-    await withdrawLocalAccess(dataDir);
+    await removeLocalAccess(dataDir);
     lock.release();
   }
 }

@@ -1,11 +1,11 @@
 import { expect, test, vi } from 'vitest';
 import { restartDelay } from './process-supervisor';
-import type { Service } from './service';
+import type { Service } from '@/lib/runtime/service';
 import { Supervisor } from './supervisor';
 
 /** A service whose first `failures` launches end before they are ready. */
 function scripted(name: string, events: string[], failures = 0) {
-  let end: (how: string) => void;
+  let end: (exitReason: string) => void;
   const service: Service = {
     name,
     async launch() {

@@ -1,15 +1,10 @@
 import { ProcessSupervisor } from './process-supervisor';
-import type { Service } from './service';
-
-export interface ProcessStatus {
-  name: string;
-  ready: boolean;
-}
+import type { Service, ServiceStatus } from '@/lib/runtime/service';
 
 /** Starts services in stages, and stops them in the reverse order. */
 export class Supervisor {
   /** Called with every process's state, whenever one is launched, becomes ready or ends. */
-  onStatus?: (processes: ProcessStatus[]) => void;
+  onStatus?: (processes: ServiceStatus[]) => void;
   private readonly stages: ProcessSupervisor[][] = [];
   private stopped = false;
 
@@ -17,21 +12,22 @@ export class Supervisor {
 
   /** Adds services that start together, and returns the function that starts them. Until then they count as not ready. */
   stage(services: Service[], attempts?: number): () => Promise<void> {
-    const keepers = services.map(
+    const group = services.map(
       (service) => new ProcessSupervisor(service, { changed: () => this.report(), warn: this.warn }),
     );
-    this.stages.push(keepers);
+    this.stages.push(group);
     return async () => {
-      if (!this.stopped) await Promise.all(keepers.map((keeper) => keeper.start(attempts)));
+      if (!this.stopped) await Promise.all(group.map((supervised) => supervised.start(attempts)));
     };
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
-    for (const keepers of this.stages.toReversed()) await Promise.all(keepers.map((keeper) => keeper.stop()));
+    for (const group of this.stages.toReversed())
+      await Promise.all(group.map((supervised) => supervised.stop()));
   }
 
-  status(): ProcessStatus[] {
+  status(): ServiceStatus[] {
     return this.stages.flat().map(({ service, ready }) => ({ name: service.name, ready }));
   }
 

@@ -6,7 +6,7 @@ import type { Fields } from '@/lib/cache/http/fields';
 import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/request/shared-request';
 import type { Origin } from '@/lib/contracts/sites/site';
 import { type OriginTrust, tlsOptions } from '@/lib/runtime/network/origin-tls';
-import { failureWords, readStart } from '@/lib/runtime/network/outbound';
+import { describeConnectionError, readUpTo } from '@/lib/runtime/network/outbound';
 
 const TIMEOUT_SECONDS = 4;
 const MAX_BODY_BYTES = 512 * 1024;
@@ -45,7 +45,7 @@ export async function fetchFromOrigin(
   });
   try {
     const [response] = (await once(request.end(), 'response', { signal })) as [IncomingMessage];
-    const html = (await readStart(response, MAX_BODY_BYTES)).toString();
+    const html = (await readUpTo(response, MAX_BODY_BYTES)).toString();
     const milliseconds = Math.round(performance.now() - started);
     const fields = Object.entries(response.headersDistinct).flatMap(([name, values = []]): Fields =>
       values.map((value) => [name, value]),
@@ -61,7 +61,7 @@ export async function fetchFromOrigin(
 
 /** A connection error in an operator's words. */
 export function explainFailure(error: unknown, subject = 'The origin'): string {
-  return `${subject} ${failureWords(error, TIMEOUT_SECONDS)}.`;
+  return `${subject} ${describeConnectionError(error, TIMEOUT_SECONDS)}.`;
 }
 
 /** Asks as for a shared copy, since an origin may show its own network, or a robot, another page than guests. */

@@ -7,7 +7,7 @@ import { errorCode, StartError } from '@/lib/runtime/start-error';
 
 const STOP_TIMEOUT_MS = 60_000;
 
-/** PostgreSQL's own record of its server: the first line is its process, the fourth its port and the eighth its state. */
+/** Reads postmaster.pid: the first line is the server's process ID, the fourth its port and the eighth its state. */
 export async function readPostmaster(
   directory: string,
 ): Promise<{ pid: number; port: number; ready: boolean } | undefined> {
@@ -15,7 +15,7 @@ export async function readPostmaster(
   return lines && { pid: Number(lines[0]), port: Number(lines[3]), ready: lines[7]?.trim() === 'ready' };
 }
 
-/** After a reboot or in a new container, the recorded number may belong to any other program. */
+/** After a reboot or in a new container, the recorded process ID may belong to any other program. */
 async function servesCluster(pid: number, directory: string): Promise<boolean> {
   if (!(pid > 0)) return false;
   const command =
@@ -25,8 +25,8 @@ async function servesCluster(pid: number, directory: string): Promise<boolean> {
   return command?.includes(`postgres -D ${directory} `) ?? false;
 }
 
-/** Stops a server that outlived its supervisor, and clears the record of one that was killed. */
-export async function stopLeftover(directory: string): Promise<void> {
+/** Stops a server that outlived its supervisor, and removes the PID file of one that was killed. */
+export async function stopOrphanedServer(directory: string): Promise<void> {
   const postmaster = await readPostmaster(directory);
   if (!postmaster) return;
   const deadline = Date.now() + STOP_TIMEOUT_MS;
