@@ -1,6 +1,6 @@
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
-import { MeProvider } from '@/components/shell/me';
+import { MeProvider } from '@/components/access/current-user';
 import { readTheme, THEME_COOKIE } from '@/components/shell/theme';
 import { TopBar } from '@/components/shell/top-bar';
 import { requireSignIn } from '@/lib/api/page-context';

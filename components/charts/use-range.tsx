@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { Segmented } from '@/components/ui/form/segmented';
+import { Segmented } from '@/components/ui/form/segmented-control';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 
 /** The time range in the URL, and the control that changes it. */

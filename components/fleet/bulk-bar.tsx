@@ -1,18 +1,18 @@
 import { Eraser, Flame, FolderInput, X } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
-import { IfAllowed } from '@/components/shell/me';
+import { IfAllowed } from '@/components/access/current-user';
 import { api, fieldError } from '@/components/api/client';
-import type { ClearOutcome } from '@/components/site/purges/clear-buttons';
-import { ModeChoice, StaticChoice } from '@/components/site/purges/clear-choices';
+import { ModeChoice, StaticChoice } from '@/components/shared/clear-options';
+import type { ClearOutcome } from '@/components/shared/result-notice';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Input } from '@/components/ui/form/field';
 import type { FormValues } from '@/components/ui/form/form';
 import { Notice } from '@/components/ui/notice';
-import { counted } from '@/lib/contracts/text/counted';
-import type { BulkChange, BulkPreload, FleetSite } from '@/lib/contracts/sites/fleet';
-import type { Confirmation } from '@/lib/contracts/cache/purge';
 import type { Permission } from '@/lib/contracts/access/roles';
+import type { Confirmation } from '@/lib/contracts/cache/purge';
+import type { BulkChange, BulkPreload, FleetSite } from '@/lib/contracts/sites/fleet';
+import { counted } from '@/lib/contracts/text/counted';
 import { BulkSettingsDialog, type SettingsCatalogue } from './bulk-settings';
 
 const NAMES_SHOWN = 5;

@@ -1,15 +1,15 @@
 import { type ReactNode, useState } from 'react';
 import { SlidersHorizontal } from 'lucide-react';
 import { fieldError } from '@/components/api/client';
+import { errorWords, SettingControl } from '@/components/settings/controls/setting-control';
 import { type Draft, draftOf, type FormField, wireValue } from '@/components/settings/draft';
 import { toSections } from '@/components/settings/sections';
-import { errorWords, SettingControl } from '@/components/settings/controls/setting-control';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Select } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
-import type { BulkSettings } from '@/lib/contracts/sites/fleet';
 import type { Settings } from '@/lib/contracts/settings/schema';
+import type { BulkSettings } from '@/lib/contracts/sites/fleet';
 
 export interface SettingsCatalogue {
   fields: FormField[];

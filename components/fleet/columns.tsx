@@ -3,7 +3,7 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { ShareBar } from '@/components/charts/share-bar';
 import { Sparkline } from '@/components/charts/sparkline';
-import { OUTCOME_SERIES } from '@/components/site/overview/outcomes';
+import { OUTCOME_SERIES } from '@/components/shared/outcome-series';
 import { Badge } from '@/components/ui/badge';
 import { formatBytes, formatCount } from '@/components/ui/format';
 import type { Column } from '@/components/ui/table';

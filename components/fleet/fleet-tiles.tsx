@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount, formatLargeCount, formatShare } from '@/components/ui/format';
-import { Tile, Tiles } from '@/components/ui/tiles';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import { hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
 import { counted } from '@/lib/contracts/text/counted';

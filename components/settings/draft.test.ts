@@ -3,9 +3,9 @@ import { expect, it } from 'vitest';
 import { presetNames } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { settingFields } from '@/lib/contracts/settings/schema';
-import { type Draft, draftOf } from './draft';
 import { toDuration, toSeconds, type Unit } from './controls/duration';
-import { stateOf, toPatch } from './edits';
+import { type Draft, draftOf } from './draft';
+import { stateOf, toPatch } from './form/edits';
 
 const fields = settingFields;
 const inherited = resolveSettings('generic', {}, {});

@@ -6,12 +6,12 @@ import { signOut } from 'next-auth/react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
-import { useMe } from './me';
-import { CommandPalette } from '@/components/shell/palette/command-palette';
-import type { SettingName } from '@/components/shell/palette/commands';
+import { useMe } from '@/components/access/current-user';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { useCurrentInView } from '@/components/ui/hooks/use-current-in-view';
-import { Logo } from './logo';
+import { Logo } from '@/components/ui/logo';
+import { CommandPalette } from './palette/command-palette';
+import type { SettingName } from './palette/commands';
 import { screensFor } from './screens';
 import { type Theme, THEME_COOKIE } from './theme';
 

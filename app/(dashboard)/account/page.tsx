@@ -1,8 +1,8 @@
 import type { Metadata } from 'next';
 import Link from 'next/link';
 import type { ReactNode } from 'react';
+import { describeRights } from '@/components/access/describe-rights';
 import { PasswordForm } from '@/components/account/password-form';
-import { describeRights } from '@/components/admin/people/words';
 import { Card } from '@/components/ui/card';
 import { Notice } from '@/components/ui/notice';
 import { PageHeader } from '@/components/ui/page-header';

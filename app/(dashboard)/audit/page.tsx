@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { AuditCard } from '@/components/admin/audit/audit-card';
+import { AuditCard } from '@/components/access/audit/audit-card';
 import { PageHeader } from '@/components/ui/page-header';
 import { requireAdminPage } from '@/lib/api/page-context';
 import { listSiteNames } from '@/lib/services/site/names';

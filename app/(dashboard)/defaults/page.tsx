@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { SettingsForm } from '@/components/settings/settings-form';
+import { SettingsForm } from '@/components/settings/form/settings-form';
 import { requireAdminPage } from '@/lib/api/page-context';
 import { sharedFormFields } from '@/lib/contracts/settings/form-fields';
 

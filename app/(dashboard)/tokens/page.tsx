@@ -1,7 +1,7 @@
 import { BookOpen } from 'lucide-react';
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { TokensCard } from '@/components/admin/tokens/tokens-card';
+import { TokensCard } from '@/components/access/tokens/tokens-card';
 import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 import { requireSignIn } from '@/lib/api/page-context';

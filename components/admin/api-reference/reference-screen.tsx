@@ -6,10 +6,10 @@ import type { ReactNode } from 'react';
 import { api } from '@/components/api/client';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { PageHeader } from '@/components/ui/page-header';
-import { QueryState } from '@/components/ui/query-state';
-import { UrlSearch } from '@/components/ui/url-filters';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { PageHeader } from '@/components/ui/page-header';
+import { QueryState } from '@/components/ui/query/query-state';
+import { UrlSearch } from '@/components/ui/query/url-filters';
 import { groupRoutes, type OpenApiDocument } from './document';
 import { ContentFields, RouteDetails } from './route-details';
 

@@ -1,21 +1,21 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { useMe } from '@/components/shell/me';
+import { useMe } from '@/components/access/current-user';
+import { describeRights } from '@/components/access/describe-rights';
 import { usePagedQuery } from '@/components/api/use-paged-query';
 import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { LoadMore } from '@/components/ui/load-more';
-import { PageHeader } from '@/components/ui/page-header';
-import { QueryState } from '@/components/ui/query-state';
-import { RelativeTime } from '@/components/ui/relative-time';
-import { UrlSearch, useFilters } from '@/components/ui/url-filters';
 import { useNow } from '@/components/ui/hooks/use-now';
-import type { SiteName } from '@/lib/contracts/sites/site';
+import { PageHeader } from '@/components/ui/page-header';
+import { LoadMore } from '@/components/ui/query/load-more';
+import { QueryState } from '@/components/ui/query/query-state';
+import { UrlSearch, useFilters } from '@/components/ui/query/url-filters';
+import { RelativeTime } from '@/components/ui/relative-time';
 import type { User } from '@/lib/contracts/access/user';
+import type { SiteName } from '@/lib/contracts/sites/site';
 import { InvitePerson, PersonActions } from './person-dialogs';
-import { describeRights } from './words';
 
 function InviteBadge({ expiresAt }: { expiresAt: string | null }): ReactNode {
   const now = useNow() ?? 0;

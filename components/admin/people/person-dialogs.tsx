@@ -2,16 +2,16 @@
 
 import { Link2, Trash2, UserPlus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useMe } from '@/components/shell/me';
-import { SecretDialog } from '@/components/admin/secret-dialog';
+import { useMe } from '@/components/access/current-user';
+import { inviteSecret, useRefreshPeople } from '@/components/access/queries';
 import { api, fieldError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
+import { SecretDialog } from '@/components/ui/dialog/secret-dialog';
 import { Checkbox, Field, Input } from '@/components/ui/form/field';
 import type { FormValues } from '@/components/ui/form/form';
-import type { SiteName } from '@/lib/contracts/sites/site';
 import type { InvitedUser, User } from '@/lib/contracts/access/user';
-import { inviteSecret, useRefreshPeople } from './queries';
+import type { SiteName } from '@/lib/contracts/sites/site';
 import { RolesFields, rolesOf } from './roles-fields';
 
 export function InvitePerson({ sites }: { sites: SiteName[] }): ReactNode {

@@ -2,13 +2,13 @@
 
 import { X } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
-import { RoleOptions, ROLES_HELP } from '@/components/admin/role-options';
+import { RoleOptions, ROLES_HELP } from '@/components/access/role-options';
 import { fieldError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
 import { Checkbox, Field, Select } from '@/components/ui/form/field';
 import type { FormValues } from '@/components/ui/form/form';
-import type { SiteName } from '@/lib/contracts/sites/site';
 import type { User } from '@/lib/contracts/access/user';
+import type { SiteName } from '@/lib/contracts/sites/site';
 
 const SITE_PREFIX = 'site:';
 

@@ -2,15 +2,15 @@
 
 import { CalendarClock } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { IfAllowed, useCan } from '@/components/shell/me';
+import { IfAllowed, useCan } from '@/components/access/current-user';
+import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { PageHeader } from '@/components/ui/page-header';
-import { QueryState } from '@/components/ui/query-state';
-import { NewSchedule, type SiteChoice } from './new-schedule';
-import { NoWorkerNotice } from './no-worker-notice';
+import { QueryState } from '@/components/ui/query/query-state';
+import { NewSchedule, type SiteChoice } from './new-schedule-dialog';
 import { useTasks } from './queries';
-import { TaskList } from './task-list';
+import { TaskList } from './task-rows';
 
 export function SchedulerScreen({ sites }: { sites: SiteChoice[] }): ReactNode {
   const query = useTasks();

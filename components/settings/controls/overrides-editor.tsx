@@ -1,14 +1,14 @@
 import { ArrowUp, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ApiError, fieldError } from '@/components/api/client';
-import { Button } from '@/components/ui/button';
-import { Field, Input, Select } from '@/components/ui/form/field';
 import {
   OVERRIDE_TIMES,
   type OverrideDraft,
   type OverrideTime,
   toOverrideDraft,
 } from '@/components/settings/draft';
+import { Button } from '@/components/ui/button';
+import { Field, Input, Select } from '@/components/ui/form/field';
 import { DurationInput } from './duration-input';
 
 function errorAt(error: Error | null, path: string): string | undefined {

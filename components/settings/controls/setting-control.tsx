@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
 import { fieldError } from '@/components/api/client';
+import type { Draft, FormField } from '@/components/settings/draft';
+import { UNIT_WORDS } from '@/components/settings/format-value';
 import { Input, Select, Textarea } from '@/components/ui/form/field';
 import { Switch } from '@/components/ui/form/switch';
 import type { Control } from '@/lib/contracts/settings/field';
-import type { Draft, FormField } from '@/components/settings/draft';
 import { durationWords } from './duration';
 import { DurationInput } from './duration-input';
-import { UNIT_WORDS } from '@/components/settings/value-words';
 
 interface ControlProps {
   control: Control;

@@ -1,12 +1,12 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { AuditCard } from '@/components/admin/audit/audit-card';
-import { TokensCard } from '@/components/admin/tokens/tokens-card';
+import { AuditCard } from '@/components/access/audit/audit-card';
+import { useMe } from '@/components/access/current-user';
+import { TokensCard } from '@/components/access/tokens/tokens-card';
 import { Notice } from '@/components/ui/notice';
 import { can, roleOn, roleWords } from '@/lib/contracts/access/roles';
 import type { Site } from '@/lib/contracts/sites/site';
-import { useMe } from '@/components/shell/me';
 import { MembersCard } from './members-card';
 
 export function AccessScreen({ site }: { site: Site }): ReactNode {

@@ -3,24 +3,24 @@
 import { useMutation } from '@tanstack/react-query';
 import { UserPlus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useCan } from '@/components/access/current-user';
+import { inviteSecret, useRefreshPeople } from '@/components/access/queries';
+import { RoleOptions, ROLES_HELP } from '@/components/access/role-options';
 import { api, fieldError } from '@/components/api/client';
 import { usePagedQuery } from '@/components/api/use-paged-query';
-import { inviteSecret, useRefreshPeople } from '@/components/admin/people/queries';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
+import { SecretDialog } from '@/components/ui/dialog/secret-dialog';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Field, Input, Select } from '@/components/ui/form/field';
-import { LoadMore } from '@/components/ui/load-more';
 import { ErrorNotice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
+import { LoadMore } from '@/components/ui/query/load-more';
+import { QueryState } from '@/components/ui/query/query-state';
 import { roleWords } from '@/lib/contracts/access/roles';
-import type { Site } from '@/lib/contracts/sites/site';
 import type { InvitedUser, Member } from '@/lib/contracts/access/user';
-import { useCan } from '@/components/shell/me';
-import { RoleOptions, ROLES_HELP } from '@/components/admin/role-options';
-import { SecretDialog } from '@/components/admin/secret-dialog';
+import type { Site } from '@/lib/contracts/sites/site';
 
 function AddMember({ site }: { site: Site }): ReactNode {
   const refresh = useRefreshPeople();

@@ -1,16 +1,16 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { useCacheCount } from '@/components/site/shared/use-cache-count';
 import { formatBytes, formatCount, formatShare } from '@/components/ui/format';
-import { Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
-import { Tile, Tiles } from '@/components/ui/tiles';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { Notice } from '@/components/ui/notice';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { CacheCount } from '@/lib/contracts/cache/browser';
 import type { Site } from '@/lib/contracts/sites/site';
 import { EntriesCard } from './entries-card';
 import { FlagsCard } from './flags-card';
-import { useCacheCount } from './queries';
 
 function Totals({ count: { urls, entries, bytes, states, partial } }: { count: CacheCount }): ReactNode {
   const more = partial ? '+' : '';

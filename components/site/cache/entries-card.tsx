@@ -3,23 +3,24 @@
 import { DatabaseZap } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { usePagedQuery } from '@/components/api/use-paged-query';
+import { COPY_STATES } from '@/components/site/shared/entry-labels';
+import { ProxyPicker } from '@/components/site/shared/proxy-picker';
+import { CACHE_REFRESH_MS, useCacheCount } from '@/components/site/shared/use-cache-count';
 import { Card } from '@/components/ui/card';
-import { DownloadButton } from '@/components/ui/download-button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Input } from '@/components/ui/form/field';
-import { LoadMore } from '@/components/ui/load-more';
-import { ErrorNotice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
-import { Table } from '@/components/ui/table';
-import { Filter, UrlSearch, useFilters, useSettled } from '@/components/ui/url-filters';
+import { useSettled } from '@/components/ui/hooks/use-debounced';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { ErrorNotice } from '@/components/ui/notice';
+import { DownloadButton } from '@/components/ui/query/download-button';
+import { LoadMore } from '@/components/ui/query/load-more';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
+import { Table } from '@/components/ui/table';
 import type { CachedUrl } from '@/lib/contracts/cache/browser';
-import { copiesWords } from '@/lib/contracts/text/format';
 import type { Site } from '@/lib/contracts/sites/site';
+import { copiesWords } from '@/lib/contracts/text/format';
 import { entryColumns } from './entry-columns';
-import { ProxyPicker } from './proxy-picker';
-import { CACHE_REFRESH_MS, useCacheCount } from './queries';
-import { COPY_STATES } from './words';
 
 /** Follows the URL when a flag is chosen elsewhere on the page, and the keyboard while it has the focus. */
 function FlagSearch(): ReactNode {

@@ -1,14 +1,15 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
+import { COPY_STATES, variantName } from '@/components/site/shared/entry-labels';
+import { CopyBadge } from '@/components/site/shared/entry-state-badge';
+import { FlagLinks } from '@/components/site/shared/flag-links';
+import { inspectorHref } from '@/components/site/shared/hrefs';
 import { Badge } from '@/components/ui/badge';
 import { formatBytes } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
 import type { CachedUrl, ListedCopy } from '@/lib/contracts/cache/browser';
 import { readable } from '@/lib/contracts/text/url';
-import { CopyBadge } from './copy-badge';
-import { FlagLinks } from './flag-links';
-import { COPY_STATES, inspectorHref, variantName } from './words';
 
 const SHOWN_FLAGS = 3;
 

@@ -4,11 +4,11 @@ import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { api } from '@/components/api/client';
+import { firstFindingKey } from '@/components/site/shared/queries';
 import { Card } from '@/components/ui/card';
 import type { FormValues } from '@/components/ui/form/form';
 import type { CreatedSite } from '@/lib/contracts/sites/site';
-import type { PresetWords } from './preset-words';
-import { firstFindingKey } from '@/components/site/queries';
+import type { PresetWords } from './preset-labels';
 import { SiteForm } from './site-form';
 
 export function AddSite({ presets }: { presets: PresetWords }): ReactNode {

@@ -3,21 +3,21 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { IfAllowed, useCan } from '@/components/shell/me';
+import { IfAllowed, useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
-import { GoLive } from './go-live';
-import { HttpsCard } from '@/components/site/connection/https/https-card';
+import { useRefreshSite, useSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
-import { Fact, Facts } from '@/components/ui/facts';
+import { Fact, Facts } from '@/components/ui/description-list';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import type { FormValues } from '@/components/ui/form/form';
-import { CompanionCard } from './companion-card';
 import type { Site } from '@/lib/contracts/sites/site';
-import { PauseCard } from '@/components/site/pause';
-import type { PresetWords } from './preset-words';
-import { useRefreshSite, useSite } from '@/components/site/queries';
+import { GoLive } from './go-live';
+import { HttpsCard } from './https/https-card';
+import { PauseCard } from './pause-card';
+import type { PresetWords } from './preset-labels';
 import { SiteForm } from './site-form';
+import { CompanionCard } from './wordpress-plugin-card';
 
 export function Connection({ initial, presets }: { initial: Site; presets: PresetWords }): ReactNode {
   const site = useSite(initial);

@@ -4,12 +4,12 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api } from '@/components/api/client';
 import { CopyText } from '@/components/ui/copy-text';
+import { Segmented } from '@/components/ui/form/segmented-control';
 import { Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
-import { Segmented } from '@/components/ui/form/segmented';
+import { QueryState } from '@/components/ui/query/query-state';
 import type { GoLiveGuide, WebServer } from '@/lib/contracts/sites/go-live';
 import type { Site } from '@/lib/contracts/sites/site';
-import { ArrivalStep } from './arrival-step';
+import { ArrivalStep } from './traffic-check-step';
 
 const SERVERS: Record<WebServer, string> = { caddy: 'Caddy', nginx: 'nginx' };
 

@@ -9,8 +9,8 @@ import { Form, FormError, type FormValues, formValues } from '@/components/ui/fo
 import { Notice } from '@/components/ui/notice';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { OriginFinding, Remedy, Site } from '@/lib/contracts/sites/site';
-import { FindingNotice } from './finding-notice';
-import type { PresetWords } from './preset-words';
+import { FindingNotice } from './origin-test-result';
+import type { PresetWords } from './preset-labels';
 
 interface SiteFormProps {
   presets: PresetWords;

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { Values } from '@/components/settings/differences';
 import type { FormField } from '@/components/settings/draft';
+import { Values } from '@/components/settings/settings-diff';
 import { Card } from '@/components/ui/card';
 import type { Applied, ImportResult } from '@/lib/contracts/sites/import';
 

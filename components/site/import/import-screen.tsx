@@ -2,16 +2,16 @@
 
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { send } from '@/components/api/client';
 import type { FormField } from '@/components/settings/draft';
 import { isConflict } from '@/components/settings/queries';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { DownloadButton } from '@/components/ui/download-button';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import { Loading } from '@/components/ui/query-state';
+import { DownloadButton } from '@/components/ui/query/download-button';
+import { Loading } from '@/components/ui/query/query-state';
 import type { ImportResult } from '@/lib/contracts/sites/import';
 import type { Site } from '@/lib/contracts/sites/site';
 import { ChangesCard } from './changes-card';

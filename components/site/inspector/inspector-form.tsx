@@ -2,8 +2,8 @@
 
 import type { ReactNode } from 'react';
 import { fieldError } from '@/components/api/client';
-import { ProxyPicker } from '@/components/site/cache/proxy-picker';
 import { useSettings } from '@/components/settings/queries';
+import { ProxyPicker } from '@/components/site/shared/proxy-picker';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { Field, Input, Select } from '@/components/ui/form/field';

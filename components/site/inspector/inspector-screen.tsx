@@ -3,21 +3,21 @@
 import { useQuery, useQueryClient, useMutation } from '@tanstack/react-query';
 import { ScanSearch } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { IfAllowed } from '@/components/shell/me';
+import { IfAllowed } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
-import { SuggestionsCard } from './suggestions-card';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import type { FormValues } from '@/components/ui/form/form';
-import { QueryState } from '@/components/ui/query-state';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { QueryState } from '@/components/ui/query/query-state';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
 import type { Site } from '@/lib/contracts/sites/site';
-import { CopyCard, HeadersCard } from './copy-card';
 import { InspectorForm } from './inspector-form';
+import { OptimizationCard, PreloadCard } from './job-cards';
 import { RequestCard } from './request-card';
-import { VerdictCard } from './verdict-card';
-import { OptimizationCard, PreloadCard } from './work-cards';
+import { VerdictCard } from './result-card';
+import { CopyCard, HeadersCard } from './stored-copy-card';
+import { SuggestionsCard } from './suggestions-card';
 
 export function InspectorScreen({ site }: { site: Site }): ReactNode {
   const [url, setUrl] = useSearchParam('url');

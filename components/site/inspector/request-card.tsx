@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import { variantName } from '@/components/site/cache/words';
+import { variantName } from '@/components/site/shared/entry-labels';
 import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/facts';
+import { Fact, Facts } from '@/components/ui/description-list';
 import type { Tone } from '@/components/ui/tone';
 import type { Effect, Inspection, RequestPart } from '@/lib/contracts/cache/inspection';
 

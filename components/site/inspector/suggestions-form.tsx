@@ -9,9 +9,9 @@ import { Button } from '@/components/ui/button';
 import { Checkbox } from '@/components/ui/form/field';
 import { Form } from '@/components/ui/form/form';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import { compilePatterns } from '@/lib/contracts/text/patterns';
-import type { Settings } from '@/lib/contracts/settings/schema';
 import type { Suggestion, Suggestions } from '@/lib/contracts/cache/suggestions';
+import type { Settings } from '@/lib/contracts/settings/schema';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 
 interface ChoiceProps {
   name: string;

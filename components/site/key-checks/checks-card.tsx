@@ -3,19 +3,19 @@
 import { useMutation } from '@tanstack/react-query';
 import { Radar } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { IfAllowed, useCan } from '@/components/shell/me';
+import { IfAllowed, useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { useSaveSettings } from '@/components/settings/queries';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/facts';
+import { Fact, Facts } from '@/components/ui/description-list';
+import { Switch } from '@/components/ui/form/switch';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { RelativeTime } from '@/components/ui/relative-time';
-import { Switch } from '@/components/ui/form/switch';
-import { counted } from '@/lib/contracts/text/counted';
 import type { KeyChecks, ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
 import type { Site } from '@/lib/contracts/sites/site';
+import { counted } from '@/lib/contracts/text/counted';
 import { PageList } from './page-list';
 
 function LastProbe({ probe: { lastAt, pages } }: { probe: ProbeStatus }): ReactNode {

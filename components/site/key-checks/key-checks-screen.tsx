@@ -1,11 +1,11 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { useSite } from '@/components/site/queries';
+import { useSite } from '@/components/site/shared/queries';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
+import { QueryState } from '@/components/ui/query/query-state';
 import type { Site } from '@/lib/contracts/sites/site';
 import { ChecksCard } from './checks-card';
 import { useKeyChecks } from './queries';

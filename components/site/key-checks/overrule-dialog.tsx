@@ -2,13 +2,13 @@
 
 import { type ReactNode, useState } from 'react';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Select } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
 import type { Override } from '@/lib/contracts/cache/key-checks';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
+import { EFFECTS, effectWords } from './labels';
 import type { VerdictActions } from './queries';
-import { EFFECTS, effectWords } from './words';
 
 function overrideIn({ overrides }: KeyVerdict, choice: string | undefined): Override | null {
   return overrides.find((override) => override === choice) ?? null;

@@ -1,6 +1,6 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api } from '@/components/api/client';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import type { InputName, Override } from '@/lib/contracts/cache/key-checks';
 import type { ChangedVerdict, KeyChecks } from '@/lib/contracts/cache/key-verdicts';
 import type { Confirmation } from '@/lib/contracts/cache/purge';

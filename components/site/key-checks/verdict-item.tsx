@@ -2,18 +2,18 @@
 
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { IfAllowed } from '@/components/shell/me';
+import { IfAllowed } from '@/components/access/current-user';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { ErrorNotice } from '@/components/ui/notice';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { InForce } from './in-force';
+import { InForce } from './effective-rule';
+import { EFFECTS, kindWords } from './labels';
 import { OverruleDialog } from './overrule-dialog';
 import { PageList } from './page-list';
 import type { VerdictActions } from './queries';
-import { EFFECTS, kindWords } from './words';
 
 /** No change was seen, and it bypasses only because it is on no list. */
 export function bypassesUnlisted({ inForce: { effect, by } }: KeyVerdict): boolean {

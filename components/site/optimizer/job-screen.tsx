@@ -2,22 +2,23 @@
 
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { IfAllowed } from '@/components/shell/me';
-import { StateBadge } from '@/components/site/preload/state-badge';
+import { IfAllowed } from '@/components/access/current-user';
+import { DEVICES } from '@/components/site/shared/entry-labels';
+import { StateBadge } from '@/components/site/shared/job-states';
 import { Badge } from '@/components/ui/badge';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
-import { Tile, Tiles } from '@/components/ui/tiles';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { JobDetail } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { readable } from '@/lib/contracts/text/url';
 import { BackLink } from './back-link';
+import { bytesOrDash, explain, savingOf } from './labels';
 import { PageReportCards } from './page-report';
-import { PicturesCard } from './pictures-card';
 import { useJob, useJobChange } from './queries';
-import { SheetsCard } from './sheets-card';
-import { bytesOrDash, DEVICES, explain, savingOf } from './words';
+import { PicturesCard } from './screenshots-card';
+import { SheetsCard } from './stylesheets-card';
 
 function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
   const router = useRouter();

@@ -4,19 +4,20 @@ import clsx from 'clsx';
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { usePagedQuery } from '@/components/api/use-paged-query';
-import { StateBadge } from '@/components/site/preload/state-badge';
+import { DEVICES } from '@/components/site/shared/entry-labels';
+import { StateBadge } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
-import { LoadMore } from '@/components/ui/load-more';
-import { QueryState } from '@/components/ui/query-state';
+import { LoadMore } from '@/components/ui/query/load-more';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
 import { type Column, Table } from '@/components/ui/table';
-import { Filter, UrlSearch, useFilters } from '@/components/ui/url-filters';
 import type { OptimizationJob, OptimizationStatus, Savings } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { readable } from '@/lib/contracts/text/url';
+import { bytesOrDash, explain, JOB_SERIES } from './labels';
 import { optimizationsKey, optimizationsPath, REFRESH_MS } from './queries';
-import { bytesOrDash, DEVICES, explain, JOB_SERIES } from './words';
 
 function bytesSaved(savings: Savings): number {
   return Object.values(savings).reduce((sum, saving) => sum + (saving ? saving.before - saving.after : 0), 0);

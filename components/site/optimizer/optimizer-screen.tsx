@@ -1,15 +1,15 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { NoWorkerNotice } from '@/components/admin/scheduler/no-worker-notice';
+import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
+import { STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
 import { Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
-import { Tile, Tiles } from '@/components/ui/tiles';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { Site } from '@/lib/contracts/sites/site';
-import { STATES } from '@/components/site/preload/words';
 import { JobsCard } from './jobs-card';
 import { LevelCard } from './level-card';
 import { useOptimizations } from './queries';

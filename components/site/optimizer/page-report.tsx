@@ -6,11 +6,11 @@ import { Card } from '@/components/ui/card';
 import { Notice } from '@/components/ui/notice';
 import { Table } from '@/components/ui/table';
 import type { PageReport } from '@/lib/contracts/optimizer/optimization';
-import { imageReasons } from '@/lib/contracts/reasons/optimizer';
 import { steps } from '@/lib/contracts/optimizer/steps';
+import { imageReasons } from '@/lib/contracts/reasons/optimizer';
 import { readable } from '@/lib/contracts/text/url';
+import { failureText } from './labels';
 import { SavingsList } from './savings';
-import { failureText } from './words';
 
 /** What was done to one page, and what was not. */
 export function PageReportCards({ siteId, report }: { siteId: string; report: PageReport }): ReactNode {

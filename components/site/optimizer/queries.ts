@@ -6,6 +6,7 @@ import {
   type UseQueryResult,
 } from '@tanstack/react-query';
 import { api, send } from '@/components/api/client';
+import type { Page } from '@/lib/contracts/api/paging';
 import type {
   JobChoice,
   JobDetail,
@@ -13,7 +14,6 @@ import type {
   OptimizationStatus,
 } from '@/lib/contracts/optimizer/optimization';
 import type { PageAudit } from '@/lib/contracts/optimizer/page-audit';
-import type { Page } from '@/lib/contracts/api/paging';
 
 export const REFRESH_MS = 2000;
 

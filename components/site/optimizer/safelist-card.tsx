@@ -1,15 +1,15 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { fieldError } from '@/components/api/client';
 import { useSaveSettings, useSettings } from '@/components/settings/queries';
-import { useUnsavedWarning } from '@/components/settings/use-unsaved-warning';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { Field, Textarea } from '@/components/ui/form/field';
 import { Form, FormError } from '@/components/ui/form/form';
-import { QueryState } from '@/components/ui/query-state';
+import { useUnsavedWarning } from '@/components/ui/hooks/use-unsaved-warning';
+import { QueryState } from '@/components/ui/query/query-state';
 
 function SafelistForm({ siteId, saved }: { siteId: string; saved: string }): ReactNode {
   const [draft, setDraft] = useState<string>();

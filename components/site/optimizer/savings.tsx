@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '@/components/ui/format';
 import type { Savings } from '@/lib/contracts/optimizer/optimization';
-import { savingOf } from './words';
+import { savingOf } from './labels';
 
 const KINDS: Record<keyof Savings, string> = {
   images: 'Images',

@@ -2,18 +2,18 @@
 
 import Link from 'next/link';
 import type { ReactNode } from 'react';
-import { IfAllowed } from '@/components/shell/me';
+import { IfAllowed } from '@/components/access/current-user';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { formatCount } from '@/components/ui/format';
 import { ErrorNotice } from '@/components/ui/notice';
-import { counted } from '@/lib/contracts/text/counted';
 import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
+import { counted } from '@/lib/contracts/text/counted';
+import { JOB_SERIES } from './labels';
 import { useJobChange } from './queries';
 import { SavingsList } from './savings';
-import { JOB_SERIES } from './words';
 
 function StateChart({ counts }: OptimizationStatus): ReactNode {
   const most = Math.max(1, ...Object.values(counts));

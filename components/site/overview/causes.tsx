@@ -1,7 +1,7 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
-import { inspectorHref } from '@/components/site/cache/words';
 import { settingHref } from '@/components/settings/setting-href';
+import { inspectorHref } from '@/components/site/shared/hrefs';
 import { Card } from '@/components/ui/card';
 import { formatLargeCount, formatShare } from '@/components/ui/format';
 import { Notice } from '@/components/ui/notice';

@@ -3,13 +3,13 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { Swatch } from '@/components/charts/swatch';
 import { TimeChart } from '@/components/charts/time-chart';
+import { OUTCOME_SERIES } from '@/components/shared/outcome-series';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount, formatDuration } from '@/components/ui/format';
 import type { Site } from '@/lib/contracts/sites/site';
 import type { RangeStats } from '@/lib/contracts/sites/stats';
 import { requestCount } from '@/lib/contracts/sites/totals';
-import { OUTCOME_SERIES } from './outcomes';
 
 const FEWEST_POINTS = 24;
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
-import { ACTIVITIES } from './words';
+import { ACTIVITIES } from './labels';
 
 export function ActivityBadge({ status: { activity, counts } }: { status: PreloadStatus }): ReactNode {
   if (activity === 'idle' && counts.failed > 0) return <Badge tone="warn">Done, with failures</Badge>;

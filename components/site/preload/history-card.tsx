@@ -5,11 +5,11 @@ import type { Series } from '@/components/charts/series';
 import { Swatch } from '@/components/charts/swatch';
 import { TimeChart } from '@/components/charts/time-chart';
 import { useRange } from '@/components/charts/use-range';
+import { STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
-import { QueryState } from '@/components/ui/query-state';
+import { QueryState } from '@/components/ui/query/query-state';
 import type { HistoryRange } from '@/lib/contracts/jobs/preload';
 import { usePreloadHistory } from './queries';
-import { STATES } from './words';
 
 const RANGES: Record<HistoryRange, string> = { '5m': '5 min', '1h': '1 hour', '24h': '24 hours' };
 

@@ -1,12 +1,13 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { NoWorkerNotice } from '@/components/admin/scheduler/no-worker-notice';
+import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
+import { STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
-import { QueryState } from '@/components/ui/query-state';
-import { Tile, Tiles } from '@/components/ui/tiles';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { UrlState } from '@/lib/contracts/jobs/preload';
 import type { Site } from '@/lib/contracts/sites/site';
 import { HistoryCard } from './history-card';
@@ -14,7 +15,6 @@ import { usePreloadStatus } from './queries';
 import { QueueCard } from './queue-card';
 import { SourcesCard } from './sources-card';
 import { UrlsCard } from './urls-card';
-import { STATES } from './words';
 
 const TILES: UrlState[] = ['pending', 'inProgress', 'completed', 'failed', 'skipped'];
 

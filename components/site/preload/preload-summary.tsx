@@ -2,14 +2,14 @@
 
 import type { ReactNode } from 'react';
 import { Swatch } from '@/components/charts/swatch';
+import { STATE_SERIES } from '@/components/site/shared/job-states';
 import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { formatCount } from '@/components/ui/format';
-import { QueryState } from '@/components/ui/query-state';
+import { QueryState } from '@/components/ui/query/query-state';
 import { ActivityBadge, ActivityText } from './activity';
 import { Progress } from './progress';
 import { usePreloadStatus } from './queries';
-import { STATE_SERIES } from './words';
 
 export function PreloadSummary({ siteId }: { siteId: string }): ReactNode {
   const query = usePreloadStatus(siteId);

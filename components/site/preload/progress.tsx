@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
+import { STATE_SERIES } from '@/components/site/shared/job-states';
 import { formatCount, formatDuration } from '@/components/ui/format';
 import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { waitingIn } from './queries';
-import { STATE_SERIES } from './words';
 
 function formatRate(perSecond: number): string {
   return perSecond >= 1

@@ -2,7 +2,7 @@
 
 import { Flame, Pause, Play, RefreshCw, RotateCcw, Square } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';

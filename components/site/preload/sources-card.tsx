@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/card';
 import { RelativeTime } from '@/components/ui/relative-time';
-import { counted } from '@/lib/contracts/text/counted';
 import type { PreloadStatus, SourceReport } from '@/lib/contracts/jobs/preload';
+import { counted } from '@/lib/contracts/text/counted';
 
 const NOUNS: Record<SourceReport['kind'], string> = {
   robots: 'sitemap',

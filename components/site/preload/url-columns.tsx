@@ -1,15 +1,15 @@
 import clsx from 'clsx';
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { StateBadge } from '@/components/site/shared/job-states';
 import { formatCount } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
-import { counted } from '@/lib/contracts/text/counted';
 import type { PreloadUrl } from '@/lib/contracts/jobs/preload';
 import { preloadReasonInfo } from '@/lib/contracts/reasons/preload';
+import { counted } from '@/lib/contracts/text/counted';
 import { readable } from '@/lib/contracts/text/url';
-import { StateBadge } from './state-badge';
-import { SOURCES } from './words';
+import { SOURCES } from './labels';
 
 function Address({
   url: { target, source, visits, reason, detail, failures, state },

@@ -1,21 +1,22 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { usePagedQuery } from '@/components/api/use-paged-query';
+import { STATE_SERIES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
-import { LoadMore } from '@/components/ui/load-more';
-import { QueryState } from '@/components/ui/query-state';
-import { Table } from '@/components/ui/table';
-import { Filter, UrlSearch, useFilters } from '@/components/ui/url-filters';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { LoadMore } from '@/components/ui/query/load-more';
+import { QueryState } from '@/components/ui/query/query-state';
+import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
+import { Table } from '@/components/ui/table';
 import type { PreloadStatus, PreloadUrl } from '@/lib/contracts/jobs/preload';
-import { AddUrls, RemoveOwnUrls } from './own-list';
+import { SOURCES } from './labels';
 import { preloadKey } from './queries';
 import { URL_COLUMNS } from './url-columns';
-import { SOURCES, STATE_SERIES } from './words';
+import { AddUrls, RemoveOwnUrls } from './url-list-dialogs';
 
 export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadStatus }): ReactNode {
   const [source] = useSearchParam('source');

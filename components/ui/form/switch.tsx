@@ -1,8 +1,8 @@
 'use client';
 
 import type { ComponentProps, ReactNode } from 'react';
-import { useFieldLinks } from './field';
 import { useHydrated } from '@/components/ui/hooks/use-hydrated';
+import { useFieldLinks } from './field';
 
 interface SwitchProps extends Omit<ComponentProps<'button'>, 'onChange'> {
   checked: boolean;

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { SiteHeader } from '@/components/site/site-header';
+import { SiteHeader } from '@/components/site/header/site-header';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export async function generateMetadata({ params }: SitePageProps): Promise<Metadata> {

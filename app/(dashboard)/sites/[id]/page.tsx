@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { Overview } from '@/components/site/overview/overview';
+import { Overview } from '@/components/site/overview/overview-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 import { presets } from '@/lib/contracts/settings/presets';
 

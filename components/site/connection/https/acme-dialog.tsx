@@ -3,9 +3,9 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, fieldError } from '@/components/api/client';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Checkbox, Field, Input } from '@/components/ui/form/field';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import type { Terms } from '@/lib/contracts/sites/https';

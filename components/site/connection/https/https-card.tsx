@@ -2,17 +2,17 @@
 
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
-import { Fact, Facts } from '@/components/ui/facts';
+import { Fact, Facts } from '@/components/ui/description-list';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Checkbox } from '@/components/ui/form/field';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
+import { QueryState } from '@/components/ui/query/query-state';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Tone } from '@/components/ui/tone';
 import { certificateFailures } from '@/lib/contracts/reasons/certificates';

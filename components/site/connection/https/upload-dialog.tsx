@@ -2,9 +2,9 @@
 
 import { type ReactNode, useRef, useState } from 'react';
 import { api, fieldError } from '@/components/api/client';
-import { useRefreshSite } from '@/components/site/queries';
+import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Textarea } from '@/components/ui/form/field';
 
 /** Past the API's limit, so that it is the one to say that a file is too large. */

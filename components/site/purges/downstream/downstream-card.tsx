@@ -3,15 +3,15 @@
 import { useMutation } from '@tanstack/react-query';
 import { Cloud, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useCan } from '@/components/shell/me';
+import { useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { EmptyState } from '@/components/ui/empty-state';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import { QueryState } from '@/components/ui/query-state';
+import { QueryState } from '@/components/ui/query/query-state';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Tone } from '@/components/ui/tone';
 import type { Target, TargetTest } from '@/lib/contracts/sites/downstream';

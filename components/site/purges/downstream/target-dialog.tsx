@@ -2,7 +2,7 @@
 
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { api, fieldError } from '@/components/api/client';
-import { ConfirmDialog } from '@/components/ui/confirm-dialog';
+import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Input, Select } from '@/components/ui/form/field';
 import type { FormValues } from '@/components/ui/form/form';
 import type { Target, TargetKind } from '@/lib/contracts/sites/downstream';

@@ -1,8 +1,8 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { DownstreamCard } from '@/components/site/purges/downstream/downstream-card';
-import { PluginCard } from '@/components/site/purges/plugin-card';
 import { PurgeLog } from '@/components/site/purges/purge-log';
+import { PluginCard } from '@/components/site/purges/purge-plugin-card';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Purges' };

@@ -1,7 +1,7 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
+import { SettingsForm } from '@/components/settings/form/settings-form';
 import { ImportLink } from '@/components/site/import/import-link';
-import { SettingsForm } from '@/components/settings/settings-form';
 import { Notice } from '@/components/ui/notice';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 import { siteFormFields } from '@/lib/contracts/settings/form-fields';

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { AuditScreen } from '@/components/site/optimizer/audit-screen';
+import { AuditScreen } from '@/components/site/optimizer/page-audit-screen';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Preview and audit' };

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
-import { SettingsHistory } from '@/components/settings/history';
+import { SettingsHistory } from '@/components/settings/settings-history';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 import { siteFormFields } from '@/lib/contracts/settings/form-fields';
 

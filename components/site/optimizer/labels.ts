@@ -1,0 +1,34 @@
+import type { Series } from '@/components/charts/series';
+import { STATE_SERIES } from '@/components/site/shared/job-states';
+import { formatBytes, formatShare } from '@/components/ui/format';
+import type { JobState, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
+import { type Level, levels } from '@/lib/contracts/optimizer/steps';
+import { failureReasons } from '@/lib/contracts/reasons/optimizer';
+
+/** Jobs have the states of preload URLs, except that none is skipped. */
+export const JOB_SERIES = STATE_SERIES.filter(
+  (series): series is Series<JobState> => series.key !== 'skipped',
+);
+
+export function failureText(reason: string): string {
+  return Object.entries(failureReasons).find(([code]) => code === reason)?.[1] ?? reason;
+}
+
+export function levelWords(level: Level | null): string {
+  return level ? `The ${levels[level].label} level` : "The site's settings";
+}
+
+export function explain({ reason, detail, state }: OptimizationJob): string | undefined {
+  if (reason === null || state === 'completed') return undefined;
+  return [failureText(reason), detail, state !== 'failed' && 'It will be tried again.']
+    .filter(Boolean)
+    .join(' ');
+}
+
+export function bytesOrDash(bytes: number | null | undefined): string {
+  return typeof bytes === 'number' ? formatBytes(bytes) : '–';
+}
+
+export function savingOf(before: number | null, after: number | null): string {
+  return before && after !== null ? formatShare(Math.max(0, before - after), before) : '–';
+}
