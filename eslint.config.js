@@ -17,6 +17,12 @@ function layer(folder, allowed, { ignores = [], packages = [] } = {}) {
   };
 }
 
+function dashboardLayer(folder, allowed) {
+  return layer(`components/${folder}`, ['lib/contracts', ...allowed.map((name) => `components/${name}`)]);
+}
+
+const screenParts = ['api', 'ui', 'charts', 'access', 'shared', 'settings'];
+const tabParts = [...screenParts, 'site/shared'];
 const heavy = ['next', 'next-auth', '@prisma', 'bullmq'];
 const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
@@ -58,6 +64,24 @@ export default tseslint.config(
   },
   layer('app', ['components', 'lib/contracts', 'lib/services', 'lib/auth', 'lib/api']),
   layer('components', ['lib/contracts']),
+  // Each folder may import those before it.
+  ...screenParts.map((folder, index) => dashboardLayer(folder, screenParts.slice(0, index))),
+  ...['account', 'admin', 'fleet', 'site/shared'].map((folder) => dashboardLayer(folder, screenParts)),
+  ...[
+    'access',
+    'cache',
+    'connection',
+    'header',
+    'import',
+    'key-checks',
+    'optimizer',
+    'preload',
+    'purges',
+  ].map((tab) => dashboardLayer(`site/${tab}`, tabParts)),
+  // These two tabs summarise others.
+  dashboardLayer('site/overview', [...tabParts, 'site/connection', 'site/preload']),
+  dashboardLayer('site/inspector', [...tabParts, 'site/optimizer', 'site/preload']),
+  dashboardLayer('shell', [...screenParts, 'site/header']),
   layer('lib/contracts', [], { packages: [...heavy, 'pg', 'node:\\w+'] }),
   layer('lib/cache', ['lib/contracts'], { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] }),
   layer('lib/store', policy, { packages: [...heavy, 'pg'] }),
