@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { SignOnRefusal } from '@/lib/contracts/access/sign-on';
-import type { Database } from '@/lib/db/client';
+import { writeAudit } from '@/lib/db/audit';
+import { type Database, sqlOf } from '@/lib/db/client';
 import type { User } from '@/lib/db/generated/client';
 
 const claimsSchema = z.object({
@@ -49,7 +50,7 @@ export async function userOfIdentity(
       data: { identity, inviteHash: null, inviteExpiresAt: null },
     });
     if (!user) return (await tx.user.count({ where: { email } })) > 0 ? 'other-identity' : 'no-account';
-    await tx.auditEntry.create({ data: { actor: email, action: 'user.link', detail: { issuer } } });
+    await writeAudit(sqlOf(tx), email, [{ action: 'user.link', detail: { issuer } }]);
     return user;
   });
 }

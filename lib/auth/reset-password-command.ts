@@ -3,6 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { newAccountSchema, type NewAccount } from '@/lib/contracts/access/account';
 import { decodeMarked } from '@/lib/contracts/text/marked-text';
+import { writeAudit } from '@/lib/db/audit';
 import { connect, migrate } from '@/lib/db/migrate';
 import { dataDirOption } from '@/lib/runtime/config/options';
 import { withEmbeddedDatabase } from '@/lib/runtime/postgres/with-database';
@@ -29,11 +30,9 @@ async function resetIn(url: string, { email, password }: NewAccount): Promise<nu
     );
     const [user] = rows;
     if (!user) throw new StartError(`Nobody has the email address ${email}.`);
-    await replacePassword((sql, values) => client.query(sql, values), { id: user.id, email }, passwordHash);
-    await client.query(
-      `INSERT INTO audit_entry (actor, action, detail) VALUES ('Command line', 'user.reset-password', $1)`,
-      [{ email }],
-    );
+    const sql = (text: string, values: unknown[]): Promise<unknown> => client.query(text, values);
+    await replacePassword(sql, { id: user.id, email }, passwordHash);
+    await writeAudit(sql, 'Command line', [{ action: 'user.reset-password', detail: { email } }]);
     await client.query('COMMIT');
     return user.tokens;
   } finally {

@@ -1,6 +1,7 @@
 import { emailSchema, MAX_PASSWORD_LENGTH } from '@/lib/contracts/access/account';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import type { Database } from '@/lib/db/client';
+import { writeAudit } from '@/lib/db/audit';
+import { type Database, sqlOf } from '@/lib/db/client';
 import type { User } from '@/lib/db/generated/client';
 import { deriveKey } from '@/lib/runtime/secrets/secrets';
 import { verifyPassword } from './password';
@@ -51,7 +52,7 @@ export async function startSession(
     if (count === 0) throw new ProblemError(401, WRONG);
     const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
     const session = await tx.session.create({ data: { userId: id, expiresAt } });
-    await tx.auditEntry.create({ data: { actor: email, action: 'user.sign-in', detail } });
+    await writeAudit(sqlOf(tx), email, [{ action: 'user.sign-in', detail }]);
     return { id: session.id, email };
   });
 }

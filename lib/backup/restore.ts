@@ -1,6 +1,7 @@
 import pg from 'pg';
+import { writeAudit } from '@/lib/db/audit';
 import { connect, migrate, type Migration, readMigrations } from '@/lib/db/migrate';
-import { advanceLog, appendPurges, type Sql } from '@/lib/purge/log';
+import { advanceLog, logPurges, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import { unseal } from '@/lib/runtime/secrets/secrets';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
@@ -102,15 +103,18 @@ async function restartWork(client: pg.Client, position: number): Promise<void> {
   );
 }
 
+/** Makes unqualified names mean the real tables again. Temporary tables are found first unless the path names them. */
+async function resetSearchPath(sql: Sql): Promise<void> {
+  await sql('SET LOCAL search_path TO DEFAULT');
+  await sql(`SELECT set_config('search_path', current_setting('search_path') || ', pg_temp', true)`);
+}
+
 /** The caches in front hold pages that were made under the settings which were replaced. */
-async function purgeDownstream(client: pg.Client, sql: Sql, position: number): Promise<void> {
-  await client.query('SET LOCAL search_path TO DEFAULT');
-  // Temporary tables are found first unless the path names them.
-  await client.query(`SELECT set_config('search_path', current_setting('search_path') || ', pg_temp', true)`);
+async function purgeDownstream(sql: Sql, position: number): Promise<void> {
   const sites = await sql<{ id: string }>(`SELECT DISTINCT site_id AS id FROM downstream_target`);
   const selector = { pages: true, static: true } as const;
   const purges = sites.map(({ id }): PlannedPurge => ({ siteId: id, mode: 'delete', selector }));
-  await appendPurges(sql, position, purges, 'Command line (restore)');
+  await logPurges(sql, { purges, source: 'Command line (restore)', position });
 }
 
 /** Makes the database hold what the backup does, in one transaction. Running proxies and workers follow by themselves. */
@@ -138,11 +142,11 @@ export async function restore(
     await stage(client, backup, resealer);
     await restartWork(client, position);
     await replaceTables(client, schema);
-    if (sites > 0) await purgeDownstream(client, sql, position);
-    await client.query(
-      `INSERT INTO ${schema}.audit_entry (actor, action, detail) VALUES ('Command line', 'backup.restore', $1)`,
-      [{ madeAt: backup.header.createdAt }],
-    );
+    await resetSearchPath(sql);
+    if (sites > 0) await purgeDownstream(sql, position);
+    await writeAudit(sql, 'Command line', [
+      { action: 'backup.restore', detail: { madeAt: backup.header.createdAt } },
+    ]);
     await client.query('COMMIT');
     return { rows: backup.rows, unreadable: resealer.unreadable };
   } catch (error) {

@@ -12,42 +12,53 @@ export const CHANGE_CHANNEL = 'warmfront_changes';
 export const LIVE_SECONDS = 10;
 const CONFIRM_TIMEOUT_MS = 5000;
 
-/**
- * Takes the next position of the log. Call it first in any transaction that purges or changes what
- * proxies read. The row stays locked until commit, so positions become visible strictly in order.
- * `alongside` is more `WITH` queries for the same statement, which can read `moved.position`.
- */
-export async function advanceLog(
-  sql: Sql,
-  alongside: string[] = [],
-  values: unknown[] = [],
-): Promise<number> {
-  const queries = ['moved AS (UPDATE cluster SET position = position + 1 RETURNING position)', ...alongside];
+const ADVANCE = 'UPDATE cluster SET position = position + 1 RETURNING position';
+
+/** Runs `WITH` queries, of which `head` gives a position, and returns it. Proxies are notified at commit. */
+async function announce(sql: Sql, queries: string[], values: unknown[] = []): Promise<number> {
   const [row] = await sql<{ position: number }>(
     `WITH ${queries.join(', ')}
-     SELECT position::float8 AS position, pg_notify('${CHANGE_CHANNEL}', position::text)::text AS sent FROM moved`,
+     SELECT position::float8 AS position, pg_notify('${CHANGE_CHANNEL}', position::text)::text AS sent FROM head`,
     values,
   );
   if (!row) throw new Error('The cluster row is missing: the database was not migrated.');
   return row.position;
 }
 
-/** Takes the records as JSON in $1, and their source in $2. The lock skips a site that was deleted while `moved` waited. */
-export const INSERT_PURGES = `
-  INSERT INTO purge (position, site_id, mode, selector, source)
-  SELECT moved.position, site.id, planned.mode, planned.selector, $2
-  FROM moved, jsonb_to_recordset($1::text::jsonb) AS planned("siteId" text, mode text, selector jsonb)
-  JOIN site ON site.id = planned."siteId" FOR KEY SHARE OF site`;
+/**
+ * Takes the next position of the log. Call it first in any transaction that changes what proxies read.
+ * The row stays locked until commit, so positions become visible strictly in order.
+ */
+export function advanceLog(sql: Sql): Promise<number> {
+  return announce(sql, [`head AS (${ADVANCE})`]);
+}
 
-/** Appends records at a position that `advanceLog` gave in the same transaction. */
-export async function appendPurges(
-  sql: Sql,
-  position: number,
-  purges: PlannedPurge[],
-  source: string,
-): Promise<void> {
-  const values = [JSON.stringify(purges), source, position];
-  await sql(`WITH moved AS (SELECT $3::float8::bigint AS position) ${INSERT_PURGES}`, values);
+interface PurgeBatch {
+  purges: PlannedPurge[];
+  /** Who or what asked, as the purge log shows it. */
+  source: string;
+  /** From `advanceLog`, when the purges are part of a larger transaction. Otherwise they take the next position. */
+  position?: number;
+  /** Another write that commits with the purges, such as their audit rows. */
+  alongside?: { text: string; values: unknown[] };
+}
+
+/** The one writer of the purge log. It is a single statement, so it needs no transaction. Returns the position. */
+export function logPurges(sql: Sql, { purges, source, position, alongside }: PurgeBatch): Promise<number> {
+  const values = [...(alongside?.values ?? [])];
+  const bind = (value: unknown): string => `$${values.push(value)}`;
+  const queries = [
+    `head AS (${position === undefined ? ADVANCE : `SELECT ${bind(position)}::float8::bigint AS position`})`,
+    // The lock skips a site that was deleted while `head` waited.
+    `logged AS (
+       INSERT INTO purge (position, site_id, mode, selector, source)
+       SELECT head.position, site.id, planned.mode, planned.selector, ${bind(source)}::text
+       FROM head, jsonb_to_recordset(${bind(JSON.stringify(purges))}::text::jsonb)
+         AS planned("siteId" text, mode text, selector jsonb)
+       JOIN site ON site.id = planned."siteId" FOR KEY SHARE OF site)`,
+    ...(alongside ? [`alongside AS (${alongside.text})`] : []),
+  ];
+  return announce(sql, queries, values);
 }
 
 interface NodeState {

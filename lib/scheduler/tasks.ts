@@ -5,7 +5,7 @@ import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
 import { queueFullPreload, runForOperator } from '@/lib/preload/queue/requeue';
 import { pruneSamples } from '@/lib/preload/queue/samples';
 import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/queue/upkeep';
-import { advanceLog, appendPurges, pruneLog, type Sql } from '@/lib/purge/log';
+import { advanceLog, logPurges, pruneLog, type Sql } from '@/lib/purge/log';
 import { rollUpSpans } from '@/lib/stats/roll-up';
 import { rollUpStatistics } from './rollup';
 
@@ -91,7 +91,7 @@ export const tasks: Record<TaskKind, Task> = {
       mode: 'delete' as const,
       selector: { pages: true as const },
     }));
-    await appendPurges(sql, position, purges, `Schedule "${run.name}"`);
+    await logPurges(sql, { purges, source: `Schedule "${run.name}"`, position });
     return `Cleared ${counted(sites.length, 'site')}.`;
   },
 };

@@ -1,6 +1,6 @@
 import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { sqlOf, type Transaction } from '@/lib/db/client';
-import { advanceLog, appendPurges, awaitProxies } from '@/lib/purge/log';
+import { advanceLog, awaitProxies, logPurges } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import type { ServiceContext } from './context';
 
@@ -41,8 +41,10 @@ export async function commitChange<Result>(
   const { result, position } = await despiteDeadlock(() =>
     db.$transaction(async (tx) => {
       const position = await advanceLog(sqlOf(tx));
-      const purge: Change['purge'] = (planned, cause) =>
-        appendPurges(sqlOf(tx), position, planned, cause ? `${caller.name} (${cause})` : caller.name);
+      const purge: Change['purge'] = async (purges, cause) => {
+        const source = cause ? `${caller.name} (${cause})` : caller.name;
+        await logPurges(sqlOf(tx), { purges, source, position });
+      };
       return { position, result: await make({ tx, position, purge }) };
     }),
   );

@@ -1,7 +1,8 @@
 import type { Caller } from '@/lib/auth/caller';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import { can, canSomewhere, type Permission, roleGranting } from '@/lib/contracts/access/roles';
-import type { Database, Transaction } from '@/lib/db/client';
+import { type AuditRecord, writeAudit } from '@/lib/db/audit';
+import { type Database, sqlOf, type Transaction } from '@/lib/db/client';
 import type { Prisma } from '@/lib/db/generated/client';
 import type { ChildConfig } from '@/lib/runtime/child';
 import type { Logger } from '@/lib/runtime/logging/log';
@@ -60,26 +61,11 @@ interface Actor {
   caller: Pick<Caller, 'name'>;
 }
 
-export interface AuditRecord {
-  /** Such as `site.create`. */
-  action: string;
-  siteId?: string;
-  /** Never a password or token. */
-  detail?: object;
-}
-
-/** Records a change in the transaction that makes it. */
-export function audit(tx: Transaction, actor: Actor, record: AuditRecord): Promise<void> {
-  return auditEach(tx, actor, [record]);
-}
-
-/** As `audit`, in one statement, for a change to many sites. */
-export async function auditEach(tx: Transaction, { caller }: Actor, records: AuditRecord[]): Promise<void> {
-  const data = records.map(({ action, siteId, detail = {} }) => ({
-    actor: caller.name,
-    action,
-    siteId,
-    detail,
-  }));
-  await tx.auditEntry.createMany({ data });
+/** Records a change, or one for each of many sites, in the transaction that makes it. */
+export function audit(
+  tx: Transaction,
+  { caller }: Actor,
+  records: AuditRecord | AuditRecord[],
+): Promise<void> {
+  return writeAudit(sqlOf(tx), caller.name, [records].flat());
 }

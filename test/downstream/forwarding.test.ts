@@ -4,7 +4,7 @@ import { targetInputSchema } from '@/lib/contracts/sites/downstream';
 import { parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { offerTargets, readNews } from '@/lib/downstream/follow';
-import { advanceLog, appendPurges } from '@/lib/purge/log';
+import { advanceLog, logPurges } from '@/lib/purge/log';
 import { purgeTags } from '@/lib/purge/tags';
 import { tasks } from '@/lib/scheduler/tasks';
 import { deleteTarget } from '@/lib/services/downstream/delete';
@@ -107,13 +107,10 @@ describe('a webhook', () => {
       cursor,
     ]);
     onTestFinished(async () => void (await rig.sql(`DELETE FROM proxy_node WHERE id = 'slow'`)));
-    const position = await advanceLog(rig.sql);
-    await appendPurges(
-      rig.sql,
-      position,
-      [{ siteId: site.id, mode: 'delete', selector: { flags: ['a'] } }],
-      'a test',
-    );
+    const position = await logPurges(rig.sql, {
+      purges: [{ siteId: site.id, mode: 'delete', selector: { flags: ['a'] } }],
+      source: 'a test',
+    });
     await eventually(
       async () =>
         (await rig.sql(`SELECT id FROM proxy_node WHERE position = $1::int`, [position])).length > 0,

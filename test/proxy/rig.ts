@@ -11,7 +11,7 @@ import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/queue/visits';
 import { Connection } from '@/lib/proxy/control-plane/connection';
 import { type ProxyConfig, type RunningProxy, startProxy } from '@/lib/proxy/start';
-import { advanceLog, appendPurges, awaitProxies, type Sql } from '@/lib/purge/log';
+import { advanceLog, awaitProxies, logPurges, type Sql } from '@/lib/purge/log';
 import { planPurge } from '@/lib/purge/plan';
 import { controlToken, seal } from '@/lib/runtime/secrets/secrets';
 import { createTestDatabase, type TestDatabase } from '@/test/support/database';
@@ -160,7 +160,7 @@ export class Rig {
       patch: (patch: object) => site.set('settings', (layer = patched(layer, patch))),
       purge: (request: object) => {
         const purges = planPurge(this.proxy.context.fleet.byId(id)!, parseInput(purgeRequestSchema, request));
-        return this.change((sql, position) => appendPurges(sql, position, purges, 'a test'));
+        return this.change((sql, position) => logPurges(sql, { purges, source: 'a test', position }));
       },
       warm: async (request: Omit<WarmRequest, 'siteId'>) => {
         const { text } = await visitAt(this.proxy.port, `http://127.0.0.1${WARM_PATH}`, {

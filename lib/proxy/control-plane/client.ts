@@ -7,7 +7,7 @@ import type { StoredPage } from '@/lib/optimize/plan/protocol';
 import type { Counters } from '@/lib/proxy/telemetry/counters';
 import type { Fleet } from '@/lib/proxy/sites/fleet';
 import { Meters } from '@/lib/proxy/telemetry/meters';
-import { advanceLog, appendPurges, awaitProxies, CHANGE_CHANNEL, type Sql } from '@/lib/purge/log';
+import { awaitProxies, CHANGE_CHANNEL, logPurges, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { NotifyListener } from '@/lib/runtime/postgres/connections';
@@ -125,7 +125,7 @@ export class ControlPlaneClient {
   }
 
   async purge(purges: PlannedPurge[], source: string): Promise<Confirmation> {
-    return awaitProxies(this.#connection.sql, await this.#append(purges, source));
+    return awaitProxies(this.sql, await logPurges(this.sql, { purges, source }));
   }
 
   /** Queues a record that a visitor wrote to a URL, for other proxies and the preloader. */
@@ -173,14 +173,6 @@ export class ControlPlaneClient {
     await Promise.all([this.#listener.close(), this.#connection.close()]);
   }
 
-  #append(purges: PlannedPurge[], source: string): Promise<number> {
-    return this.#connection.transaction(async (sql) => {
-      const position = await advanceLog(sql);
-      await appendPurges(sql, position, purges, source);
-      return position;
-    });
-  }
-
   async #sendWrites(batch: Write[]): Promise<void> {
     const bySite = new Map<string, { target: string; at: number }[]>();
     for (const { siteId, target, at } of batch)
@@ -190,7 +182,7 @@ export class ControlPlaneClient {
       mode: 'delete',
       selector: { writes },
     }));
-    await this.#append(purges, "A visitor's write");
+    await logPurges(this.sql, { purges, source: "A visitor's write" });
   }
 
   async #sendObservations(): Promise<void> {

@@ -1,5 +1,5 @@
 import type { BulkGroup } from '@/lib/contracts/sites/fleet';
-import { auditEach, type ServiceContext } from '@/lib/services/context';
+import { audit, type ServiceContext } from '@/lib/services/context';
 import { chooseSites } from './choose';
 
 /** Proxies know nothing of groups, so this takes no place in the change log. */
@@ -8,7 +8,7 @@ export function setGroup(context: ServiceContext, { sites, group }: BulkGroup): 
     const chosen = await chooseSites(context, 'administer', sites, tx);
     const ids = chosen.filter((site) => site.group !== group).map(({ id }) => id);
     await tx.site.updateMany({ where: { id: { in: ids } }, data: { group } });
-    await auditEach(
+    await audit(
       tx,
       context,
       ids.map((siteId) => ({ action: 'site.update', siteId, detail: { group } })),

@@ -1,19 +1,10 @@
 import type { Confirmation, FleetPurgeRequest, PurgeRequest } from '@/lib/contracts/cache/purge';
+import { type AuditRecord, auditStatement } from '@/lib/db/audit';
 import { sqlOf } from '@/lib/db/client';
-import { advanceLog, awaitProxies, INSERT_PURGES } from '@/lib/purge/log';
+import { awaitProxies, logPurges } from '@/lib/purge/log';
 import { planFleetPurge, type PlannedPurge, planPurge } from '@/lib/purge/plan';
-import {
-  type AuditRecord,
-  authorizeSomewhere,
-  type ServiceContext,
-  visibleSites,
-} from '@/lib/services/context';
+import { authorizeSomewhere, type ServiceContext, visibleSites } from '@/lib/services/context';
 import { globalDefaults, requireSite, ruledSiteOf } from '@/lib/services/site/rows';
-
-const INSERT_AUDIT = `
-  INSERT INTO audit_entry (actor, action, site_id, detail)
-  SELECT $2, action, "siteId", coalesce(detail, '{}')
-  FROM jsonb_to_recordset($3::text::jsonb) AS record(action text, "siteId" text, detail jsonb)`;
 
 /**
  * One statement, since a transaction's round trips would be a quarter of a purge's time. So the purge is planned
@@ -21,14 +12,11 @@ const INSERT_AUDIT = `
  */
 async function commitPurge(
   { db, caller }: ServiceContext,
-  planned: PlannedPurge[],
+  purges: PlannedPurge[],
   records: AuditRecord[],
 ): Promise<Confirmation> {
-  const position = await advanceLog(
-    sqlOf(db),
-    [`logged AS (${INSERT_PURGES})`, `audited AS (${INSERT_AUDIT})`],
-    [JSON.stringify(planned), caller.name, JSON.stringify(records)],
-  );
+  const alongside = auditStatement(caller.name, records);
+  const position = await logPurges(sqlOf(db), { purges, source: caller.name, alongside });
   return awaitProxies(sqlOf(db), position);
 }
 

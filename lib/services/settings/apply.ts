@@ -8,7 +8,7 @@ import { sqlOf, type Transaction } from '@/lib/db/client';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import { optimizerKey } from '@/lib/optimize/plan/plan';
 import { type Change, purgeEverything } from '@/lib/services/change';
-import { auditEach, type ServiceContext } from '@/lib/services/context';
+import { audit, type ServiceContext } from '@/lib/services/context';
 import { restartJobs } from '@/lib/services/optimization/restart';
 import { settingsOf } from '@/lib/services/site/rows';
 
@@ -133,7 +133,7 @@ export async function saveSiteLayers(
     layers.map(({ site, layer }) => ({ siteId: site.id, before: site.settings, after: layer })),
     source,
   );
-  await auditEach(
+  await audit(
     tx,
     context,
     transitions.map(({ site, before, after }) => ({

@@ -2,7 +2,7 @@ import { rightsOf, type UserRow } from '@/lib/auth/rights';
 import { invalidFields } from '@/lib/contracts/api/problem';
 import type { SiteRole } from '@/lib/contracts/access/roles';
 import type { Transaction } from '@/lib/db/client';
-import { auditEach, type ServiceContext } from '@/lib/services/context';
+import { audit, type ServiceContext } from '@/lib/services/context';
 
 /** Gives or, with null, takes away roles on single sites, and tells each site's audit log. */
 export async function setSiteRoles(
@@ -28,7 +28,7 @@ export async function setSiteRoles(
   await tx.membership.createMany({
     data: changes.flatMap(({ role, ...key }) => (role ? [{ ...key, role }] : [])),
   });
-  await auditEach(
+  await audit(
     tx,
     context,
     changes.map(({ siteId, role }) => ({

@@ -3,7 +3,7 @@ import { covers } from '@/lib/contracts/access/roles';
 import { tokenRoleSchema } from '@/lib/contracts/access/token';
 import type { User, UserChange } from '@/lib/contracts/access/user';
 import type { Transaction } from '@/lib/db/client';
-import { audit, auditEach, type ServiceContext } from '@/lib/services/context';
+import { audit, type ServiceContext } from '@/lib/services/context';
 import { changePeople, presentUser, requireAnotherAdmin, requireUser } from './rows';
 import { setSiteRoles } from './site-roles';
 
@@ -14,7 +14,7 @@ async function revokeOutranking(tx: Transaction, context: ServiceContext, user: 
     ({ role, siteId }) => !covers(rights, { role: tokenRoleSchema.parse(role), siteId }),
   );
   await tx.apiToken.deleteMany({ where: { id: { in: tokens.map(({ id }) => id) } } });
-  await auditEach(
+  await audit(
     tx,
     context,
     tokens.map(({ name, role, siteId }) => ({
