@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CacheCount } from '@/lib/contracts/cache/browser';
+import type { CacheCount } from '@/lib/contracts/cache/listing';
 import type { Site } from '@/lib/contracts/sites/site';
 import { stageOrigin } from '@/test/dashboard/origin';
 import { type Product, startProduct } from '@/test/support/product';

@@ -2,13 +2,13 @@ import { compileRules } from '@/lib/cache/rules';
 import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
-import { outlineOf, type Page } from '@/lib/optimize/html/outline';
-import type { Details, Placement } from '@/lib/optimize/plan/details';
-import { fingerprintOf, kitKey } from '@/lib/optimize/plan/fingerprint';
-import { EMPTY_PLAN, type Kit, MAX_PAGE_BYTES, type Plan } from '@/lib/optimize/plan/plan';
+import { outlineOf, type HtmlPage } from '@/lib/optimize/html/outline';
+import type { PageDetails, Placement } from '@/lib/optimize/plan/details';
+import { fingerprintOf, manifestKey } from '@/lib/optimize/plan/fingerprint';
+import { EMPTY_PLAN, type AssetManifest, MAX_PAGE_BYTES, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { compileRewriteRules } from '@/lib/optimize/plan/rules';
-import { shapeOf, slotsOf } from '@/lib/optimize/plan/slots';
+import { mediaFingerprintOf, elementPathsOf } from '@/lib/optimize/plan/element-paths';
 import { visitAt } from '@/test/support/http';
 import { startWordPress } from '@/test/support/wordpress';
 import { percentile, report, runBenchmarks } from './measure';
@@ -19,7 +19,7 @@ const rules = compileRewriteRules(compileRules({ host: 'blog.test', preset: 'wor
 const IMAGE: Placement = { lazy: true, converts: true, responsive: { widths: [416, 800], sizes: '90vw' } };
 
 /** WordPress's home page, with its posts repeated until it has this size. */
-function pageOf(home: string, bytes: number): Page {
+function pageOf(home: string, bytes: number): HtmlPage {
   const [start, end] = [home.indexOf('<article'), home.lastIndexOf('</article>') + '</article>'.length];
   const posts = home.slice(start, end).split(/(?=<article)/);
   let body = '';
@@ -33,13 +33,15 @@ function pageOf(home: string, bytes: number): Page {
 }
 
 /** A plan of the size that a worker makes for it: every step on, 45 kB of CSS, and three files for each image. */
-function resultFor(page: Page): { kit: Kit; plan: Plan; details: Details } {
+function resultFor(page: HtmlPage): { kit: AssetManifest; plan: Plan; details: PageDetails } {
   const outline = outlineOf(page);
   const vocabulary = [...outline.names, ...Array.from({ length: 1500 }, (_, index) => `.unused-${index}`)];
   const kit = { key: '', content: '', vocabulary, targets: [], position: 0 };
-  const sheets = outline.sheets.map(() => '.a{color:red}'.repeat(45_000 / 13 / outline.sheets.length));
-  const details: Details = { shape: '', placements: {}, images: {} };
-  for (const [{ name, attributes }, slot] of slotsOf(outline, kit)) {
+  const sheets = outline.stylesheets.map(() =>
+    '.a{color:red}'.repeat(45_000 / 13 / outline.stylesheets.length),
+  );
+  const details: PageDetails = { shape: '', placements: {}, images: {} };
+  for (const [{ name, attributes }, slot] of elementPathsOf(outline, kit)) {
     if (name !== 'img') continue;
     const { pathname } = new URL(attributes.src ?? '', ADDRESS);
     const url = `/_warmfront/file/${'x'.repeat(26)}${pathname}`;
@@ -54,15 +56,15 @@ function resultFor(page: Page): { kit: Kit; plan: Plan; details: Details } {
 }
 
 /** All that a proxy does to a page before compressing it: parse, fingerprint, find its details, rewrite. */
-function medianMs(page: Page, runs: number): number {
+function medianMs(page: HtmlPage, runs: number): number {
   const { kit, plan, details } = resultFor(page);
   const times = Array.from({ length: runs }, () => {
     const started = performance.now();
     const outline = outlineOf(page);
-    kitKey('site', 'settings', outline);
-    const slots = slotsOf(outline, kit);
-    shapeOf(fingerprintOf(kit, outline), slots);
-    rewrite(page.html, outline, { plan, rules, page: { details, slots } });
+    manifestKey('site', 'settings', outline);
+    const elementPaths = elementPathsOf(outline, kit);
+    mediaFingerprintOf(fingerprintOf(kit, outline), elementPaths);
+    rewrite(page.html, outline, { plan, rules, page: { details, elementPaths } });
     return performance.now() - started;
   });
   return percentile(times, 0.5);

@@ -1,4 +1,4 @@
-import { decodeMarked } from '@/lib/contracts/text/marked-text';
+import { decodeByBom } from '@/lib/contracts/text/byte-order-mark';
 import { ProblemError } from '@/lib/contracts/api/problem';
 
 const MEGABYTE = 1024 * 1024;
@@ -22,7 +22,7 @@ export async function readBytes(request: Request, maxBytes: number): Promise<Buf
 
 /** Reads JSON under any Content-Type. An empty body is an empty object, so that missing fields are named. */
 export async function readJson(request: Request): Promise<unknown> {
-  const text = decodeMarked(await readBytes(request, MAX_JSON_BYTES));
+  const text = decodeByBom(await readBytes(request, MAX_JSON_BYTES));
   if (text === undefined) throw new ProblemError(400, 'The request body is not UTF-8 text.');
   try {
     return text.trim() === '' ? {} : JSON.parse(text);

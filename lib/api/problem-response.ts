@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { type Problem, ProblemError } from '@/lib/contracts/api/problem';
 import type { Logger } from '@/lib/runtime/logging/log';
-import type { Environment } from './environment';
+import type { DashboardEnvironment } from './environment';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
@@ -24,7 +24,7 @@ export function problemResponse(problem: ProblemError, more: Record<string, stri
 }
 
 /** A lost database shows as many kinds of driver error, so the database is asked rather than the error read. */
-export async function asProblem(error: unknown, { db, log }: Environment): Promise<ProblemError> {
+export async function asProblem(error: unknown, { db, log }: DashboardEnvironment): Promise<ProblemError> {
   if (error instanceof ProblemError) return error;
   try {
     await db.$queryRaw`SELECT 1`;

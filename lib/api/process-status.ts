@@ -1,13 +1,13 @@
 import { z } from 'zod';
 
-export const processStatusSchema = z.object({ name: z.string(), ready: z.boolean() });
-export type ProcessStatus = z.infer<typeof processStatusSchema>;
+export const processReadinessSchema = z.object({ name: z.string(), ready: z.boolean() });
+export type ProcessReadiness = z.infer<typeof processReadinessSchema>;
 
-const statusMessage = z.object({ type: z.literal('status'), processes: z.array(processStatusSchema) });
+const statusMessage = z.object({ type: z.literal('status'), processes: z.array(processReadinessSchema) });
 
 /** Keeps the supervisor's latest word on the local processes. */
-export function followProcessStatus(): () => ProcessStatus[] {
-  let latest: ProcessStatus[] = [{ name: 'dashboard', ready: false }];
+export function followProcessStatus(): () => ProcessReadiness[] {
+  let latest: ProcessReadiness[] = [{ name: 'dashboard', ready: false }];
   process.on('message', (message) => {
     latest = statusMessage.safeParse(message).data?.processes ?? latest;
   });

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { newAccountSchema, type NewAccount } from '@/lib/contracts/access/account';
-import { decodeMarked } from '@/lib/contracts/text/marked-text';
+import { decodeByBom } from '@/lib/contracts/text/byte-order-mark';
 import { writeAudit } from '@/lib/db/audit';
 import { connect, migrate } from '@/lib/db/migrate';
 import { dataDirOption } from '@/lib/runtime/config/options';
@@ -42,7 +42,7 @@ async function resetIn(url: string, { email, password }: NewAccount): Promise<nu
 
 /** A password that the sign-in form could not take would lock its owner out again. */
 async function readPassword(): Promise<string> {
-  const line = decodeMarked(await buffer(process.stdin))?.replace(/[\r\n]+$/, '');
+  const line = decodeByBom(await buffer(process.stdin))?.replace(/[\r\n]+$/, '');
   if (line !== undefined && !/\p{Cc}/u.test(line)) return line;
   throw new StartError('The password must be one line of UTF-8 text.');
 }

@@ -5,7 +5,7 @@ import { type Database, sqlOf } from '@/lib/db/client';
 import type { User } from '@/lib/db/generated/client';
 import { deriveKey } from '@/lib/runtime/secrets/secrets';
 import { verifyPassword } from './password';
-import { countAttempt, forgiveAttempt } from './throttle';
+import { countAttempt, recordSuccess } from './throttle';
 
 /** The proxy keeps every cookie named `warmfront.*` from origins that share the dashboard's host name. */
 export const SESSION_COOKIE = 'warmfront.session';
@@ -35,7 +35,7 @@ export async function checkPassword(db: Database, given: Credentials): Promise<U
   const user = await db.user.findUnique({ where: { email: attempt.email } });
   const password = typeof given.password === 'string' ? given.password.slice(0, MAX_PASSWORD_LENGTH + 1) : '';
   if (!(await verifyPassword(password, user?.passwordHash ?? undefined)) || !user) return undefined;
-  await forgiveAttempt(db, attempt);
+  await recordSuccess(db, attempt);
   return user;
 }
 

@@ -7,7 +7,7 @@ const WINDOW_SECONDS = 600;
 const ATTEMPTS_PER_ACCOUNT = 5;
 const ATTEMPTS_PER_ADDRESS = 30;
 
-export interface Attempt {
+export interface SignInAttempt {
   email: string;
   address: string;
 }
@@ -28,7 +28,7 @@ export function accountKey(email: string): string {
   return hash(`account:${email}`);
 }
 
-function keysOf({ email, address }: Attempt): Record<'account' | 'address', string> {
+function keysOf({ email, address }: SignInAttempt): Record<'account' | 'address', string> {
   return { account: accountKey(email), address: hash(`address:${addressGroup(address)}`) };
 }
 
@@ -44,7 +44,7 @@ async function count(db: Database, key: string, limit: number): Promise<void> {
 }
 
 /** Counts an attempt before its password is checked, so that parallel attempts cannot pass the limit. */
-export async function countAttempt(db: Database, attempt: Attempt): Promise<void> {
+export async function countAttempt(db: Database, attempt: SignInAttempt): Promise<void> {
   const keys = keysOf(attempt);
   await db.$executeRaw`DELETE FROM sign_in_throttle WHERE resets_at <= now()`;
   // The address goes first, so that one which is already refused cannot add rows or lock more accounts.
@@ -53,7 +53,7 @@ export async function countAttempt(db: Database, attempt: Attempt): Promise<void
 }
 
 /** After a success the account starts afresh. The address gets back only this one attempt. */
-export async function forgiveAttempt(db: Database, attempt: Attempt): Promise<void> {
+export async function recordSuccess(db: Database, attempt: SignInAttempt): Promise<void> {
   const keys = keysOf(attempt);
   await db.signInThrottle.deleteMany({ where: { key: keys.account } });
   await db.signInThrottle.updateMany({ where: { key: keys.address }, data: { attempts: { decrement: 1 } } });

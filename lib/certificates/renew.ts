@@ -1,6 +1,6 @@
 import { randomUUID, X509Certificate } from 'node:crypto';
 import { type Database, sqlOf } from '@/lib/db/client';
-import { FREE, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { LEASE_FREE, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { advanceLog, awaitProxies, type Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { seal, unseal } from '@/lib/runtime/secrets/secrets';
@@ -10,7 +10,7 @@ import { IssueError, newAccountKey, order } from './acme';
 const LEASE = leaseEnd(600);
 const MINUTE = 60_000;
 const HOSTS = `(site.host || coalesce(site.aliases, '{}'))`;
-const DUE = `directory IS NOT NULL AND ${FREE} AND ${RETRY_DUE}
+const DUE = `directory IS NOT NULL AND ${LEASE_FREE} AND ${RETRY_DUE}
   AND (renew_at IS NULL OR renew_at <= now() OR NOT ${HOSTS} <@ ordered)`;
 
 /** Five minutes, then three times as long up to twelve hours: under Let's Encrypt's five failed validations an hour. */

@@ -1,10 +1,10 @@
-import { purgePreviewSchema } from '@/lib/contracts/cache/browser';
+import { purgePreviewSchema } from '@/lib/contracts/cache/listing';
 import { copiesWords } from '@/lib/contracts/text/format';
 import { confirmationSchema } from '@/lib/contracts/cache/purge';
 import type { ListedSite } from '@/lib/contracts/sites/site';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
-import { confirmed, type Outcome } from './output';
+import { confirmed, type CommandResult } from './output';
 import { allSites, pickSite } from './sites';
 
 export interface ClearOptions {
@@ -30,7 +30,7 @@ function scopeOf(sites: ListedSite[], options: ClearOptions, narrowed: boolean):
   );
 }
 
-export async function clear(client: Client, options: ClearOptions): Promise<Outcome> {
+export async function clear(client: Client, options: ClearOptions): Promise<CommandResult> {
   const { flag, url, id, expire } = options;
   const narrowed = [flag, url, id].some((given) => given !== undefined);
   if (narrowed && options.all)

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { pageSchema } from '@/lib/contracts/api/paging';
 import { problemSchema } from '@/lib/contracts/api/problem';
 import { causeOf } from '@/lib/runtime/start-error';
-import type { Connection } from './connection';
+import type { ApiConnection } from './connection';
 import { CliError, EXIT } from './errors';
 
 const TIMEOUT_MS = 60_000;
@@ -17,7 +17,7 @@ function parseJson(text: string): unknown {
 
 /** Calls the API. It follows no redirect, which could take the token elsewhere. */
 export class Client {
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: ApiConnection) {}
 
   get server(): string {
     return this.connection.server;
@@ -78,7 +78,7 @@ export class Client {
     const parsed = status < 300 ? response.safeParse(value) : undefined;
     if (parsed?.success) return parsed.data;
     const detail = problemSchema.safeParse(value).data?.detail;
-    const stranger = `${server} answered ${status}, but not as the dashboard of this release of Warmfront does.`;
-    throw new CliError(detail ?? stranger, EXIT.failed, status);
+    const unrecognized = `${server} answered ${status}, but not as the dashboard of this release of Warmfront does.`;
+    throw new CliError(detail ?? unrecognized, EXIT.failed, status);
   }
 }

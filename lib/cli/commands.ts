@@ -9,7 +9,7 @@ import { type ConnectionOptions, findConnection } from './connection';
 import { doctor } from './doctor';
 import { CliError, EXIT } from './errors';
 import { inspect } from './inspect';
-import { type Outcome, print, safe, toJson, write } from './output';
+import { type CommandResult, print, safe, toJson, write } from './output';
 import { preload } from './preload';
 import { sites } from './sites';
 import { stats } from './stats';
@@ -39,7 +39,7 @@ async function connect(command: Command): Promise<Client> {
 }
 
 /** Adds the flags that every command has, and turns the outcome into output and an exit code. */
-function finish(command: Command, run: (command: Command) => Promise<Outcome>): void {
+function finish(command: Command, run: (command: Command) => Promise<CommandResult>): void {
   command
     .option('--json', 'print JSON')
     .addOption(new Option('--server <url>', "the dashboard's address").env('WARMFRONT_URL'))
@@ -54,9 +54,9 @@ function finish(command: Command, run: (command: Command) => Promise<Outcome>): 
     .action(async () => {
       const { json = false } = command.opts<{ json?: boolean }>();
       try {
-        const outcome = await run(command);
-        await print(outcome, json);
-        process.exitCode = outcome.exitCode;
+        const result = await run(command);
+        await print(result, json);
+        process.exitCode = result.exitCode;
       } catch (error) {
         if (!(error instanceof CliError)) throw error;
         if (json) await write(process.stdout, toJson({ error: error.message, status: error.status }));

@@ -8,7 +8,7 @@ export interface ConnectionOptions {
   dataDir: string;
 }
 
-export interface Connection {
+export interface ApiConnection {
   server: string;
   token: string;
 }
@@ -22,7 +22,7 @@ function serverOf(text: string): string {
 }
 
 /** The data directory's token goes only to the address beside it, and your own token never to an address that another user wrote. */
-export async function findConnection(options: ConnectionOptions): Promise<Connection> {
+export async function findConnection(options: ConnectionOptions): Promise<ApiConnection> {
   const [server, token] = [options.server?.trim(), options.token?.trim()];
   if (token && !/^[!-~]+$/.test(token))
     throw new CliError('The token has a space or an accent in it.', EXIT.usage);

@@ -5,11 +5,11 @@ import { inspectionSchema } from '@/lib/contracts/cache/inspection';
 import { meSchema } from '@/lib/contracts/access/me';
 import { optimizationStatusSchema } from '@/lib/contracts/optimizer/optimization';
 import { preloadStatusSchema } from '@/lib/contracts/jobs/preload';
-import { proxyNodeSchema } from '@/lib/contracts/sites/proxy-node';
+import { proxyNodeSchema } from '@/lib/contracts/cache/proxy-node';
 import { type ListedSite, originFindingSchema } from '@/lib/contracts/sites/site';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
-import { type Outcome, table } from './output';
+import { type CommandResult, table } from './output';
 import { chosenSites } from './sites';
 
 export interface DoctorOptions {
@@ -27,8 +27,8 @@ interface Check {
 }
 
 /** A check that the token may not make is skipped. Any other refusal fails it. */
-async function run(name: string, look: () => Promise<Finding>, site?: string): Promise<Check> {
-  const [result, detail] = await look().catch((error: unknown): Finding => {
+async function run(name: string, check: () => Promise<Finding>, site?: string): Promise<Check> {
+  const [result, detail] = await check().catch((error: unknown): Finding => {
     if (!(error instanceof CliError)) throw error;
     return [error.status === 403 ? 'skipped' : 'failed', error.message];
   });
@@ -102,18 +102,21 @@ async function publicAddress(client: Client, { id }: ListedSite): Promise<Findin
 
 async function examine(client: Client, options: DoctorOptions): Promise<Check[]> {
   const sites = await chosenSites(client, options.site);
-  const looks = Object.entries({ ...EACH_SITE, ...(options.public && { 'public address': publicAddress }) });
+  const siteChecks = Object.entries({
+    ...EACH_SITE,
+    ...(options.public && { 'public address': publicAddress }),
+  });
   const limit = pLimit(4);
   return Promise.all([
-    ...Object.entries(INSTALLATION).map(([name, look]) => run(name, () => look(client))),
+    ...Object.entries(INSTALLATION).map(([name, check]) => run(name, () => check(client))),
     ...sites.flatMap((site) =>
-      looks.map(([name, look]) => limit(() => run(name, () => look(client, site), site.host))),
+      siteChecks.map(([name, check]) => limit(() => run(name, () => check(client, site), site.host))),
     ),
   ]);
 }
 
 /** Takes the means to connect, because failing to is its first finding. */
-export async function doctor(connect: () => Promise<Client>, options: DoctorOptions): Promise<Outcome> {
+export async function doctor(connect: () => Promise<Client>, options: DoctorOptions): Promise<CommandResult> {
   const connecting = connect();
   const api = await run('api', async () => {
     const client = await connecting;

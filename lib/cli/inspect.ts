@@ -3,7 +3,7 @@ import { type Inspection, inspectionSchema, type RequestPart } from '@/lib/contr
 import { parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { EXIT } from './errors';
-import { type Outcome, table } from './output';
+import { type CommandResult, table } from './output';
 import { oneSite } from './sites';
 
 export interface InspectOptions {
@@ -65,7 +65,7 @@ function describe({
   return table(rows.flatMap(([label, value]) => (value ? [[label, value]] : [])));
 }
 
-export async function inspect(client: Client, url: string, options: InspectOptions): Promise<Outcome> {
+export async function inspect(client: Client, url: string, options: InspectOptions): Promise<CommandResult> {
   const { device, segment, fetch, expect } = options;
   const host = parseAddress(/^(?:https?:\/)?\//i.test(url) ? url : `http://${url}`)?.host;
   const site = await oneSite(client, options.site ?? host);

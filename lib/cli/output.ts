@@ -2,7 +2,7 @@ import type { Confirmation } from '@/lib/contracts/cache/purge';
 import { EXIT, type ExitCode } from './errors';
 
 /** What a command found, for scripts and for people. Only `print` writes it, so no text of a site's is written raw. */
-export interface Outcome {
+export interface CommandResult {
   json: object;
   lines: string[];
   exitCode?: ExitCode;
@@ -25,7 +25,7 @@ export function write(stream: NodeJS.WriteStream, text: string): Promise<void> {
   return new Promise((resolve) => stream.once('error', () => resolve()).write(text, () => resolve()));
 }
 
-export function print({ json, lines }: Outcome, asJson: boolean): Promise<void> {
+export function print({ json, lines }: CommandResult, asJson: boolean): Promise<void> {
   return write(process.stdout, asJson ? toJson(json) : lines.map((line) => `${safe(line)}\n`).join(''));
 }
 
@@ -43,8 +43,8 @@ export function table(rows: string[][]): string[] {
 }
 
 /** A change that some proxy has not applied yet is not done. */
-export function confirmed(outcome: Outcome, confirmation?: Confirmation): Outcome {
-  if (!confirmation?.unconfirmed.length) return outcome;
+export function confirmed(result: CommandResult, confirmation?: Confirmation): CommandResult {
+  if (!confirmation?.unconfirmed.length) return result;
   const warning = `Not yet confirmed by ${confirmation.unconfirmed.join(', ')}. It applies there once that proxy is back.`;
-  return { ...outcome, lines: [...outcome.lines, warning], exitCode: EXIT.incomplete };
+  return { ...result, lines: [...result.lines, warning], exitCode: EXIT.incomplete };
 }

@@ -3,7 +3,7 @@ import { formatCount, formatDuration } from '@/lib/contracts/text/format';
 import { type Activity, type PreloadStatus, preloadStatusSchema } from '@/lib/contracts/jobs/preload';
 import type { Client } from './client';
 import { EXIT } from './errors';
-import type { Outcome } from './output';
+import type { CommandResult } from './output';
 import { oneSite } from './sites';
 
 export interface PreloadOptions {
@@ -17,15 +17,15 @@ export interface PreloadOptions {
 const POLL_MS = 400;
 const BAR_WIDTH = 24;
 /** Longer than a process takes to be restarted. */
-const PATIENCE_MS = 20_000;
+const STALL_TIMEOUT_MS = 20_000;
 
 /** States that waiting does not end, each with how long to bear with it. */
-const STALLS: Partial<Record<Activity, [words: string, patienceMs: number]>> = {
+const STALLS: Partial<Record<Activity, [words: string, timeoutMs: number]>> = {
   paused: ['Preload is paused.', 0],
   development: ['The site is in development mode.', 0],
   'site-paused': ['The site is paused.', 0],
-  'no-worker': ['No worker is running.', PATIENCE_MS],
-  'no-proxy': ['No proxy can be reached.', PATIENCE_MS],
+  'no-worker': ['No worker is running.', STALL_TIMEOUT_MS],
+  'no-proxy': ['No proxy can be reached.', STALL_TIMEOUT_MS],
 };
 
 export function progressLine({ counts, secondsLeft }: Pick<PreloadStatus, 'counts' | 'secondsLeft'>): string {
@@ -70,9 +70,9 @@ async function follow(
       const status = await read();
       bar.draw(status);
       if (status.counts.pending + status.counts.inProgress === 0) return status;
-      const [stall, patienceMs = 0] = STALLS[status.activity] ?? [];
+      const [stall, timeoutMs = 0] = STALLS[status.activity] ?? [];
       if (!stall) movingAt = Date.now();
-      else if (Date.now() - movingAt >= patienceMs) return { ...status, stopped: stall };
+      else if (Date.now() - movingAt >= timeoutMs) return { ...status, stopped: stall };
       if (Date.now() - startedAt >= timeoutSeconds * 1000)
         return { ...status, stopped: 'The time is up. Preload goes on.' };
     }
@@ -81,7 +81,7 @@ async function follow(
   }
 }
 
-export async function preload(client: Client, options: PreloadOptions): Promise<Outcome> {
+export async function preload(client: Client, options: PreloadOptions): Promise<CommandResult> {
   const site = await oneSite(client, options.site);
   const path = `/sites/${site.id}/preload`;
   const started = await client.post(path, { rebuild: options.rebuild }, preloadStatusSchema);

@@ -5,7 +5,7 @@ import { hitRatio, requestCount } from '@/lib/contracts/sites/totals';
 import { hostName, parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
-import { type Outcome, table } from './output';
+import { type CommandResult, table } from './output';
 
 export function allSites(client: Client): Promise<ListedSite[]> {
   return client.list('/sites', listedSiteSchema);
@@ -46,7 +46,7 @@ export function trafficCells(totals: Totals): string[] {
   return [formatCount(requestCount(totals)), hitRatio(totals)];
 }
 
-export async function sites(client: Client): Promise<Outcome> {
+export async function sites(client: Client): Promise<CommandResult> {
   const items = await allSites(client);
   const rows = items.map((site) => [
     ...[site.id, site.host, site.name, site.preset],

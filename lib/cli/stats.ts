@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
-import { cacheCountSchema } from '@/lib/contracts/cache/browser';
+import { cacheCountSchema } from '@/lib/contracts/cache/listing';
 import { formatBytes, formatCount } from '@/lib/contracts/text/format';
 import { statsSchema } from '@/lib/contracts/sites/stats';
 import type { Client } from './client';
-import { type Outcome, table } from './output';
+import { type CommandResult, table } from './output';
 import { chosenSites, trafficCells } from './sites';
 
 export interface StatsOptions {
@@ -14,7 +14,7 @@ export interface StatsOptions {
 
 const SHOWN_FLAGS = 10;
 
-export async function stats(client: Client, { site, flag, range }: StatsOptions): Promise<Outcome> {
+export async function stats(client: Client, { site, flag, range }: StatsOptions): Promise<CommandResult> {
   const filter = new URLSearchParams(flag === undefined ? {} : { flag });
   const items = await pLimit(2).map(await chosenSites(client, site), async ({ id, host }) => ({
     id,

@@ -1,15 +1,15 @@
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import {
-  type Applied,
+  type ImportedSetting,
   exportSchema,
   importResultSchema,
   MAX_IMPORT_BYTES,
-} from '@/lib/contracts/sites/import';
+} from '@/lib/contracts/settings/import';
 import { causeOf } from '@/lib/runtime/start-error';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
-import { confirmed, type Outcome, table, toJson } from './output';
+import { confirmed, type CommandResult, table, toJson } from './output';
 import { oneSite } from './sites';
 
 const MAX_SHOWN_LENGTH = 100;
@@ -31,7 +31,7 @@ async function readInput(file: string): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function change({ before, value }: Applied): string {
+function change({ before, value }: ImportedSetting): string {
   const lacking = (list: unknown[], other: unknown[], mark: string): string[] => {
     const others = new Set(other.map((line) => JSON.stringify(line)));
     return list
@@ -50,7 +50,7 @@ export async function importFile(
   client: Client,
   file: string,
   options: { site?: string; dryRun?: true },
-): Promise<Outcome> {
+): Promise<CommandResult> {
   const bytes = await readInput(file);
   const site = await oneSite(client, options.site);
   const path = `/sites/${site.id}/settings/import?dryRun=${options.dryRun ?? false}`;
@@ -86,7 +86,7 @@ export async function exportFile(
   client: Client,
   file: string | undefined,
   options: { site?: string },
-): Promise<Outcome> {
+): Promise<CommandResult> {
   const site = await oneSite(client, options.site);
   const exported = await client.get(`/sites/${site.id}/settings/export`, exportSchema);
   const text = toJson(exported);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/cache/purge';
-import { FREE, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { LEASE_FREE, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { type LoggedPurge, purgeOfEverything } from './outbox';
 
@@ -8,7 +8,7 @@ import { type LoggedPurge, purgeOfEverything } from './outbox';
 const APPLIED = `(SELECT least(cluster.position, (
   SELECT min(position) FROM proxy_node WHERE seen_at > now() - interval '${LIVE_SECONDS} seconds')) FROM cluster)`;
 
-export const READY = `${FREE} AND ${RETRY_DUE}`;
+export const READY = `${LEASE_FREE} AND ${RETRY_DUE}`;
 const PURGES_AT_ONCE = 100;
 
 /** Names the targets that have work to do and no job, and notes that one is on its way. */
@@ -31,13 +31,13 @@ export async function offerTargets(sql: Sql): Promise<string[]> {
   return rows.map((row) => row.id);
 }
 
-const newsSchema = z.object({
+const unsentSchema = z.object({
   horizon: z.number(),
   slowestProxy: z.number().nullable(),
   purges: z.array(z.object({ position: z.number(), mode: purgeModeSchema, selector: purgeSelectorSchema })),
 });
 
-export interface News {
+export interface UnsentPurges {
   purges: LoggedPurge[];
   /** The position of the last of them. */
   position: number;
@@ -46,20 +46,24 @@ export interface News {
 }
 
 /** The next purges after `cursor` that every live proxy has applied. Those of one position stay together. */
-export async function readNews(sql: Sql, siteId: string, cursor: number): Promise<News | undefined> {
+export async function readUnsentPurges(
+  sql: Sql,
+  siteId: string,
+  cursor: number,
+): Promise<UnsentPurges | undefined> {
   const unsent = `FROM purge WHERE site_id = $1 AND position > $2::float8::bigint`;
-  const [row] = await sql<{ news: unknown }>(
+  const [row] = await sql<{ found: unknown }>(
     `SELECT json_build_object(
        'horizon', purge_horizon, 'slowestProxy', (SELECT min(position) FROM proxy_node),
        'purges', ARRAY(
          SELECT json_build_object('position', position, 'mode', mode, 'selector', selector) ${unsent}
            AND position <= least(${APPLIED}, (SELECT position ${unsent} ORDER BY position OFFSET ${PURGES_AT_ONCE - 1} LIMIT 1))
-         ORDER BY position, id)) AS news
+         ORDER BY position, id)) AS found
      FROM site WHERE id = $1`,
     [siteId, cursor],
   );
   if (!row) return undefined;
-  const { horizon, slowestProxy, purges: logged } = newsSchema.parse(row.news);
+  const { horizon, slowestProxy, purges: logged } = unsentSchema.parse(row.found);
   // Purges that have left the log could have named anything.
   const purges = horizon > cursor ? [purgeOfEverything(horizon), ...logged] : logged;
   const position = purges.at(-1)?.position;

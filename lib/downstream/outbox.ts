@@ -12,7 +12,7 @@ const MAX_TAGS = 5 * BATCH;
 /** URLs only hasten what their tags do anyway, so any further ones are left out. */
 const MAX_URLS = 5 * BATCH;
 
-const stepSchema = z.discriminatedUnion('type', [
+const outboxItemSchema = z.discriminatedUnion('type', [
   /** Everything under the site's host names, tagged or not. */
   z.object({ type: z.literal('hosts'), hosts: z.array(z.string()) }),
   z.object({ type: z.literal('urls'), targets: z.array(z.string()) }),
@@ -20,8 +20,8 @@ const stepSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('message'), id: z.string(), body: z.string() }),
 ]);
 
-export const outboxSchema = z.array(stepSchema);
-export type Step = z.infer<typeof stepSchema>;
+export const outboxSchema = z.array(outboxItemSchema);
+export type OutboxItem = z.infer<typeof outboxItemSchema>;
 
 export interface LoggedPurge {
   position: number;
@@ -29,7 +29,7 @@ export interface LoggedPurge {
   selector: PurgeSelector;
 }
 
-export interface SiteName {
+export interface DownstreamSite {
   id: string;
   url: string;
   host: string;
@@ -54,7 +54,7 @@ function targetsOf({ urls = [], writes = [] }: PurgeSelector): string[] {
   return [...named, ...writes.map(({ target }) => target)];
 }
 
-export function message(site: SiteName, type: 'purge' | 'test', purges: LoggedPurge[]): Step {
+export function message(site: DownstreamSite, type: 'purge' | 'test', purges: LoggedPurge[]): OutboxItem {
   const id = randomUUID();
   const tagged = purges.map((purge) => ({ ...purge, tags: purgeTags(site.id, purge.selector) }));
   const body = JSON.stringify({ id, type, site: { id: site.id, url: site.url }, purges: tagged });
@@ -64,37 +64,39 @@ export function message(site: SiteName, type: 'purge' | 'test', purges: LoggedPu
 /** Adds purges to what is waiting. A cache needs each tag once, and a webhook each purge in order. */
 export function extendOutbox(
   kind: TargetKind,
-  site: SiteName,
-  outbox: Step[],
+  site: DownstreamSite,
+  outbox: OutboxItem[],
   purges: LoggedPurge[],
-): Step[] {
+): OutboxItem[] {
   if (kind === 'webhook') return [...outbox, message(site, 'purge', purges)];
   const targets = new Set([
-    ...outbox.flatMap((step) => (step.type === 'urls' ? step.targets : [])),
+    ...outbox.flatMap((item) => (item.type === 'urls' ? item.targets : [])),
     ...purges.flatMap(({ selector }) => targetsOf(selector)),
   ]);
   const tags = new Set([
-    ...outbox.flatMap((step) => (step.type === 'tags' ? step.tags : [])),
+    ...outbox.flatMap((item) => (item.type === 'tags' ? item.tags : [])),
     ...purges.flatMap(({ selector }) => purgeTags(site.id, selector)),
   ]);
-  const urlSteps = batches([...targets].slice(0, MAX_URLS)).map((batch): Step => ({
+  const urlItems = batches([...targets].slice(0, MAX_URLS)).map((batch): OutboxItem => ({
     type: 'urls',
     targets: batch,
   }));
   return [
     // First, so that a Varnish without our VCL is found out before it can hand a PURGE back to us.
-    ...outbox.filter((step) => step.type === 'hosts'),
+    ...outbox.filter((item) => item.type === 'hosts'),
     // Cloudflare takes URLs at once, while tags may have to wait for their turn.
-    ...urlSteps,
-    ...batches(tags.size > MAX_TAGS ? purgeTags(site.id, EVERYTHING) : [...tags]).map((batch): Step => ({
-      type: 'tags',
-      tags: batch,
-    })),
+    ...urlItems,
+    ...batches(tags.size > MAX_TAGS ? purgeTags(site.id, EVERYTHING) : [...tags]).map(
+      (batch): OutboxItem => ({
+        type: 'tags',
+        tags: batch,
+      }),
+    ),
   ];
 }
 
 /** For a new target, which may hold copies from before responses were tagged. */
-export function firstOutbox(kind: TargetKind, site: SiteName, position: number): Step[] {
+export function firstOutbox(kind: TargetKind, site: DownstreamSite, position: number): OutboxItem[] {
   return kind === 'webhook'
     ? [message(site, 'purge', [purgeOfEverything(position)])]
     : [{ type: 'hosts', hosts: [site.host, ...site.aliases] }];

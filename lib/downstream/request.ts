@@ -3,18 +3,18 @@ import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest 
 import { request as httpsRequest } from 'node:https';
 import type { TargetOptions } from '@/lib/contracts/sites/downstream';
 import { readUpTo } from '@/lib/runtime/network/outbound';
-import type { SiteName } from './outbox';
+import type { DownstreamSite } from './outbox';
 
 /** All that is needed to reach one target. */
-export interface Link extends TargetOptions {
+export interface TargetConnection extends TargetOptions {
   url: string;
   secret: string;
-  site: SiteName;
+  site: DownstreamSite;
   signal: AbortSignal;
 }
 
 /** A target's refusal, in an operator's words. */
-export class Refusal extends Error {
+export class DeliveryError extends Error {
   constructor(
     message: string,
     /** Set when it only asks us to slow down. */
@@ -32,17 +32,20 @@ interface Outgoing {
   body?: string;
 }
 
-export interface Answer {
+export interface TargetResponse {
   status: number;
   headers: IncomingHttpHeaders;
   text: string;
 }
 
-const MAX_ANSWER_BYTES = 64 * 1024;
+const MAX_RESPONSE_BYTES = 64 * 1024;
 const MAX_WAIT_SECONDS = 3600;
 
 /** Follows no redirect, which could carry the secret to another server. */
-export async function ask({ url, signal }: Link, { body, headers, ...options }: Outgoing): Promise<Answer> {
+export async function sendRequest(
+  { url, signal }: TargetConnection,
+  { body, headers, ...options }: Outgoing,
+): Promise<TargetResponse> {
   const request = (url.startsWith('https:') ? httpsRequest : httpRequest)(url, {
     ...options,
     agent: false,
@@ -51,7 +54,7 @@ export async function ask({ url, signal }: Link, { body, headers, ...options }: 
   });
   try {
     const [response] = (await once(request.end(body), 'response', { signal })) as [IncomingMessage];
-    const text = (await readUpTo(response, MAX_ANSWER_BYTES)).toString();
+    const text = (await readUpTo(response, MAX_RESPONSE_BYTES)).toString();
     return { status: response.statusCode ?? 0, headers: response.headers, text };
   } finally {
     request.on('error', () => {}).destroy();
@@ -59,7 +62,7 @@ export async function ask({ url, signal }: Link, { body, headers, ...options }: 
 }
 
 /** The seconds in Retry-After, or a minute. */
-export function askedWait({ headers }: Answer): number {
+export function retryAfterSeconds({ headers }: TargetResponse): number {
   const seconds = Number(headers['retry-after']);
   return seconds > 0 ? Math.min(seconds, MAX_WAIT_SECONDS) : 60;
 }

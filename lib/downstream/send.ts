@@ -3,12 +3,12 @@ import { targetKindSchema, targetOptionsSchema } from '@/lib/contracts/sites/dow
 import { describeConnectionError } from '@/lib/runtime/network/outbound';
 import { seal, unseal } from '@/lib/runtime/secrets/secrets';
 import { sendToCloudflare } from './cloudflare';
-import { message, type SiteName, type Step } from './outbox';
-import { Refusal } from './request';
+import { message, type DownstreamSite, type OutboxItem } from './outbox';
+import { DeliveryError } from './request';
 import { sendToVarnish } from './varnish';
 import { sendToWebhook } from './webhook';
 
-export const STEP_SECONDS = 10;
+export const REQUEST_TIMEOUT_SECONDS = 10;
 const MAX_ERROR_LENGTH = 400;
 
 const senders = { cloudflare: sendToCloudflare, varnish: sendToVarnish, webhook: sendToWebhook };
@@ -18,43 +18,48 @@ export function sealCredentials(key: string, credentials: z.infer<typeof credent
   return seal(key, JSON.stringify(credentials));
 }
 
-export interface Addressee {
+export interface Recipient {
   kind: string;
   options: unknown;
   credentials: string;
-  site: SiteName;
+  site: DownstreamSite;
 }
 
 /** Returns why the step failed, or nothing. `key` is WARMFRONT_SECRET. */
-export async function sendStep(
+export async function sendItem(
   key: string,
-  target: Addressee,
-  step: Step,
+  target: Recipient,
+  item: OutboxItem,
   stopping?: AbortSignal,
-): Promise<Refusal | undefined> {
+): Promise<DeliveryError | undefined> {
   const opened = unseal(key, target.credentials);
   if (!opened)
-    return new Refusal('The credentials were stored under another WARMFRONT_SECRET. Enter them again.');
+    return new DeliveryError('The credentials were stored under another WARMFRONT_SECRET. Enter them again.');
   const credentials = credentialsSchema.parse(JSON.parse(opened));
-  const timeout = AbortSignal.timeout(STEP_SECONDS * 1000);
+  const timeout = AbortSignal.timeout(REQUEST_TIMEOUT_SECONDS * 1000);
   const signal = stopping ? AbortSignal.any([timeout, stopping]) : timeout;
-  const link = { ...targetOptionsSchema.parse(target.options), ...credentials, site: target.site, signal };
+  const connection = {
+    ...targetOptionsSchema.parse(target.options),
+    ...credentials,
+    site: target.site,
+    signal,
+  };
   try {
-    await senders[targetKindSchema.parse(target.kind)](link, step);
+    await senders[targetKindSchema.parse(target.kind)](connection, item);
     return undefined;
   } catch (error) {
-    if (!(error instanceof Refusal))
-      return new Refusal(
-        `The address ${describeConnectionError(timeout.aborted ? timeout.reason : error, STEP_SECONDS)}.`,
+    if (!(error instanceof DeliveryError))
+      return new DeliveryError(
+        `The address ${describeConnectionError(timeout.aborted ? timeout.reason : error, REQUEST_TIMEOUT_SECONDS)}.`,
       );
     // The words can be the target's own, and anyone who may view the site reads them.
     const words = error.message.replaceAll(credentials.secret, '…').replace(/[\p{Cc}\p{Cs}]/gu, ' ');
-    return new Refusal([...words].slice(0, MAX_ERROR_LENGTH).join(''), error.waitSeconds);
+    return new DeliveryError([...words].slice(0, MAX_ERROR_LENGTH).join(''), error.waitSeconds);
   }
 }
 
 /** A real request that clears nothing, and uses no turn of a rate limit. */
-export function testStep({ kind, site }: Addressee): Step {
+export function testItem({ kind, site }: Recipient): OutboxItem {
   if (kind === 'webhook') return message(site, 'test', []);
   return kind === 'varnish' ? { type: 'tags', tags: ['0'] } : { type: 'urls', targets: ['/_warmfront/test'] };
 }

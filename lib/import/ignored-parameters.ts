@@ -1,6 +1,6 @@
 import { cleanPattern, compilePatterns, LineError, type Matcher } from '@/lib/contracts/text/patterns';
 import { trackingParameters, wordpressParameters } from '@/lib/contracts/settings/known-names';
-import type { Draft } from './draft';
+import type { ImportBuilder } from './builder';
 
 /**
  * A plugin's list is written for the pages that it caches. Here a name is also kept from the origin, and for REST
@@ -37,7 +37,7 @@ function matcherOf(pattern: string): Matcher {
  * which no list can hold, so it gives way to the harmless names that it covers.
  */
 export function addIgnoredParameters(
-  draft: Draft,
+  builder: ImportBuilder,
   source: string,
   entries: string[],
   convert: (entry: string) => string,
@@ -47,11 +47,11 @@ export function addIgnoredParameters(
     const covers = matcherOf(convert(entry));
     const read = READ_BY_WORDPRESS.filter(covers);
     if (read.length === 0) {
-      draft.add(source, 'cache.ignoreQuery', [entry], convert, note);
+      builder.add(source, 'cache.ignoreQuery', [entry], convert, note);
       continue;
     }
-    draft.add(source, 'cache.ignoreQuery', HARMLESS.filter(covers), (name) => name, note);
+    builder.add(source, 'cache.ignoreQuery', HARMLESS.filter(covers), (name) => name, note);
     const text = `It would hide parameters that change a response, such as ${read.slice(0, 3).join(', ')}. Only the tracking parameters that it covers are ignored. Add any others by name.`;
-    draft.skip(source, 'bad-pattern', text, { entry });
+    builder.skip(source, 'bad-pattern', text, { entry });
   }
 }

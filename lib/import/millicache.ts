@@ -1,5 +1,5 @@
 import { isObject, type JsonObject } from '@/lib/contracts/api/json';
-import type { Draft, SettingKey } from './draft';
+import type { ImportBuilder, SettingKey } from './builder';
 import { addIgnoredParameters } from './ignored-parameters';
 import { delimitedRegex, fromGlobOrRegex } from './patterns';
 
@@ -24,26 +24,30 @@ function holdsSomething(value: unknown): boolean {
   return members(value).flatMap(members).some(Boolean);
 }
 
-function readLifetimes(cache: JsonObject, draft: Draft): void {
-  const ttl = draft.readNumber('cache.ttl', cache.ttl);
+function readLifetimes(cache: JsonObject, builder: ImportBuilder): void {
+  const ttl = builder.readNumber('cache.ttl', cache.ttl);
   if (ttl === 0)
-    draft.skip('cache.ttl', 'bad-value', 'A lifespan of 0 would keep pages for ever here. Set one by hand.');
-  else if (ttl !== undefined) draft.set(['cache.ttl'], 'cache.lifespanSeconds', ttl);
-  const grace = draft.readNumber('cache.grace', cache.grace);
+    builder.skip(
+      'cache.ttl',
+      'bad-value',
+      'A lifespan of 0 would keep pages for ever here. Set one by hand.',
+    );
+  else if (ttl !== undefined) builder.set(['cache.ttl'], 'cache.lifespanSeconds', ttl);
+  const grace = builder.readNumber('cache.grace', cache.grace);
   const note =
     'A WordPress form nonce lasts 12 to 24 hours. Limit pages with forms under "Overrides by path or flag".';
   if (grace !== undefined)
-    draft.set(['cache.grace'], 'cache.graceSeconds', grace, grace > 43_200 ? note : undefined);
+    builder.set(['cache.grace'], 'cache.graceSeconds', grace, grace > 43_200 ? note : undefined);
 }
 
-export function readMilliCache(file: JsonObject, draft: Draft): void {
+export function readMilliCache(file: JsonObject, builder: ImportBuilder): void {
   const cache = isObject(file.cache) ? file.cache : {};
-  readLifetimes(cache, draft);
+  readLifetimes(cache, builder);
   for (const [key, setting, kind] of LISTS) {
-    const entries = draft.readList(`cache.${key}`, cache[key]);
+    const entries = builder.readList(`cache.${key}`, cache[key]);
     const slashed =
       kind === 'path' && entries.some((entry) => /^\/[\w-]+\/$/.test(entry) && delimitedRegex(entry));
-    draft.add(
+    builder.add(
       `cache.${key}`,
       setting,
       entries,
@@ -52,9 +56,9 @@ export function readMilliCache(file: JsonObject, draft: Draft): void {
     );
   }
   addIgnoredParameters(
-    draft,
+    builder,
     'cache.ignore_request_keys',
-    draft.readList('cache.ignore_request_keys', cache.ignore_request_keys),
+    builder.readList('cache.ignore_request_keys', cache.ignore_request_keys),
     (entry) => fromGlobOrRegex(entry, 'name'),
     'MilliCache keeps a copy for any other parameter. Here it bypasses, until you list it under "Parameters that vary the page".',
   );
@@ -62,37 +66,37 @@ export function readMilliCache(file: JsonObject, draft: Draft): void {
   if ('ignore_cookies' in cache) {
     const note =
       'MilliCache keeps a copy for any other cookie. Here it bypasses, until you list it under "Cookies that vary the page".';
-    draft.set(['cache.ignore_cookies'], 'cache.otherCookies', 'bypass', note);
+    builder.set(['cache.ignore_cookies'], 'cache.otherCookies', 'bypass', note);
   }
-  const debug = draft.readSwitch('cache.debug', cache.debug);
-  if (debug !== undefined) draft.set(['cache.debug'], 'cache.debug', debug);
+  const debug = builder.readSwitch('cache.debug', cache.debug);
+  if (debug !== undefined) builder.set(['cache.debug'], 'cache.debug', debug);
 
   for (const [key, value] of Object.entries(cache)) {
-    if (key === 'gzip') draft.skip('cache.gzip', 'not-needed', 'Pages are always compressed.');
+    if (key === 'gzip') builder.skip('cache.gzip', 'not-needed', 'Pages are always compressed.');
     else if (key === 'unique')
-      draft.skip(
+      builder.skip(
         'cache.unique',
         'no-equivalent',
         'Vary pages by cookie, parameter, device or segment header.',
         { attention: holdsSomething(value) },
       );
     else if (key !== 'debug' && !OWN_KEYS.includes(key))
-      draft.skip(`cache.${key}`, 'unknown', 'Warmfront does not know this key.');
+      builder.skip(`cache.${key}`, 'unknown', 'Warmfront does not know this key.');
   }
   for (const [key, value] of Object.entries(file)) {
     if (key === 'storage')
-      draft.skip(
+      builder.skip(
         key,
         'secret',
         "Redis's address and password are not read. Warmfront has a store of its own.",
       );
     else if (key === 'rules')
-      draft.skip(
+      builder.skip(
         key,
         'no-equivalent',
         "MilliCache's rules are not read. Write them as exclusions and overrides.",
         { attention: holdsSomething(value) },
       );
-    else if (key !== 'cache') draft.skip(key, 'unknown', 'Warmfront does not know this key.');
+    else if (key !== 'cache') builder.skip(key, 'unknown', 'Warmfront does not know this key.');
   }
 }

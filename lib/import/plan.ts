@@ -1,9 +1,9 @@
-import type { ImportResult } from '@/lib/contracts/sites/import';
+import type { ImportResult } from '@/lib/contracts/settings/import';
 import { type JsonObject } from '@/lib/contracts/api/json';
 import { FileError } from '@/lib/text/decode';
-import { type Destination, Draft } from './draft';
+import { type ImportSite, ImportBuilder } from './builder';
 import { isMilliCacheFile, readMilliCache } from './millicache';
-import { isOwnFile, type OwnLayers, readOwn } from './own';
+import { isOwnFile, type OwnLayers, readOwn } from './warmfront';
 import { readSettingsFile, WANTED } from './read-file';
 import { isWpRocketFile, readWpRocket } from './wp-rocket';
 
@@ -15,7 +15,7 @@ export type ImportPlan = Pick<ImportResult, 'format' | 'applied' | 'skipped' | '
 interface Reader {
   format: ImportResult['format'];
   recognises(file: JsonObject): boolean;
-  read(file: JsonObject, draft: Draft, layers: OwnLayers): void;
+  read(file: JsonObject, builder: ImportBuilder, layers: OwnLayers): void;
 }
 
 // MilliCache comes before our own, because both have a `cache.debug`.
@@ -29,14 +29,14 @@ const PRESET_WARNING =
   "This site's preset is not WordPress or WooCommerce. The file does not list the admin, cart and account pages, because its plugin knew them by itself. Choose the preset under Connection.";
 
 /** Works out what a settings file would do to a site. Throws a FileError for a file that cannot be used. */
-export async function planImport(bytes: Buffer, site: Destination & OwnLayers): Promise<ImportPlan> {
+export async function planImport(bytes: Buffer, site: ImportSite & OwnLayers): Promise<ImportPlan> {
   const file = await readSettingsFile(bytes);
   const reader = READERS.find(({ recognises }) => recognises(file));
   if (!reader)
     throw new FileError(`This file is JSON, but it holds no settings that Warmfront knows. ${WANTED}`);
-  const draft = new Draft(site);
-  reader.read(file, draft, site);
+  const builder = new ImportBuilder(site);
+  reader.read(file, builder, site);
   if (reader.format !== 'Warmfront' && site.preset !== 'wordpress' && site.preset !== 'woocommerce')
-    draft.warnings.push(PRESET_WARNING);
-  return { format: reader.format, ...draft.report(), clears: draft.clears(), patch: draft.patch() };
+    builder.warnings.push(PRESET_WARNING);
+  return { format: reader.format, ...builder.report(), clears: builder.clears(), patch: builder.patch() };
 }

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { MAX_IMPORT_BYTES } from '@/lib/contracts/sites/import';
+import { MAX_IMPORT_BYTES } from '@/lib/contracts/settings/import';
 import type { JsonObject } from '@/lib/contracts/api/json';
 import { decodeText, FileError, tidy } from '@/lib/text/decode';
 

@@ -1,6 +1,6 @@
-import type { SkipReason } from '@/lib/contracts/sites/import';
+import type { SkipReason } from '@/lib/contracts/settings/import';
 import type { JsonObject } from '@/lib/contracts/api/json';
-import type { Draft, SettingKey } from './draft';
+import type { ImportBuilder, SettingKey } from './builder';
 import {
   fromAddressRegex,
   fromElementRegex,
@@ -121,21 +121,23 @@ export function isWpRocketFile(file: JsonObject): boolean {
   return Object.keys(file).some((key) => READ_KEYS.has(key) || key === 'secret_cache_key');
 }
 
-function readLifespan(file: JsonObject, draft: Draft): void {
+function readLifespan(file: JsonObject, builder: ImportBuilder): void {
   const { purge_cron_interval: given = 10, purge_cron_unit: unitName = 'HOUR_IN_SECONDS' } = file;
   const sources = ['purge_cron_interval', 'purge_cron_unit'].filter((key) => key in file);
-  const interval = sources.length > 0 ? draft.readNumber('purge_cron_interval', given) : undefined;
+  const interval = sources.length > 0 ? builder.readNumber('purge_cron_interval', given) : undefined;
   if (interval === undefined) return;
   const unit = typeof unitName === 'string' ? UNIT_SECONDS.get(unitName.trim().toUpperCase()) : undefined;
-  if (interval === 0 || unit) draft.set(sources, 'cache.lifespanSeconds', Math.ceil(interval * (unit ?? 0)));
-  else draft.skip('purge_cron_unit', 'bad-value', `Expected one of: ${[...UNIT_SECONDS.keys()].join(', ')}.`);
+  if (interval === 0 || unit)
+    builder.set(sources, 'cache.lifespanSeconds', Math.ceil(interval * (unit ?? 0)));
+  else
+    builder.skip('purge_cron_unit', 'bad-value', `Expected one of: ${[...UNIT_SECONDS.keys()].join(', ')}.`);
 }
 
-function readDevices(file: JsonObject, draft: Draft): void {
+function readDevices(file: JsonObject, builder: ImportBuilder): void {
   const keys = ['cache_mobile', 'do_caching_mobile_files'];
-  const [cached, separate] = keys.map((key) => draft.readSwitch(key, file[key]));
+  const [cached, separate] = keys.map((key) => builder.readSwitch(key, file[key]));
   if (cached === false)
-    draft.add(
+    builder.add(
       'cache_mobile',
       'cache.excludeUserAgents',
       [PHONES],
@@ -143,20 +145,20 @@ function readDevices(file: JsonObject, draft: Draft): void {
       'Phones bypass the cache, because mobile caching was off.',
     );
   if (cached === undefined && separate === undefined) return;
-  draft.set(
+  builder.set(
     keys.filter((key) => key in file),
     'cache.devices',
     cached !== false && separate ? 'mobile' : 'same',
   );
 }
 
-function readModes(file: JsonObject, draft: Draft): void {
+function readModes(file: JsonObject, builder: ImportBuilder): void {
   for (const [setting, modes] of MODES) {
     const switches = Object.entries(modes)
-      .map(([key, mode]) => ({ key, mode, on: draft.readSwitch(key, file[key]) }))
+      .map(([key, mode]) => ({ key, mode, on: builder.readSwitch(key, file[key]) }))
       .filter(({ on }) => on !== undefined);
     if (switches.length > 0)
-      draft.set(
+      builder.set(
         switches.map(({ key }) => key),
         setting,
         switches.find(({ on }) => on)?.mode ?? 'off',
@@ -164,21 +166,21 @@ function readModes(file: JsonObject, draft: Draft): void {
   }
 }
 
-function readSafeMode(file: JsonObject, draft: Draft): void {
-  const on = draft.readSwitch(SAFE_MODE, file[SAFE_MODE]);
+function readSafeMode(file: JsonObject, builder: ImportBuilder): void {
+  const on = builder.readSwitch(SAFE_MODE, file[SAFE_MODE]);
   if (on === undefined) return;
   // With delay off, the same list would keep these scripts from being deferred.
-  if (on && draft.value('js.mode') === 'delay')
-    draft.add(SAFE_MODE, 'js.exclude', SAFE_MODE_SCRIPTS, asWritten, ONE_SCRIPT_LIST);
-  else draft.skip(SAFE_MODE, 'not-needed', on ? 'Scripts are not delayed.' : 'Safe mode is off.');
+  if (on && builder.value('js.mode') === 'delay')
+    builder.add(SAFE_MODE, 'js.exclude', SAFE_MODE_SCRIPTS, asWritten, ONE_SCRIPT_LIST);
+  else builder.skip(SAFE_MODE, 'not-needed', on ? 'Scripts are not delayed.' : 'Safe mode is off.');
 }
 
-function readHints(file: JsonObject, draft: Draft): void {
+function readHints(file: JsonObject, builder: ImportBuilder): void {
   const sources = HINTS.filter(
-    ([key, toHint]) => draft.add(key, 'hints.entries', draft.readList(key, file[key]), toHint) > 0,
+    ([key, toHint]) => builder.add(key, 'hints.entries', builder.readList(key, file[key]), toHint) > 0,
   );
   if (sources.length > 0)
-    draft.set(
+    builder.set(
       sources.map(([key]) => key),
       'hints.enabled',
       true,
@@ -186,25 +188,25 @@ function readHints(file: JsonObject, draft: Draft): void {
     );
 }
 
-export function readWpRocket(file: JsonObject, draft: Draft): void {
-  readLifespan(file, draft);
+export function readWpRocket(file: JsonObject, builder: ImportBuilder): void {
+  readLifespan(file, builder);
   for (const [key, setting, values = [false, true]] of SWITCHES) {
-    const on = draft.readSwitch(key, file[key]);
-    if (on !== undefined) draft.set([key], setting, values[Number(on)]);
+    const on = builder.readSwitch(key, file[key]);
+    if (on !== undefined) builder.set([key], setting, values[Number(on)]);
   }
   for (const [key, settings, convert, note] of LISTS) {
-    const entries = draft.readList(key, file[key]);
-    for (const setting of settings) draft.add(key, setting, entries, convert, note);
+    const entries = builder.readList(key, file[key]);
+    for (const setting of settings) builder.add(key, setting, entries, convert, note);
   }
-  readDevices(file, draft);
-  readModes(file, draft);
-  readSafeMode(file, draft);
-  readHints(file, draft);
-  if (file.critical_css) draft.set(['critical_css'], 'css.fallback', file.critical_css);
+  readDevices(file, builder);
+  readModes(file, builder);
+  readSafeMode(file, builder);
+  readHints(file, builder);
+  if (file.critical_css) builder.set(['critical_css'], 'css.fallback', file.critical_css);
 
   for (const key of Object.keys(file).filter((name) => !READ_KEYS.has(name))) {
     const [, reason = 'unknown', text = 'Warmfront does not know this key.'] =
       LEFT_OUT.find(([keys]) => keys.test(key)) ?? [];
-    draft.skip(key, reason, text);
+    builder.skip(key, reason, text);
   }
 }

@@ -9,7 +9,7 @@ export function leaseEnd(seconds: number): string {
   return `now() + interval '${seconds} seconds'`;
 }
 
-export const FREE = `(lease_until IS NULL OR lease_until < now())`;
+export const LEASE_FREE = `(lease_until IS NULL OR lease_until < now())`;
 
 export const RETRY_DUE = `(retry_at IS NULL OR retry_at <= now())`;
 

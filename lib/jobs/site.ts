@@ -45,9 +45,9 @@ export function inDevelopment({ developmentUntil }: JobSite): boolean {
 }
 
 /** Nothing is stored meanwhile, so preload and optimisation wait. */
-export function isResting(site: JobSite): boolean {
+export function isCachingSuspended(site: JobSite): boolean {
   return site.paused || inDevelopment(site);
 }
 
-/** The opposite of `isResting`, as SQL on the table `site`. */
-export const NOT_RESTING = `NOT site.paused AND (development_until IS NULL OR development_until <= now())`;
+/** The opposite of `isCachingSuspended`, as SQL on the table `site`. */
+export const SITE_IS_CACHING = `NOT site.paused AND (development_until IS NULL OR development_until <= now())`;

@@ -3,22 +3,29 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Database, sqlOf } from '@/lib/db/client';
 import type { Lease } from '@/lib/jobs/lease';
 import { liveProxies, NoProxyError } from '@/lib/jobs/proxies';
-import { isResting, type JobSite, loadSite } from '@/lib/jobs/site';
+import { isCachingSuspended, type JobSite, loadSite } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { type Claim, claimUrls, type Finished, saveResults } from './queue/claims';
 import { discover } from './discovery/discover';
-import { Gate } from './warming/gate';
+import { Throttle } from './warming/throttle';
 import { withinHours } from './warming/hours';
-import { compileJudge } from './discovery/judge';
-import { type Hold, type Orders, type Progress, releaseLease, renewLease, takeLease } from './queue/lease';
+import { compileUrlFilter } from './url-filter';
+import {
+  type Hold,
+  type JobInstructions,
+  type Progress,
+  releaseLease,
+  renewLease,
+  takeLease,
+} from './queue/lease';
 import type { Pace } from './warming/pace';
 import { proxyWarmer } from './warming/proxy-client';
 import { RateMeter } from './warming/rate';
 import { recordSample, SAMPLE_SECONDS } from './queue/samples';
 import { preloadsAutomatically } from './site';
-import { type Session, warmUrl } from './warming/warm-url';
+import { type WarmingContext, warmUrl } from './warming/warm-url';
 
 interface JobContext {
   db: Database;
@@ -27,10 +34,10 @@ interface JobContext {
   /** The worker is shutting down. */
   stopping: AbortSignal;
   /** Whether every place for a job is taken, so that others may be waiting. */
-  crowded(): boolean;
+  othersWaiting(): boolean;
 }
 
-const BEAT_MS = 200;
+const HEARTBEAT_MS = 200;
 /** How long the home page, and then the search for URLs, have the origin to themselves. */
 const HEAD_START_MS = 2000;
 const TIME_SLICE_MS = 5000;
@@ -41,7 +48,7 @@ const MAX_CLAIM = 200;
 /** Works through one site's queue while holding its lease. */
 class SiteJob {
   private readonly sql: Sql;
-  private readonly session: Session;
+  private readonly warming: WarmingContext;
   /** Starts nothing more, and lets the requests that are out finish. */
   private readonly halt = new AbortController();
   private readonly abort = new AbortController();
@@ -49,7 +56,7 @@ class SiteJob {
   private readonly rate = new RateMeter();
   private readonly startedAt = Date.now();
   private finished: Finished[] = [];
-  private orders: Orders | undefined;
+  private instructions: JobInstructions | undefined;
   private discovery: Promise<void> | undefined;
   private discovered = 0;
   private hold: Hold | undefined;
@@ -63,25 +70,25 @@ class SiteJob {
   ) {
     this.sql = sqlOf(context.db);
     // The origin may be busier than when the last job ended, so each job feels its way from one request.
-    const gate = new Gate({ ...pace, limit: 1, window: [] }, site.settings.preload, this.halt.signal);
+    const throttle = new Throttle({ ...pace, limit: 1, window: [] }, site.settings.preload, this.halt.signal);
     const warm = proxyWarmer(proxies, context.secret);
-    this.session = { site, judge: compileJudge(site), gate, warm, signal: this.abort.signal };
+    this.warming = { site, urlFilter: compileUrlFilter(site), throttle, warm, signal: this.abort.signal };
     if (proxies.length === 0) this.fail(new NoProxyError('No proxy is running.'));
   }
 
   async run(): Promise<void> {
     const done = new AbortController();
-    await this.obey();
+    await this.heartbeat();
     // Apart, because saving can wait long for the queue's lock, and the lease must not lapse meanwhile.
-    const beats = [() => this.obey(), () => this.save()].map(async (step) => {
-      while (await sleep(BEAT_MS, true, { signal: done.signal }).catch(() => false)) {
+    const loops = [() => this.heartbeat(), () => this.save()].map(async (step) => {
+      while (await sleep(HEARTBEAT_MS, true, { signal: done.signal }).catch(() => false)) {
         await step().catch((error: unknown) => this.fail(error));
       }
     });
     await this.work().catch((error: unknown) => this.fail(error));
     await Promise.all(this.running);
     done.abort();
-    await Promise.all(beats);
+    await Promise.all(loops);
     await transact(this.context.db, async (sql) => {
       await saveResults(sql, this.lease.siteId, this.finished);
       await releaseLease(sql, this.lease, { ...this.progress(), urlsPerSecond: 0 });
@@ -109,17 +116,17 @@ class SiteJob {
       const next = claims.shift();
       if (next) {
         this.warm(next);
-        await this.session.gate.clear();
+        await this.warming.throttle.whenIdle();
       } else if (idle) {
         return;
       } else {
-        await Promise.race([...this.running, sleep(BEAT_MS)]);
+        await Promise.race([...this.running, sleep(HEARTBEAT_MS)]);
       }
     }
   }
 
   private claim(amount: { count: number; homeOnly?: boolean }): Promise<Claim[]> {
-    return claimUrls(this.sql, { ...this.lease, order: this.session.site.settings.preload.order, ...amount });
+    return claimUrls(this.sql, { ...this.lease, order: this.warming.site.settings.preload.order, ...amount });
   }
 
   private track(work: Promise<unknown>): Promise<void> {
@@ -132,7 +139,7 @@ class SiteJob {
 
   private warm(claim: Claim): void {
     void this.track(
-      warmUrl(this.session, claim).then((outcome) => {
+      warmUrl(this.warming, claim).then((outcome) => {
         this.finished.push({ claim, outcome });
         this.rate.add();
       }),
@@ -140,10 +147,10 @@ class SiteJob {
   }
 
   private discoverIfDue(): void {
-    const number = this.orders?.discovery ?? 0;
+    const number = this.instructions?.discovery ?? 0;
     if (number <= this.discovered || this.discovery || this.halt.signal.aborted) return;
     this.discovered = number;
-    this.discovery = this.track(discover({ ...this.context, ...this.session, number })).then(() => {
+    this.discovery = this.track(discover({ ...this.context, ...this.warming, number })).then(() => {
       this.discovery = undefined;
     });
   }
@@ -159,36 +166,39 @@ class SiteJob {
   }
 
   private progress(): Progress {
-    const { pace, heldUntil } = this.session.gate;
+    const { pace, heldUntil } = this.warming.throttle;
     const asked: Hold | undefined =
       heldUntil > Date.now() ? { reason: 'retry-after', until: heldUntil } : undefined;
     return { pace, urlsPerSecond: this.rate.perSecond(), hold: asked ?? this.hold };
   }
 
   /** Renews the lease, takes up changed settings, and ends the job when it may not or should not go on. */
-  private async obey(): Promise<void> {
-    if (this.context.stopping.aborted) this.cutOff();
-    const orders = (this.orders = await renewLease(this.sql, this.lease, this.progress()));
-    const current = orders?.position === this.session.site.position;
-    const site = current ? this.session.site : await loadSite(this.sql, this.lease.siteId);
-    if (!orders || !site) return this.cutOff();
-    if (!current) Object.assign(this.session, { site, judge: compileJudge(site) });
-    this.session.gate.caps = site.settings.preload;
+  private async heartbeat(): Promise<void> {
+    if (this.context.stopping.aborted) this.cancel();
+    const instructions = (this.instructions = await renewLease(this.sql, this.lease, this.progress()));
+    const current = instructions?.position === this.warming.site.position;
+    const site = current ? this.warming.site : await loadSite(this.sql, this.lease.siteId);
+    if (!instructions || !site) return this.cancel();
+    if (!current) Object.assign(this.warming, { site, urlFilter: compileUrlFilter(site) });
+    this.warming.throttle.caps = site.settings.preload;
 
     const now = Date.now();
     const allowed =
-      !orders.paused && !isResting(site) && !site.standard && (orders.manual || preloadsAutomatically(site));
-    const outsideHours = !orders.manual && !withinHours(site.settings.preload, new Date(now));
+      !instructions.paused &&
+      !isCachingSuspended(site) &&
+      !site.standard &&
+      (instructions.manual || preloadsAutomatically(site));
+    const outsideHours = !instructions.manual && !withinHours(site.settings.preload, new Date(now));
     if (outsideHours) this.hold = { reason: 'hours', until: now - (now % 60_000) + 60_000 };
     // A search cannot be resumed halfway, so it is not given up just to make room.
     const makesRoom =
       !this.discovery &&
-      (this.session.gate.heldUntil > now + SHORT_HOLD_MS ||
-        (now - this.startedAt > TIME_SLICE_MS && this.context.crowded()));
+      (this.warming.throttle.heldUntil > now + SHORT_HOLD_MS ||
+        (now - this.startedAt > TIME_SLICE_MS && this.context.othersWaiting()));
     if (!allowed || outsideHours || makesRoom) this.halt.abort();
   }
 
-  private cutOff(): void {
+  private cancel(): void {
     this.halt.abort();
     this.abort.abort();
   }

@@ -12,7 +12,7 @@ export interface QueueSpec {
   concurrency: number;
   /** Names the rows that need a job now. It must name a row again if its job was lost. */
   offer(): Promise<string[]>;
-  run(id: string, crowded: () => boolean): Promise<void>;
+  run(id: string, othersWaiting: () => boolean): Promise<void>;
 }
 
 export interface Queues {

@@ -34,7 +34,7 @@ export interface WorkerConfig extends Pick<
 
 const POLL_MS = 500;
 /** After each run of a loop, so that a storm of wake-ups is taken in batches. */
-const REST_MS = 20;
+const PAUSE_MS = 20;
 /** Sites whose optimisation jobs run side by side. Each can keep the browser busy on several cores. */
 const OPTIMIZED_AT_ONCE = 2;
 const TARGETS_AT_ONCE = 16;
@@ -64,13 +64,14 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
       name: 'preload',
       concurrency: sitesAtOnce,
       offer: () => recoverAbandoned(sql).then(() => offerSites(sql)),
-      run: (siteId, crowded) => runSiteJob({ db, secret, log, stopping: stopping.signal, crowded }, siteId),
+      run: (siteId, othersWaiting) =>
+        runSiteJob({ db, secret, log, stopping: stopping.signal, othersWaiting }, siteId),
     },
     {
       name: 'optimize',
       concurrency: OPTIMIZED_AT_ONCE,
       offer: () => offerOptimizations(sql),
-      run: (siteId, crowded) => optimizer.runSite(siteId, crowded),
+      run: (siteId, othersWaiting) => optimizer.runSite(siteId, othersWaiting),
     },
     {
       name: 'downstream',
@@ -100,7 +101,7 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
   const queues = await openQueues(config, specs, log);
   await heartbeat();
   const repeat = (name: string, everyMs: number, job: () => Promise<void>): Repeater =>
-    new Repeater(() => job().finally(() => sleep(REST_MS)), { name, everyMs, log });
+    new Repeater(() => job().finally(() => sleep(PAUSE_MS)), { name, everyMs, log });
   const dispatcher = repeat('Handing out jobs', POLL_MS, () => queues.dispatch());
 
   const follower = new LogFollower(db, log, () => void dispatcher.run());

@@ -4,7 +4,7 @@ import { advanceLog, awaitProxies, logPurges } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
 import type { ServiceContext } from './context';
 
-export interface Change {
+export interface LoggedChange {
   tx: Transaction;
   /** The new `revision` of any site row that changes. */
   position: number;
@@ -19,7 +19,7 @@ export function purgeEverything(siteId: string): PlannedPurge[] {
 const DEADLOCK_TRIES = 4;
 
 /** Deleting a site locks its rows in another order than the workers that write them, and PostgreSQL then undoes one of the two. */
-async function despiteDeadlock<Result>(transact: () => Promise<Result>): Promise<Result> {
+async function retryOnDeadlock<Result>(transact: () => Promise<Result>): Promise<Result> {
   for (let tries = 1; ; tries++) {
     try {
       return await transact();
@@ -36,12 +36,12 @@ async function despiteDeadlock<Result>(transact: () => Promise<Result>): Promise
  */
 export async function commitChange<Result>(
   { db, caller }: ServiceContext,
-  make: (change: Change) => Promise<Result>,
+  make: (change: LoggedChange) => Promise<Result>,
 ): Promise<{ result: Result; confirmation: Confirmation }> {
-  const { result, position } = await despiteDeadlock(() =>
+  const { result, position } = await retryOnDeadlock(() =>
     db.$transaction(async (tx) => {
       const position = await advanceLog(sqlOf(tx));
-      const purge: Change['purge'] = async (purges, cause) => {
+      const purge: LoggedChange['purge'] = async (purges, cause) => {
         const source = cause ? `${caller.name} (${cause})` : caller.name;
         await logPurges(sqlOf(tx), { purges, source, position });
       };

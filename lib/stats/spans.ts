@@ -1,4 +1,4 @@
-import type { Outcome } from '@/lib/contracts/reasons/cache';
+import type { CacheOutcome } from '@/lib/contracts/reasons/cache';
 import { emptyHistogram, type Histogram } from './histogram';
 import type { TopList } from './top-list';
 
@@ -8,7 +8,7 @@ const MAX_WAITING = 20_000;
 const MAX_WAITING_LISTS = 500;
 
 /** What one site did in ten seconds, or in the part of them since the last batch. */
-export interface Span extends Record<Outcome, number> {
+export interface Span extends Record<CacheOutcome, number> {
   siteId: string;
   startsAt: number;
   cacheBytes: number;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { MAX_VERDICTS } from '@/lib/contracts/cache/key-checks';
-import { keyChecksSchema } from '@/lib/contracts/cache/key-verdicts';
+import { keyCheckStatusSchema } from '@/lib/contracts/cache/key-verdicts';
 import { offerProbes } from '@/lib/key-checks/worker/probe-job';
 import { useProduct } from './rig';
 
@@ -35,7 +35,7 @@ test("lists a site's own verdicts with why, those that change pages first, and n
   await site.learn('shop_money', 'vary');
   await other.learn('elsewhere', 'vary');
   const listed = await site.list();
-  expect(keyChecksSchema.parse(listed)).toEqual(listed);
+  expect(keyCheckStatusSchema.parse(listed)).toEqual(listed);
   expect(listed).toMatchObject({ enabled: true, full: false, workerAlive: false });
   expect(listed.verdicts).toMatchObject([
     { why: '`shop_money` changes `.price` on 2 pages.', inForce: { effect: 'vary', by: 'checks' } },

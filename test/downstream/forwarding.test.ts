@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { targetInputSchema } from '@/lib/contracts/sites/downstream';
 import { parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
-import { offerTargets, readNews } from '@/lib/downstream/follow';
+import { offerTargets, readUnsentPurges } from '@/lib/downstream/follow';
 import { advanceLog, logPurges } from '@/lib/purge/log';
 import { purgeTags } from '@/lib/purge/tags';
 import { tasks } from '@/lib/scheduler/tasks';
@@ -116,7 +116,7 @@ describe('a webhook', () => {
         (await rig.sql(`SELECT id FROM proxy_node WHERE position = $1::int`, [position])).length > 0,
     );
     expect(await offerTargets(rig.sql)).toEqual([]);
-    expect(await readNews(rig.sql, site.id, cursor)).toBeUndefined();
+    expect(await readUnsentPurges(rig.sql, site.id, cursor)).toBeUndefined();
 
     await rig.sql(`UPDATE proxy_node SET seen_at = now() - interval '1 minute' WHERE id = 'slow'`);
     await target.becomes('current');

@@ -10,7 +10,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import { originTestRequestSchema, siteChangeSchema } from '@/lib/contracts/sites/site';
 import { loadSite } from '@/lib/jobs/site';
 import { Resources } from '@/lib/optimize/verify/resources';
-import type { Gate } from '@/lib/preload/warming/gate';
+import type { Throttle } from '@/lib/preload/warming/throttle';
 import { OriginFiles } from '@/lib/preload/discovery/origin-files';
 import { testOrigin } from '@/lib/services/origin/test';
 import { updateSite } from '@/lib/services/site/update';
@@ -43,8 +43,8 @@ describe('an HTTPS origin', () => {
   /** Whether each client that fetches from origins gets through. */
   async function reachedBy(id: string) {
     const site = (await loadSite(rig.connection.sql, id))!;
-    const gate = { pass: (send: () => unknown) => send() } as unknown as Gate;
-    const files = new OriginFiles(site, { gate, secret: SECRET, signal: new AbortController().signal });
+    const throttle = { run: (send: () => unknown) => send() } as unknown as Throttle;
+    const files = new OriginFiles(site, { throttle, secret: SECRET, signal: new AbortController().signal });
     const resources = new Resources({
       url: new URL(site.url),
       origin: site.origin,

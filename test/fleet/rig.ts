@@ -1,6 +1,6 @@
 import { afterAll, beforeAll } from 'vitest';
 import { parseInput } from '@/lib/contracts/api/problem';
-import { fleetQuerySchema } from '@/lib/contracts/sites/fleet';
+import { fleetQuerySchema } from '@/lib/contracts/sites/fleet-query';
 import { siteChangeSchema } from '@/lib/contracts/sites/site';
 import { openDatabase } from '@/lib/db/client';
 import type { ChildConfig } from '@/lib/runtime/child';

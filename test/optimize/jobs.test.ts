@@ -3,9 +3,9 @@ import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { sqlOf } from '@/lib/db/client';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { endJob, nextBatch, offerOptimizations, startJob } from '@/lib/optimize/jobs/queue';
-import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
+import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { resultFlags } from '@/lib/optimize/plan/plan';
-import { Proof } from '@/lib/optimize/verify/proof';
+import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { createLogger } from '@/lib/runtime/logging/log';
 import { answer, SECRET, type TestSite } from '@/test/proxy/rig';
 import { eventually } from '@/test/support/wait';
@@ -22,7 +22,7 @@ const inlined = async (site: TestSite, target: string, headers = {}) =>
 const pageFetches = (site: TestSite) => site.seen.filter(({ url }) => !url!.includes('.')).length;
 
 function countProofs() {
-  const spy = vi.spyOn(Proof, 'begin');
+  const spy = vi.spyOn(BrowserCheck, 'begin');
   onTestFinished(() => spy.mockRestore());
   return () => spy.mock.calls.length;
 }

@@ -6,8 +6,8 @@ import { EMPTY_PLAN } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import { publicLookup } from '@/lib/optimize/verify/guard';
-import { Proof } from '@/lib/optimize/verify/proof';
-import { type Stage, Tab } from '@/lib/optimize/verify/render';
+import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
+import { type BrowserSession, Tab } from '@/lib/optimize/verify/render';
 import { Resources } from '@/lib/optimize/verify/resources';
 import { listen } from '@/test/support/http';
 import { eventually } from '@/test/support/wait';
@@ -20,7 +20,7 @@ afterAll(() => browsers.close());
 
 async function onStage<Result>(
   files: Parameters<typeof serving>[0],
-  work: (stage: Stage, seen: string[]) => Promise<Result>,
+  work: (stage: BrowserSession, seen: string[]) => Promise<Result>,
   host = 'site.test',
 ) {
   const seen: string[] = [];
@@ -34,7 +34,7 @@ async function onStage<Result>(
   });
   onTestFinished(() => resources.close().then(() => void server.close()));
   const { signal } = new AbortController();
-  return browsers.use(signal, (browser, over) => work({ browser, supply: resources, signal: over }, seen));
+  return browsers.use(signal, (browser, over) => work({ browser, loader: resources, signal: over }, seen));
 }
 
 const source = (html: string, host = 'site.test') => ({
@@ -47,7 +47,7 @@ const source = (html: string, host = 'site.test') => ({
 function verdicts(body: string, css: string, plans: string[]) {
   const original = source(page(body));
   return onStage({ '/site.css': css }, async (stage) => {
-    const proof = await Proof.begin(stage, original);
+    const proof = await BrowserCheck.begin(stage, original);
     const results = [];
     for (const used of plans) {
       const plan = { ...EMPTY_PLAN, css: { sheets: [used], fallback: '', load: 'never' as const } };

@@ -3,11 +3,11 @@ import { compileRules } from '@/lib/cache/rules';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { outlineOf } from '@/lib/optimize/html/outline';
-import type { Details, Placement } from '@/lib/optimize/plan/details';
+import type { PageDetails, Placement } from '@/lib/optimize/plan/details';
 import { EMPTY_PLAN, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { compileRewriteRules } from '@/lib/optimize/plan/rules';
-import { slotsOf } from '@/lib/optimize/plan/slots';
+import { elementPathsOf } from '@/lib/optimize/plan/element-paths';
 
 export function rulesWith(settings: object = {}, preset: PresetName = 'generic') {
   const patched = patchLayer({}, settings);
@@ -25,7 +25,7 @@ interface Options {
   path?: string;
   /** By the element's name, for every such element. */
   placements?: Record<string, Placement>;
-  details?: Partial<Details>;
+  details?: Partial<PageDetails>;
 }
 
 /** Rewrites a page that is given, and returned, with one character for each byte. */
@@ -35,12 +35,18 @@ export function rewritten(
 ) {
   const html = Buffer.from(text, 'latin1');
   const outline = outlineOf({ url: new URL(`http://x.test${path}`), fields, html });
-  const slots = slotsOf(outline, { key: '', content: '', vocabulary: [], targets: [], position: 0 });
-  const placed = [...slots].flatMap(([{ name }, slot]) =>
+  const elementPaths = elementPathsOf(outline, {
+    key: '',
+    content: '',
+    vocabulary: [],
+    targets: [],
+    position: 0,
+  });
+  const placed = [...elementPaths].flatMap(([{ name }, slot]) =>
     placements[name] ? [[slot, placements[name]]] : [],
   );
   const page = {
-    slots,
+    elementPaths,
     details: { shape: '', images: {}, placements: Object.fromEntries(placed), ...details },
   };
   const result = rewrite(html, outline, {

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { levels } from '@/lib/contracts/optimizer/steps';
 import { parsePage } from '@/lib/optimize/html/elements';
-import { cleanUpOptimizations } from '@/lib/optimize/jobs/upkeep';
+import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { previewToken } from '@/lib/optimize/plan/preview';
 import type { TestSite } from '@/test/proxy/rig';
 import { listen } from '@/test/support/http';

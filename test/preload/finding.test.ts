@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
-import { refreshSites } from '@/lib/preload/queue/upkeep';
+import { refreshSites } from '@/lib/preload/queue/maintenance';
 import { MAX_VISITED_URLS, recordVisits } from '@/lib/preload/queue/visits';
 import { startPreload } from '@/lib/services/preload/control';
 import { addOwnUrls, removeOwnUrls } from '@/lib/services/preload/own-list';

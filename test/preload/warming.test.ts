@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
-import { MIN_REWARM_SECONDS, queueExpired } from '@/lib/preload/queue/upkeep';
+import { MIN_REWARM_SECONDS, queueExpired } from '@/lib/preload/queue/maintenance';
 import { recordVisits } from '@/lib/preload/queue/visits';
 import {
   pausePreload,

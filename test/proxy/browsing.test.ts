@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
-import { COUNT_PATH, LIST_PATH } from '@/lib/contracts/cache/browser';
+import { COUNT_PATH, LIST_PATH } from '@/lib/contracts/cache/listing';
 import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 import { countEntries, listEntries } from '@/lib/proxy/endpoints/browse';
 import { planPurge } from '@/lib/purge/plan';

@@ -10,7 +10,7 @@ import { WARM_PATH } from '@/lib/contracts/jobs/warm';
 import { ADDRESS_CLAIMS } from '@/lib/proxy/request/inbound';
 import { probeArrival } from '@/lib/services/go-live/check';
 import { loopWarnings } from '@/lib/services/go-live/get';
-import { caddySnippet, type Front, nginxSnippet } from '@/lib/services/go-live/snippets';
+import { caddySnippet, type SnippetSite, nginxSnippet } from '@/lib/services/go-live/snippets';
 import { listen, visitAt } from '@/test/support/http';
 import { freePort } from '@/test/support/wait';
 import { describeWithWebServer, startWebServer } from '@/test/support/web-servers';
@@ -20,7 +20,7 @@ const rig = useRig();
 const SNIPPETS = { nginx: nginxSnippet, caddy: caddySnippet };
 const LOOPBACK = '127.0.0.1';
 
-function frontOf(id: string, url: string, aliases: string[] = []): Front {
+function frontOf(id: string, url: string, aliases: string[] = []): SnippetSite {
   return { id, url, aliases, proxies: [`http://${LOOPBACK}:${rig.proxy.port}`], originTimeoutSeconds: 60 };
 }
 
@@ -193,7 +193,7 @@ test.each([
 test('no address that a site can be given changes the shape of its snippets', () => {
   const unit = fc.constantFrom(...'aaaaaab1.-_é', ...';{}$#"\' \n\\/`*,', '%3B', '%0A');
   const text = fc.string({ unit, minLength: 1, maxLength: 3 });
-  const shape = (front: Front) =>
+  const shape = (front: SnippetSite) =>
     [nginxSnippet(front), caddySnippet(front)].map((snippet) => snippet.replace(/[\w.-]+/g, 'w'));
   const expected = shape(frontOf('id', 'https://a.test', ['b.test']));
   let accepted = 0;

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
-import { INSPECT_PATH, verdictSchema } from '@/lib/contracts/cache/inspection';
+import { INSPECT_PATH, cacheDecisionSchema } from '@/lib/contracts/cache/inspection';
 import { command } from './control';
 import { answer, type TestSite, useRig } from './rig';
 
 const rig = useRig();
 
 async function inspect(site: TestSite, target: string, more: object = {}) {
-  return verdictSchema.parse(
+  return cacheDecisionSchema.parse(
     await command(rig, INSPECT_PATH, { siteId: site.id, target, fetch: false, ...more }),
   );
 }

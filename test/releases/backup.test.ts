@@ -10,7 +10,7 @@ import { checkBackup, restore } from '@/lib/backup/restore';
 import { KEPT } from '@/lib/backup/tables';
 import { newSiteSchema } from '@/lib/contracts/sites/site';
 import { openDatabase } from '@/lib/db/client';
-import { readNews } from '@/lib/downstream/follow';
+import { readUnsentPurges } from '@/lib/downstream/follow';
 import type { ChildConfig } from '@/lib/runtime/child';
 import { createLogger } from '@/lib/runtime/logging/log';
 import { unseal } from '@/lib/runtime/secrets/secrets';
@@ -159,7 +159,7 @@ test('a replacement clears the caches in front, never lowers a sequence, and nee
   expect((await rig.connection.sql<{ id: number }>(next))[0]!.id).toBeGreaterThan(9000);
   const [target] = await rig.connection.sql<any>(`SELECT site_id, cursor::int FROM downstream_target`);
   await rig.proxy.context.controlPlane.follow();
-  expect((await readNews(rig.connection.sql, target.site_id, target.cursor))!.purges).toMatchObject([
+  expect((await readUnsentPurges(rig.connection.sql, target.site_id, target.cursor))!.purges).toMatchObject([
     { mode: 'delete', selector: { pages: true, static: true } },
   ]);
 

@@ -7,7 +7,7 @@ import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import { Tile, Tiles } from '@/components/ui/stat-tiles';
-import type { CacheCount } from '@/lib/contracts/cache/browser';
+import type { CacheCount } from '@/lib/contracts/cache/listing';
 import type { Site } from '@/lib/contracts/sites/site';
 import { EntriesCard } from './entries-card';
 import { FlagsCard } from './flags-card';

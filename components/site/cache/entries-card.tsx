@@ -17,7 +17,7 @@ import { LoadMore } from '@/components/ui/query/load-more';
 import { QueryState } from '@/components/ui/query/query-state';
 import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
 import { Table } from '@/components/ui/table';
-import type { CachedUrl } from '@/lib/contracts/cache/browser';
+import type { CachedUrl } from '@/lib/contracts/cache/listing';
 import type { Site } from '@/lib/contracts/sites/site';
 import { copiesWords } from '@/lib/contracts/text/format';
 import { entryColumns } from './entry-columns';

@@ -8,7 +8,7 @@ import { Badge } from '@/components/ui/badge';
 import { formatBytes } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
-import type { CachedUrl, ListedCopy } from '@/lib/contracts/cache/browser';
+import type { CachedUrl, ListedCopy } from '@/lib/contracts/cache/listing';
 import { readable } from '@/lib/contracts/text/url';
 
 const SHOWN_FLAGS = 3;

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/card';
 import { formatCount } from '@/components/ui/format';
 import { useSearchParam } from '@/components/ui/hooks/use-search-param';
-import type { CacheCount, FlagCount } from '@/lib/contracts/cache/browser';
+import type { CacheCount, FlagCount } from '@/lib/contracts/cache/listing';
 
 const SHOWN = 10;
 

@@ -8,7 +8,7 @@ import { useCacheCount } from '@/components/site/shared/use-cache-count';
 import { Field, Input, Textarea } from '@/components/ui/form/field';
 import { formatCount } from '@/components/ui/format';
 import { useSettled } from '@/components/ui/hooks/use-debounced';
-import type { PurgePreview } from '@/lib/contracts/cache/browser';
+import type { PurgePreview } from '@/lib/contracts/cache/listing';
 import { copiesWords } from '@/lib/contracts/text/format';
 
 const SUGGESTED_PATTERNS = 3;

@@ -2,13 +2,13 @@ import type { ReactNode } from 'react';
 import type { FormField } from '@/components/settings/draft';
 import { Values } from '@/components/settings/settings-diff';
 import { Card } from '@/components/ui/card';
-import type { Applied, ImportResult } from '@/lib/contracts/sites/import';
+import type { ImportedSetting, ImportResult } from '@/lib/contracts/settings/import';
 
 function Change({
   change: { label, from, before, value, note },
   field,
 }: {
-  change: Applied;
+  change: ImportedSetting;
   field?: FormField;
 }): ReactNode {
   return (

@@ -12,7 +12,7 @@ import { Card } from '@/components/ui/card';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { DownloadButton } from '@/components/ui/query/download-button';
 import { Loading } from '@/components/ui/query/query-state';
-import type { ImportResult } from '@/lib/contracts/sites/import';
+import type { ImportResult } from '@/lib/contracts/settings/import';
 import type { Site } from '@/lib/contracts/sites/site';
 import { ChangesCard } from './changes-card';
 import { FilePicker } from './file-picker';

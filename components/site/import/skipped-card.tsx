@@ -1,9 +1,15 @@
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/card';
-import type { Skipped } from '@/lib/contracts/sites/import';
+import type { SkippedSetting } from '@/lib/contracts/settings/import';
 
 /** Keys that were left out for the same reason share a row. */
-export function SkippedCard({ skipped, attention }: { skipped: Skipped[]; attention?: boolean }): ReactNode {
+export function SkippedCard({
+  skipped,
+  attention,
+}: {
+  skipped: SkippedSetting[];
+  attention?: boolean;
+}): ReactNode {
   if (skipped.length === 0) return null;
   const byText = new Map<string, string[]>();
   for (const { text, key, entry } of skipped)

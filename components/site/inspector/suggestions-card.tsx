@@ -7,7 +7,7 @@ import { useSettings } from '@/components/settings/queries';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { ErrorNotice } from '@/components/ui/notice';
-import type { Suggestions } from '@/lib/contracts/cache/suggestions';
+import type { Suggestions } from '@/lib/contracts/cache/fragment-suggestions';
 import { SuggestionsForm } from './suggestions-form';
 
 interface SuggestionsCardProps {

@@ -9,7 +9,7 @@ import { Button } from '@/components/ui/button';
 import { Checkbox } from '@/components/ui/form/field';
 import { Form } from '@/components/ui/form/form';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import type { Suggestion, Suggestions } from '@/lib/contracts/cache/suggestions';
+import type { Suggestion, Suggestions } from '@/lib/contracts/cache/fragment-suggestions';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { compilePatterns } from '@/lib/contracts/text/patterns';
 

@@ -13,7 +13,7 @@ import { Fact, Facts } from '@/components/ui/description-list';
 import { Switch } from '@/components/ui/form/switch';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { RelativeTime } from '@/components/ui/relative-time';
-import type { KeyChecks, ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
+import type { KeyCheckStatus, ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
 import type { Site } from '@/lib/contracts/sites/site';
 import { counted } from '@/lib/contracts/text/counted';
 import { PageList } from './page-list';
@@ -30,7 +30,7 @@ function LastProbe({ probe: { lastAt, pages } }: { probe: ProbeStatus }): ReactN
 
 interface ChecksProps {
   site: Site;
-  checks: KeyChecks;
+  checks: KeyCheckStatus;
 }
 
 function NextProbe({ site, checks: { probe, workerAlive } }: ChecksProps): ReactNode {

@@ -2,13 +2,13 @@ import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api } from '@/components/api/client';
 import { useRefreshSite } from '@/components/site/shared/queries';
 import type { InputName, Override } from '@/lib/contracts/cache/key-checks';
-import type { ChangedVerdict, KeyChecks } from '@/lib/contracts/cache/key-verdicts';
+import type { ChangedVerdict, KeyCheckStatus } from '@/lib/contracts/cache/key-verdicts';
 import type { Confirmation } from '@/lib/contracts/cache/purge';
 
-export function useKeyChecks(siteId: string): UseQueryResult<KeyChecks> {
+export function useKeyChecks(siteId: string): UseQueryResult<KeyCheckStatus> {
   return useQuery({
     queryKey: ['sites', siteId, 'key-checks'],
-    queryFn: () => api<KeyChecks>('GET', `/sites/${siteId}/key-checks`),
+    queryFn: () => api<KeyCheckStatus>('GET', `/sites/${siteId}/key-checks`),
     refetchInterval: ({ state }) => (state.data?.probe.due ? 2000 : 5000),
   });
 }

@@ -5,11 +5,11 @@ import { type ReactNode, useState } from 'react';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Notice } from '@/components/ui/notice';
-import type { KeyChecks, KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
+import type { KeyCheckStatus, KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
 import { useVerdictActions } from './queries';
 import { bypassesUnlisted, VerdictItem } from './verdict-item';
 
-export function VerdictCards({ siteId, checks }: { siteId: string; checks: KeyChecks }): ReactNode {
+export function VerdictCards({ siteId, checks }: { siteId: string; checks: KeyCheckStatus }): ReactNode {
   const [unconfirmed, setUnconfirmed] = useState<string[]>([]);
   const actions = useVerdictActions(siteId, (confirmation) => setUnconfirmed(confirmation.unconfirmed));
   const changing = checks.verdicts.filter(({ effect }) => effect !== 'none');

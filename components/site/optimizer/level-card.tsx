@@ -14,17 +14,17 @@ import { Switch } from '@/components/ui/form/switch';
 import { useHydrated } from '@/components/ui/hooks/use-hydrated';
 import { ErrorNotice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
-import { type Level, levelOf, levels, type Step, steps } from '@/lib/contracts/optimizer/steps';
+import { type Level, levelOf, levels, type OptimizerStep, steps } from '@/lib/contracts/optimizer/steps';
 import type { Settings } from '@/lib/contracts/settings/schema';
 
-const GROUPS: [title: string, steps: Step[]][] = [
+const GROUPS: [title: string, steps: OptimizerStep[]][] = [
   ['Styles and scripts', ['css', 'scripts', 'minifyCss', 'minifyJs', 'minifyHtml']],
   ['Images', ['imageFormats', 'imageSizes', 'priority', 'dimensions', 'lazyImages']],
   ['Off screen and next page', ['lazyBackgrounds', 'lazySections', 'lazyFrames', 'placeholders', 'prefetch']],
   ['Fonts and hints', ['fontSubset', 'fontSwap', 'fontPreload', 'fontHosting', 'hints']],
 ];
 
-const MODES: Partial<Record<Step, Record<string, string>>> = {
+const MODES: Partial<Record<OptimizerStep, Record<string, string>>> = {
   css: { off: 'Off', 'remove-unused': 'Remove unused', critical: 'Critical first' },
   scripts: { off: 'Off', defer: 'Defer', delay: 'Delay' },
 };
@@ -36,7 +36,7 @@ interface Controls {
   save(patch: object): void;
 }
 
-function StepRow({ step, siteId, settings, disabled, save }: Controls & { step: Step }): ReactNode {
+function StepRow({ step, siteId, settings, disabled, save }: Controls & { step: OptimizerStep }): ReactNode {
   const { label, setting, isOn } = steps[step];
   const [group = '', name = ''] = setting.split('.');
   const value = (settings[group as keyof Settings] as Record<string, unknown>)[name];

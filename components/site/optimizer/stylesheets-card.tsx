@@ -5,7 +5,7 @@ import { Card } from '@/components/ui/card';
 import { formatBytes } from '@/components/ui/format';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { PlanReport } from '@/lib/contracts/optimizer/optimization';
-import { sheetReasons } from '@/lib/contracts/reasons/optimizer';
+import { stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
 import { readable } from '@/lib/contracts/text/url';
 import { useUsedCss } from './queries';
 
@@ -41,7 +41,7 @@ function SheetRow({ siteId, sheet }: { siteId: string; sheet: Sheet }): ReactNod
       </div>
       {reason && (
         <p className="mt-1 text-muted wrap-anywhere">
-          {sheetReasons[reason]} {detail}
+          {stylesheetReasons[reason]} {detail}
         </p>
       )}
       {css && bytesAfter !== 0 && (

@@ -11,7 +11,7 @@ import { LoadMore } from '@/components/ui/query/load-more';
 import { QueryState } from '@/components/ui/query/query-state';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { PurgeSelector } from '@/lib/contracts/cache/purge';
-import type { PurgeRecord } from '@/lib/contracts/sites/site';
+import type { PurgeLogEntry } from '@/lib/contracts/sites/site';
 import { joinTarget, readable } from '@/lib/contracts/text/url';
 
 const SHOWN = 6;
@@ -56,7 +56,7 @@ const nothingYet = (
 );
 
 export function PurgeLog({ siteId }: { siteId: string }): ReactNode {
-  const purges = usePagedQuery<PurgeRecord>(
+  const purges = usePagedQuery<PurgeLogEntry>(
     ['sites', siteId, 'purges'],
     `/sites/${siteId}/purges?limit=25`,
     5000,

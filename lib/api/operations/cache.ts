@@ -5,7 +5,7 @@ import {
   cachePageSchema,
   cacheQuerySchema,
   purgePreviewSchema,
-} from '@/lib/contracts/cache/browser';
+} from '@/lib/contracts/cache/listing';
 import { inspectionSchema, inspectRequestSchema } from '@/lib/contracts/cache/inspection';
 import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 

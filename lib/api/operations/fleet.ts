@@ -6,9 +6,9 @@ import {
   bulkPreloadSchema,
   bulkRequestSchema,
   bulkSettingsSchema,
-  fleetQuerySchema,
   fleetSiteSchema,
 } from '@/lib/contracts/sites/fleet';
+import { fleetQuerySchema } from '@/lib/contracts/sites/fleet-query';
 import { pageSchema } from '@/lib/contracts/api/paging';
 import { rangeSchema } from '@/lib/contracts/sites/stats';
 

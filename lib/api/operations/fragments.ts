@@ -1,5 +1,5 @@
 import { operation } from '@/lib/api/operation';
-import { suggestionsSchema, suggestRequestSchema } from '@/lib/contracts/cache/suggestions';
+import { suggestionsSchema, suggestRequestSchema } from '@/lib/contracts/cache/fragment-suggestions';
 
 export const fragmentOperations = {
   suggest: operation({

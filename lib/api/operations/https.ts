@@ -3,8 +3,8 @@ import {
   acmeInputSchema,
   changedHttpsSchema,
   httpsSchema,
-  termsRequestSchema,
-  termsSchema,
+  acmeTermsRequestSchema,
+  acmeTermsSchema,
   uploadSchema,
 } from '@/lib/contracts/sites/https';
 
@@ -44,7 +44,7 @@ export const httpsOperations = {
     path: '/api/v1/acme-terms',
     needs: 'administer',
     summary: 'Ask an ACME directory where its terms of service are',
-    body: termsRequestSchema,
-    response: termsSchema,
+    body: acmeTermsRequestSchema,
+    response: acmeTermsSchema,
   }),
 };

@@ -1,5 +1,5 @@
 import { operation } from '@/lib/api/operation';
-import { exportSchema, importQuerySchema, importResultSchema } from '@/lib/contracts/sites/import';
+import { exportSchema, importQuerySchema, importResultSchema } from '@/lib/contracts/settings/import';
 
 export const importOperations = {
   import: operation({

@@ -1,7 +1,7 @@
 import { operation } from '@/lib/api/operation';
 import {
   changedVerdictSchema,
-  keyChecksSchema,
+  keyCheckStatusSchema,
   overruleSchema,
   probeStatusSchema,
   verdictQuerySchema,
@@ -14,7 +14,7 @@ export const keyCheckOperations = {
     path: '/api/v1/sites/{id}/key-checks',
     needs: 'view',
     summary: 'List the cookies and headers that the key checks have judged, with why and what is in force',
-    response: keyChecksSchema,
+    response: keyCheckStatusSchema,
   }),
   overrule: operation({
     method: 'PATCH',

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
 import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
 import { confirmationSchema, fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/cache/purge';
-import { purgeRecordSchema } from '@/lib/contracts/sites/site';
+import { purgeLogEntrySchema } from '@/lib/contracts/sites/site';
 
 const tokenSchema = z.object({ token: z.string() });
 
@@ -29,7 +29,7 @@ export const purgeOperations = {
     needs: 'view',
     summary: "List a site's recent purges, newest first",
     query: pageQuerySchema,
-    response: pageSchema(purgeRecordSchema),
+    response: pageSchema(purgeLogEntrySchema),
   }),
   revealToken: operation({
     method: 'GET',

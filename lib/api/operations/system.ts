@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { fileResponse, operation } from '@/lib/api/operation';
-import { processStatusSchema } from '@/lib/api/process-status';
+import { processReadinessSchema } from '@/lib/api/process-status';
 import { setupRequestSchema } from '@/lib/contracts/access/account';
 import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
-import { proxyNodeSchema } from '@/lib/contracts/sites/proxy-node';
+import { proxyNodeSchema } from '@/lib/contracts/cache/proxy-node';
 
 export const systemOperations = {
   health: operation({
@@ -11,7 +11,7 @@ export const systemOperations = {
     path: '/api/health',
     needs: 'nothing',
     summary: '200 once every local process is ready, otherwise 503',
-    response: z.object({ status: z.literal('ready'), processes: z.array(processStatusSchema) }),
+    response: z.object({ status: z.literal('ready'), processes: z.array(processReadinessSchema) }),
   }),
   setUp: operation({
     method: 'POST',

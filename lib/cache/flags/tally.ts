@@ -1,4 +1,4 @@
-import type { FlagCount } from '@/lib/contracts/cache/browser';
+import type { FlagCount } from '@/lib/contracts/cache/listing';
 
 const MAX_FLAGS = 50;
 const MAX_PATTERNS = 20;

@@ -76,7 +76,7 @@ const ruleSchema = z.object({
 export type DecidingRule = z.infer<typeof ruleSchema>;
 
 /** What a proxy would do with a request now. */
-export const verdictSchema = z.object({
+export const cacheDecisionSchema = z.object({
   outcome: z.enum(outcomes).describe('What X-Cache would say.'),
   reason: z.string(),
   rule: ruleSchema.nullable(),
@@ -103,9 +103,9 @@ export const verdictSchema = z.object({
     .describe('How the request to the origin ended, when fetch made one.'),
 });
 
-export type Verdict = z.infer<typeof verdictSchema>;
+export type CacheDecision = z.infer<typeof cacheDecisionSchema>;
 
-export const inspectionSchema = verdictSchema.extend({
+export const inspectionSchema = cacheDecisionSchema.extend({
   url: z.string(),
   cached: z.boolean().describe('Whether the cache would answer, fresh or in grace.'),
   text: z.string().describe('The reason in words.'),

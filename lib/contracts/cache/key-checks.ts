@@ -68,7 +68,7 @@ export const observationSchema = z.object({
 
 export type Observation = z.infer<typeof observationSchema>;
 
-export const probedSchema = z.object({
+export const probeResultSchema = z.object({
   /** The reason code, when the page could not be compared. */
   obstacle: z.string().optional(),
   observations: z.array(observationSchema),
@@ -77,4 +77,4 @@ export const probedSchema = z.object({
   location: z.string().optional(),
 });
 
-export type Probed = z.infer<typeof probedSchema>;
+export type ProbeResult = z.infer<typeof probeResultSchema>;

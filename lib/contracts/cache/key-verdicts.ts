@@ -70,7 +70,7 @@ export const probeStatusSchema = z.object({
 
 export type ProbeStatus = z.infer<typeof probeStatusSchema>;
 
-export const keyChecksSchema = z.object({
+export const keyCheckStatusSchema = z.object({
   enabled: z.boolean().describe('`cache.keyChecks` is on, and the preset is not standard.'),
   full: z.boolean().describe('No more verdicts are added, and every unlisted cookie bypasses.'),
   workerAlive: z.boolean(),
@@ -78,4 +78,4 @@ export const keyChecksSchema = z.object({
   verdicts: z.array(keyVerdictSchema).describe('Those that changed a page come first, and then the oldest.'),
 });
 
-export type KeyChecks = z.infer<typeof keyChecksSchema>;
+export type KeyCheckStatus = z.infer<typeof keyCheckStatusSchema>;

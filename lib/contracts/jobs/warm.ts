@@ -52,7 +52,7 @@ export const warmResultSchema = z.object({
 export type WarmResult = z.infer<typeof warmResultSchema>;
 
 /** Guests' requests for one page that the cache answered or stored, since the last batch. */
-export interface Visit {
+export interface PageVisit {
   siteId: string;
   /** Path and varied query, in the spelling of the cache key. */
   target: string;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { lineList } from '@/lib/contracts/api/lines';
-import { failureReasons, imageReasons, sheetReasons } from '@/lib/contracts/reasons/optimizer';
+import { failureReasons, imageReasons, stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
 import { levelSchema, stepSchema } from './step-schemas';
 import { pageQuerySchema } from '@/lib/contracts/api/paging';
 import { cleanPurgeUrl } from '@/lib/contracts/cache/purge';
@@ -74,7 +74,7 @@ export const planReportSchema = z.object({
       bytesAfter: z.int().optional(),
       css: z.string().optional(),
       /** Why it stays linked. */
-      reason: codeOf(sheetReasons).optional(),
+      reason: codeOf(stylesheetReasons).optional(),
       detail: z.string().optional(),
     }),
   ),

@@ -1,4 +1,4 @@
-import type { Following } from '@/lib/contracts/settings/follower';
+import type { AutoToggle } from '@/lib/contracts/settings/auto-toggle';
 import type { Settings, SettingsLayer } from '@/lib/contracts/settings/schema';
 
 interface StepFacts {
@@ -8,7 +8,7 @@ interface StepFacts {
   isOn(settings: Settings): boolean;
 }
 
-function follows(value: Following, leaderIsOn: boolean): boolean {
+function follows(value: AutoToggle, leaderIsOn: boolean): boolean {
   return value === 'auto' ? leaderIsOn : value === 'on';
 }
 
@@ -82,10 +82,10 @@ export const steps = {
   scripts: { label: 'Script loading', setting: 'js.mode', isOn: ({ js }) => js.mode !== 'off' },
 } satisfies Record<string, StepFacts>;
 
-export type Step = keyof typeof steps;
-export const stepNames = Object.keys(steps) as [Step, ...Step[]];
+export type OptimizerStep = keyof typeof steps;
+export const stepNames = Object.keys(steps) as [OptimizerStep, ...OptimizerStep[]];
 
-export function enabledSteps(settings: Settings): Step[] {
+export function enabledSteps(settings: Settings): OptimizerStep[] {
   return stepNames.filter((step) => steps[step].isOn(settings));
 }
 

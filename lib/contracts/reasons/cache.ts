@@ -1,7 +1,7 @@
 /** Every reason that the proxy gives in the `detail` of Cache-Status. docs/reasons.md is generated from this. */
 
 export const outcomes = ['hit', 'miss', 'grace', 'pass'] as const;
-export type Outcome = (typeof outcomes)[number];
+export type CacheOutcome = (typeof outcomes)[number];
 
 export interface ReasonInfo {
   text: string;

@@ -22,7 +22,7 @@ export const failureReasons = {
 
 export type FailureReason = keyof typeof failureReasons;
 
-export const sheetReasons = {
+export const stylesheetReasons = {
   'other-host': 'It is on another host.',
   unreadable: 'It could not be fetched or parsed.',
   safelisted: 'It is on the safelist.',
@@ -30,7 +30,7 @@ export const sheetReasons = {
   integrity: 'Its link has an integrity attribute.',
 };
 
-export type SheetReason = keyof typeof sheetReasons;
+export type StylesheetReason = keyof typeof stylesheetReasons;
 
 export const imageReasons = {
   'no-gain': 'No other format is smaller.',

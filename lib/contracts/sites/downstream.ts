@@ -100,7 +100,7 @@ export const targetSchema = targetOptionsSchema.extend({
   deliveredAt: z.string().nullable().describe('When it last accepted a request.'),
 });
 
-export type Target = z.infer<typeof targetSchema>;
+export type DownstreamCache = z.infer<typeof targetSchema>;
 
 export const targetListSchema = z.object({
   items: z.array(targetSchema),

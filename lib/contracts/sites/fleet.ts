@@ -1,29 +1,9 @@
 import { z } from 'zod';
-import { FLEET_SORTS, FLEET_STATUSES } from './fleet-view';
-import { objectError, oneOf } from '@/lib/contracts/api/input';
+import { objectError } from '@/lib/contracts/api/input';
 import { MAX_LINES } from '@/lib/contracts/api/lines';
 import { confirmationSchema } from '@/lib/contracts/cache/purge';
 import { groupSchema, siteSchema } from './site';
-import { rangeSchema, totalsSchema } from './stats';
-
-function keyOf<Key extends string>(options: Record<Key, unknown>): z.ZodType<Key, Key> {
-  return oneOf(Object.keys(options) as Key[]);
-}
-
-export const fleetQuerySchema = z.object({
-  range: rangeSchema.default('24h'),
-  search: z
-    .string()
-    .max(300, 'Use at most 300 characters.')
-    .optional()
-    .describe('Words of a name, address, alias, group or ID.'),
-  group: z.string().optional(),
-  status: keyOf(FLEET_STATUSES).optional(),
-  sort: keyOf(FLEET_SORTS).default('name'),
-  order: z.enum(['asc', 'desc'], { error: 'Expected asc or desc.' }).default('asc'),
-});
-
-export type FleetQuery = z.infer<typeof fleetQuerySchema>;
+import { totalsSchema } from './stats';
 
 const originHealthSchema = z.object({
   state: z.enum(['healthy', 'degraded', 'failing', 'unknown']),

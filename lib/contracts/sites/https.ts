@@ -53,9 +53,11 @@ export const acmeInputSchema = z.strictObject(
 );
 export type AcmeInput = z.infer<typeof acmeInputSchema>;
 
-export const termsRequestSchema = z.strictObject({ directory: directorySchema });
-export const termsSchema = z.object({ url: z.string().nullable().describe('Null when it publishes none.') });
-export type Terms = z.infer<typeof termsSchema>;
+export const acmeTermsRequestSchema = z.strictObject({ directory: directorySchema });
+export const acmeTermsSchema = z.object({
+  url: z.string().nullable().describe('Null when it publishes none.'),
+});
+export type AcmeTerms = z.infer<typeof acmeTermsSchema>;
 
 const failureSchema = z.object({
   reason: z.enum(Object.keys(certificateFailures) as [CertificateFailure, ...CertificateFailure[]]),

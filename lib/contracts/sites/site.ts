@@ -46,7 +46,7 @@ function percentDecode(text: string): string {
   );
 }
 
-export interface Origin {
+export interface OriginAddress {
   address: string;
   /** `user:password`, for basic authentication. */
   credentials?: string;
@@ -91,7 +91,7 @@ const siteFields = {
     .transform((url) => url.origin)
     .describe('The public address, without a path.'),
   origin: address('http://127.0.0.1:8000')
-    .transform(({ origin, username, password }): Origin => {
+    .transform(({ origin, username, password }): OriginAddress => {
       const credentials = username || password ? percentDecode(`${username}:${password}`) : undefined;
       return { address: origin, credentials };
     })
@@ -230,7 +230,7 @@ export type OriginFinding = z.infer<typeof originFindingSchema>;
 export const createdSiteSchema = changedSiteSchema.extend({ originTest: originFindingSchema });
 export type CreatedSite = z.infer<typeof createdSiteSchema>;
 
-export const purgeRecordSchema = z.object({
+export const purgeLogEntrySchema = z.object({
   id: z.string(),
   mode: purgeModeSchema,
   selector: purgeSelectorSchema,
@@ -238,7 +238,7 @@ export const purgeRecordSchema = z.object({
   createdAt: z.string(),
 });
 
-export type PurgeRecord = z.infer<typeof purgeRecordSchema>;
+export type PurgeLogEntry = z.infer<typeof purgeLogEntrySchema>;
 
 export const siteNameSchema = siteSchema.pick({ id: true, name: true, host: true });
 export type SiteName = z.infer<typeof siteNameSchema>;

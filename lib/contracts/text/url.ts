@@ -50,20 +50,20 @@ export function pairName(pair: string): string {
   return readable(end < 0 ? pair : pair.slice(0, end));
 }
 
-export interface Target {
+export interface RequestTarget {
   path: string;
   /** Without the "?". */
   query: string;
 }
 
-export function splitTarget(target: string): Target {
+export function splitTarget(target: string): RequestTarget {
   const mark = target.indexOf('?');
   return mark < 0
     ? { path: target, query: '' }
     : { path: target.slice(0, mark), query: target.slice(mark + 1) };
 }
 
-export function joinTarget({ path, query }: Target): string {
+export function joinTarget({ path, query }: RequestTarget): string {
   return query === '' ? path : `${path}?${query}`;
 }
 
@@ -84,7 +84,7 @@ export function hostName(authority: string): string {
   return authority.toLowerCase().replace(/:\d*$/, '').replace(/\.$/, '');
 }
 
-export interface Address extends Target {
+export interface Address extends RequestTarget {
   /** Absent when the text was a path. */
   host?: string;
 }

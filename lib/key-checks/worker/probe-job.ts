@@ -1,12 +1,17 @@
 import { isSharedFile } from '@/lib/cache/request/target';
-import { type Observation, PROBE_PATH, type Probed, probedSchema } from '@/lib/contracts/cache/key-checks';
+import {
+  type Observation,
+  PROBE_PATH,
+  type ProbeResult,
+  probeResultSchema,
+} from '@/lib/contracts/cache/key-checks';
 import { type Database, sqlOf } from '@/lib/db/client';
 import { leaseEnd, OFFER_AGAIN } from '@/lib/jobs/lease';
 import { commandProxy, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
-import { type JobSite, loadSite, NOT_RESTING } from '@/lib/jobs/site';
+import { type JobSite, loadSite, SITE_IS_CACHING } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import { recordObservations } from '@/lib/key-checks/record';
-import { compileJudge } from '@/lib/preload/discovery/judge';
+import { compileUrlFilter } from '@/lib/preload/url-filter';
 import { readLinks } from '@/lib/preload/discovery/links';
 import type { Sql } from '@/lib/purge/log';
 
@@ -30,7 +35,7 @@ export async function offerProbes(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `INSERT INTO key_probe (site_id, offered_at)
      SELECT site.id, now() FROM site LEFT JOIN key_probe ON site_id = site.id
-     WHERE preset <> 'standard' AND ${NOT_RESTING} AND ${OFFER_AGAIN}
+     WHERE preset <> 'standard' AND ${SITE_IS_CACHING} AND ${OFFER_AGAIN}
        AND coalesce(due_at, created_at + interval '2 seconds') <= now()
      FOR KEY SHARE OF site SKIP LOCKED
      ON CONFLICT (site_id) DO UPDATE SET offered_at = now() RETURNING site_id AS id`,
@@ -42,18 +47,20 @@ async function probePage(
   { db, secret, stopping }: ProbeContext,
   siteId: string,
   target: string,
-): Promise<Probed> {
+): Promise<ProbeResult> {
   const command = { path: PROBE_PATH, message: { siteId, target }, timeoutMs: TIMEOUT_MS, signal: stopping };
   const answer = await commandProxy(await liveProxies(sqlOf(db)), secret, command);
-  return answer === undefined ? { obstacle: 'internal-error', observations: [] } : probedSchema.parse(answer);
+  return answer === undefined
+    ? { obstacle: 'internal-error', observations: [] }
+    : probeResultSchema.parse(answer);
 }
 
 /** The pages that a probed one leads to, if preload would fetch them. The deepest come first, as they are the likeliest to be products. */
-function pagesAfter(site: JobSite, target: string, { html = '', location }: Probed): string[] {
+function pagesAfter(site: JobSite, target: string, { html = '', location }: ProbeResult): string[] {
   const base = new URL(site.url).origin + target;
   const addresses = location === undefined ? readLinks(html, base).map(({ url }) => url) : [location];
   const byFolder = new Map<string, string>();
-  const judge = compileJudge(site);
+  const judge = compileUrlFilter(site);
   for (const { target: page, skip } of addresses.map((address) => judge.address(address, base))) {
     const folder = page.split(/[/&]/)[1] ?? '';
     if (!skip && !isSharedFile(site, page) && !byFolder.has(folder)) byFolder.set(folder, page);

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import postcss from 'postcss';
 import { describe, expect, test } from 'vitest';
 import { outlineOf } from '@/lib/optimize/html/outline';
-import { pageHas } from '@/lib/optimize/plan/names';
+import { pageHas } from '@/lib/optimize/plan/selector-names';
 import { minifyCss } from './minify';
 import { prune, vocabularyOf } from './prune';
 import { compileSafelist } from './safelist';
-import { readSheet } from './sheet';
+import { readStylesheet } from './stylesheet';
 
 const url = new URL('http://x.test/css/main.css');
 
@@ -17,7 +17,7 @@ async function read(files: Record<string, string | Buffer>, type = 'text/css') {
     body: Buffer.from(files[pathname] ?? ''),
     redirected: false,
   });
-  return readSheet(url, { url, charset: 'utf-8' }, fetch);
+  return readStylesheet(url, { url, charset: 'utf-8' }, fetch);
 }
 
 async function used(css: string | Record<string, string | Buffer>, html: string, safelist: string[] = []) {
@@ -205,7 +205,7 @@ test('the safelist takes selectors, patterns and files', async () => {
   expect(await used(css, '', ['.menu', '.swiper-*', 're:\\.x\\d', '.md:w-1/2 > b'])).toBe(
     '.menu a{top:0}.swiper-slide{top:0}nav .x1{top:0}.md\\:w-1\\/2>b{top:0}',
   );
-  const keeps = (entry: string) => compileSafelist([entry]).keepsSheet(url);
+  const keeps = (entry: string) => compileSafelist([entry]).keepsStylesheet(url);
   expect(
     ['main.css', '/css/', '/css/*.css', 'https://x.test/css/main.css?ver=1', 'ain.css', '.main'].map(keeps),
   ).toEqual([true, true, true, true, false, false]);

@@ -1,12 +1,12 @@
 import type { AtRule, ChildNode, Container, Declaration, Node, Root, Rule } from 'postcss';
-import { addWords, mentions } from '@/lib/optimize/plan/names';
+import { addWords, mentions } from '@/lib/optimize/plan/selector-names';
 import { canMatch, namesIn, parseSelectors, type Selector } from './selectors';
 import { unescapeCss } from '@/lib/optimize/html/css-urls';
 
 /** At-rules that only group other rules. Every other at-rule, known or not, stays whole. */
 const GROUPS = new Set(['media', 'supports', 'container', 'layer', 'scope', 'starting-style']);
 
-export interface Usage {
+export interface CssUsage {
   has(name: string): boolean;
   keepsSelector(selector: string): boolean;
   keepsAllKeyframes: boolean;
@@ -55,7 +55,7 @@ function rebuilt<Parent extends Rule | AtRule | Root>(container: Parent, nodes: 
   return shell;
 }
 
-function usedRule(rule: Rule, usage: Usage): ChildNode[] {
+function usedRule(rule: Rule, usage: CssUsage): ChildNode[] {
   const selectors = selectorsOf(rule);
   const used = selectors.filter(
     (selector) => canMatch(selector, usage.has) || usage.keepsSelector(selector.text),
@@ -70,7 +70,7 @@ function usedRule(rule: Rule, usage: Usage): ChildNode[] {
   return [rebuilt(rule, nodes).assign(shortens ? { selector: used.map(({ text }) => text).join(',') } : {})];
 }
 
-function usedNodes(container: Container, usage: Usage): ChildNode[] {
+function usedNodes(container: Container, usage: CssUsage): ChildNode[] {
   return (container.nodes ?? []).flatMap((node): ChildNode[] => {
     if (node.type === 'comment') return [];
     if (node.type === 'rule') return usedRule(node, usage);
@@ -81,7 +81,7 @@ function usedNodes(container: Container, usage: Usage): ChildNode[] {
   });
 }
 
-function dropUnusedKeyframes(roots: Root[], usage: Usage): void {
+function dropUnusedKeyframes(roots: Root[], usage: CssUsage): void {
   const words = new Set<string>();
   for (const root of roots)
     root.walkDecls(/animation|^--/i, ({ value }) => addWords(words, unescapeCss(value)));
@@ -95,7 +95,7 @@ function dropUnusedKeyframes(roots: Root[], usage: Usage): void {
 }
 
 /** A custom property stays when the page or a script names it, or a declaration that stays does. */
-function dropUnusedProperties(roots: Root[], usage: Usage): void {
+function dropUnusedProperties(roots: Root[], usage: CssUsage): void {
   const words = new Set<string>();
   const unused = new Set<Declaration>();
   for (const root of roots) {
@@ -120,8 +120,8 @@ function dropUnusedProperties(roots: Root[], usage: Usage): void {
 }
 
 /** The CSS of each sheet that a page can use. Media queries and font faces are never judged. */
-export function prune(sheets: Root[], usage: Usage): string[] {
-  const roots = sheets.map((sheet) => rebuilt(sheet, usedNodes(sheet, usage)));
+export function prune(stylesheets: Root[], usage: CssUsage): string[] {
+  const roots = stylesheets.map((stylesheet) => rebuilt(stylesheet, usedNodes(stylesheet, usage)));
   if (!usage.keepsAllKeyframes) dropUnusedKeyframes(roots, usage);
   if (!usage.keepsAllProperties) dropUnusedProperties(roots, usage);
   return roots.map((root) => root.toString());

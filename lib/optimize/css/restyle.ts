@@ -1,12 +1,12 @@
 import postcss, { type AtRule, type Declaration, type Root } from 'postcss';
-import type { Step } from '@/lib/contracts/optimizer/steps';
+import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import type { Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn, addressOf, hrefIn, isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
 import { cssString, cssUrls, mapCssUrls } from '@/lib/optimize/html/css-urls';
-import type { Outline } from '@/lib/optimize/html/outline';
-import type { Render } from '@/lib/optimize/verify/render';
+import type { PageOutline } from '@/lib/optimize/html/outline';
+import type { PageRender } from '@/lib/optimize/verify/render';
 import { coversAny, descriptor, faceKey, filesOf, keyOfFace, subsetPoints, unicodeRange } from './font-faces';
-import { parseImport } from './sheet';
+import { parseImport } from './stylesheet';
 
 const MAX_PRELOADS = 3;
 /** A larger font would hold up the main image for longer than it spares its own text. */
@@ -22,20 +22,20 @@ export interface Copy {
 }
 
 /** Makes the files that a sheet comes to name. Each gives nothing when the original is to stay. */
-export interface Copier {
+export interface AssetPublisher {
   font(address: string): Promise<Copy | undefined>;
   subset(address: string, points: number[]): Promise<Copy | undefined>;
   image(address: string): Promise<Copy | undefined>;
-  importedSheet(url: URL): Promise<Root | undefined>;
-  sheet(address: string, css: string): Promise<string>;
+  importedStylesheet(url: URL): Promise<Root | undefined>;
+  stylesheet(address: string, css: string): Promise<string>;
 }
 
 export interface RestyleInputs {
-  outline: Outline;
-  originals: Render[];
-  steps: Step[];
+  outline: PageOutline;
+  originals: PageRender[];
+  steps: OptimizerStep[];
   excludesFont: Matcher;
-  copier: Copier;
+  publisher: AssetPublisher;
 }
 
 /** Applies the steps for fonts and backgrounds to one template's sheets, and notes what came of it. */
@@ -46,17 +46,17 @@ export class Restyler {
   readonly images = new Map<string, Copy>();
   /** The size of each file that the page loaded, by address. */
   readonly #loaded: Map<string, number>;
-  readonly #text: Render['text'];
+  readonly #text: PageRender['text'];
 
   constructor(private readonly inputs: RestyleInputs) {
     const { originals, outline } = inputs;
-    const asked = originals.flatMap(({ traffic }) => traffic.asked.filter(({ loaded }) => loaded));
-    this.#loaded = new Map(asked.map(({ url, bytes }) => [addressOf(url, outline.url), bytes]));
+    const requested = originals.flatMap(({ traffic }) => traffic.requested.filter(({ loaded }) => loaded));
+    this.#loaded = new Map(requested.map(({ url, bytes }) => [addressOf(url, outline.url), bytes]));
     const texts = originals.map(({ text }) => text);
     this.#text = {
       characters: texts.map(({ characters }) => characters).join(''),
-      firstScreenCharacters: texts.map(({ firstScreenCharacters }) => firstScreenCharacters).join(''),
-      firstScreenFaces: texts.flatMap(({ firstScreenFaces }) => firstScreenFaces.map(faceKey)),
+      aboveFoldCharacters: texts.map(({ aboveFoldCharacters }) => aboveFoldCharacters).join(''),
+      aboveFoldFaces: texts.flatMap(({ aboveFoldFaces }) => aboveFoldFaces.map(faceKey)),
       keepsSpace: [],
     };
   }
@@ -73,29 +73,34 @@ export class Restyler {
     return root.toString() === original.toString() ? original : root;
   }
 
-  #has(step: Step): boolean {
+  #has(step: OptimizerStep): boolean {
     return this.inputs.steps.includes(step);
   }
 
   async #hostImport(rule: AtRule): Promise<void> {
-    const { outline, copier, excludesFont } = this.inputs;
+    const { outline, publisher, excludesFont } = this.inputs;
     const { address, conditions } = parseImport(rule);
     const url = resolve(address, outline.base);
     const root =
-      url && isGoogleFonts(url) && !excludesFont(url.href) ? await copier.importedSheet(url) : undefined;
+      url && isGoogleFonts(url) && !excludesFont(url.href)
+        ? await publisher.importedStylesheet(url)
+        : undefined;
     if (!url || !root) return;
     const css = (await this.restyle(root, { backgrounds: false })).toString();
-    rule.params = `${cssString(hrefIn(outline, await copier.sheet(url.href, css)))} ${conditions}`.trim();
+    rule.params =
+      `${cssString(hrefIn(outline, await publisher.stylesheet(url.href, css)))} ${conditions}`.trim();
   }
 
   async #restyleFace(face: AtRule, mayHost: boolean): Promise<void> {
-    const { outline, copier, excludesFont } = this.inputs;
+    const { outline, publisher, excludesFont } = this.inputs;
     if (excludesFont(`${descriptor(face, 'font-family')} ${descriptor(face, 'src')}`)) return;
     const addresses = filesOf(face).flatMap((href) => addressIn(outline, href) ?? []);
     const used = addresses.find((address) => this.#loaded.has(address));
     const hosted = new Map<string | undefined, string>();
     for (const address of this.#has('fontHosting') && mayHost ? addresses : []) {
-      const copy = address.startsWith('https://fonts.gstatic.com/') ? await copier.font(address) : undefined;
+      const copy = address.startsWith('https://fonts.gstatic.com/')
+        ? await publisher.font(address)
+        : undefined;
       if (copy) hosted.set(address, hrefIn(outline, copy.url));
     }
     face.walkDecls(
@@ -113,13 +118,12 @@ export class Restyler {
     if (!used) return;
 
     const subset = this.#has('fontSubset') ? await this.#addSubset(face, used) : undefined;
-    const { firstScreenFaces, firstScreenCharacters } = this.#text;
-    const isOnFirstScreen =
-      firstScreenFaces.includes(keyOfFace(face)) && coversAny(face, firstScreenCharacters);
+    const { aboveFoldFaces, aboveFoldCharacters } = this.#text;
+    const isAboveFold = aboveFoldFaces.includes(keyOfFace(face)) && coversAny(face, aboveFoldCharacters);
     const bytes = (subset ? this.subsets.get(used)?.bytesAfter : this.#loaded.get(used)) ?? 0;
     if (
       this.#has('fontPreload') &&
-      isOnFirstScreen &&
+      isAboveFold &&
       bytes <= MAX_PRELOAD_BYTES &&
       this.preloads.size < MAX_PRELOADS
     )
@@ -129,7 +133,7 @@ export class Restyler {
   /** Of two faces that cover a character, the later is tried first. So the subset goes after the full font, which stays. */
   async #addSubset(face: AtRule, address: string): Promise<string | undefined> {
     const points = subsetPoints(face, this.#text.characters);
-    const copy = points.length > 0 ? await this.inputs.copier.subset(address, points) : undefined;
+    const copy = points.length > 0 ? await this.inputs.publisher.subset(address, points) : undefined;
     if (!copy) return undefined;
     const href = hrefIn(this.inputs.outline, copy.url);
     const twin = face.cloneAfter();
@@ -144,13 +148,13 @@ export class Restyler {
 
   /** Only images that the page was seen to load: a theme's sheet can name hundreds. */
   async #convertBackgrounds(root: Root): Promise<void> {
-    const { outline, copier } = this.inputs;
+    const { outline, publisher } = this.inputs;
     const declarations: Declaration[] = [];
     root.walkDecls(/^(?:background|--)/i, (declaration) => void declarations.push(declaration));
     for (const declaration of declarations) {
       for (const { href } of cssUrls(declaration.value)) {
         const address = addressIn(outline, href);
-        const copy = address && this.#loaded.has(address) ? await copier.image(address) : undefined;
+        const copy = address && this.#loaded.has(address) ? await publisher.image(address) : undefined;
         if (address && copy) this.images.set(address, copy);
       }
       declaration.value = mapCssUrls(declaration.value, (href) => {

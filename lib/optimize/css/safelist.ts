@@ -4,7 +4,7 @@ import { readable } from '@/lib/contracts/text/url';
 
 export interface Safelist {
   keepsSelector(selector: string): boolean;
-  keepsSheet(url: URL): boolean;
+  keepsStylesheet(url: URL): boolean;
 }
 
 function namesFile(entry: string): boolean {
@@ -43,6 +43,6 @@ export function compileSafelist(entries: string[]): Safelist {
   const files = compilePatterns(others.filter(namesFile).map(filePattern), 'path');
   return {
     keepsSelector: (selector) => entries.length > 0 && selectors(plain(selector)),
-    keepsSheet: (url) => files(readable(url.pathname)),
+    keepsStylesheet: (url) => files(readable(url.pathname)),
   };
 }

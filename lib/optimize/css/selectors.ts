@@ -1,5 +1,5 @@
 import parser from 'postcss-selector-parser';
-import { typeName } from '@/lib/optimize/plan/names';
+import { typeName } from '@/lib/optimize/plan/selector-names';
 import { unescapeCss } from '@/lib/optimize/html/css-urls';
 
 /** What must be in a page for a selector to match: every name, and one alternative of each choice. */

@@ -17,14 +17,14 @@ export function encodingOfType(contentType: string | undefined): string | undefi
   }
 }
 
-export function encodingOfMark(bytes: Buffer): string | undefined {
+export function encodingOfBom(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 3);
   if (start === 'efbbbf') return 'utf-8';
   return { fffe: 'utf-16le', feff: 'utf-16be' }[start.slice(0, 4)];
 }
 
 /** Whether bytes that look like ASCII markup really are, so that the page can be edited without decoding it. */
-export function keepsAscii(encoding: string): boolean {
+export function isAsciiCompatible(encoding: string): boolean {
   return !encoding.startsWith('utf-16') && encoding !== 'iso-2022-jp';
 }
 

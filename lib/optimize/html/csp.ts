@@ -50,6 +50,6 @@ export function runnerNonce(policies: string[]): string | undefined {
 }
 
 /** A policy without what changes from page to page. */
-export function gistOf(policy: string): string {
+export function normalizePolicy(policy: string): string {
   return policy.replace(/(?:\s*'(nonce|sha\d+)-[^']*')+/gi, " '$1'").replace(/report-(?:uri|to)[^;]*/gi, '');
 }

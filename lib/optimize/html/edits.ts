@@ -1,4 +1,4 @@
-import type { Element, Span } from './elements';
+import type { Element, ByteRange } from './elements';
 import { applySplices, attributesOf, type Splice } from './splice';
 
 interface Change {
@@ -9,7 +9,7 @@ interface Change {
 }
 
 /** Collects what the steps of a rewrite do to a page. Several may change one element, and each sees the others' changes. */
-export class Edits {
+export class PageEdits {
   readonly #changes = new Map<Element, Change>();
   readonly #splices: Splice[] = [];
 
@@ -68,7 +68,7 @@ export class Edits {
     return splices;
   }
 
-  #moved({ start, end }: Span, own: Splice[], to: number): Splice[] {
+  #moved({ start, end }: ByteRange, own: Splice[], to: number): Splice[] {
     const within = own.map((splice) => ({ ...splice, start: splice.start - start, end: splice.end - start }));
     return [
       { start, end, markup: '' },

@@ -2,20 +2,20 @@ import { decodeHTMLAttribute } from 'entities';
 import { Parser } from 'htmlparser2';
 import { MAX_HTML_DEPTH } from '@/lib/cache/http/kinds';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import { decodeText, encodingOf, encodingOfMark, encodingOfType } from './charset';
+import { decodeText, encodingOf, encodingOfBom, encodingOfType } from './charset';
 
 /** Byte offsets; `end` is just past the last byte. */
-export interface Span {
+export interface ByteRange {
   start: number;
   end: number;
 }
 
 /** A start tag and where it stands. */
-export interface Element extends Span {
+export interface Element extends ByteRange {
   name: string;
   attributes: Record<string, string | undefined>;
   /** Where each attribute stands, repeats included. */
-  attributeSpans: (Span & { name: string })[];
+  attributeSpans: (ByteRange & { name: string })[];
   parent?: Element;
   /** Just past its end tag, when it has one. */
   close?: number;
@@ -32,7 +32,7 @@ export interface ParsedPage {
   elements: Element[];
   charset: string;
   /** The tag that declares the charset. */
-  declaration?: Span;
+  declaration?: ByteRange;
   hasDoctype: boolean;
 }
 
@@ -112,7 +112,7 @@ export function parsePage(html: Buffer, contentType: string | undefined): Parsed
   const { elements, hasDoctype } = tokenize(html);
   const declaration = elements.find(declaredEncoding);
   const charset =
-    encodingOfMark(html) ??
+    encodingOfBom(html) ??
     encodingOfType(contentType) ??
     (declaration && declaredEncoding(declaration)) ??
     UNDECLARED_CHARSET;
@@ -129,7 +129,7 @@ export function parsePage(html: Buffer, contentType: string | undefined): Parsed
 }
 
 /** What an exclusion is compared with: the element's attributes, and its code if it has any. */
-export function wordingOf({ name, attributes, text = '' }: Element): string {
+export function matchTextOf({ name, attributes, text = '' }: Element): string {
   const pairs = Object.entries(attributes).map(([attribute, value]) => ` ${attribute}="${value}"`);
   return `<${name}${pairs.join('')}>${text}`;
 }

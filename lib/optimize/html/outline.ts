@@ -1,29 +1,29 @@
 import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
-import type { SheetReason } from '@/lib/contracts/reasons/optimizer';
-import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/names';
+import type { StylesheetReason } from '@/lib/contracts/reasons/optimizer';
+import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/selector-names';
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { resolve } from './addresses';
-import { keepsAscii } from './charset';
-import { type Element, parsePage, type Span } from './elements';
+import { isAsciiCompatible } from './charset';
+import { type Element, parsePage, type ByteRange } from './elements';
 
 /** A page as the origin sent it. */
-export interface Page {
+export interface HtmlPage {
   url: URL;
   fields: Fields;
   html: Buffer;
 }
 
-export interface SheetLink {
+export interface StylesheetLink {
   element: Element;
   url: URL;
   media?: string;
   id?: string;
   /** What the markup alone says against replacing it. */
-  obstacle?: SheetReason;
+  obstacle?: StylesheetReason;
 }
 
 /** All that the optimiser needs to know of a page's markup, from one pass over it. */
-export interface Outline extends PageNames {
+export interface PageOutline extends PageNames {
   url: URL;
   /** What its relative URLs resolve against. */
   base: URL;
@@ -34,10 +34,10 @@ export interface Outline extends PageNames {
   isDocument: boolean;
   /** Where new elements of the head go: after its first meta tags, and before any sheet or script. */
   headOffset: number;
-  declaration?: Span;
+  declaration?: ByteRange;
   /** The classes of `html` and `body`. */
   rootNames: ReadonlySet<string>;
-  sheets: SheetLink[];
+  stylesheets: StylesheetLink[];
   /** Hints that fetch a file up front. */
   preloads: { element: Element; url: URL }[];
   scripts: URL[];
@@ -53,7 +53,7 @@ export function relationsOf({ name, attributes }: Element): string[] {
   return name === 'link' ? (attributes.rel ?? '').toLowerCase().split(/\s+/) : [];
 }
 
-function obstacleOf(element: Element, isOwnHost: boolean): SheetReason | undefined {
+function obstacleOf(element: Element, isOwnHost: boolean): StylesheetReason | undefined {
   const { attributes } = element;
   if (relationsOf(element).includes('alternate') || SWITCHABLE.some((name) => name in attributes))
     return 'scripted';
@@ -93,10 +93,10 @@ function headOffsetOf(live: Element[], length: number): number {
   return last?.name === 'title' ? (last.close ?? last.start) : (last?.end ?? length);
 }
 
-export function outlineOf({ url, fields, html }: Page): Outline {
+export function outlineOf({ url, fields, html }: HtmlPage): PageOutline {
   if (html.length > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
   const { elements, charset, declaration, hasDoctype } = parsePage(html, fieldValue(fields, 'content-type'));
-  if (!keepsAscii(charset)) throw new Unoptimizable('charset');
+  if (!isAsciiCompatible(charset)) throw new Unoptimizable('charset');
   const live = elements.filter((element) => !element.inert);
   const base =
     resolve(
@@ -105,7 +105,7 @@ export function outlineOf({ url, fields, html }: Page): Outline {
     ) ?? url;
   const policies = fieldLines(fields, 'content-security-policy').flatMap((line) => line.split(','));
   const rootNames = collectNames(live.filter(({ name }) => name === 'html' || name === 'body')).names;
-  const outline: Outline = {
+  const outline: PageOutline = {
     url,
     base,
     elements: live,
@@ -114,7 +114,7 @@ export function outlineOf({ url, fields, html }: Page): Outline {
     rootNames,
     charset,
     declaration,
-    sheets: [],
+    stylesheets: [],
     preloads: [],
     scripts: [],
     policies,
@@ -133,7 +133,7 @@ export function outlineOf({ url, fields, html }: Page): Outline {
     else if (relations.includes('stylesheet')) {
       // Inlined CSS names files by path, which a base on another host would send there.
       const isOwnHost = file.host === url.host && base.host === url.host;
-      outline.sheets.push({
+      outline.stylesheets.push({
         element,
         url: file,
         media: attributes.media,

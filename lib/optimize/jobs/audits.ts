@@ -7,11 +7,11 @@ import { PAGE_HEADERS } from '@/lib/optimize/verify/traffic';
 import { storable } from '@/lib/text/sql';
 import type { Proxies } from './proxies';
 import { runAudit } from './run-audit';
-import type { Workshop } from './workshop';
+import type { SiteContext } from './site-context';
 
 /** Runs the site's oldest waiting audit. The site's lease is held, so one that is marked as running was left by a dead worker. */
 export async function runNextAudit(
-  current: Workshop,
+  current: SiteContext,
   proxies: () => Promise<Proxies>,
   limit: <Result>(
     seconds: number,
@@ -31,13 +31,13 @@ export async function runNextAudit(
 
   const level = levelSchema.safeParse(audit.level).data;
   const settings = level ? atLevel(site.settings, level) : site.settings;
-  const workshop = current.under({ ...site, ...compileRules({ ...site, settings }) });
+  const siteContext = current.forSite({ ...site, ...compileRules({ ...site, settings }) });
   let data: Parameters<typeof update>[0] = { state: 'pending' };
   try {
     const work = {
-      workshop,
+      siteContext,
       proxies: await proxies(),
-      proving: { templates: new Map(), layouts: new Map() },
+      checks: { templates: new Map(), layouts: new Map() },
     };
     await update({ state: 'inProgress' });
     // Beside the proofs, it loads the page twice over a slow link.
@@ -63,7 +63,7 @@ export async function runNextAudit(
       };
     }
   } finally {
-    await Promise.all([update(data), workshop.resources.close()]);
+    await Promise.all([update(data), siteContext.resources.close()]);
   }
   return true;
 }

@@ -1,6 +1,6 @@
 import { digest } from '@/lib/cache/request/cookies';
 import type { Database } from '@/lib/db/client';
-import { fileName, type FileSigner, fileUrl, type GeneratedFile } from '@/lib/optimize/plan/files';
+import { fileName, type FileSigner, fileUrl, type GeneratedFile } from '@/lib/optimize/plan/file-urls';
 
 export interface FileSizes {
   plain: number;
@@ -28,9 +28,9 @@ export class FileStore {
     const { aged, ...sizes } = row;
     if (!aged) return sizes;
     // This waits for a clean-up that is deleting the file, and then finds it gone.
-    const renewed = await this.db.$executeRaw`
+    const touched = await this.db.$executeRaw`
       UPDATE generated_file SET named_at = now() WHERE site_id = ${siteId} AND name = ${name}`;
-    return renewed > 0 ? sizes : undefined;
+    return touched > 0 ? sizes : undefined;
   }
 
   async save(url: string, { type, plain, webp, avif }: GeneratedFile): Promise<FileSizes> {

@@ -6,8 +6,8 @@ import type { Database } from '@/lib/db/client';
 import type { JobSite } from '@/lib/jobs/site';
 import type { Copy } from '@/lib/optimize/css/restyle';
 import { isOwn, urlOf } from '@/lib/optimize/html/addresses';
-import { convert, exactWidth, examine, pictureSchema } from '@/lib/optimize/media/convert';
-import { fileUrl } from '@/lib/optimize/plan/files';
+import { convert, exactWidth, readImageInfo, imageInfoSchema } from '@/lib/optimize/media/convert';
+import { fileUrl } from '@/lib/optimize/plan/file-urls';
 import { isTooLarge, mayCopy, type Resources } from '@/lib/optimize/verify/resources';
 import type { FileSizes, FileStore } from './file-store';
 
@@ -16,7 +16,7 @@ const MAX_ADDRESS_LENGTH = 2000;
 const sourceSchema = z.object({
   digest: z.string(),
   bytes: z.int(),
-  picture: pictureSchema,
+  picture: imageInfoSchema,
   /** The request headers that ask whether it has changed. */
   conditions: z.record(z.string(), z.string()),
   /** The quality at which no other format was smaller. */
@@ -87,7 +87,7 @@ export class ImageLibrary {
     if (resource.status !== 200) return isTooLarge(resource) ? 'oversized' : 'unreadable';
     if (!mayCopy(resource)) return 'dynamic';
 
-    const picture = await examine(resource.body);
+    const picture = await readImageInfo(resource.body);
     if (typeof picture === 'string') return picture;
     const { etag, 'last-modified': modified } = resource.headers;
     const content = digest(resource.body);

@@ -1,47 +1,51 @@
 import type { PageReport, PlanReport } from '@/lib/contracts/optimizer/optimization';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import { LAYOUT_STEPS, layoutKey } from '@/lib/optimize/media/place';
-import type { Details } from '@/lib/optimize/plan/details';
+import type { PageDetails } from '@/lib/optimize/plan/details';
 import type { Plan } from '@/lib/optimize/plan/plan';
-import { totalOf } from './draw-plan';
+import { totalOf } from './build-plan';
 import { type Layout, layoutFor } from './layouts';
-import { proveTemplate } from './prove-template';
+import { checkTemplate } from './check-template';
 import { MAX_ATTEMPTS } from './queue';
-import type { Subject } from './subject';
-import { type Known, loadTemplate, saveTemplate } from './templates';
+import type { PageContext } from './page-context';
+import { type StoredTemplate, loadTemplate, saveTemplate } from './templates';
 
 const MAX_SKIPPED_LISTED = 50;
 
 /** The proofs under way, so that pages of one template, or of one layout, wait for one. */
-export interface Proving {
-  templates: Map<string, Promise<Known>>;
+export interface ChecksInProgress {
+  templates: Map<string, Promise<StoredTemplate>>;
   layouts: Map<string, Promise<Layout>>;
 }
 
-export interface Turn {
-  proving: Proving;
+export interface JobContext {
+  checks: ChecksInProgress;
   signal: AbortSignal;
 }
 
 function shared<Result>(
-  underWay: Map<string, Promise<Result>>,
+  inProgress: Map<string, Promise<Result>>,
   id: string,
   obtain: () => Promise<Result>,
 ): Promise<Result> {
   // What stopped another page, such as its own time limit, need not stop this one.
-  const joined = underWay.get(id)?.catch(() => shared(underWay, id, obtain));
+  const joined = inProgress.get(id)?.catch(() => shared(inProgress, id, obtain));
   if (joined) return joined;
-  const own = obtain().finally(() => underWay.delete(id));
-  underWay.set(id, own);
+  const own = obtain().finally(() => inProgress.delete(id));
+  inProgress.set(id, own);
   return own;
 }
 
 /** A rejected template is tried again by the retries of its pages, not by each page's first attempt. */
-export function templateFor(subject: Subject, { proving, signal }: Turn, attempts: number): Promise<Known> {
-  return shared(proving.templates, subject.fingerprint, async () => {
-    const known = await loadTemplate(subject);
+export function templateFor(
+  pageContext: PageContext,
+  { checks, signal }: JobContext,
+  attempts: number,
+): Promise<StoredTemplate> {
+  return shared(checks.templates, pageContext.fingerprint, async () => {
+    const known = await loadTemplate(pageContext);
     if (known && (known.plan || known.rejections >= Math.min(attempts, MAX_ATTEMPTS))) return known;
-    return saveTemplate(subject, await proveTemplate(subject, signal));
+    return saveTemplate(pageContext, await checkTemplate(pageContext, signal));
   });
 }
 
@@ -51,21 +55,21 @@ export function needsLayout({ steps }: Plan): boolean {
 
 /** Finds what is to be done to a page's own media under its template's plan, and sums up both. */
 export async function detailsFor(
-  subject: Subject,
-  { proving, signal }: Turn,
+  pageContext: PageContext,
+  { checks, signal }: JobContext,
   { plan, report }: { plan: Plan; report: PlanReport },
-): Promise<{ details: Details; report: PageReport }> {
+): Promise<{ details: PageDetails; report: PageReport }> {
   let layout: Layout = { placements: {}, dropped: [] };
   if (needsLayout(plan)) {
     const steps = plan.steps.filter((step) => LAYOUT_STEPS.includes(step));
-    const id = layoutKey(await subject.scene(), subject.fingerprint, steps);
-    layout = await shared(proving.layouts, id, () => layoutFor(subject, { id, plan, steps }, signal));
+    const id = layoutKey(await pageContext.pageMedia(), pageContext.fingerprint, steps);
+    layout = await shared(checks.layouts, id, () => layoutFor(pageContext, { id, plan, steps }, signal));
   }
-  const details = await subject.details(layout.placements);
+  const details = await pageContext.details(layout.placements);
 
-  const { html } = subject.page;
+  const { html } = pageContext.page;
   const { images } = report.savings;
-  const ofSheets = images ? [{ bytesBefore: images.before, bytesAfter: images.after }] : [];
+  const ofStylesheets = images ? [{ bytesBefore: images.before, bytesAfter: images.after }] : [];
   const dropped = [...report.dropped.map(({ pictures, ...drop }) => drop), ...layout.dropped];
   return {
     details,
@@ -77,9 +81,9 @@ export async function detailsFor(
         html: plan.steps.includes('minifyHtml')
           ? { before: html.length, after: minifyHtml(html, new Set(plan.keepsSpace)).length }
           : undefined,
-        images: totalOf([...ofSheets, ...subject.converted.values()]),
+        images: totalOf([...ofStylesheets, ...pageContext.converted.values()]),
       },
-      skipped: [...subject.skipped]
+      skipped: [...pageContext.skipped]
         .slice(0, MAX_SKIPPED_LISTED)
         .map(([address, reason]) => ({ address, reason })),
     },

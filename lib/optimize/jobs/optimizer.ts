@@ -2,17 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { type Database, sqlOf } from '@/lib/db/client';
 import { liveProxies, NoProxyError } from '@/lib/jobs/proxies';
-import { isResting, loadSite } from '@/lib/jobs/site';
+import { isCachingSuspended, loadSite } from '@/lib/jobs/site';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { runNextAudit } from './audits';
 import { Proxies } from './proxies';
-import { endJob, type Ending, nextBatch, releaseSite, renewSite, startJob, takeSite } from './queue';
+import { endJob, type JobResult, nextBatch, releaseLease, renewLease, startJob, takeLease } from './queue';
 import { failed, type PageWork, runPage } from './run-page';
-import { Unfinished } from './subject';
-import { Workshop, WORKSHOP_MS } from './workshop';
+import { Unfinished } from './page-context';
+import { SiteContext, SITE_CONTEXT_TTL_MS } from './site-context';
 
 export interface OptimizerParts {
   db: Database;
@@ -26,19 +26,19 @@ export interface OptimizerParts {
 }
 
 const RENEW_MS = 2000;
-const NO_BROWSER_REST_SECONDS = 30;
-const NO_PROXY_REST_SECONDS = 2;
+const NO_BROWSER_WAIT_SECONDS = 30;
+const NO_PROXY_WAIT_SECONDS = 2;
 
 /** Runs a worker's optimisation jobs, a site at a time for each call of `runSite`. */
 export class Optimizer {
   readonly #sql: Sql;
   readonly #browsers: BrowserPool;
   /** Workshops that no job is using. A site whose pages trickle in does not have its sheets parsed for each. */
-  readonly #idle = new LRUCache<string, Workshop>({
+  readonly #idle = new LRUCache<string, SiteContext>({
     max: 4,
-    ttl: WORKSHOP_MS,
+    ttl: SITE_CONTEXT_TTL_MS,
     ttlAutopurge: true,
-    dispose: (workshop, _siteId, reason) => void (reason !== 'delete' && workshop.resources.close()),
+    dispose: (siteContext, _siteId, reason) => void (reason !== 'delete' && siteContext.resources.close()),
   });
 
   constructor(private readonly parts: OptimizerParts) {
@@ -47,31 +47,31 @@ export class Optimizer {
   }
 
   /** Works through a site's due jobs in batches, until none is left or other sites are waiting. */
-  async runSite(siteId: string, crowded: () => boolean): Promise<void> {
+  async runSite(siteId: string, othersWaiting: () => boolean): Promise<void> {
     const lease = { siteId, owner: randomUUID() };
-    if (!(await takeSite(this.#sql, lease))) return;
+    if (!(await takeLease(this.#sql, lease))) return;
     const lost = new AbortController();
     const renew = (): void =>
-      void renewSite(this.#sql, lease).then(
+      void renewLease(this.#sql, lease).then(
         (held) => held || lost.abort(),
         () => lost.abort(),
       );
     const renewing = setInterval(renew, RENEW_MS);
     const onStop = (): void => lost.abort();
     this.parts.stopping.addEventListener('abort', onStop);
-    let hold: Parameters<typeof releaseSite>[2];
+    let backOff: Parameters<typeof releaseLease>[2];
     try {
-      while ((await this.#runBatch(siteId, lost.signal)) && !crowded() && !lost.signal.aborted);
+      while ((await this.#runBatch(siteId, lost.signal)) && !othersWaiting() && !lost.signal.aborted);
     } catch (error) {
       if (!(error instanceof NoBrowserError || error instanceof NoProxyError)) throw error;
-      hold = {
+      backOff = {
         problem: error.message,
-        restSeconds: error instanceof NoBrowserError ? NO_BROWSER_REST_SECONDS : NO_PROXY_REST_SECONDS,
+        waitSeconds: error instanceof NoBrowserError ? NO_BROWSER_WAIT_SECONDS : NO_PROXY_WAIT_SECONDS,
       };
     } finally {
       clearInterval(renewing);
       this.parts.stopping.removeEventListener('abort', onStop);
-      await releaseSite(this.#sql, lease, hold);
+      await releaseLease(this.#sql, lease, backOff);
     }
   }
 
@@ -82,47 +82,47 @@ export class Optimizer {
     ]);
   }
 
-  async #takeWorkshop(siteId: string): Promise<Workshop | undefined> {
+  async #takeSiteContext(siteId: string): Promise<SiteContext | undefined> {
     const kept = this.#idle.get(siteId);
     this.#idle.delete(siteId);
     if (await kept?.isCurrent(this.#sql)) return kept;
     await kept?.resources.close();
     const site = await loadSite(this.#sql, siteId);
-    return site && new Workshop(site, { ...this.parts, browsers: this.#browsers });
+    return site && new SiteContext(site, { ...this.parts, browsers: this.#browsers });
   }
 
   /** Resolves to whether there was anything to do. */
   async #runBatch(siteId: string, lost: AbortSignal): Promise<boolean> {
-    const workshop = await this.#takeWorkshop(siteId);
-    if (!workshop) return false;
+    const siteContext = await this.#takeSiteContext(siteId);
+    if (!siteContext) return false;
     try {
       const connect = async (): Promise<Proxies> =>
         new Proxies(await liveProxies(this.#sql), this.parts.secret);
       // Someone is waiting for an audit, so it goes first, and alone so that its timings mean something.
       if (
-        await runNextAudit(workshop, connect, (seconds, work) =>
+        await runNextAudit(siteContext, connect, (seconds, work) =>
           this.#within({ siteId, seconds, lost }, work),
         )
       )
         return true;
-      const { batchSize, concurrency } = workshop.site.settings.optimizer;
-      const ids = isResting(workshop.site) ? [] : await nextBatch(this.#sql, siteId, batchSize);
+      const { batchSize, concurrency } = siteContext.site.settings.optimizer;
+      const ids = isCachingSuspended(siteContext.site) ? [] : await nextBatch(this.#sql, siteId, batchSize);
       if (ids.length === 0) return false;
       const work = {
-        workshop,
+        siteContext,
         proxies: await connect(),
-        proving: { templates: new Map(), layouts: new Map() },
+        checks: { templates: new Map(), layouts: new Map() },
       };
-      const runLane = async (): Promise<void> => {
+      const runJobs = async (): Promise<void> => {
         for (let id = ids.shift(); id !== undefined && !lost.aborted; id = ids.shift())
           await this.#runJob(work, id, lost);
       };
-      for (const lane of await Promise.allSettled(Array.from({ length: concurrency }, runLane))) {
-        if (lane.status === 'rejected') throw lane.reason;
+      for (const runner of await Promise.allSettled(Array.from({ length: concurrency }, runJobs))) {
+        if (runner.status === 'rejected') throw runner.reason;
       }
       return true;
     } finally {
-      this.#idle.set(siteId, workshop);
+      this.#idle.set(siteId, siteContext);
     }
   }
 
@@ -131,16 +131,16 @@ export class Optimizer {
     if (!job) return;
     const limits = {
       siteId: job.siteId,
-      seconds: work.workshop.site.settings.optimizer.timeoutSeconds,
+      seconds: work.siteContext.site.settings.optimizer.timeoutSeconds,
       lost,
     };
     const startedAt = performance.now();
-    let ending: Ending = { type: 'postponed' };
+    let result: JobResult = { type: 'postponed' };
     try {
       const outcome = await this.#within(limits, (signal) => runPage({ ...work, signal }, job));
-      ending = outcome instanceof Unoptimizable ? failed(job, outcome) : (outcome ?? ending);
+      result = outcome instanceof Unoptimizable ? failed(job, outcome) : (outcome ?? result);
     } finally {
-      await endJob(this.#sql, job, ending, performance.now() - startedAt);
+      await endJob(this.#sql, job, result, performance.now() - startedAt);
     }
   }
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { PageReport } from '@/lib/contracts/optimizer/optimization';
 import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
-import { FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
-import { NOT_RESTING } from '@/lib/jobs/site';
+import { LEASE_FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { SITE_IS_CACHING } from '@/lib/jobs/site';
 import { jobPageSchema } from '@/lib/optimize/plan/protocol';
 import type { Sql } from '@/lib/purge/log';
 import { storable } from '@/lib/text/sql';
@@ -18,9 +18,9 @@ export async function offerOptimizations(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE optimizer_site SET offered_at = now() WHERE site_id IN (
        SELECT site_id FROM optimizer_site AS queue JOIN site ON site.id = site_id
-       WHERE ${FREE} AND ${OFFER_AGAIN} AND (
+       WHERE ${LEASE_FREE} AND ${OFFER_AGAIN} AND (
          EXISTS (SELECT FROM page_audit WHERE site_id = queue.site_id AND state IN ('pending', 'inProgress'))
-         OR ${NOT_RESTING}
+         OR ${SITE_IS_CACHING}
            AND EXISTS (SELECT FROM optimization_job WHERE site_id = queue.site_id AND (${DUE} OR state = 'inProgress')))
        FOR UPDATE OF queue SKIP LOCKED)
      RETURNING site_id AS id`,
@@ -29,10 +29,10 @@ export async function offerOptimizations(sql: Sql): Promise<string[]> {
 }
 
 /** Takes the site, and puts back what its last holder left in progress. A page that keeps killing the worker ends as failed. */
-export async function takeSite(sql: Sql, { siteId, owner }: Lease): Promise<boolean> {
+export async function takeLease(sql: Sql, { siteId, owner }: Lease): Promise<boolean> {
   const taken = await sql(
     `WITH taken AS (
-       UPDATE optimizer_site SET lease_owner = $2, lease_until = ${LEASE}, offered_at = NULL WHERE site_id = $1 AND ${FREE} RETURNING site_id),
+       UPDATE optimizer_site SET lease_owner = $2, lease_until = ${LEASE}, offered_at = NULL WHERE site_id = $1 AND ${LEASE_FREE} RETURNING site_id),
      returned AS (
        UPDATE optimization_job AS job SET reason = 'interrupted', detail = NULL,
          state = CASE WHEN attempts >= ${MAX_ATTEMPTS} THEN 'failed' ELSE 'pending' END
@@ -43,7 +43,7 @@ export async function takeSite(sql: Sql, { siteId, owner }: Lease): Promise<bool
   return taken.length > 0;
 }
 
-export async function renewSite(sql: Sql, { siteId, owner }: Lease): Promise<boolean> {
+export async function renewLease(sql: Sql, { siteId, owner }: Lease): Promise<boolean> {
   const held = await sql(
     `UPDATE optimizer_site SET lease_until = ${LEASE} WHERE site_id = $1 AND lease_owner = $2 RETURNING site_id`,
     [siteId, owner],
@@ -51,16 +51,16 @@ export async function renewSite(sql: Sql, { siteId, owner }: Lease): Promise<boo
   return held.length > 0;
 }
 
-/** With a problem, the site rests for `restSeconds` before it is offered again. */
-export async function releaseSite(
+/** With a problem, the site rests for `waitSeconds` before it is offered again. */
+export async function releaseLease(
   sql: Sql,
   { siteId, owner }: Lease,
-  hold?: { problem: string; restSeconds: number },
+  backOff?: { problem: string; waitSeconds: number },
 ): Promise<void> {
   await sql(
     `UPDATE optimizer_site SET lease_owner = NULL, offered_at = NULL, problem = $3::text,
        lease_until = now() + make_interval(secs => $4::float8) WHERE site_id = $1 AND lease_owner = $2`,
-    [siteId, owner, hold?.problem ?? null, hold?.restSeconds ?? null],
+    [siteId, owner, backOff?.problem ?? null, backOff?.waitSeconds ?? null],
   );
 }
 
@@ -93,7 +93,7 @@ export async function startJob(sql: Sql, id: string): Promise<Job | undefined> {
   return jobSchema.optional().parse(row);
 }
 
-export type Ending =
+export type JobResult =
   | { type: 'completed'; planId: string; report: PageReport }
   /** `retryInSeconds` is absent when another try cannot help. */
   | { type: 'failed'; reason: FailureReason; detail?: string; planId?: string; retryInSeconds?: number }
@@ -103,25 +103,25 @@ export type Ending =
   | { type: 'dropped' };
 
 /** A job whose settings changed meanwhile is pending already, and stays so. */
-export async function endJob(sql: Sql, job: Job, ending: Ending, durationMs: number): Promise<void> {
+export async function endJob(sql: Sql, job: Job, result: JobResult, durationMs: number): Promise<void> {
   const own = `id = $1::text::bigint AND state = 'inProgress'`;
-  if (ending.type === 'dropped')
+  if (result.type === 'dropped')
     return void (await sql(`DELETE FROM optimization_job WHERE ${own}`, [job.id]));
-  if (ending.type === 'postponed') {
+  if (result.type === 'postponed') {
     return void (await sql(
       `UPDATE optimization_job SET state = 'pending', attempts = attempts - 1,
          plan_id = coalesce((SELECT id FROM page_plan WHERE id = $2::text), plan_id) WHERE ${own}`,
-      [job.id, ending.planId ?? null],
+      [job.id, result.planId ?? null],
     ));
   }
-  if (ending.type === 'completed') {
+  if (result.type === 'completed') {
     // The page was stored again while the job ran, so the result may be for an older copy.
     await sql(
       `UPDATE optimization_job SET state = 'pending', attempts = 0 WHERE ${own} AND stored_at > $2::text::timestamptz`,
       [job.id, job.storedAt],
     );
   }
-  const failure = ending.type === 'failed' ? ending : undefined;
+  const failure = result.type === 'failed' ? result : undefined;
   const retryIn = job.attempts < MAX_ATTEMPTS ? failure?.retryInSeconds : undefined;
   await sql(
     `UPDATE optimization_job SET state = $2, reason = $3::text, detail = $4::text, plan_id = (SELECT id FROM page_plan WHERE id = $5::text),
@@ -129,13 +129,13 @@ export async function endJob(sql: Sql, job: Job, ending: Ending, durationMs: num
        report = $8::text::jsonb WHERE ${own}`,
     [
       job.id,
-      retryIn === undefined ? ending.type : 'pending',
+      retryIn === undefined ? result.type : 'pending',
       failure?.reason ?? null,
       failure?.detail === undefined ? null : storable(failure.detail).slice(0, 500),
-      ending.planId ?? null,
+      result.planId ?? null,
       retryIn ?? null,
       durationMs,
-      ending.type === 'completed' ? JSON.stringify(ending.report) : null,
+      result.type === 'completed' ? JSON.stringify(result.report) : null,
     ],
   );
 }

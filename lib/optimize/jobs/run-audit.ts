@@ -2,22 +2,22 @@ import { deltaSeconds, parseCacheControl } from '@/lib/cache/http/directives';
 import { parseHttpDate } from '@/lib/cache/http/fields';
 import { type AuditResult, SHORT_LIFETIME_SECONDS } from '@/lib/contracts/optimizer/page-audit';
 import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
-import type { Page } from '@/lib/optimize/html/outline';
+import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import type { Asked } from '@/lib/optimize/verify/traffic';
+import type { RecordedRequest } from '@/lib/optimize/verify/traffic';
 import { measureVitals } from '@/lib/optimize/verify/vitals';
-import { detailsFor, templateFor, type Turn } from './optimize-page';
+import { detailsFor, templateFor, type JobContext } from './optimize-page';
 import type { Proxies } from './proxies';
 import { sourceOf } from './source-page';
-import { Subject } from './subject';
-import type { Workshop } from './workshop';
+import { PageContext } from './page-context';
+import type { SiteContext } from './site-context';
 
 const ASSET_TYPES = ['stylesheet', 'script', 'image', 'font'];
 const MAX_ASSETS = 200;
 
-export interface AuditWork extends Turn {
+export interface AuditWork extends JobContext {
   /** Under the settings that are being tried. */
-  workshop: Workshop;
+  siteContext: SiteContext;
   proxies: Proxies;
 }
 
@@ -35,12 +35,12 @@ function lifetimeOf(headers: Record<string, string | undefined>): number | null 
 
 /** The site's own files are asked of the proxy, since its browser rules decide what visitors are told. */
 async function shortLived(
-  { workshop, proxies, signal }: AuditWork,
-  page: Page,
-  before: Asked[],
-  after: Asked[],
+  { siteContext, proxies, signal }: AuditWork,
+  page: HtmlPage,
+  before: RecordedRequest[],
+  after: RecordedRequest[],
 ): Promise<AuditResult['shortLived']> {
-  const stillAsked = new Set(after.map(({ url }) => url.href));
+  const stillRequested = new Set(after.map(({ url }) => url.href));
   const assets = new Map(
     before
       .filter(({ type, loaded }) => loaded && ASSET_TYPES.includes(type))
@@ -49,47 +49,47 @@ async function shortLived(
   const found: AuditResult['shortLived'] = [];
   for (const { url, type } of [...assets.values()].slice(0, MAX_ASSETS)) {
     const address = addressOf(url, page.url);
-    const { headers, body } = await workshop.resources.fetch(url);
+    const { headers, body } = await siteContext.resources.fetch(url);
     const seconds = lifetimeOf(
       isOwn(address) ? await proxies.headersFor(page.url.host, address, signal) : headers,
     );
     if ((seconds ?? 0) < SHORT_LIFETIME_SECONDS)
-      found.push({ address, type, seconds, bytes: body.length, replaced: !stillAsked.has(url.href) });
+      found.push({ address, type, seconds, bytes: body.length, replaced: !stillRequested.has(url.href) });
   }
   return found.sort((a, b) => b.bytes - a.bytes);
 }
 
 async function optimized(
   work: AuditWork,
-  page: Page,
-): Promise<{ page: Page; report?: AuditResult['report'] }> {
-  if (work.workshop.steps.length === 0) return { page };
-  const subject = await Subject.of(work.workshop, page);
-  const known = await templateFor(subject, work, 1);
+  page: HtmlPage,
+): Promise<{ page: HtmlPage; report?: AuditResult['report'] }> {
+  if (work.siteContext.steps.length === 0) return { page };
+  const pageContext = await PageContext.of(work.siteContext, page);
+  const known = await templateFor(pageContext, work, 1);
   if (!known.plan) throw known.failure;
-  const { details, report } = await detailsFor(subject, work, known);
-  return { page: subject.rewritten(known.plan, details), report };
+  const { details, report } = await detailsFor(pageContext, work, known);
+  return { page: pageContext.rewritten(known.plan, details), report };
 }
 
 /** Optimises one page as its jobs would, without handing the result to any proxy, and measures it before and after. */
 export async function runAudit(
   work: AuditWork,
   target: string,
-): Promise<{ result: AuditResult; preview: Page }> {
-  const { workshop, signal } = work;
-  const device = workshop.site.settings.cache.devices === 'same' ? 'all' : 'mobile';
-  const page = await sourceOf(work, { siteId: workshop.site.id, target, device });
+): Promise<{ result: AuditResult; preview: HtmlPage }> {
+  const { siteContext, signal } = work;
+  const device = siteContext.site.settings.cache.devices === 'same' ? 'all' : 'mobile';
+  const page = await sourceOf(work, { siteId: siteContext.site.id, target, device });
   if (!page) throw new Unoptimizable('not-a-page');
   const outcome = await optimized(work, page).catch((error: unknown) => {
     // The page as it came can still be measured.
     if (!(error instanceof Unoptimizable) || signal.aborted) throw error;
     return { page, report: undefined, failure: { reason: error.reason, detail: error.detail } };
   });
-  const [before, after] = await workshop.inBrowser(signal, 'generated-images', async (stage) => {
-    const original = await measureVitals(stage, page);
-    return [original, outcome.page === page ? original : await measureVitals(stage, outcome.page)];
+  const [before, after] = await siteContext.inBrowser(signal, 'generated-images', async (session) => {
+    const original = await measureVitals(session, page);
+    return [original, outcome.page === page ? original : await measureVitals(session, outcome.page)];
   });
-  const assets = await shortLived(work, page, before.asked, after.asked);
+  const assets = await shortLived(work, page, before.requested, after.requested);
   const { page: preview, ...described } = outcome;
   return {
     result: { before: before.vitals, after: after.vitals, shortLived: assets, ...described },

@@ -1,20 +1,20 @@
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { mediaType } from '@/lib/cache/http/fields';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
-import type { Page } from '@/lib/optimize/html/outline';
+import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import { type JobPage, SOURCE_PATH, sourceSchema } from '@/lib/optimize/plan/protocol';
+import { type JobPage, SOURCE_PATH, sourceResultSchema } from '@/lib/optimize/plan/protocol';
 import { OPTIMIZER_AGENT_SUFFIX } from '@/lib/optimize/verify/resources';
 import type { Proxies } from './proxies';
-import type { Workshop } from './workshop';
+import type { SiteContext } from './site-context';
 
 /** The page as a guest gets it: the stored copy, or else one from the origin. Nothing when it is no longer a page. */
 export async function sourceOf(
-  { workshop, proxies, signal }: { workshop: Workshop; proxies: Proxies; signal: AbortSignal },
+  { siteContext, proxies, signal }: { siteContext: SiteContext; proxies: Proxies; signal: AbortSignal },
   { siteId, target, device }: JobPage,
-): Promise<Page | undefined> {
-  const url = new URL(workshop.site.url + target);
-  const answers = await proxies.ask(SOURCE_PATH, { siteId, target, device }, sourceSchema, signal);
+): Promise<HtmlPage | undefined> {
+  const url = new URL(siteContext.site.url + target);
+  const answers = await proxies.ask(SOURCE_PATH, { siteId, target, device }, sourceResultSchema, signal);
   const copy = answers.find((answer) => answer.copy)?.copy;
   if (copy?.verbatim)
     throw new Unoptimizable(asksForEsi({ esi: true }, copy.fields) ? 'esi' : 'no-transform');
@@ -24,7 +24,7 @@ export async function sourceOf(
     device === 'all'
       ? {}
       : { 'user-agent': USER_AGENTS[device] + OPTIMIZER_AGENT_SUFFIX, 'x-mobile-class': device };
-  const { status, headers, body, redirected, problem } = await workshop.resources.fetchAfresh(url, {
+  const { status, headers, body, redirected, problem } = await siteContext.resources.fetchAfresh(url, {
     accept: 'text/html',
     ...asDevice,
   });

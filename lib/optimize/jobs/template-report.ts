@@ -1,25 +1,25 @@
 import { digest } from '@/lib/cache/request/cookies';
 import type { DroppedStep, PlanReport } from '@/lib/contracts/optimizer/optimization';
-import type { Step } from '@/lib/contracts/optimizer/steps';
+import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import { addressOf } from '@/lib/optimize/html/addresses';
 import { type CssPlan, EMPTY_PLAN, type Plan, type Unoptimizable } from '@/lib/optimize/plan/plan';
-import type { Verdict } from '@/lib/optimize/verify/proof';
+import type { CheckResult } from '@/lib/optimize/verify/browser-check';
 import { storable } from '@/lib/text/sql';
-import type { DrawnPlan } from './draw-plan';
-import type { Subject } from './subject';
+import type { CandidatePlan } from './build-plan';
+import type { PageContext } from './page-context';
 
 /** What came of trying some steps. */
 export interface Trial {
-  drawn?: DrawnPlan;
+  candidate?: CandidatePlan;
   css?: CssPlan;
   notes?: string[];
   /** Absent when nothing was rendered. */
-  verdict?: Verdict;
+  verdict?: CheckResult;
   failure?: Unoptimizable;
 }
 
 /** The outcome for one fingerprint. */
-export interface Template {
+export interface TemplateResult {
   plan: Plan;
   /** Set when no step passed. */
   failure?: Unoptimizable;
@@ -29,23 +29,29 @@ export interface Template {
   bytesAfter: number;
 }
 
-export function describeDrop({ step, failure }: { step: Step; failure: Unoptimizable }): DroppedStep {
+export function describeDrop({
+  step,
+  failure,
+}: {
+  step: OptimizerStep;
+  failure: Unoptimizable;
+}): DroppedStep {
   return { step, reason: failure.reason, detail: failure.detail && storable(failure.detail).slice(0, 500) };
 }
 
 /** Puts a trial into the form in which it is kept for the operator. */
 export async function describeTemplate(
-  { outline, sheets: read }: Subject,
-  { drawn, css, notes = [], verdict, failure }: Trial,
-  dropped: (Trial & { step: Step; failure: Unoptimizable })[],
-): Promise<Template> {
-  const assets: Template['assets'] = new Map();
+  { outline, stylesheets: read }: PageContext,
+  { candidate, css, notes = [], verdict, failure }: Trial,
+  dropped: (Trial & { step: OptimizerStep; failure: Unoptimizable })[],
+): Promise<TemplateResult> {
+  const assets: TemplateResult['assets'] = new Map();
   const keep = (type: string, bytes: Buffer): string => {
     const hash = digest(bytes);
     assets.set(hash, { type, bytes });
     return hash;
   };
-  const picturesOf = async (one: Verdict | undefined): Promise<PlanReport['pictures']> =>
+  const screenshotsOf = async (one: CheckResult | undefined): Promise<PlanReport['pictures']> =>
     ((await one?.pictures()) ?? []).map(({ viewport, before, after, difference }) => ({
       viewport,
       before: keep('image/jpeg', before),
@@ -54,11 +60,11 @@ export async function describeTemplate(
     }));
 
   let [bytesBefore, bytesAfter] = [0, css?.fallback.length ?? 0];
-  const sheets = outline.sheets.map(({ url, media }, index) => {
-    const why = (drawn?.css?.sheets ?? read)[index];
+  const stylesheets = outline.stylesheets.map(({ url, media }, index) => {
+    const why = (candidate?.css?.stylesheets ?? read)[index];
     const inlined = css?.sheets[index] ?? undefined;
-    const before = read[index]?.sheet?.bytes ?? 0;
-    const after = inlined?.length ?? drawn?.sheetBytes[addressOf(url, outline.url)];
+    const before = read[index]?.stylesheet?.bytes ?? 0;
+    const after = inlined?.length ?? candidate?.stylesheetBytes[addressOf(url, outline.url)];
     const blocks = media?.trim().toLowerCase() !== 'print';
     bytesBefore += blocks ? before : 0;
     bytesAfter += blocks || inlined !== undefined ? (after ?? before) : 0;
@@ -67,16 +73,16 @@ export async function describeTemplate(
     return { url: url.href, bytesBefore: before, bytesAfter: after, css: kept, reason: why?.reason, detail };
   });
   const drops = await Promise.all(
-    dropped.map(async (one) => ({ ...describeDrop(one), pictures: await picturesOf(one.verdict) })),
+    dropped.map(async (one) => ({ ...describeDrop(one), pictures: await screenshotsOf(one.verdict) })),
   );
   const savings = {
-    ...drawn?.savings,
+    ...candidate?.savings,
     css: bytesAfter === bytesBefore ? undefined : { before: bytesBefore, after: bytesAfter },
   };
   return {
-    plan: { ...(drawn?.plan ?? EMPTY_PLAN), css },
+    plan: { ...(candidate?.plan ?? EMPTY_PLAN), css },
     failure,
-    report: { sheets, pictures: await picturesOf(verdict), notes, dropped: drops, savings },
+    report: { sheets: stylesheets, pictures: await screenshotsOf(verdict), notes, dropped: drops, savings },
     ...{ assets, bytesBefore, bytesAfter },
   };
 }

@@ -5,15 +5,15 @@ import { Prisma } from '@/lib/db/generated/client';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { type Plan, planSchema, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { storable, storableJson } from '@/lib/text/sql';
-import type { Subject } from './subject';
-import type { Template } from './template-report';
+import type { PageContext } from './page-context';
+import type { TemplateResult } from './template-report';
 
 /** Plans in the database. Their CSS is kept as assets, once for each content, however many plans use it. */
 
-export type Known =
+export type StoredTemplate =
   { plan: Plan; report: PlanReport } | { plan?: undefined; failure: Unoptimizable; rejections: number };
 
-function mapSheets(plan: Plan, change: (text: string) => string): Plan {
+function mapStylesheets(plan: Plan, change: (text: string) => string): Plan {
   const { css } = plan;
   return {
     ...plan,
@@ -22,16 +22,20 @@ function mapSheets(plan: Plan, change: (text: string) => string): Plan {
 }
 
 /** The fingerprint covers sheets and scripts, but not the fonts and images that the sheets name. */
-async function isCurrent({ workshop, outline }: Subject, { sources, generated }: Plan): Promise<boolean> {
+async function isCurrent(
+  { siteContext, outline }: PageContext,
+  { sources, generated }: Plan,
+): Promise<boolean> {
   for (const [address, content] of Object.entries(sources))
-    if (digest((await workshop.resources.fetch(urlOf(address, outline.url))).body) !== content) return false;
-  return workshop.files.keep(generated);
+    if (digest((await siteContext.resources.fetch(urlOf(address, outline.url))).body) !== content)
+      return false;
+  return siteContext.files.keep(generated);
 }
 
-export async function loadTemplate(subject: Subject): Promise<Known | undefined> {
-  const { db } = subject.workshop;
+export async function loadTemplate(pageContext: PageContext): Promise<StoredTemplate | undefined> {
+  const { db } = pageContext.siteContext;
   const [row] = await db.pagePlan.updateManyAndReturn({
-    where: { id: subject.fingerprint },
+    where: { id: pageContext.fingerprint },
     data: { usedAt: new Date() },
     select: { plan: true, report: true, reason: true, detail: true, rejections: true },
   });
@@ -42,20 +46,23 @@ export async function loadTemplate(subject: Subject): Promise<Known | undefined>
       rejections: row.rejections,
     };
   const stored = planSchema.safeParse(row.plan).data;
-  if (!stored || !(await isCurrent(subject, stored))) return undefined;
+  if (!stored || !(await isCurrent(pageContext, stored))) return undefined;
   const hashes = stored.css?.sheets.filter((hash) => hash !== null) ?? [];
   const assets = await db.asset.findMany({ where: { hash: { in: hashes } } });
   const texts = new Map(assets.map(({ hash, bytes }) => [hash, Buffer.from(bytes).toString()]));
   return hashes.every((hash) => texts.has(hash))
-    ? { plan: mapSheets(stored, (hash) => texts.get(hash) ?? ''), report: planReportSchema.parse(row.report) }
+    ? {
+        plan: mapStylesheets(stored, (hash) => texts.get(hash) ?? ''),
+        report: planReportSchema.parse(row.report),
+      }
     : undefined;
 }
 
 export async function saveTemplate(
-  { workshop, fingerprint: id, page }: Subject,
-  template: Template,
-): Promise<Known> {
-  const { db, site } = workshop;
+  { siteContext, fingerprint: id, page }: PageContext,
+  template: TemplateResult,
+): Promise<StoredTemplate> {
+  const { db, site } = siteContext;
   const { plan, failure, report, assets, bytesBefore, bytesAfter } = template;
   for (const [hash, { type, bytes }] of assets) {
     await db.$executeRaw`INSERT INTO asset (hash, type, bytes) VALUES (${hash}, ${type}, ${bytes})
@@ -66,7 +73,7 @@ export async function saveTemplate(
     // Names come from the page's own scripts, and PostgreSQL refuses some characters.
     plan: failure
       ? Prisma.DbNull
-      : (JSON.parse(storableJson(mapSheets(plan, digest))) as Prisma.InputJsonObject),
+      : (JSON.parse(storableJson(mapStylesheets(plan, digest))) as Prisma.InputJsonObject),
     reason: failure?.reason ?? null,
     detail: failure?.detail === undefined ? null : storable(failure.detail),
     report,

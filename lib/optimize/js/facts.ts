@@ -1,14 +1,14 @@
-import type { Outline } from '@/lib/optimize/html/outline';
+import type { PageOutline } from '@/lib/optimize/html/outline';
 import { fileKey } from '@/lib/optimize/plan/fingerprint';
 import { scriptsOf } from '@/lib/optimize/plan/steps/held-scripts';
 import type { ScriptFacts } from '@/lib/optimize/plan/plan';
 import { declaredNames, mentionedNames } from '@/lib/optimize/plan/steps/script-names';
-import type { Render } from '@/lib/optimize/verify/render';
+import type { PageRender } from '@/lib/optimize/verify/render';
 
 const MAX_NAMES = 500;
 
 /** What each of a page's script files defines and needs: from its text, and from what the browser saw it add. */
-export function scriptFacts(outline: Outline, originals: Render[]): Record<string, ScriptFacts> {
+export function scriptFacts(outline: PageOutline, originals: PageRender[]): Record<string, ScriptFacts> {
   const bodies = new Map(originals.flatMap(({ traffic }) => [...traffic.scripts]));
   const seen = originals.flatMap(({ defined }) => defined);
   const scripts = scriptsOf(outline).flatMap(({ element, url }) => {

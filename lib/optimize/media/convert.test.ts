@@ -2,10 +2,10 @@ import { crc32 } from 'node:zlib';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { jpeg, photo } from '@/test/optimize/pictures';
-import { convert, exactWidth, examine, type Picture } from './convert';
+import { convert, exactWidth, readImageInfo, type ImageInfo } from './convert';
 
 async function converted(bytes: Buffer, width?: number) {
-  const picture = (await examine(bytes)) as Picture;
+  const picture = (await readImageInfo(bytes)) as ImageInfo;
   return { picture, ...(await convert(bytes, picture, width ?? picture.width, 75)) };
 }
 
@@ -74,7 +74,7 @@ test('what cannot be converted says why', async () => {
     huge,
     Buffer.concat([(await jpeg(50, 50)).subarray(0, 3), Buffer.alloc(2000)]),
   ];
-  expect(await Promise.all(inputs.map(examine))).toEqual([
+  expect(await Promise.all(inputs.map(readImageInfo))).toEqual([
     'other-format',
     'other-format',
     'oversized',
@@ -83,6 +83,6 @@ test('what cannot be converted says why', async () => {
 });
 
 test('a smaller size has a width at which the shape is kept', () => {
-  const picture: Picture = { format: 'jpeg', width: 1200, height: 800, animated: false };
+  const picture: ImageInfo = { format: 'jpeg', width: 1200, height: 800, animated: false };
   expect([exactWidth(352, picture), exactWidth(384, picture)]).toEqual([354, 384]);
 });

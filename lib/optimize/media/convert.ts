@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import type { Sharp } from 'sharp';
 import { z } from 'zod';
 import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
-import type { GeneratedFile } from '@/lib/optimize/plan/files';
+import type { GeneratedFile } from '@/lib/optimize/plan/file-urls';
 import { open } from '@/lib/optimize/verify/sharp';
 
 const MAX_PIXELS = 40_000_000;
@@ -13,9 +13,9 @@ const MIN_BYTES = 1024;
 /** A format that saves less than this is not worth a second copy. */
 const WORTHWHILE = 0.95;
 
-const inTurn = pLimit(Math.ceil(availableParallelism() / 2));
+const limited = pLimit(Math.ceil(availableParallelism() / 2));
 
-export const pictureSchema = z.object({
+export const imageInfoSchema = z.object({
   format: z.enum(['jpeg', 'png', 'gif', 'webp']),
   /** As it is shown, after any EXIF rotation. */
   width: z.int(),
@@ -23,10 +23,10 @@ export const pictureSchema = z.object({
   animated: z.boolean(),
 });
 
-export type Picture = z.infer<typeof pictureSchema>;
+export type ImageInfo = z.infer<typeof imageInfoSchema>;
 
 /** Judged by the first bytes, so that no other decoder is ever handed a site's file. */
-function formatOf(bytes: Buffer): Picture['format'] | undefined {
+function formatOf(bytes: Buffer): ImageInfo['format'] | undefined {
   const start = bytes.toString('latin1', 0, 12);
   if (start.startsWith('\xff\xd8\xff')) return 'jpeg';
   if (start.startsWith('\x89PNG')) return 'png';
@@ -44,7 +44,7 @@ function isAnimatedPng(bytes: Buffer): boolean {
 }
 
 /** Reads an image's header, or says why it is served as it is. */
-export async function examine(bytes: Buffer): Promise<Picture | ImageReason> {
+export async function readImageInfo(bytes: Buffer): Promise<ImageInfo | ImageReason> {
   const format = formatOf(bytes);
   if (!format || (format === 'png' && isAnimatedPng(bytes))) return 'other-format';
   if (bytes.length < MIN_BYTES) return 'no-gain';
@@ -59,7 +59,7 @@ export async function examine(bytes: Buffer): Promise<Picture | ImageReason> {
 }
 
 /** The width at or just over `wanted` whose height is nearest to a whole number, so that the image keeps its shape. */
-export function exactWidth(wanted: number, { width, height }: Picture): number {
+export function exactWidth(wanted: number, { width, height }: ImageInfo): number {
   const error = (one: number): number =>
     Math.abs((one * height) / width - Math.round((one * height) / width));
   let best = wanted;
@@ -67,7 +67,7 @@ export function exactWidth(wanted: number, { width, height }: Picture): number {
   return best;
 }
 
-function inOwnFormat(image: Sharp, { format }: Picture, quality: number): Sharp {
+function inOwnFormat(image: Sharp, { format }: ImageInfo, quality: number): Sharp {
   if (format === 'jpeg') return image.jpeg({ quality: Math.min(quality + 7, 95), progressive: true });
   return format === 'webp' ? image.webp({ quality }) : image.png({ palette: format === 'gif' });
 }
@@ -75,11 +75,11 @@ function inOwnFormat(image: Sharp, { format }: Picture, quality: number): Sharp 
 /** The image at `width`, in its own format and in each newer one that is smaller. Throws when its data is damaged. */
 export function convert(
   bytes: Buffer,
-  picture: Picture,
+  picture: ImageInfo,
   width: number,
   quality: number,
 ): Promise<GeneratedFile> {
-  return inTurn(async () => {
+  return limited(async () => {
     const { format, animated } = picture;
     const isResized = width < picture.width;
     const upright = (await open(bytes, { animated, limitInputPixels: MAX_PIXELS }))

@@ -1,20 +1,20 @@
 import { digest } from '@/lib/cache/request/cookies';
-import type { Step } from '@/lib/contracts/optimizer/steps';
+import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { addressIn } from '@/lib/optimize/html/addresses';
-import { type Element, wordingOf } from '@/lib/optimize/html/elements';
-import type { Outline } from '@/lib/optimize/html/outline';
+import { type Element, matchTextOf } from '@/lib/optimize/html/elements';
+import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { Placement, Placements } from '@/lib/optimize/plan/details';
 import { candidatesOf, largestSource } from '@/lib/optimize/plan/steps/images';
 import { playerOf } from '@/lib/optimize/plan/steps/players';
-import { isMedia, type Slots } from '@/lib/optimize/plan/slots';
-import { SCREENS, type Survey } from '@/lib/optimize/verify/survey';
-import { missingSize, responsiveSizes, type Sightings } from './sizing';
+import { isMedia, type ElementPaths } from '@/lib/optimize/plan/element-paths';
+import { SCREENS, type LayoutMeasurement } from '@/lib/optimize/verify/measure-layout';
+import { missingSize, responsiveSizes, type ElementBoxes } from './sizing';
 import { backgroundsOf, isScripted } from './sources';
 
 /** The steps that depend on where a page's media stand. */
-export const LAYOUT_STEPS: Step[] = [
+export const LAYOUT_STEPS: OptimizerStep[] = [
   ...(['priority', 'lazyImages', 'lazyFrames', 'placeholders', 'imageFormats'] as const),
   ...(['imageSizes', 'dimensions', 'lazyBackgrounds', 'lazySections'] as const),
 ];
@@ -31,7 +31,7 @@ export function compileExclusions({ images, frames }: Settings): Exclusions {
   const lazy = text(images.lazyExclude);
   return {
     convert: text(images.exclude),
-    lazy: (wording) => lazy(wording) || NEVER_LAZY.test(wording),
+    lazy: (matchText) => lazy(matchText) || NEVER_LAZY.test(matchText),
     priority: text(images.priorityExclude),
     dimensions: text(images.dimensionsExclude),
     frames: text([...frames.exclude, ...frames.protect]),
@@ -39,19 +39,22 @@ export function compileExclusions({ images, frames }: Settings): Exclusions {
 }
 
 /** A page, with what is known of its media before any browser has seen it. */
-export interface Scene {
-  outline: Outline;
-  slots: Slots;
+export interface PageMedia {
+  outline: PageOutline;
+  elementPaths: ElementPaths;
   excludes: Exclusions;
   /** The elements whose images are converted. */
   sources: Map<Element, string[]>;
   /** The size of each image that was read, by address. */
-  pictures: Map<string, { width: number; height: number; animated: boolean }>;
+  imageInfo: Map<string, { width: number; height: number; animated: boolean }>;
 }
 
-function resizable({ outline, sources, pictures }: Scene, element: Element): { width: number } | undefined {
+function resizable(
+  { outline, sources, imageInfo }: PageMedia,
+  element: Element,
+): { width: number } | undefined {
   const picture = sources.has(element)
-    ? pictures.get(addressIn(outline, largestSource(element)) ?? '')
+    ? imageInfo.get(addressIn(outline, largestSource(element)) ?? '')
     : undefined;
   const stated = Math.max(0, ...candidatesOf(element).map(({ width = 0 }) => width));
   // A srcset that misstates its widths scales the image, and a true one would not.
@@ -62,16 +65,16 @@ function resizable({ outline, sources, pictures }: Scene, element: Element): { w
  * Pages with one key have their media in the same places and sizes, so one survey serves them all.
  * An image's address counts only where nothing else says how large it is.
  */
-export function layoutKey(scene: Scene, fingerprint: string, steps: Step[]): string {
-  const { outline, slots, excludes, sources, pictures } = scene;
-  const described = [...slots].flatMap(([element, slot]) => {
+export function layoutKey(pageMedia: PageMedia, fingerprint: string, steps: OptimizerStep[]): string {
+  const { outline, elementPaths, excludes, sources, imageInfo } = pageMedia;
+  const described = [...elementPaths].flatMap(([element, elementPath]) => {
     const backgrounds = backgroundsOf(element);
     if (!isMedia(element) && backgrounds.length === 0) return [];
     const { attributes } = element;
     const { src, poster } = attributes;
     const isSized = attributes.width !== undefined && attributes.height !== undefined;
     const files = [src, poster, ...candidatesOf(element).map(({ url }) => url)].map(
-      (href) => pictures.get(addressIn(outline, href) ?? '') ?? (isSized ? Boolean(href) : href),
+      (href) => imageInfo.get(addressIn(outline, href) ?? '') ?? (isSized ? Boolean(href) : href),
     );
     const layout = [
       'width',
@@ -85,13 +88,13 @@ export function layoutKey(scene: Scene, fingerprint: string, steps: Step[]): str
       'autoplay',
       'hidden',
     ];
-    const wording = wordingOf(element);
+    const matchText = matchTextOf(element);
     return [
-      [slot, files, backgrounds, candidatesOf(element).map(({ width, density }) => width ?? density)],
+      [elementPath, files, backgrounds, candidatesOf(element).map(({ width, density }) => width ?? density)],
       layout.map((name) => attributes[name]),
       [sources.has(element), isScripted(element), Boolean(playerOf(element, outline.base))],
       [excludes.lazy, excludes.priority, excludes.dimensions, excludes.frames].map((matches) =>
-        matches(wording),
+        matches(matchText),
       ),
       // How much text comes first decides whether it is on the first screen.
       Math.min(Math.round(Math.log2(element.textBefore + 1)), 12),
@@ -100,62 +103,76 @@ export function layoutKey(scene: Scene, fingerprint: string, steps: Step[]): str
   return digest(JSON.stringify([fingerprint, steps, described]));
 }
 
-function isBelowFold(seen: Sightings): boolean {
+function isBelowFold(seen: ElementBoxes): boolean {
   return (
     seen.some((one) => one?.shown) &&
     seen.every((one, index) => !one?.shown || one.top >= (SCREENS[index]?.height ?? 0))
   );
 }
 
-function mainAt(screen: number, { slots, excludes }: Scene, { samples }: Survey): Element | undefined {
+function mainAt(
+  screen: number,
+  { elementPaths, excludes }: PageMedia,
+  { samples }: LayoutMeasurement,
+): Element | undefined {
   let [main, largest]: [Element | undefined, number] = [undefined, MIN_MAIN_AREA];
-  for (const [element, slot] of slots) {
-    const seen = samples[screen]?.media.get(slot);
+  for (const [element, elementPath] of elementPaths) {
+    const seen = samples[screen]?.media.get(elementPath);
     const hasImage =
       element.name === 'img' ? !isScripted(element) : (seen?.background ?? element.attributes.poster);
-    if (seen?.shown && hasImage && seen.firstScreenArea > largest && !excludes.priority(wordingOf(element)))
-      [main, largest] = [element, seen.firstScreenArea];
+    if (seen?.shown && hasImage && seen.aboveFoldArea > largest && !excludes.priority(matchTextOf(element)))
+      [main, largest] = [element, seen.aboveFoldArea];
   }
   return main;
 }
 
-function placeOne(scene: Scene, element: Element, seen: Sightings, has: (step: Step) => boolean): Placement {
+function placeOne(
+  pageMedia: PageMedia,
+  element: Element,
+  seen: ElementBoxes,
+  has: (step: OptimizerStep) => boolean,
+): Placement {
   const { name, attributes } = element;
-  const { outline, excludes } = scene;
-  const wording = wordingOf(element);
+  const { outline, excludes } = pageMedia;
+  const matchText = matchTextOf(element);
   const placement: Placement = {};
   // An author who wrote `loading` or asked for priority has decided.
   const mayWait = isBelowFold(seen) && !('loading' in attributes) && attributes.fetchpriority !== 'high';
   if (name === 'img') {
-    if (has('lazyImages') && mayWait && !excludes.lazy(wording)) placement.lazy = true;
-    if (has('dimensions') && !excludes.dimensions(wording)) placement.size = missingSize(element, seen);
-    const picture = has('imageSizes') && has('imageFormats') ? resizable(scene, element) : undefined;
+    if (has('lazyImages') && mayWait && !excludes.lazy(matchText)) placement.lazy = true;
+    if (has('dimensions') && !excludes.dimensions(matchText)) placement.size = missingSize(element, seen);
+    const picture = has('imageSizes') && has('imageFormats') ? resizable(pageMedia, element) : undefined;
     if (picture) placement.responsive = responsiveSizes(element, seen, picture.width, placement.size);
   } else if (name === 'iframe' || name === 'video') {
-    if (excludes.frames(wording) || !seen.some((one) => one?.shown)) return placement;
+    if (excludes.frames(matchText) || !seen.some((one) => one?.shown)) return placement;
     // Without its first bytes a video has no size and nothing to show.
-    const canRest =
+    const canBeLazy =
       name === 'iframe' ||
       ('poster' in attributes && !('autoplay' in attributes) && attributes.preload !== 'none');
-    if (has('lazyFrames') && mayWait && canRest && !NEVER_LAZY.test(wording)) placement.lazy = true;
+    if (has('lazyFrames') && mayWait && canBeLazy && !NEVER_LAZY.test(matchText)) placement.lazy = true;
     if (has('placeholders') && playerOf(element, outline.base)) placement.placeholder = true;
-  } else if (has('lazyBackgrounds') && isBelowFold(seen) && !excludes.lazy(wording))
+  } else if (has('lazyBackgrounds') && isBelowFold(seen) && !excludes.lazy(matchText))
     placement.lazyBackground = true;
   return placement;
 }
 
 /** Decides what these steps do to each element of a surveyed page. */
-export function place(scene: Scene, survey: Survey, steps: Step[]): Placements {
-  const { outline, slots, sources, excludes } = scene;
-  const { samples } = survey;
-  const has = (step: Step): boolean => steps.includes(step);
+export function place(
+  pageMedia: PageMedia,
+  measurement: LayoutMeasurement,
+  steps: OptimizerStep[],
+): Placements {
+  const { outline, elementPaths, sources, excludes } = pageMedia;
+  const { samples } = measurement;
+  const has = (step: OptimizerStep): boolean => steps.includes(step);
   const [onPhone, onDesktop] = has('priority')
-    ? [PHONE, DESKTOP].map((screen) => mainAt(screen, scene, survey))
+    ? [PHONE, DESKTOP].map((screen) => mainAt(screen, pageMedia, measurement))
     : [];
   const placements: Placements = {};
-  for (const [element, slot] of slots) {
-    const seen = samples.map(({ media }) => media.get(slot));
-    const placement = seen.some(Boolean) && !isScripted(element) ? placeOne(scene, element, seen, has) : {};
+  for (const [element, elementPath] of elementPaths) {
+    const seen = samples.map(({ media }) => media.get(elementPath));
+    const placement =
+      seen.some(Boolean) && !isScripted(element) ? placeOne(pageMedia, element, seen, has) : {};
     if (has('imageFormats') && sources.has(element)) placement.converts = true;
     if (element === onPhone || element === onDesktop) {
       const backgrounds = [PHONE, DESKTOP].map((screen) => seen[screen]?.background);
@@ -164,10 +181,10 @@ export function place(scene: Scene, survey: Survey, steps: Step[]): Placements {
       if (element.name !== 'img')
         placement.background = addressIn(outline, backgrounds[element === onPhone ? 0 : 1]);
     }
-    const heights = samples.map(({ sections }) => sections.get(slot));
-    if (has('lazySections') && heights.every(Boolean) && !excludes.lazy(wordingOf(element)))
+    const heights = samples.map(({ sections }) => sections.get(elementPath));
+    if (has('lazySections') && heights.every(Boolean) && !excludes.lazy(matchTextOf(element)))
       placement.section = [heights[PHONE] ?? 0, heights[DESKTOP] ?? 0];
-    if (Object.values(placement).some(Boolean)) placements[slot] = placement;
+    if (Object.values(placement).some(Boolean)) placements[elementPath] = placement;
   }
   return placements;
 }

@@ -1,9 +1,10 @@
 import type { Element } from '@/lib/optimize/html/elements';
 import type { Placement } from '@/lib/optimize/plan/details';
-import { SCREENS, type Sighting } from '@/lib/optimize/verify/survey';
+import type { ElementBox } from '@/lib/optimize/verify/element-box';
+import { SCREENS } from '@/lib/optimize/verify/measure-layout';
 
 /** One image at each of `SCREENS`. */
-export type Sightings = (Sighting | undefined)[];
+export type ElementBoxes = (ElementBox | undefined)[];
 
 /** The screens, by their place in `SCREENS`, and the pixel densities for which a size is made. */
 const DENSITIES: [screen: number, density: number][] = [
@@ -19,7 +20,7 @@ const WIDTH_STEP = 32;
 const MIN_GAP = 1.2;
 
 /** The missing width or height, with the sides that must stay `auto` for the layout to stay as it is. */
-export function missingSize({ attributes, parent }: Element, seen: Sightings): Placement['size'] {
+export function missingSize({ attributes, parent }: Element, seen: ElementBoxes): Placement['size'] {
   const images = seen.flatMap((one) => (one?.image ? [{ ...one.image, width: one.width }] : []));
   const { naturalWidth = 0, naturalHeight = 0 } = images.at(-1) ?? {};
   const stated = [attributes.width, attributes.height].map((value) =>
@@ -78,7 +79,7 @@ function widthsFor(chosenBy: number[], fullWidth: number): number[] {
  */
 export function responsiveSizes(
   { attributes }: Element,
-  seen: Sightings,
+  seen: ElementBoxes,
   fullWidth: number,
   size: Placement['size'],
 ): Placement['responsive'] {

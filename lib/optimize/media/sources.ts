@@ -1,8 +1,8 @@
 import type { Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn } from '@/lib/optimize/html/addresses';
 import { cssUrls } from '@/lib/optimize/html/css-urls';
-import { type Element, wordingOf } from '@/lib/optimize/html/elements';
-import type { Outline } from '@/lib/optimize/html/outline';
+import { type Element, matchTextOf } from '@/lib/optimize/html/elements';
+import type { PageOutline } from '@/lib/optimize/html/outline';
 import { candidatesOf } from '@/lib/optimize/plan/steps/images';
 
 /** With these, one of the page's own scripts decides what the element loads and when. */
@@ -27,14 +27,14 @@ function hrefsOf(element: Element): (string | undefined)[] {
 }
 
 /** The addresses of the images that each element names, for the elements whose images may be converted. */
-export function imageSources(outline: Outline, excludes: Matcher): Map<Element, string[]> {
+export function imageSources(outline: PageOutline, excludes: Matcher): Map<Element, string[]> {
   const sources = new Map<Element, string[]>();
   for (const element of outline.elements) {
     const addresses = [...hrefsOf(element), ...backgroundsOf(element)].flatMap(
       (href) => addressIn(outline, href) ?? [],
     );
     if (addresses.length === 0 || isScripted(element)) continue;
-    if (element.name === 'style' || !excludes(wordingOf(element)))
+    if (element.name === 'style' || !excludes(matchTextOf(element)))
       sources.set(element, [...new Set(addresses.filter((address) => !excludes(address)))]);
   }
   return sources;

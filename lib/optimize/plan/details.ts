@@ -37,7 +37,7 @@ const imageSchema = z.object({
 });
 
 /** What to do to one page beyond its template's plan. It holds while the page has the same media in the same places. */
-export const detailsSchema = z.object({
+export const pageDetailsSchema = z.object({
   /** From `shapeOf`. */
   shape: z.string(),
   placements: placementsSchema,
@@ -49,4 +49,4 @@ export const detailsSchema = z.object({
   next: z.string().optional(),
 });
 
-export type Details = z.infer<typeof detailsSchema>;
+export type PageDetails = z.infer<typeof pageDetailsSchema>;

@@ -1,9 +1,9 @@
 import { digest } from '@/lib/cache/request/cookies';
 import { addressOf, isGoogleFonts } from '@/lib/optimize/html/addresses';
-import { gistOf } from '@/lib/optimize/html/csp';
-import type { Outline } from '@/lib/optimize/html/outline';
-import { pageHas } from './names';
-import type { Kit } from './plan';
+import { normalizePolicy } from '@/lib/optimize/html/csp';
+import type { PageOutline } from '@/lib/optimize/html/outline';
+import { pageHas } from './selector-names';
+import type { AssetManifest } from './plan';
 
 /** Other hosts' queries often differ on each page, so they are left out. That of Google Fonts names the fonts. */
 export function fileKey(file: URL, page: URL): string {
@@ -11,19 +11,28 @@ export function fileKey(file: URL, page: URL): string {
 }
 
 /** Names the sheets and scripts that a page links, and its policy, under one site's settings. */
-export function kitKey(
+export function manifestKey(
   siteId: string,
   settingsKey: string,
-  { url, charset, sheets, scripts, policies }: Outline,
+  { url, charset, stylesheets, scripts, policies }: PageOutline,
 ): string {
-  const links = sheets.map((sheet) => [fileKey(sheet.url, url), sheet.media, sheet.id, sheet.obstacle]);
+  const links = stylesheets.map((stylesheet) => [
+    fileKey(stylesheet.url, url),
+    stylesheet.media,
+    stylesheet.id,
+    stylesheet.obstacle,
+  ]);
   const files = scripts.map((script) => fileKey(script, url));
-  return digest(JSON.stringify([siteId, settingsKey, charset, links, files, policies.map(gistOf)]));
+  return digest(JSON.stringify([siteId, settingsKey, charset, links, files, policies.map(normalizePolicy)]));
 }
 
 /** Pages with one fingerprint have the same used CSS. A nonce or `postid-17` leaves it alone; a class that a selector mentions does not. */
-export function fingerprintOf(kit: Kit, outline: Outline): string {
+export function fingerprintOf(manifest: AssetManifest, outline: PageOutline): string {
   return digest(
-    JSON.stringify([kit.key, kit.content, kit.vocabulary.filter((name) => pageHas(outline, name))]),
+    JSON.stringify([
+      manifest.key,
+      manifest.content,
+      manifest.vocabulary.filter((name) => pageHas(outline, name)),
+    ]),
   );
 }

@@ -3,7 +3,7 @@ import { digest } from '@/lib/cache/request/cookies';
 import type { RuledSite } from '@/lib/cache/rules';
 import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
-import { enabledSteps, type Step } from '@/lib/contracts/optimizer/steps';
+import { enabledSteps, type OptimizerStep } from '@/lib/contracts/optimizer/steps';
 
 export const MAX_PAGE_BYTES = 2 * 1024 * 1024;
 
@@ -58,7 +58,7 @@ export const EMPTY_PLAN: Plan = {
 };
 
 /** What the worker has read of one set of sheets and scripts. With it, a page's fingerprint needs no I/O. */
-export const kitSchema = z.object({
+export const assetManifestSchema = z.object({
   /** From `kitKey`. */
   key: z.string(),
   /** A digest of the files' contents. */
@@ -71,12 +71,12 @@ export const kitSchema = z.object({
   position: z.number(),
 });
 
-export type Kit = z.infer<typeof kitSchema>;
+export type AssetManifest = z.infer<typeof assetManifestSchema>;
 
 /** The page is served as the origin sent it, for this reason. */
 export class Unoptimizable extends Error {
   /** The step at fault, when that is known without a search. */
-  step?: Step;
+  step?: OptimizerStep;
 
   constructor(
     readonly reason: FailureReason,

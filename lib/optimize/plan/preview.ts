@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import type { FileSigner } from './files';
+import type { FileSigner } from './file-urls';
 
 /** Signed, so that an invented token costs no query. */
 export function previewToken({ siteId, key }: FileSigner, auditId: string): string {

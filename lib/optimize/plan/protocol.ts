@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { deviceSchema } from '@/lib/contracts/jobs/warm';
-import { detailsSchema } from './details';
-import { kitSchema, planSchema } from './plan';
+import { pageDetailsSchema } from './details';
+import { assetManifestSchema, planSchema } from './plan';
 
 /** The worker posts to these on a proxy, as it does to warm a page. */
 export const SOURCE_PATH = '/_warmfront/control/source';
@@ -18,29 +18,29 @@ export interface StoredPage extends JobPage {
   settings: string;
 }
 
-export const sourceSchema = z.object({
+export const sourceResultSchema = z.object({
   /** The plainest stored copy, as the origin sent it. */
   copy: z
     .object({ fields: z.array(z.tuple([z.string(), z.string()])), base64: z.string(), verbatim: z.boolean() })
     .optional(),
 });
 
-export type Source = z.infer<typeof sourceSchema>;
+export type SourceResult = z.infer<typeof sourceResultSchema>;
 
-export const offerSchema = jobPageSchema.extend({
-  kit: kitSchema,
+export const applyCommandSchema = jobPageSchema.extend({
+  kit: assetManifestSchema,
   fingerprint: z.string(),
   /** Absent when the proof failed. */
   plan: planSchema.optional(),
   /** Absent when the page has none, or none yet. */
-  details: detailsSchema.optional(),
+  details: pageDetailsSchema.optional(),
 });
 
-export type Offer = z.infer<typeof offerSchema>;
+export type ApplyCommand = z.infer<typeof applyCommandSchema>;
 
-export const appliedSchema = z.object({
+export const applyResultSchema = z.object({
   /** A purge has come since the kit's files were fetched, so they must be fetched again. */
   overtaken: z.boolean(),
 });
 
-export type Applied = z.infer<typeof appliedSchema>;
+export type ApplyResult = z.infer<typeof applyResultSchema>;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import type { Fields } from '@/lib/cache/http/fields';
 import { outlineOf } from '@/lib/optimize/html/outline';
-import { fingerprintOf, kitKey } from './fingerprint';
+import { fingerprintOf, manifestKey } from './fingerprint';
 import { type CssPlan, EMPTY_PLAN } from './plan';
 import { rewrite } from './rewrite';
 import { rulesWith } from '@/test/optimize/rewriting';
@@ -17,7 +17,7 @@ const outline = (html: string, fields: Fields = []) =>
 
 function rewritten(html: string, css: Partial<CssPlan> = {}, fields: Fields = []) {
   const page = outline(html, fields);
-  const sheets = page.sheets.map(({ obstacle }) => (obstacle ? null : 'p{}'));
+  const sheets = page.stylesheets.map(({ obstacle }) => (obstacle ? null : 'p{}'));
   const plan = { ...EMPTY_PLAN, css: { sheets, fallback: '', load: 'never' as const, ...css } };
   return rewrite(Buffer.from(html, 'latin1'), page, { plan, rules: rulesWith() })
     .html.toString('latin1')
@@ -116,7 +116,7 @@ test('a fingerprint changes with what can change the used CSS, and with nothing 
     const page = outline(html);
     return fingerprintOf(
       {
-        key: kitKey('site', 'settings', page),
+        key: manifestKey('site', 'settings', page),
         content: 'c',
         vocabulary: ['.post', '.wide', 'table'],
         targets: [],

@@ -11,7 +11,7 @@ export class NoBrowserError extends Error {}
  * The browser itself can open no connection: its proxy does not exist and no name resolves. It gets
  * only what is handed to it by request interception, so WebSockets, WebRTC and prefetches lead nowhere.
  */
-const SEALED = [
+const NO_NETWORK = [
   '--proxy-server=http://sealed.invalid:1',
   '--proxy-bypass-list=<-loopback>',
   '--host-resolver-rules=MAP * ~NOTFOUND',
@@ -21,7 +21,7 @@ const SEALED = [
 ];
 
 /** These make two renders of one page give the same pixels. */
-const STEADY = [
+const DETERMINISTIC = [
   '--disable-gpu',
   '--disable-lcd-text',
   '--disable-partial-raster',
@@ -84,8 +84,8 @@ async function launch(cacheDir: string): Promise<Launched> {
       executablePath: found.executablePath,
       env: { ...Object.fromEntries(env), TMPDIR: scratch },
       args: [
-        ...SEALED,
-        ...STEADY,
+        ...NO_NETWORK,
+        ...DETERMINISTIC,
         `--disable-features=${UNWANTED.join(',')}`,
         '--js-flags=--max-old-space-size=512',
       ],

@@ -2,15 +2,15 @@
 
 interface PageText {
   characters: string;
-  firstScreenCharacters: string;
-  firstScreenFaces: string[];
+  aboveFoldCharacters: string;
+  aboveFoldFaces: string[];
   keepsSpace: string[];
 }
 
 /** The characters that the page shows, the fonts of its first screen, and the elements whose white space is shown. */
 export async function readText(): Promise<PageText> {
   const characters = new Set<string>();
-  const firstScreen = new Map<string, string>();
+  const aboveFold = new Map<string, string>();
   const keepsSpace = new Set<string>();
   const showsSpace = (element: Element | null): boolean =>
     element !== null && /pre|break-spaces/.test(getComputedStyle(element).whiteSpace);
@@ -32,16 +32,16 @@ export async function readText(): Promise<PageText> {
       for (const character of text) characters.add(character);
       if (height === 0 || top >= innerHeight || style.visibility !== 'visible') continue;
       const font = `${style.fontStyle} ${style.fontWeight} 16px ${style.fontFamily}`;
-      firstScreen.set(font, (firstScreen.get(font) ?? '') + text.trim());
+      aboveFold.set(font, (aboveFold.get(font) ?? '') + text.trim());
     }
   }
   const faces = await Promise.all(
-    [...firstScreen].map(([font, text]) => document.fonts.load(font, text).catch(() => [])),
+    [...aboveFold].map(([font, text]) => document.fonts.load(font, text).catch(() => [])),
   );
   return {
     characters: [...characters].join(''),
-    firstScreenCharacters: [...new Set([...firstScreen.values()].join(''))].join(''),
-    firstScreenFaces: faces.flat().map(({ family, style, weight }) => [family, style, weight].join('/')),
+    aboveFoldCharacters: [...new Set([...aboveFold.values()].join(''))].join(''),
+    aboveFoldFaces: faces.flat().map(({ family, style, weight }) => [family, style, weight].join('/')),
     keepsSpace: [...keepsSpace].slice(0, 500),
   };
 }

@@ -79,7 +79,7 @@ export function hasDelayedScripts(): boolean {
 }
 
 /** Starts delayed scripts without an interaction, which would also bring the full sheets and hide faults in the inlined CSS. */
-export function wakeScripts(): Promise<unknown> {
+export function startDelayedScripts(): Promise<unknown> {
   return new Promise((resolve) => {
     addEventListener('warmfront:ready', () => resolve(undefined));
     setTimeout(resolve, 20_000);
@@ -88,7 +88,7 @@ export function wakeScripts(): Promise<unknown> {
 }
 
 /** The names of the elements that shape the first screen, or that would show there if they had no rules. */
-export function firstScreenNames(): string[] {
+export function aboveFoldNames(): string[] {
   // Many screens are taller than the one measured.
   const fold = innerHeight * 1.3;
   const names = new Set<string>();
@@ -112,7 +112,7 @@ export function firstScreenNames(): string[] {
 }
 
 /** Scrolls to the end and back, as a reader would, so that lazy content loads. */
-export async function readThrough(maxHeight: number): Promise<void> {
+export async function scrollThrough(maxHeight: number): Promise<void> {
   const frame = (): Promise<unknown> => new Promise(requestAnimationFrame);
   for (const element of document.querySelectorAll('[loading=lazy]')) element.setAttribute('loading', 'eager');
   // A picture of the whole page must show each lazy section as it is on screen. These do what containment

@@ -1,6 +1,6 @@
 /** Pictures are compared in square tiles, so that what moves a little between loads can be masked. */
 
-export interface Picture {
+export interface Bitmap {
   /** Three bytes a pixel. */
   data: Buffer;
   width: number;
@@ -25,12 +25,12 @@ export function topOf(tile: number): number {
   return Math.floor(tile / COLUMNS) * TILE;
 }
 
-function rowOf({ data, width, height }: Picture, y: number): Buffer {
+function rowOf({ data, width, height }: Bitmap, y: number): Buffer {
   return y < height ? data.subarray(y * width * 3, (y + 1) * width * 3) : Buffer.alloc(0);
 }
 
 /** Where one picture reaches past the other, the pixels differ. */
-export function differingTiles(a: Picture, b: Picture): Tiles {
+export function differingTiles(a: Bitmap, b: Bitmap): Tiles {
   const tiles: Tiles = new Map();
   for (let y = 0; y < Math.max(a.height, b.height); y++) {
     const [left, right] = [rowOf(a, y), rowOf(b, y)];
@@ -55,7 +55,7 @@ export function addToMask(mask: Set<number>, tiles: Tiles): void {
   }
 }
 
-export function maskedShare(mask: Set<number>, { width, height }: Picture): number {
+export function maskedShare(mask: Set<number>, { width, height }: Bitmap): number {
   const inside = [...mask].filter(
     (tile) => tile >= 0 && (tile % COLUMNS) * TILE < width && topOf(tile) < height,
   );
@@ -63,7 +63,7 @@ export function maskedShare(mask: Set<number>, { width, height }: Picture): numb
 }
 
 /** The tiles that are not of one colour. */
-export function contentTiles({ data, width, height }: Picture): Set<number> {
+export function contentTiles({ data, width, height }: Bitmap): Set<number> {
   const tiles = new Set<number>();
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {

@@ -10,19 +10,19 @@ import type {
 import { z } from 'zod';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { ViewportName } from '@/lib/contracts/optimizer/optimization';
-import type { Page } from '@/lib/optimize/html/outline';
+import type { HtmlPage } from '@/lib/optimize/html/outline';
 import {
   definedNames,
   finishPainting,
-  firstScreenNames,
+  aboveFoldNames,
   hasDelayedScripts,
-  readThrough,
+  scrollThrough,
   seenNames,
-  wakeScripts,
+  startDelayedScripts,
   watchPage,
 } from './in-page';
 import { readText } from './in-page-text';
-import { type Supply, Traffic } from './traffic';
+import { type ResourceLoader, Traffic } from './traffic';
 
 export const VIEWPORTS = {
   phone: {
@@ -35,13 +35,13 @@ export const VIEWPORTS = {
 } satisfies Record<ViewportName, BrowserContextOptions>;
 
 /** Pictures stop here, to bound memory. The page's full size is still compared. */
-const MAX_PICTURE = { width: 2000, height: 16_000 };
+const MAX_SCREENSHOT = { width: 2000, height: 16_000 };
 /** Encoding a long page as PNG takes longer than rendering it. JPEG works in blocks, so equal blocks stay equal. */
 const FORMAT = { type: 'jpeg', quality: 95 } as const;
 const MAX_ERRORS = 200;
 
 /** The picture of a long page takes a few hundred megabytes and keeps two of the browser's processes busy. */
-const inTurn = pLimit(Math.ceil(availableParallelism() / 2));
+const limited = pLimit(Math.ceil(availableParallelism() / 2));
 
 /** The page's own scripts can tamper with whatever is read from it. */
 const namesSchema = z
@@ -53,41 +53,41 @@ const definedSchema = z.array(
 );
 const textSchema = z.object({
   characters: z.string(),
-  firstScreenCharacters: z.string(),
+  aboveFoldCharacters: z.string(),
   /** The faces that the first screen's text is set in, each as "family/style/weight". */
-  firstScreenFaces: z.array(z.string()),
+  aboveFoldFaces: z.array(z.string()),
   keepsSpace: z.array(z.string()),
 });
 
-export interface Stage {
+export interface BrowserSession {
   browser: Browser;
-  supply: Supply;
+  loader: ResourceLoader;
   /** Aborts when the work is over, for whatever reason. */
   signal: AbortSignal;
 }
 
-export interface Visit {
+export interface PageLoad {
   errors: Set<string>;
   traffic: Traffic;
 }
 
-export interface Render extends Visit {
+export interface PageRender extends PageLoad {
   jpeg: Buffer;
   /** A further picture after each pause that was asked for. */
   later: Buffer[];
   /** The first screen before delayed scripts ran, when the page has any. */
-  asleep?: Buffer;
+  beforeScripts?: Buffer;
   size: z.infer<typeof sizeSchema>;
   names: string[];
-  firstScreenNames: string[];
+  aboveFoldNames: string[];
   defined: z.infer<typeof definedSchema>;
   text: z.infer<typeof textSchema>;
 }
 
 /** Runs any delayed scripts, and scrolls through the page until all that it shows has loaded. */
-export async function readToEnd(tab: BrowserPage, traffic: Traffic): Promise<void> {
-  if (await tab.evaluate(hasDelayedScripts)) await tab.evaluate(wakeScripts);
-  await tab.evaluate(readThrough, MAX_PICTURE.height);
+export async function loadWholePage(tab: BrowserPage, traffic: Traffic): Promise<void> {
+  if (await tab.evaluate(hasDelayedScripts)) await tab.evaluate(startDelayedScripts);
+  await tab.evaluate(scrollThrough, MAX_SCREENSHOT.height);
   await traffic.settle();
 }
 
@@ -98,12 +98,12 @@ export class Tab {
 
   private constructor(
     private readonly tab: BrowserPage,
-    private readonly supply: Supply,
+    private readonly loader: ResourceLoader,
   ) {}
 
   /** It closes when the stage's signal aborts. */
   static async open(
-    { browser, supply, signal }: Stage,
+    { browser, loader, signal }: BrowserSession,
     viewport: ViewportName,
     options: BrowserContextOptions = {},
   ): Promise<Tab> {
@@ -120,7 +120,7 @@ export class Tab {
     context.setDefaultTimeout(0);
     await context.addInitScript(watchPage);
     const page = await context.newPage();
-    const opened = new Tab(page, supply);
+    const opened = new Tab(page, loader);
     await context.route('**', (route) => opened.#traffic?.answer(route) ?? route.abort().catch(() => {}));
     context.on('page', (popup) => void popup.close().catch(() => {}));
     page.on('pageerror', (error) => opened.#noteError(String(error)));
@@ -130,10 +130,10 @@ export class Tab {
 
   /** Loads a page as a first-time visitor, and lets `work` look at it. */
   async visit<Result>(
-    source: Page,
+    source: HtmlPage,
     work: (tab: BrowserPage, traffic: Traffic) => Promise<Result>,
-  ): Promise<Result & Visit> {
-    const traffic = (this.#traffic = new Traffic(source, this.supply));
+  ): Promise<Result & PageLoad> {
+    const traffic = (this.#traffic = new Traffic(source, this.loader));
     const errors = (this.#errors = new Set());
     await this.tab.goto(source.url.href, { waitUntil: 'load' });
     traffic.isEarly = false;
@@ -143,26 +143,28 @@ export class Tab {
   }
 
   /** Reads a page to the end, and takes its picture with animations frozen. */
-  render(source: Page, pausesMs: number[] = []): Promise<Render> {
+  render(source: HtmlPage, pausesMs: number[] = []): Promise<PageRender> {
     return this.visit(source, async (tab, traffic) => {
-      const picture = (options: PageScreenshotOptions): Promise<Buffer> =>
-        inTurn(() => tab.screenshot({ ...options, animations: 'disabled', scale: 'css', ...FORMAT }));
-      const isAsleep = await tab.evaluate(hasDelayedScripts);
-      const asleep = isAsleep ? await tab.evaluate(finishPainting).then(() => picture({})) : undefined;
-      await readToEnd(tab, traffic);
+      const screenshot = (options: PageScreenshotOptions): Promise<Buffer> =>
+        limited(() => tab.screenshot({ ...options, animations: 'disabled', scale: 'css', ...FORMAT }));
+      const delaysScripts = await tab.evaluate(hasDelayedScripts);
+      const beforeScripts = delaysScripts
+        ? await tab.evaluate(finishPainting).then(() => screenshot({}))
+        : undefined;
+      await loadWholePage(tab, traffic);
       const size = sizeSchema.parse(await tab.evaluate(finishPainting));
       const [width, height] = [
-        Math.min(size.width, MAX_PICTURE.width),
-        Math.min(size.height, MAX_PICTURE.height),
+        Math.min(size.width, MAX_SCREENSHOT.width),
+        Math.min(size.height, MAX_SCREENSHOT.height),
       ];
       const whole = { fullPage: true, clip: { x: 0, y: 0, width, height } };
-      const jpeg = await picture(whole);
+      const jpeg = await screenshot(whole);
       const later: Buffer[] = [];
-      for (const pause of pausesMs) later.push(await sleep(pause).then(() => picture(whole)));
+      for (const pause of pausesMs) later.push(await sleep(pause).then(() => screenshot(whole)));
       return {
-        ...{ jpeg, later, asleep, size },
+        ...{ jpeg, later, beforeScripts, size },
         names: namesSchema.parse(await tab.evaluate(seenNames)),
-        firstScreenNames: namesSchema.parse(await tab.evaluate(firstScreenNames)),
+        aboveFoldNames: namesSchema.parse(await tab.evaluate(aboveFoldNames)),
         defined: definedSchema.parse(await tab.evaluate(definedNames)),
         text: textSchema.parse(await tab.evaluate(readText)),
       };

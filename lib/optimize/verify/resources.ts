@@ -7,7 +7,7 @@ import { connectorFor, type OriginTrust } from '@/lib/runtime/network/origin-tls
 import { decodeBody } from '@/lib/store/bodies';
 import { isAnalytics, mayBePublic, publicLookup } from './guard';
 
-export interface Resource {
+export interface FetchedResource {
   /** 0 when there was no response. `problem` then says why. */
   status: number;
   headers: Record<string, string>;
@@ -36,16 +36,16 @@ const TIMEOUT_MS = 15_000;
 export const OPTIMIZER_AGENT_SUFFIX = ' Warmfront/1 (optimiser)';
 
 /** Whether a file is the same for everyone and may be changed, so that a copy can stand in for it. */
-export function mayCopy({ status, headers }: Resource): boolean {
+export function mayCopy({ status, headers }: FetchedResource): boolean {
   const directives = parseCacheControl(headers['cache-control']);
   return status === 200 && !['private', 'no-store', 'no-transform'].some((name) => directives.has(name));
 }
 
-export function isTooLarge({ problem }: Resource): boolean {
+export function isTooLarge({ problem }: FetchedResource): boolean {
   return problem === TOO_LARGE;
 }
 
-export function missing(problem: string): Resource {
+export function missing(problem: string): FetchedResource {
   return { status: 0, headers: {}, body: Buffer.alloc(0), redirected: false, problem };
 }
 
@@ -72,7 +72,7 @@ export class Resources {
   readonly #origin: Agent;
   readonly #mirrors = new Agent({ connections: 4 });
   readonly #public = new Agent({ connections: 4, connect: { lookup: publicLookup } });
-  readonly #files = new LRUCache<string, Resource>({
+  readonly #files = new LRUCache<string, FetchedResource>({
     maxSize: MAX_CACHED_BYTES,
     sizeCalculation: ({ body }) => body.length + 1024,
     ignoreFetchAbort: true,
@@ -83,14 +83,14 @@ export class Resources {
     this.#origin = new Agent({ connections: 4, connect: connectorFor(site.trust ?? {}) });
   }
 
-  fetch(url: URL): Promise<Resource> {
+  fetch(url: URL): Promise<FetchedResource> {
     // A refusal is not remembered: it can end, as when an image comes to be copied.
     if (url.hostname !== this.site.url.hostname && !this.site.reaches(url)) return this.fetchAfresh(url);
     return this.#files.forceFetch(url.href.replace(/#.*/, ''));
   }
 
   /** It never rejects. `headers` go to the first host alone. */
-  async fetchAfresh(first: URL, headers: Record<string, string> = {}): Promise<Resource> {
+  async fetchAfresh(first: URL, headers: Record<string, string> = {}): Promise<FetchedResource> {
     try {
       let url = first;
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -110,7 +110,7 @@ export class Resources {
     await Promise.all([this.#origin.destroy(), this.#mirrors.destroy(), this.#public.destroy()]);
   }
 
-  async #request(url: URL, headers: Record<string, string>): Promise<Resource> {
+  async #request(url: URL, headers: Record<string, string>): Promise<FetchedResource> {
     const { site } = this;
     const isOwn = url.hostname === site.url.hostname;
     if (isAnalytics(url)) return missing('analytics is never sent');

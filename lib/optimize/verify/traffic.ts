@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Route } from 'playwright-core';
 import { fieldValue } from '@/lib/cache/http/fields';
 import { addressOf } from '@/lib/optimize/html/addresses';
-import type { Page } from '@/lib/optimize/html/outline';
+import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { isAnalytics } from './guard';
-import type { Resource } from './resources';
+import type { FetchedResource } from './resources';
 
 const MAX_REQUESTS = 1000;
 const QUIET_MS = 100;
@@ -19,13 +19,13 @@ export const PAGE_HEADERS = [
 ];
 
 /** Where a render's files come from. */
-export interface Supply {
-  fetch(url: URL): Promise<Resource>;
+export interface ResourceLoader {
+  fetch(url: URL): Promise<FetchedResource>;
   /** Resolves when a response of this kind would have arrived. Without it, responses come at once. */
-  deliver?(resource: Pick<Resource, 'headers' | 'body'>): Promise<void>;
+  deliver?(resource: Pick<FetchedResource, 'headers' | 'body'>): Promise<void>;
 }
 
-export interface Asked {
+export interface RecordedRequest {
   url: URL;
   /** Playwright's name, such as `font` or `stylesheet`. */
   type: string;
@@ -42,10 +42,10 @@ export class Traffic {
   readonly failures = new Set<string>();
   readonly scripts = new Map<string, Buffer>();
   /** What the page itself asked for, frames' own requests aside. */
-  readonly asked: Asked[] = [];
+  readonly requested: RecordedRequest[] = [];
   isEarly = true;
   /** The addresses of the sheets that the page asked for. */
-  readonly sheets = new Set<string>();
+  readonly stylesheets = new Set<string>();
   /** Hosts whose scripts could not be loaded, so what they would do to the page is not known. */
   readonly unreadScriptHosts = new Set<string>();
   #requests = 0;
@@ -54,8 +54,8 @@ export class Traffic {
   #pageSent = false;
 
   constructor(
-    private readonly page: Page,
-    private readonly supply: Supply,
+    private readonly page: HtmlPage,
+    private readonly loader: ResourceLoader,
   ) {}
 
   async answer(route: Route): Promise<void> {
@@ -89,7 +89,7 @@ export class Traffic {
         body: this.page.html,
         headers: Object.fromEntries(stated.filter(([, value]) => value)),
       };
-      await this.supply.deliver?.(response);
+      await this.loader.deliver?.(response);
       return route.fulfill(response);
     }
     const url = new URL(request.url());
@@ -103,13 +103,13 @@ export class Traffic {
       this.isEarly,
       request.frame().parentFrame() !== null,
     ];
-    const { status, headers, body } = await this.supply.fetch(url);
-    if (status !== 0) await this.supply.deliver?.({ headers, body });
+    const { status, headers, body } = await this.loader.fetch(url);
+    if (status !== 0) await this.loader.deliver?.({ headers, body });
     // A placeholder's still is on a host that may be out of the worker's reach.
     if (status >= 400 || (status === 0 && !(inFrame && type === 'image')))
       this.failures.add(url.origin + url.pathname);
     if (!inFrame)
-      this.asked.push({
+      this.requested.push({
         url,
         type,
         early,
@@ -117,7 +117,7 @@ export class Traffic {
         loaded: status === 200,
         bytes: body.length,
       });
-    if (type === 'stylesheet') this.sheets.add(addressOf(url, this.page.url));
+    if (type === 'stylesheet') this.stylesheets.add(addressOf(url, this.page.url));
     if (type === 'script' && !inFrame) {
       if (status === 200) this.scripts.set(url.href, body);
       else if (status !== 404 && status !== 410) this.unreadScriptHosts.add(url.host);

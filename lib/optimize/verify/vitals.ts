@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Vitals } from '@/lib/contracts/optimizer/page-audit';
-import type { Page } from '@/lib/optimize/html/outline';
-import { readToEnd, type Stage, Tab } from './render';
-import { SlowLink } from './slow-link';
-import type { Asked } from './traffic';
+import type { HtmlPage } from '@/lib/optimize/html/outline';
+import { loadWholePage, type BrowserSession, Tab } from './render';
+import { SlowNetwork } from './slow-network';
+import type { RecordedRequest } from './traffic';
 
 /** Runs inside the page. CLS is the worst burst of shifts: those under a second apart, within five seconds. */
 async function readVitals(): Promise<{ lcpMs: number | null; cls: number }> {
@@ -24,22 +24,25 @@ async function readVitals(): Promise<{ lcpMs: number | null; cls: number }> {
 }
 
 /** Loads a page on a phone over a slow link. The vitals are those before any scrolling; `asked` covers the whole page. */
-export async function measureVitals(stage: Stage, page: Page): Promise<{ vitals: Vitals; asked: Asked[] }> {
-  const link = new SlowLink();
-  const supply: Stage['supply'] = {
-    fetch: (url) => stage.supply.fetch(url),
-    deliver: (resource) => link.deliver(resource),
+export async function measureVitals(
+  session: BrowserSession,
+  page: HtmlPage,
+): Promise<{ vitals: Vitals; requested: RecordedRequest[] }> {
+  const network = new SlowNetwork();
+  const loader: BrowserSession['loader'] = {
+    fetch: (url) => session.loader.fetch(url),
+    deliver: (resource) => network.deliver(resource),
   };
-  const tab = await Tab.open({ ...stage, supply }, 'phone', { deviceScaleFactor: 2 });
+  const tab = await Tab.open({ ...session, loader }, 'phone', { deviceScaleFactor: 2 });
   const { vitals, traffic } = await tab.visit(page, async (open, requests) => {
     await requests.settle();
     const measured = z
       .object({ lcpMs: z.number().nullable(), cls: z.number() })
       .parse(await open.evaluate(readVitals));
-    const { bytes, requests: count } = link;
-    link.closed = true;
-    await readToEnd(open, requests);
+    const { bytes, requests: count } = network;
+    network.closed = true;
+    await loadWholePage(open, requests);
     return { vitals: { ...measured, bytes, requests: count } };
   });
-  return { vitals, asked: traffic.asked };
+  return { vitals, requested: traffic.requested };
 }

@@ -5,15 +5,15 @@ import type { Sql } from '@/lib/purge/log';
 import type { Bytes } from '@/lib/text/decode';
 import { storable } from '@/lib/text/sql';
 import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from '@/lib/preload/queue/add-urls';
-import { isOnSite, resolveUrl } from './judge';
+import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
 import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
 import { lockQueue } from '@/lib/preload/queue/table';
-import { homeLinks, type Session } from '@/lib/preload/warming/warm-url';
+import { homeLinks, type WarmingContext } from '@/lib/preload/warming/warm-url';
 
 /** In turn: WordPress core; Yoast and Rank Math; All in One SEO, Jetpack and most other systems; SEOPress; others. */
-const USUAL_PLACES = [
+const COMMON_SITEMAP_PATHS = [
   '/wp-sitemap.xml',
   '/sitemap_index.xml',
   '/sitemap.xml',
@@ -22,14 +22,14 @@ const USUAL_PLACES = [
   '/sitemap.xml.gz',
   '/sitemap.txt',
 ];
-const OPENCART_PLACE = '/index.php?route=extension/feed/google_sitemap';
+const OPENCART_SITEMAP_PATH = '/index.php?route=extension/feed/google_sitemap';
 
 const MAX_INDEX_DEPTH = 5;
 const MAX_FILES = 5000;
 const MAX_SITE_URLS = 1_000_000;
 const MAX_REPORTS = 100;
 
-interface DiscoveryJob extends Session {
+interface DiscoveryJob extends WarmingContext {
   db: Database;
   secret: string;
   /** Which of the site's requests for a search this one answers. */
@@ -46,7 +46,7 @@ class Discovery {
   /** False once a sitemap could not be read. A URL that was not seen may then still be listed. */
   private complete = true;
   /** Requests in a row that the origin did not answer. */
-  private silences = 0;
+  private unanswered = 0;
   private cancelled = false;
 
   constructor(private readonly job: DiscoveryJob) {
@@ -58,7 +58,7 @@ class Discovery {
     try {
       for (const address of [...(await this.readRobots()), ...site.settings.preload.sitemaps])
         await this.readSitemap(address, 0);
-      if (this.urlsFound === 0) await this.tryUsualPlaces();
+      if (this.urlsFound === 0) await this.tryCommonPaths();
       if (this.urlsFound === 0 && !this.cancelled) await this.readHomeLinks();
     } finally {
       await this.files.close();
@@ -108,12 +108,15 @@ class Discovery {
     return file.ok ? file.content : [];
   }
 
-  private async tryUsualPlaces(): Promise<void> {
+  private async tryCommonPaths(): Promise<void> {
     const { complete } = this;
     const misses: SourceReport[] = [];
-    for (const place of [...(this.job.site.preset === 'opencart' ? [OPENCART_PLACE] : []), ...USUAL_PLACES]) {
+    for (const place of [
+      ...(this.job.site.preset === 'opencart' ? [OPENCART_SITEMAP_PATH] : []),
+      ...COMMON_SITEMAP_PATHS,
+    ]) {
       // When the origin is down, each further guess would only wait as long.
-      if (this.silences >= 2) break;
+      if (this.unanswered >= 2) break;
       const known = this.reports.length;
       this.complete = complete;
       await this.readSitemap(place, 0, true);
@@ -131,7 +134,7 @@ class Discovery {
     read: (bytes: Bytes) => Promise<Content>,
   ): Promise<Fetched<Content>> {
     const file = await this.files.fetch(url, read);
-    this.silences = !file.ok && file.kind === 'silent' ? this.silences + 1 : 0;
+    this.unanswered = !file.ok && file.kind === 'silent' ? this.unanswered + 1 : 0;
     return file;
   }
 
@@ -159,11 +162,11 @@ class Discovery {
   }
 
   private async queue(entries: SitemapEntry[]): Promise<void> {
-    const { site, judge } = this.job;
+    const { site, urlFilter } = this.job;
     for (let start = 0; start < entries.length && !this.cancelled; start += BATCH_SIZE) {
       const urls = entries
         .slice(start, start + BATCH_SIZE)
-        .map(({ loc, ...rest }): FoundUrl => ({ ...judge.address(loc), ...rest }));
+        .map(({ loc, ...rest }): FoundUrl => ({ ...urlFilter.address(loc), ...rest }));
       this.urlsFound += urls.filter((url) => url.onSite).length;
       await this.write((sql) =>
         addUrls(sql, { siteId: site.id, source: 'sitemap', listedAt: this.listedAt }, urls),

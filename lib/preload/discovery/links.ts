@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
-import { resolveUrl } from './judge';
+import { resolveUrl } from '@/lib/preload/url-filter';
 
-export interface Link {
+export interface PageLink {
   url: string;
   /** The markup says that it leads to another page of the same thing. */
   paging: boolean;
@@ -10,7 +10,7 @@ export interface Link {
 const MAX_LINKS = 5000;
 
 /** The links of a page that a crawler may follow, as full URLs. */
-export function readLinks(html: string, pageUrl: string): Link[] {
+export function readLinks(html: string, pageUrl: string): PageLink[] {
   const found: { href: string; paging: boolean }[] = [];
   let base: string | undefined;
   new Parser({

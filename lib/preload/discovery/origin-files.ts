@@ -3,8 +3,8 @@ import type { JobSite } from '@/lib/jobs/site';
 import { connectorFor } from '@/lib/runtime/network/origin-tls';
 import { originAuthorization } from '@/lib/runtime/secrets/secrets';
 import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from '@/lib/text/decode';
-import type { Gate } from '@/lib/preload/warming/gate';
-import { isOnSite, resolveUrl } from './judge';
+import type { Throttle } from '@/lib/preload/warming/throttle';
+import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
 
 const USER_AGENT = 'Mozilla/5.0 (compatible; Warmfront preload)';
 const MAX_REDIRECTS = 5;
@@ -38,7 +38,7 @@ export class OriginFiles {
 
   constructor(
     private readonly site: JobSite,
-    private readonly job: { gate: Gate; signal: AbortSignal; secret: string },
+    private readonly job: { throttle: Throttle; signal: AbortSignal; secret: string },
   ) {
     const timeout = site.settings.preload.timeoutSeconds * 1000;
     this.client = new Client(site.origin, {
@@ -73,7 +73,7 @@ export class OriginFiles {
       if (this.requested.has(path)) return fail('It has been read already.', 'repeat');
       chain.add(path);
       this.requested.add(path);
-      const response = await this.requestPatiently(path, read);
+      const response = await this.requestWithRetries(path, read);
       if (response.location === undefined) return response;
       url = resolveUrl(response.location, url.href);
     }
@@ -87,12 +87,12 @@ export class OriginFiles {
     return this.client.destroy();
   }
 
-  private async requestPatiently<Content>(
+  private async requestWithRetries<Content>(
     path: string,
     read: (bytes: Bytes) => Promise<Content>,
   ): Promise<FetchResult<Content>> {
     for (let tries = 1; ; tries++) {
-      const response = await this.job.gate.pass(
+      const response = await this.job.throttle.run(
         () => this.request(path, read),
         ({ status, retryAfter }) => ({ askedOrigin: true, status, retryAfter }),
       );

@@ -6,13 +6,13 @@ const LAST_PAGE = 2000;
 const PAGE_IN_PATH = /\/(?:page\/|comment-page-)(\d+)\/?$/i;
 const PAGE_IN_QUERY = /^(?:paged?|cpage|product-page|query-\d+-page)=(\d+)$/i;
 
-interface Place {
+interface PageNumber {
   /** The same for every page of one listing. */
   listing: string;
   page: number;
 }
 
-function placeOf(target: string): Place {
+function pageNumberOf(target: string): PageNumber {
   const { path, query } = splitTarget(target);
   const pairs = query.split('&');
   const numbers = [PAGE_IN_PATH.exec(path), ...pairs.map((pair) => PAGE_IN_QUERY.exec(pair))];
@@ -24,12 +24,12 @@ function placeOf(target: string): Place {
 }
 
 export function isPaginated(target: string): boolean {
-  return placeOf(target).page > 1;
+  return pageNumberOf(target).page > 1;
 }
 
 /** Whether `link`, found on the page `target`, leads further into the same listing. */
 export function isLaterPage(target: string, link: string): boolean {
-  const [from, to] = [placeOf(target), placeOf(link)];
+  const [from, to] = [pageNumberOf(target), pageNumberOf(link)];
   return from.listing === to.listing && to.page > from.page && to.page <= LAST_PAGE;
 }
 

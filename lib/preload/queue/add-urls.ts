@@ -1,9 +1,9 @@
 import { type UrlSource, urlSources } from '@/lib/contracts/jobs/preload';
 import type { Sql } from '@/lib/purge/log';
-import type { Judged } from '@/lib/preload/discovery/judge';
+import type { FilteredUrl } from '@/lib/preload/url-filter';
 import { lockQueue, storedPurgePath } from './table';
 
-export interface FoundUrl extends Judged {
+export interface FoundUrl extends FilteredUrl {
   lastmod?: string;
   priority?: number;
 }

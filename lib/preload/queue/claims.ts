@@ -4,7 +4,7 @@ import type { Sql } from '@/lib/purge/log';
 import { storableJson } from '@/lib/text/sql';
 import { addUrls } from './add-urls';
 import { lockQueue, QUEUE_LOCK } from './table';
-import type { Outcome } from '@/lib/preload/warming/warm-url';
+import type { UrlResult } from '@/lib/preload/warming/warm-url';
 
 export interface Claim {
   id: number;
@@ -16,7 +16,7 @@ export interface Claim {
 
 export interface Finished {
   claim: Claim;
-  outcome: Outcome;
+  outcome: UrlResult;
 }
 
 /** The waits before the three retries. */

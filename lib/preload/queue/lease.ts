@@ -1,6 +1,6 @@
 import type { HoldReason } from '@/lib/contracts/jobs/preload';
-import { FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
-import { NOT_RESTING } from '@/lib/jobs/site';
+import { LEASE_FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
+import { SITE_IS_CACHING } from '@/lib/jobs/site';
 import type { Sql } from '@/lib/purge/log';
 import { INITIAL_PACE, type Pace, paceSchema } from '@/lib/preload/warming/pace';
 import { lockQueue, QUEUE_LOCK } from './table';
@@ -15,8 +15,8 @@ export async function offerSites(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE preload_site SET offered_at = now() WHERE site_id IN (
        SELECT site_id FROM preload_site AS queue JOIN site ON site.id = site_id
-       WHERE (automatic OR manual) AND ${FREE} AND ${NOT_HELD} AND ${OFFER_AGAIN}
-         AND ${NOT_RESTING}
+       WHERE (automatic OR manual) AND ${LEASE_FREE} AND ${NOT_HELD} AND ${OFFER_AGAIN}
+         AND ${SITE_IS_CACHING}
          AND (discovery_wanted > discovery_done OR (
            SELECT true FROM preload_url WHERE site_id = queue.site_id AND state = 'pending'
              AND ${RETRY_DUE} ORDER BY home DESC, heat DESC LIMIT 1))
@@ -51,7 +51,7 @@ export async function takeLease(sql: Sql, { siteId, owner }: Lease): Promise<Pac
   await lockQueue(sql, siteId);
   const [row] = await sql<{ pace: unknown }>(
     `UPDATE preload_site AS queue SET lease_owner = $2, lease_until = clock_timestamp() - now() + ${LEASE}, offered_at = NULL
-     WHERE site_id = $1 AND ${FREE} AND ${NOT_HELD} RETURNING pace`,
+     WHERE site_id = $1 AND ${LEASE_FREE} AND ${NOT_HELD} RETURNING pace`,
     [siteId, owner],
   );
   if (!row) return undefined;
@@ -71,7 +71,7 @@ export interface Progress {
 }
 
 /** What a running job has to obey. */
-export interface Orders {
+export interface JobInstructions {
   paused: boolean;
   manual: boolean;
   /** The number of the search for URLs that is due, if one is. */
@@ -87,14 +87,18 @@ function progressValues({ siteId, owner }: Lease, { pace, urlsPerSecond, hold }:
 }
 
 /** Returns nothing when the lease has been lost. */
-export async function renewLease(sql: Sql, lease: Lease, progress: Progress): Promise<Orders | undefined> {
-  const [orders] = await sql<Orders>(
+export async function renewLease(
+  sql: Sql,
+  lease: Lease,
+  progress: Progress,
+): Promise<JobInstructions | undefined> {
+  const [instructions] = await sql<JobInstructions>(
     `UPDATE preload_site SET lease_until = ${LEASE}, ${PROGRESS} WHERE site_id = $1 AND lease_owner = $2
      RETURNING paused, manual, CASE WHEN discovery_wanted > discovery_done THEN discovery_wanted END AS discovery,
        (SELECT position::float8 FROM cluster) AS position`,
     progressValues(lease, progress),
   );
-  return orders;
+  return instructions;
 }
 
 /** Puts back the rows that were claimed but not finished, and frees the site. Run it in a transaction. */

@@ -1,4 +1,4 @@
-import type { Visit } from '@/lib/contracts/jobs/warm';
+import type { PageVisit } from '@/lib/contracts/jobs/warm';
 import type { Sql } from '@/lib/purge/log';
 import { MAX_TARGET_LENGTH, storable } from '@/lib/text/sql';
 import { QUEUE_LOCK, storedPurgePath, WEEKS_NOW } from './table';
@@ -29,11 +29,11 @@ const TRIM = `
   DELETE FROM preload_url USING lock WHERE source = 'visit' AND id IN (
     SELECT id FROM preload_url WHERE site_id = $1 AND source = 'visit' ORDER BY heat DESC, id OFFSET ${MAX_VISITED_URLS})`;
 
-function groupBySite(visits: Visit[]): Map<string, Map<string, Visit>> {
-  const sites = new Map<string, Map<string, Visit>>();
+function groupBySite(visits: PageVisit[]): Map<string, Map<string, PageVisit>> {
+  const sites = new Map<string, Map<string, PageVisit>>();
   for (const visit of visits) {
     if (visit.target.length > MAX_TARGET_LENGTH || visit.count < 1) continue;
-    const targets = sites.get(visit.siteId) ?? new Map<string, Visit>();
+    const targets = sites.get(visit.siteId) ?? new Map<string, PageVisit>();
     const count = visit.count + (targets.get(visit.target)?.count ?? 0);
     sites.set(visit.siteId, targets.set(visit.target, { ...visit, count }));
   }
@@ -41,7 +41,7 @@ function groupBySite(visits: Visit[]): Map<string, Map<string, Visit>> {
 }
 
 /** Counts visits to cached pages, and adds the pages that no sitemap lists. Needs no transaction and no worker. */
-export async function recordVisits(sql: Sql, visits: Visit[]): Promise<void> {
+export async function recordVisits(sql: Sql, visits: PageVisit[]): Promise<void> {
   for (const [siteId, targets] of groupBySite(visits)) {
     const rows = [...targets.values()].map(({ target, count, flags, freshUntil }) => ({
       target,

@@ -2,18 +2,18 @@ import type { VariantResult } from '@/lib/contracts/jobs/preload';
 import type { PreloadReason } from '@/lib/contracts/reasons/preload';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
 import type { JobSite } from '@/lib/jobs/site';
-import type { Gate, Observation } from './gate';
-import type { Judge, Judged } from '@/lib/preload/discovery/judge';
+import type { Throttle, OriginFeedback } from './throttle';
+import type { UrlFilter, FilteredUrl } from '@/lib/preload/url-filter';
 import { readLinks } from '@/lib/preload/discovery/links';
 import { isLaterPage, isLaterPart } from '@/lib/preload/discovery/pagination';
 import type { Warmer } from './proxy-client';
 import { type Variant, variantName, variantsOf } from './variants';
 
 /** What a job needs to make requests for a site. */
-export interface Session {
+export interface WarmingContext {
   site: JobSite;
-  judge: Judge;
-  gate: Gate;
+  urlFilter: UrlFilter;
+  throttle: Throttle;
   warm: Warmer;
   /** Aborts requests that are out. */
   signal: AbortSignal;
@@ -26,7 +26,7 @@ interface Wanted {
   failures?: number;
 }
 
-export interface Outcome {
+export interface UrlResult {
   state: 'completed' | 'failed' | 'skipped';
   /** A failure that another try may mend. */
   transient?: boolean;
@@ -38,10 +38,10 @@ export interface Outcome {
   flags: string[];
   freshUntil?: number;
   /** Pages that this one led to: the end of its redirects, or its later pages. */
-  found: Judged[];
+  found: FilteredUrl[];
 }
 
-type Verdict = Pick<Outcome, 'state' | 'transient' | 'reason'>;
+type Classification = Pick<UrlResult, 'state' | 'transient' | 'reason'>;
 
 const MAX_REDIRECTS = 5;
 
@@ -49,7 +49,7 @@ function isRedirect({ status = 0, location }: WarmResult): boolean {
   return status >= 300 && status < 400 && location !== undefined;
 }
 
-function verdictOf(response: WarmResult): Verdict {
+function classify(response: WarmResult): Classification {
   const { result, reason, status = 0 } = response;
   if (status === 429) return { state: 'failed', transient: true, reason: 'rate-limited' };
   if (reason === 'origin-timeout' || status === 408)
@@ -62,7 +62,7 @@ function verdictOf(response: WarmResult): Verdict {
   return result === 'uncacheable' ? { state: 'skipped', reason } : { state: 'completed' };
 }
 
-function observe({ result, originMs, status, retryAfter }: WarmResult, isRetry: boolean): Observation {
+function observe({ result, originMs, status, retryAfter }: WarmResult, isRetry: boolean): OriginFeedback {
   const failed = result === 'failed';
   return {
     askedOrigin: failed || originMs !== undefined,
@@ -75,12 +75,12 @@ function observe({ result, originMs, status, retryAfter }: WarmResult, isRetry: 
 }
 
 function warmVariant(
-  session: Session,
+  warming: WarmingContext,
   wanted: Wanted,
   variant: Variant,
   includeBody: boolean,
 ): Promise<WarmResult> {
-  const { site, gate, warm, signal } = session;
+  const { site, throttle, warm, signal } = warming;
   const timeoutMs = site.settings.preload.timeoutSeconds * 1000;
   const { target, renewBefore, failures = 0 } = wanted;
   const request = {
@@ -91,7 +91,7 @@ function warmVariant(
     includeBody,
     timeoutMs,
   };
-  return gate.pass(
+  return throttle.run(
     () => warm(request, signal),
     (response) => observe(response, failures > 0),
   );
@@ -99,66 +99,66 @@ function warmVariant(
 
 interface Destination {
   /** Absent when the redirects never end. */
-  page?: Judged;
+  page?: FilteredUrl;
   response: WarmResult;
 }
 
 /** Follows redirects for as long as they stay on pages of the site that may be warmed. */
 async function followRedirects(
-  session: Session,
+  warming: WarmingContext,
   wanted: Wanted,
   first: Required<Destination>,
   variant: Variant,
   includeBody: boolean,
 ): Promise<Destination> {
-  const { site, judge } = session;
+  const { site, urlFilter } = warming;
   const seen = new Set<string>();
   let { page, response } = first;
   while (isRedirect(response)) {
     seen.add(page.target);
-    page = judge.address(response.location ?? '', site.url + page.target);
+    page = urlFilter.address(response.location ?? '', site.url + page.target);
     if (seen.has(page.target) || seen.size > MAX_REDIRECTS) return { response };
     if (page.skip) break;
-    response = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    response = await warmVariant(warming, { ...wanted, target: page.target }, variant, includeBody);
   }
   return { page, response };
 }
 
-function laterPages({ site, judge }: Session, target: string, html: string): Judged[] {
+function laterPages({ site, urlFilter }: WarmingContext, target: string, html: string): FilteredUrl[] {
   return readLinks(html, site.url + target).flatMap(({ url, paging }) => {
-    const link = judge.address(url);
+    const link = urlFilter.address(url);
     const later = isLaterPage(target, link.target) || (paging && isLaterPart(target, link.target));
     return link.onSite && later ? [link] : [];
   });
 }
 
 /** Warms every variant of one URL. Rejects when the gate closes or no proxy answers. */
-export async function warmUrl(session: Session, wanted: Wanted): Promise<Outcome> {
-  const { settings } = session.site;
-  const page = session.judge.target(wanted.target);
+export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<UrlResult> {
+  const { settings } = warming.site;
+  const page = warming.urlFilter.target(wanted.target);
   if (page.skip) return { state: 'skipped', reason: page.skip, variants: [], flags: [], found: [] };
 
-  const tries: (Verdict & { response: WarmResult; variant: Variant })[] = [];
-  const found: Judged[] = [];
+  const tries: (Classification & { response: WarmResult; variant: Variant })[] = [];
+  const found: FilteredUrl[] = [];
   for (const variant of variantsOf(settings)) {
     const includeBody = settings.preload.pagination && tries.length === 0;
-    const response = await warmVariant(session, { ...wanted, target: page.target }, variant, includeBody);
+    const response = await warmVariant(warming, { ...wanted, target: page.target }, variant, includeBody);
     // The proxy heard of it first. The page has to wait, not to be skipped.
     if (response.reason === 'development-mode') throw new Error('The site went into development mode.');
     if (response.reason === 'site-paused') throw new Error('The site was paused.');
-    let verdict = verdictOf(response);
+    let verdict = classify(response);
     if (verdict.reason === 'redirect') {
-      const end = await followRedirects(session, wanted, { page, response }, variant, false);
+      const end = await followRedirects(warming, wanted, { page, response }, variant, false);
       if (!end.page) verdict = { state: 'failed', reason: 'redirects-forever' };
       else if (end.page.onSite) found.push(end.page);
     } else if (verdict.state === 'completed' && response.body !== undefined) {
-      found.push(...laterPages(session, page.target, response.body));
+      found.push(...laterPages(warming, page.target, response.body));
     }
     tries.push({ ...verdict, response, variant });
     if (verdict.state === 'failed') break;
   }
 
-  const inState = (state: Outcome['state']): typeof tries => tries.filter((entry) => entry.state === state);
+  const inState = (state: UrlResult['state']): typeof tries => tries.filter((entry) => entry.state === state);
   const [deciding] = [...inState('failed'), ...inState('completed'), ...tries];
   if (!deciding) throw new Error('A page has at least one variant.');
   const times = tries.flatMap(({ response }) => response.originMs ?? []);
@@ -182,13 +182,13 @@ export async function warmUrl(session: Session, wanted: Wanted): Promise<Outcome
 }
 
 /** The home page's links to the site's own pages. Returns nothing when the page cannot be read. */
-export async function homeLinks(session: Session): Promise<Judged[] | undefined> {
-  const { site, judge } = session;
+export async function homeLinks(warming: WarmingContext): Promise<FilteredUrl[] | undefined> {
+  const { site, urlFilter } = warming;
   const [variant = { device: 'desktop' }] = variantsOf(site.settings);
   const home = { target: '/', onSite: true };
-  const first = await warmVariant(session, home, variant, true);
+  const first = await warmVariant(warming, home, variant, true);
   const { page, response } = await followRedirects(
-    session,
+    warming,
     home,
     { page: home, response: first },
     variant,
@@ -196,6 +196,6 @@ export async function homeLinks(session: Session): Promise<Judged[] | undefined>
   );
   if (!page || response.status !== 200 || response.body === undefined) return undefined;
   return readLinks(response.body, site.url + page.target)
-    .map((link) => judge.address(link.url))
+    .map((link) => urlFilter.address(link.url))
     .filter((link) => link.onSite);
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Observation } from '@/lib/contracts/cache/key-checks';
 import type { Confirmation } from '@/lib/contracts/cache/purge';
-import type { Visit } from '@/lib/contracts/jobs/warm';
+import type { PageVisit } from '@/lib/contracts/jobs/warm';
 import { recordObservations } from '@/lib/key-checks/record';
 import type { StoredPage } from '@/lib/optimize/plan/protocol';
 import type { Counters } from '@/lib/proxy/telemetry/counters';
@@ -28,7 +28,7 @@ const MAX_PENDING = 5000;
 
 /** How the worker's tables are told of what the proxy saw. */
 export interface Recorders {
-  recordVisits(sql: Sql, visits: Visit[]): Promise<void>;
+  recordVisits(sql: Sql, visits: PageVisit[]): Promise<void>;
   queueStoredPages(sql: Sql, pages: StoredPage[]): Promise<void>;
 }
 

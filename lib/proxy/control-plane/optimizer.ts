@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { GeneratedFile } from '@/lib/optimize/plan/files';
+import type { GeneratedFile } from '@/lib/optimize/plan/file-urls';
 import type { Sql } from '@/lib/purge/log';
 
 /** What a proxy reads from, and adds to, the optimiser's tables. */

@@ -3,7 +3,13 @@ import pLimit from 'p-limit';
 import type { EntryHead } from '@/lib/cache/entry';
 import { FlagTally } from '@/lib/cache/flags/tally';
 import { judgeTarget } from '@/lib/cache/request/target';
-import type { CachedUrl, CacheFilter, CountCommand, ListCommand, Tally } from '@/lib/contracts/cache/browser';
+import type {
+  CachedUrl,
+  CacheFilter,
+  CountCommand,
+  ListCommand,
+  CacheTally,
+} from '@/lib/contracts/cache/listing';
 import { matchesGlob } from '@/lib/contracts/text/glob';
 import type { Page } from '@/lib/contracts/api/paging';
 import { joinTarget, parseAddress, readable } from '@/lib/contracts/text/url';
@@ -121,7 +127,7 @@ export async function countEntries(
   site: Site,
   command: CountCommand,
   budget = COUNT_BUDGET,
-): Promise<Tally> {
+): Promise<CacheTally> {
   const { purges, flag } = command;
   const [matches, reached] = [compileFilter(site, command), purges && reachOf(site, purges)];
   const wanted: Reach = (head) => (!reached || reached(head)) && matches(head);

@@ -1,6 +1,6 @@
 import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
 import { fieldValue, mediaType } from '@/lib/cache/http/fields';
-import type { Compared, CompareCommand, Sample } from '@/lib/contracts/cache/suggestions';
+import type { CompareResult, CompareCommand, PageSample } from '@/lib/contracts/cache/fragment-suggestions';
 import { MAX_PAGE_BYTES } from '@/lib/optimize/plan/plan';
 import type { Context } from '@/lib/proxy/context';
 import { requestFor } from './inspect';
@@ -12,7 +12,7 @@ import { AssemblyError } from '@/lib/proxy/esi/template';
 
 const TIMEOUT_MS = 20_000;
 
-async function sample({ origins }: Context, site: Site, command: CompareCommand): Promise<Sample> {
+async function sample({ origins }: Context, site: Site, command: CompareCommand): Promise<PageSample> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const response = await origins.request(site, { ...requestFor(site, command), signal });
   const { status, fields } = response;
@@ -33,7 +33,7 @@ export async function fetchToCompare(
   context: Context,
   site: Site,
   command: CompareCommand,
-): Promise<Compared> {
+): Promise<CompareResult> {
   // Cookies that make a copy of their own, such as the currency, belong to the guest too.
   const keyed = cookiePairs(command.cookie).filter((pair) => site.rules.cookies.vary(cookieName(pair)));
   const asGuest = { ...command, cookie: keyed.join('; ') };

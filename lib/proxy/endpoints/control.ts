@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { z } from 'zod';
 import { BYPASS_COOKIE } from '@/lib/cache/request/cookies';
-import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache/browser';
+import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache/listing';
 import { INSPECT_PATH, inspectCommandSchema } from '@/lib/contracts/cache/inspection';
 import { PROBE_PATH, probeCommandSchema } from '@/lib/contracts/cache/key-checks';
-import { COMPARE_PATH, compareCommandSchema } from '@/lib/contracts/cache/suggestions';
+import { COMPARE_PATH, compareCommandSchema } from '@/lib/contracts/cache/fragment-suggestions';
 import { WARM_PATH, warmRequestSchema } from '@/lib/contracts/jobs/warm';
-import { APPLY_PATH, jobPageSchema, offerSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
+import { APPLY_PATH, jobPageSchema, applyCommandSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
 import { sameSecret } from '@/lib/runtime/secrets/secrets';
 import { countEntries, listEntries } from './browse';
 import { collect } from '@/lib/proxy/origin/collect';
@@ -56,7 +56,7 @@ export const COMMANDS = new Map([
   [LIST_PATH, command(listCommandSchema, listEntries)],
   [COUNT_PATH, command(countCommandSchema, countEntries)],
   [SOURCE_PATH, command(jobPageSchema, sourceFor)],
-  [APPLY_PATH, command(offerSchema, applyOffer)],
+  [APPLY_PATH, command(applyCommandSchema, applyOffer)],
 ]);
 
 async function runOnBody(context: Context, run: Command, message: IncomingMessage): Promise<Answer> {

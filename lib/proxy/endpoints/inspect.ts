@@ -10,7 +10,7 @@ import {
 import type { CacheRequest, Lookup } from '@/lib/cache/request/key';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
-import type { DecidingRule, InspectCommand, Verdict } from '@/lib/contracts/cache/inspection';
+import type { DecidingRule, InspectCommand, CacheDecision } from '@/lib/contracts/cache/inspection';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
 import { variantKeyOf } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
@@ -76,7 +76,7 @@ function ruleOf(site: Site, { reason }: CacheStatus, entry?: Entry): DecidingRul
   });
 }
 
-function detailOf(site: Site, { head, bodies }: Entry, now: number): Verdict['copy'] {
+function detailOf(site: Site, { head, bodies }: Entry, now: number): CacheDecision['copy'] {
   const copy = describeCopy(site, head, now);
   if (!copy) return null;
   const { staleAt = now } = site.statusOf(head).expiry ?? {};
@@ -95,7 +95,7 @@ function detailOf(site: Site, { head, bodies }: Entry, now: number): Verdict['co
 }
 
 /** Says what a visit would get, by the steps that a visit takes. It is not counted, and asks the origin only when told to. */
-export async function inspect(context: Context, site: Site, command: InspectCommand): Promise<Verdict> {
+export async function inspect(context: Context, site: Site, command: InspectCommand): Promise<CacheDecision> {
   const request = requestFor(site, command);
   const parts = {
     cookies: cookieEffects(site.rules, request),

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { digest } from '@/lib/cache/request/cookies';
 import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
 import { refreshPartsScript } from '@/lib/optimize/built/scripts';
-import { keepsAscii } from '@/lib/optimize/html/charset';
+import { isAsciiCompatible } from '@/lib/optimize/html/charset';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { type Element, parsePage } from '@/lib/optimize/html/elements';
 import { attributesOf } from '@/lib/optimize/html/splice';
@@ -58,7 +58,7 @@ function leadsElsewhere({ url }: Site, { name, attributes: { href = '' } }: Elem
 export function refreshElement(site: Site, fields: Fields, html: Buffer): string {
   if (html.length > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
   const { elements, charset } = parsePage(html, fieldValue(fields, 'content-type'));
-  if (!keepsAscii(charset)) throw new Unoptimizable('charset');
+  if (!isAsciiCompatible(charset)) throw new Unoptimizable('charset');
   const policies = [
     ...fieldLines(fields, 'content-security-policy').flatMap((line) => line.split(',')),
     ...elements

@@ -3,7 +3,7 @@ import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fie
 import { isHtml } from '@/lib/cache/http/kinds';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import { varyNames } from '@/lib/cache/http/vary';
-import type { ProbeCommand, Probed } from '@/lib/contracts/cache/key-checks';
+import type { ProbeCommand, ProbeResult } from '@/lib/contracts/cache/key-checks';
 import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
 import { CONFIRMATIONS } from '@/lib/key-checks/search';
@@ -64,7 +64,7 @@ export async function probe(
   { origins }: Context,
   site: Site,
   { target: asked }: ProbeCommand,
-): Promise<Probed> {
+): Promise<ProbeResult> {
   const guest = requestFor(site, { siteId: site.id, target: asked, device: 'desktop', cookie: '' });
   const lookup = judgeVisit(site, guest);
   if (!lookup.cacheable) return { obstacle: lookup.reason, observations: [] };
@@ -82,7 +82,7 @@ export async function probe(
   };
 
   const findings: Finding[] = [];
-  const result: Probed = { observations: [] };
+  const result: ProbeResult = { observations: [] };
   try {
     const { render } = await guests.fetch();
     result.location = fieldValue(render.fields, 'location');

@@ -3,13 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import {
-  acceptedForms,
+  acceptedFormats,
   fileName,
-  type FormName,
+  type FileFormat,
   type GeneratedFile,
   readFileUrl,
-  typeOfForm,
-} from '@/lib/optimize/plan/files';
+  typeOfFormat,
+} from '@/lib/optimize/plan/file-urls';
 import { encodeBody } from '@/lib/store/bodies';
 import type { Resource } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
@@ -28,7 +28,7 @@ const LONGEST_WAIT_MS = 1000;
 const REST_MS = 5000;
 const MAX_READS = 100;
 
-function entryOf(resource: Resource, file: GeneratedFile, form: FormName, bodies: Entry['bodies']): Entry {
+function entryOf(resource: Resource, file: GeneratedFile, form: FileFormat, bodies: Entry['bodies']): Entry {
   const now = Date.now();
   const head: EntryHead = {
     ...resource,
@@ -50,7 +50,7 @@ function entryOf(resource: Resource, file: GeneratedFile, form: FormName, bodies
       receivedAt: now,
       changedAt: now,
     },
-    fields: [['Content-Type', typeOfForm(file, form)]],
+    fields: [['Content-Type', typeOfFormat(file, form)]],
     // Every form says which there are, so that one evicted alone is noticed.
     digest: (['avif', 'webp', 'plain'] as const).filter((name) => file[name]).join(),
   };
@@ -63,7 +63,7 @@ export class GeneratedFiles {
   #restUntil = 0;
 
   /** The best stored form of a file that a request accepts. */
-  async find({ store }: Context, resource: Resource, forms: FormName[]): Promise<Entry | undefined> {
+  async find({ store }: Context, resource: Resource, forms: FileFormat[]): Promise<Entry | undefined> {
     const best = <Item>(items: readonly Item[], headOf: (item: Item) => EntryHead): Item | undefined => {
       const made = items[0] && headOf(items[0]).digest;
       const form = forms.find((name) => made?.includes(name));
@@ -84,7 +84,7 @@ export class GeneratedFiles {
       const file = await readGeneratedFile(context.controlPlane.sql, site.id, name);
       for (const form of ['avif', 'webp', 'plain'] as const) {
         const bytes = file?.[form];
-        const type = file && typeOfForm(file, form).split(';')[0];
+        const type = file && typeOfFormat(file, form).split(';')[0];
         if (bytes && type)
           await context.store.write(entryOf(resource, file, form, await encodeBody(bytes, type)), Infinity);
       }
@@ -144,7 +144,7 @@ export async function serveGenerated(exchange: Exchange): Promise<void> {
   const { generated } = context;
   const name = fileName(request.target);
   const { isSigned, original } = readFileUrl(site.signer, request.target);
-  const forms = acceptedForms(request.headers.accept);
+  const forms = acceptedFormats(request.headers.accept);
   const find = (): Promise<Entry | undefined> => generated.find(context, resourceOf(site, name), forms);
   const reads = isSigned && (request.method === 'GET' || request.method === 'HEAD');
   const waited = (): Promise<unknown> =>

@@ -2,13 +2,13 @@ import { LRUCache } from 'lru-cache';
 import { digest } from '@/lib/cache/request/cookies';
 import type { Optimization } from '@/lib/cache/entry';
 import { isOwn } from '@/lib/optimize/html/addresses';
-import { type Outline, outlineOf, type Page } from '@/lib/optimize/html/outline';
-import type { Details } from '@/lib/optimize/plan/details';
-import { fingerprintOf, kitKey } from '@/lib/optimize/plan/fingerprint';
-import { type Kit, type Plan, Unoptimizable } from '@/lib/optimize/plan/plan';
-import type { Offer } from '@/lib/optimize/plan/protocol';
+import { type PageOutline, outlineOf, type HtmlPage } from '@/lib/optimize/html/outline';
+import type { PageDetails } from '@/lib/optimize/plan/details';
+import { fingerprintOf, manifestKey } from '@/lib/optimize/plan/fingerprint';
+import { type AssetManifest, type Plan, Unoptimizable } from '@/lib/optimize/plan/plan';
+import type { ApplyCommand } from '@/lib/optimize/plan/protocol';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
-import { shapeOf, type Slots, slotsOf } from '@/lib/optimize/plan/slots';
+import { mediaFingerprintOf, type ElementPaths, elementPathsOf } from '@/lib/optimize/plan/element-paths';
 import type { Logger } from '@/lib/runtime/logging/log';
 import type { Site } from '@/lib/proxy/sites/site';
 
@@ -26,7 +26,7 @@ interface Held {
 }
 
 interface HeldDetails {
-  details: Details;
+  details: PageDetails;
   position: number;
 }
 
@@ -43,7 +43,7 @@ export function resultOf({
   fingerprint,
   plan,
   details,
-}: Pick<Offer, 'kit' | 'fingerprint' | 'plan' | 'details'>): NonNullable<Optimization['plan']> {
+}: Pick<ApplyCommand, 'kit' | 'fingerprint' | 'plan' | 'details'>): NonNullable<Optimization['plan']> {
   const others = Object.keys({ ...plan?.sources, ...details?.images }).filter(isOwn);
   return {
     id: fingerprint,
@@ -57,13 +57,13 @@ export function resultOf({
  * page is stored as it came, and its job brings the plan.
  */
 export class Plans {
-  readonly #kits = byLength<Kit>();
+  readonly #kits = byLength<AssetManifest>();
   readonly #plans = byLength<Held>();
   readonly #details = byLength<HeldDetails>();
 
   constructor(private readonly log: Logger) {}
 
-  accept({ kit, fingerprint, plan, details, target }: Offer): void {
+  accept({ kit, fingerprint, plan, details, target }: ApplyCommand): void {
     const { position } = kit;
     this.#kits.set(kit.key, kit);
     if (plan) this.#plans.set(fingerprint, { plan, position });
@@ -72,10 +72,10 @@ export class Plans {
   }
 
   /** The page under its plan, or nothing when no proved plan holds for it. It never throws. */
-  apply(site: Site, target: string, page: Omit<Page, 'url'>): Rewritten | undefined {
+  apply(site: Site, target: string, page: Omit<HtmlPage, 'url'>): Rewritten | undefined {
     try {
       const outline = outlineOf({ ...page, url: new URL(site.url.origin + target) });
-      const kit = this.#kits.get(kitKey(site.id, site.optimizerKey, outline));
+      const kit = this.#kits.get(manifestKey(site.id, site.optimizerKey, outline));
       const fingerprint = kit && fingerprintOf(kit, outline);
       const held = fingerprint === undefined ? undefined : this.#plans.get(fingerprint);
       if (!kit || !fingerprint || !held) return undefined;
@@ -112,14 +112,14 @@ export class Plans {
       outline,
       kit,
       fingerprint,
-    }: { target: string; outline: Outline; kit: Kit; fingerprint: string },
-  ): (HeldDetails & { slots: Slots }) | undefined {
+    }: { target: string; outline: PageOutline; kit: AssetManifest; fingerprint: string },
+  ): (HeldDetails & { elementPaths: ElementPaths }) | undefined {
     if (this.#details.size === 0) return undefined;
-    const slots = slotsOf(outline, kit);
-    const held = this.#details.get(`${shapeOf(fingerprint, slots)} ${target}`);
+    const elementPaths = elementPathsOf(outline, kit);
+    const held = this.#details.get(`${mediaFingerprintOf(fingerprint, elementPaths)} ${target}`);
     const isWithdrawn =
       held &&
       site.isWithdrawn(target, { position: held.position, plan: resultOf({ kit, fingerprint, ...held }) });
-    return held && !isWithdrawn ? { ...held, slots } : undefined;
+    return held && !isWithdrawn ? { ...held, elementPaths } : undefined;
   }
 }

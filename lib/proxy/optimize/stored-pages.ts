@@ -3,7 +3,7 @@ import { changeTime } from '@/lib/cache/http/conditional';
 import { digest } from '@/lib/cache/request/cookies';
 import type { Bodies, Entry, EntryHead, Optimization, ResponseHead } from '@/lib/cache/entry';
 import { deviceSchema } from '@/lib/contracts/jobs/warm';
-import type { Applied, JobPage, Offer, Source } from '@/lib/optimize/plan/protocol';
+import type { ApplyResult, JobPage, ApplyCommand, SourceResult } from '@/lib/optimize/plan/protocol';
 import { encodeBody, ownCopy } from '@/lib/store/bodies';
 import type { Context } from '@/lib/proxy/context';
 import { resultOf } from './plans';
@@ -93,7 +93,7 @@ async function copiesOf(
     .sort((a, b) => a.variant.length - b.variant.length || b.requestedAt - a.requestedAt);
 }
 
-export async function sourceFor(context: Context, site: Site, page: JobPage): Promise<Source> {
+export async function sourceFor(context: Context, site: Site, page: JobPage): Promise<SourceResult> {
   const [plainest] = await copiesOf(context, site, page);
   const entry = plainest && (await context.store.read(plainest));
   if (!entry) return {};
@@ -108,7 +108,7 @@ export async function sourceFor(context: Context, site: Site, page: JobPage): Pr
 }
 
 /** Takes a job's result, and replaces the page's stored copies while they are still being served. */
-export async function applyOffer(context: Context, site: Site, offer: Offer): Promise<Applied> {
+export async function applyOffer(context: Context, site: Site, offer: ApplyCommand): Promise<ApplyResult> {
   const { kit, plan, details, target } = offer;
   const result = resultOf(offer);
   await context.generated.hold(context, site, plan?.generated ?? []);

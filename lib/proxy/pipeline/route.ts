@@ -3,7 +3,7 @@ import { tokens } from '@/lib/cache/http/fields';
 import { ARRIVAL_PATH } from '@/lib/contracts/sites/go-live';
 import { splitTarget } from '@/lib/contracts/text/url';
 
-import { isFileUrl } from '@/lib/optimize/plan/files';
+import { isFileUrl } from '@/lib/optimize/plan/file-urls';
 import { isPurgeRequest } from '@/lib/purge/wire';
 import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
 import { serveArrival } from '@/lib/proxy/endpoints/arrival';

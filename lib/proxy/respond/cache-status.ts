@@ -1,8 +1,8 @@
-import { type Outcome, type Reason, requestReasons } from '@/lib/contracts/reasons/cache';
+import { type CacheOutcome, type Reason, requestReasons } from '@/lib/contracts/reasons/cache';
 
 /** What the proxy did with a request, and why. */
 export interface CacheStatus {
-  outcome: Outcome;
+  outcome: CacheOutcome;
   reason: Reason;
   /** Why the request went on to the origin (RFC 9211 §2.2). Absent when it did not. */
   forwarded?: 'bypass' | 'method' | 'uri-miss' | 'vary-miss' | 'stale' | 'request';

@@ -13,7 +13,7 @@ import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { splitTarget } from '@/lib/contracts/text/url';
-import type { FileSigner } from '@/lib/optimize/plan/files';
+import type { FileSigner } from '@/lib/optimize/plan/file-urls';
 import { optimizerKey, resultFlags } from '@/lib/optimize/plan/plan';
 import { compileRewriteRules, type RewriteRules } from '@/lib/optimize/plan/rules';
 import type { PurgeIndex, PurgeState } from '@/lib/purge/purge-index';

@@ -1,6 +1,6 @@
 import type { EntryHead } from '@/lib/cache/entry';
-import type { Outcome, Reason } from '@/lib/contracts/reasons/cache';
-import type { Visit } from '@/lib/contracts/jobs/warm';
+import type { CacheOutcome, Reason } from '@/lib/contracts/reasons/cache';
+import type { PageVisit } from '@/lib/contracts/jobs/warm';
 import { type Span, SPAN_SECONDS, Spans } from '@/lib/stats/spans';
 
 export const BUCKET_SECONDS = SPAN_SECONDS;
@@ -11,7 +11,7 @@ const MAX_VISITS = 1000;
 export interface Count {
   siteId: string;
   startsAt: number;
-  outcome: Outcome;
+  outcome: CacheOutcome;
   reason: Reason;
   requests: number;
   bytes: number;
@@ -25,7 +25,7 @@ export class Counters {
   /** Each site's latest row, which its next request nearly always belongs to as well. */
   readonly #latest = new Map<string, Count>();
   /** By site and then by target, which spares each hit the making of a key. */
-  #visits = new Map<string, Map<string, Visit>>();
+  #visits = new Map<string, Map<string, PageVisit>>();
   #visited = 0;
 
   /** Returns the site's span, for whatever else is known of the request. */
@@ -78,7 +78,7 @@ export class Counters {
     return counts;
   }
 
-  takeVisits(): Visit[] {
+  takeVisits(): PageVisit[] {
     const visits = [...this.#visits.values()].flatMap((ofSite) => [...ofSite.values()]);
     this.#visited = 0;
     this.#visits = new Map();

@@ -4,8 +4,8 @@ import {
   COUNT_PATH,
   type PurgePreview,
   purgePreviewSchema,
-  tallySchema,
-} from '@/lib/contracts/cache/browser';
+  cacheTallySchema,
+} from '@/lib/contracts/cache/listing';
 import type { PurgeRequest } from '@/lib/contracts/cache/purge';
 import { planPurge } from '@/lib/purge/plan';
 import type { ServiceContext } from '@/lib/services/context';
@@ -18,7 +18,12 @@ export async function countCache(
   { proxy, ...filter }: CacheFilter,
 ): Promise<CacheCount> {
   await requireSite(context, 'view', siteId);
-  return askProxy(context, { path: COUNT_PATH, message: { siteId, ...filter }, answer: tallySchema, proxy });
+  return askProxy(context, {
+    path: COUNT_PATH,
+    message: { siteId, ...filter },
+    answer: cacheTallySchema,
+    proxy,
+  });
 }
 
 /** Plans the purge as a real one is planned, so the always-purge lists and a post's listings count too. */
@@ -30,6 +35,6 @@ export async function previewPurge(
   const site = await requireSite(context, 'view', siteId);
   const purges = planPurge(ruledSiteOf(site, await globalDefaults(context.db)), request);
   return purgePreviewSchema.parse(
-    await askProxy(context, { path: COUNT_PATH, message: { siteId, purges }, answer: tallySchema }),
+    await askProxy(context, { path: COUNT_PATH, message: { siteId, purges }, answer: cacheTallySchema }),
   );
 }

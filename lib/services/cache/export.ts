@@ -1,4 +1,4 @@
-import type { CacheFilter } from '@/lib/contracts/cache/browser';
+import type { CacheFilter } from '@/lib/contracts/cache/listing';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -3,7 +3,7 @@ import {
   INSPECT_PATH,
   type Inspection,
   type InspectRequest,
-  verdictSchema,
+  cacheDecisionSchema,
 } from '@/lib/contracts/cache/inspection';
 import { invalidFields } from '@/lib/contracts/api/problem';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
@@ -49,7 +49,7 @@ export async function inspectUrl(
   const verdict = await askProxy(context, {
     path: INSPECT_PATH,
     message: { siteId, target: asked, device, cookie: cookies, segment, fetch },
-    answer: verdictSchema,
+    answer: cacheDecisionSchema,
     proxy,
   });
 

@@ -1,4 +1,4 @@
-import { type CachePage, type CacheQuery, LIST_PATH, listingSchema } from '@/lib/contracts/cache/browser';
+import { type CachePage, type CacheQuery, LIST_PATH, listingSchema } from '@/lib/contracts/cache/listing';
 import type { ServiceContext } from '@/lib/services/context';
 import { askProxy } from '@/lib/services/proxy/ask';
 import { requireSite } from '@/lib/services/site/rows';

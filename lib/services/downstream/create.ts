@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { MAX_TARGETS, type Target, type TargetInput } from '@/lib/contracts/sites/downstream';
+import { MAX_TARGETS, type DownstreamCache, type TargetInput } from '@/lib/contracts/sites/downstream';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
@@ -11,7 +11,7 @@ export async function createTarget(
   context: ServiceContext,
   siteId: string,
   input: TargetInput,
-): Promise<Target> {
+): Promise<DownstreamCache> {
   const { result } = await commitChange(context, async ({ tx, position }) => {
     const site = await requireSite(context, 'administer', siteId, tx);
     if ((await tx.downstreamTarget.count({ where: { siteId } })) >= MAX_TARGETS)

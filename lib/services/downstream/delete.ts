@@ -1,10 +1,14 @@
-import type { Target } from '@/lib/contracts/sites/downstream';
+import type { DownstreamCache } from '@/lib/contracts/sites/downstream';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { presentTarget, requireTarget } from './rows';
 
-export async function deleteTarget(context: ServiceContext, siteId: string, id: string): Promise<Target> {
+export async function deleteTarget(
+  context: ServiceContext,
+  siteId: string,
+  id: string,
+): Promise<DownstreamCache> {
   const { result } = await commitChange(context, async ({ tx, position }) => {
     await requireSite(context, 'administer', siteId, tx);
     const row = await requireTarget(tx, siteId, id);

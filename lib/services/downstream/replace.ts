@@ -1,4 +1,4 @@
-import type { Target, TargetInput } from '@/lib/contracts/sites/downstream';
+import type { DownstreamCache, TargetInput } from '@/lib/contracts/sites/downstream';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
@@ -10,7 +10,7 @@ export async function replaceTarget(
   siteId: string,
   id: string,
   input: TargetInput,
-): Promise<Target> {
+): Promise<DownstreamCache> {
   const { result } = await commitChange(context, async ({ tx, position }) => {
     const site = await requireSite(context, 'administer', siteId, tx);
     const { createdAt } = await requireTarget(tx, siteId, id);

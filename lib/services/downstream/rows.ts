@@ -1,5 +1,5 @@
 import {
-  type Target,
+  type DownstreamCache,
   type TargetInput,
   targetKindSchema,
   targetOptionsSchema,
@@ -8,7 +8,7 @@ import { isPlainId } from '@/lib/contracts/api/ids';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { DownstreamTarget } from '@/lib/db/generated/client';
-import { firstOutbox, outboxSchema, type SiteName, type Step } from '@/lib/downstream/outbox';
+import { firstOutbox, outboxSchema, type DownstreamSite, type OutboxItem } from '@/lib/downstream/outbox';
 import { sealCredentials } from '@/lib/downstream/send';
 
 export async function requireTarget(
@@ -24,13 +24,13 @@ export async function requireTarget(
 interface FreshColumns extends Pick<DownstreamTarget, 'kind' | 'address' | 'credentials'> {
   options: object;
   cursor: number;
-  outbox: Step[];
+  outbox: OutboxItem[];
 }
 
 /** The columns of a target that starts at `position` by clearing all it holds of the site. */
 export function freshColumns(
   key: string,
-  site: SiteName,
+  site: DownstreamSite,
   input: TargetInput,
   position: number,
 ): FreshColumns {
@@ -45,14 +45,14 @@ export function freshColumns(
   };
 }
 
-function stateOf(row: DownstreamTarget, lastPurge: bigint): Target['state'] {
+function stateOf(row: DownstreamTarget, lastPurge: bigint): DownstreamCache['state'] {
   if (row.failures > 0) return 'failing';
   if (row.slotAt && row.slotAt > new Date()) return 'limited';
   return outboxSchema.parse(row.outbox).length > 0 || lastPurge > row.cursor ? 'sending' : 'current';
 }
 
 /** A target as the API shows it: without its credentials. `lastPurge` is the position of the site's latest purge. */
-export function presentTarget(row: DownstreamTarget, lastPurge = 0n): Target {
+export function presentTarget(row: DownstreamTarget, lastPurge = 0n): DownstreamCache {
   const { id, address, failures, lastError } = row;
   const nextTry = Math.max(row.retryAt?.getTime() ?? 0, row.slotAt?.getTime() ?? 0);
   return {

@@ -1,5 +1,5 @@
 import type { TargetTest } from '@/lib/contracts/sites/downstream';
-import { sendStep, testStep } from '@/lib/downstream/send';
+import { sendItem, testItem } from '@/lib/downstream/send';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { requireTarget } from './rows';
@@ -9,8 +9,8 @@ export async function testTarget(context: ServiceContext, siteId: string, id: st
   const { db, config } = context;
   const site = await requireSite(context, 'operate', siteId);
   const target = { ...(await requireTarget(db, siteId, id)), site };
-  const refusal = await sendStep(config.secret, target, testStep(target));
-  if (refusal) return { ok: false, summary: refusal.message };
+  const failure = await sendItem(config.secret, target, testItem(target));
+  if (failure) return { ok: false, summary: failure.message };
   await db.downstreamTarget.updateMany({ where: { id }, data: { retryAt: null } });
   return { ok: true, summary: 'It accepted a test request. Nothing was cleared.' };
 }

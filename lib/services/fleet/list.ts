@@ -1,4 +1,5 @@
-import type { FleetQuery, FleetSite } from '@/lib/contracts/sites/fleet';
+import type { FleetSite } from '@/lib/contracts/sites/fleet';
+import type { FleetQuery } from '@/lib/contracts/sites/fleet-query';
 import { hitRatioOf, requestsOf, viewFleet } from '@/lib/contracts/sites/fleet-view';
 import type { Page } from '@/lib/contracts/api/paging';
 import { sqlOf } from '@/lib/db/client';

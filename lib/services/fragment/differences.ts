@@ -1,4 +1,4 @@
-import type { Suggestion } from '@/lib/contracts/cache/suggestions';
+import type { Suggestion } from '@/lib/contracts/cache/fragment-suggestions';
 import { attributeText, descendants, ownText, type PageNode, type PageTree, textOf } from './page-tree';
 
 const MAX_SUGGESTIONS = 30;

@@ -54,7 +54,7 @@ export function descendants(node: PageNode, found: PageNode[] = []): PageNode[] 
   return found;
 }
 
-function seal(node: PageNode): void {
+function computeDigest(node: PageNode): void {
   const inner = node.children.map((child) => child.digest);
   node.digest = digest([node.name, attributeText(node), ownText(node), ...inner].join('\n'));
 }
@@ -83,10 +83,10 @@ export function treeOf(html: string): PageTree {
       open.pop();
       if (skipping > 0) return void skipping--;
       if (FRAME.has(name)) return;
-      seal(current);
+      computeDigest(current);
       current = current.parent ?? body;
     },
   }).end(html);
-  seal(body);
+  computeDigest(body);
   return { body, scripts };
 }

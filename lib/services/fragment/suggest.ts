@@ -4,13 +4,13 @@ import { ProblemError } from '@/lib/contracts/api/problem';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import {
   COMPARE_PATH,
-  comparedSchema,
-  type Sample,
+  compareResultSchema,
+  type PageSample,
   type Suggestions,
   type SuggestRequest,
-} from '@/lib/contracts/cache/suggestions';
+} from '@/lib/contracts/cache/fragment-suggestions';
 import { readable } from '@/lib/contracts/text/url';
-import { decodeText, encodingOfMark, encodingOfType } from '@/lib/optimize/html/charset';
+import { decodeText, encodingOfBom, encodingOfType } from '@/lib/optimize/html/charset';
 import { targetOf } from '@/lib/services/cache/inspect';
 import type { ServiceContext } from '@/lib/services/context';
 import { askProxy } from '@/lib/services/proxy/ask';
@@ -22,7 +22,7 @@ const EXCERPT_LENGTH = 80;
 /** Shorter values, such as a count of items, are no secret, and would blank out the page's own words. */
 const SECRET_LENGTH = 8;
 
-function pageOf(sample: Sample | undefined, whom: string): PageTree {
+function pageOf(sample: PageSample | undefined, whom: string): PageTree {
   if (sample?.base64 === undefined) {
     const answer = sample?.status === 200 ? 'something other than HTML' : `status ${sample?.status}`;
     throw new ProblemError(
@@ -31,7 +31,7 @@ function pageOf(sample: Sample | undefined, whom: string): PageTree {
     );
   }
   const bytes = Buffer.from(sample.base64, 'base64');
-  return treeOf(decodeText(bytes, encodingOfMark(bytes) ?? encodingOfType(sample.type) ?? 'utf-8'));
+  return treeOf(decodeText(bytes, encodingOfBom(bytes) ?? encodingOfType(sample.type) ?? 'utf-8'));
 }
 
 /** The start of a part's text, without any cookie value that the page repeats. */
@@ -68,7 +68,7 @@ export async function suggestSelectors(
   const { obstacle, samples } = await askProxy(context, {
     path: COMPARE_PATH,
     message: { siteId, target: targetOf(site, url), device, cookie: cookies, segment },
-    answer: comparedSchema,
+    answer: compareResultSchema,
   });
   if (obstacle)
     throw new ProblemError(422, `This page cannot be compared. ${reasonInfo(obstacle)?.text ?? obstacle}`);

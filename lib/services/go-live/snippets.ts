@@ -1,7 +1,7 @@
 import { ProblemError } from '@/lib/contracts/api/problem';
 import { hostName } from '@/lib/contracts/text/url';
 
-export interface Front {
+export interface SnippetSite {
   id: string;
   /** The public URL. */
   url: string;
@@ -25,7 +25,7 @@ function word(text: string): string {
   );
 }
 
-function partsOf({ id, url, aliases, proxies }: Front): {
+function partsOf({ id, url, aliases, proxies }: SnippetSite): {
   name: string;
   secure: boolean;
   port: string;
@@ -49,8 +49,8 @@ function block(head: string, lines: (string | false)[]): string {
   return [`${head} {`, ...body.map((line) => line && `    ${line}`), '}'].join('\n');
 }
 
-export function nginxSnippet(front: Front): string {
-  const { name, secure, port, hosts, upstreams } = partsOf(front);
+export function nginxSnippet(site: SnippetSite): string {
+  const { name, secure, port, hosts, upstreams } = partsOf(site);
   const listen = (on: string): string => `listen ${on};\nlisten [::]:${on};`;
   const names = `server_name ${hosts.join(' ')};`;
   const certificates = `/etc/letsencrypt/live/${hosts[0]}`;
@@ -77,7 +77,7 @@ export function nginxSnippet(front: Front): string {
       'proxy_request_buffering off;',
       'proxy_buffer_size 72k;',
       'proxy_buffers 4 72k;',
-      `proxy_read_timeout ${front.originTimeoutSeconds + TIMEOUT_MARGIN_SECONDS}s;`,
+      `proxy_read_timeout ${site.originTimeoutSeconds + TIMEOUT_MARGIN_SECONDS}s;`,
     ]),
   ]);
   const toHttps =
@@ -91,8 +91,8 @@ export function nginxSnippet(front: Front): string {
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
-export function caddySnippet(front: Front): string {
-  const { secure, port, hosts, upstreams } = partsOf(front);
+export function caddySnippet(site: SnippetSite): string {
+  const { secure, port, hosts, upstreams } = partsOf(site);
   const addresses = hosts.map((host) => `${secure ? 'https' : 'http'}://${host}${port && `:${port}`}`);
   const proxy = block(`reverse_proxy ${upstreams.join(' ')}`, [
     upstreams.length > 1 && 'lb_try_duration 5s\nfail_duration 10s',

@@ -1,9 +1,9 @@
 import { IssueError, termsOf } from '@/lib/certificates/acme';
-import type { Terms } from '@/lib/contracts/sites/https';
+import type { AcmeTerms } from '@/lib/contracts/sites/https';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 
-export async function getAcmeTerms(context: ServiceContext, directory: string): Promise<Terms> {
+export async function getAcmeTerms(context: ServiceContext, directory: string): Promise<AcmeTerms> {
   authorize(context, 'administer');
   try {
     return { url: await termsOf(directory) };

@@ -1,4 +1,4 @@
-import type { KeyChecks } from '@/lib/contracts/cache/key-verdicts';
+import type { KeyCheckStatus } from '@/lib/contracts/cache/key-verdicts';
 import { sqlOf } from '@/lib/db/client';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';
@@ -6,7 +6,7 @@ import { requireSite } from '@/lib/services/site/rows';
 import { isFull, presentProbe, presentVerdict, rulesOf } from './rows';
 
 /** A site's verdicts are bounded, so they come in one page. */
-export async function listKeyChecks(context: ServiceContext, siteId: string): Promise<KeyChecks> {
+export async function listKeyChecks(context: ServiceContext, siteId: string): Promise<KeyCheckStatus> {
   const { db } = context;
   const rules = await rulesOf(db, await requireSite(context, 'view', siteId));
   const [rows, probe, full, workers] = await Promise.all([

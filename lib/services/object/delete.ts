@@ -1,7 +1,7 @@
 import { objectKeySchema, type ObjectsDeleted } from '@/lib/contracts/cache/object';
 import { parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
-import { lockObjects } from '@/lib/objects/upkeep';
+import { lockObjects } from '@/lib/objects/maintenance';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

@@ -7,27 +7,27 @@ import {
 import { invalidFields, parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { purgesSince } from '@/lib/objects/purges';
-import { lockObjects, makeRoom } from '@/lib/objects/upkeep';
+import { lockObjects, makeRoom } from '@/lib/objects/maintenance';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 
 const MAX_DEPTH = 512;
 
 /** Recursion stops at the limit, which JSON.stringify would otherwise meet as a stack overflow. */
-function objectionTo(value: unknown, depth: number): string | undefined {
+function validationError(value: unknown, depth: number): string | undefined {
   if (typeof value === 'number' && !Number.isFinite(value)) return 'It holds a number that is too large.';
   if (typeof value !== 'object' || value === null) return undefined;
   if (depth === MAX_DEPTH) return `It is nested more than ${MAX_DEPTH} deep.`;
   for (const member of Object.values(value)) {
-    const objection = objectionTo(member, depth + 1);
-    if (objection) return objection;
+    const error = validationError(member, depth + 1);
+    if (error) return error;
   }
   return undefined;
 }
 
 function textOf(value: unknown): string {
-  const objection = objectionTo(value, 0);
-  if (objection) throw invalidFields([{ field: 'value', message: objection }]);
+  const error = validationError(value, 0);
+  if (error) throw invalidFields([{ field: 'value', message: error }]);
   const text = JSON.stringify(value);
   if (Buffer.byteLength(text) <= objectLimits.valueBytes) return text;
   throw invalidFields([{ field: 'value', message: 'It is larger than 1 MB as JSON.' }], 413);

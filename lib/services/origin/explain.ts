@@ -3,11 +3,11 @@ import type { Rules } from '@/lib/cache/rules';
 import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
 import { settingFields } from '@/lib/contracts/settings/schema';
 import type { OriginCheck } from '@/lib/contracts/sites/site';
-import { cookiesSet, refusalOf, unknownParameters } from './judge';
-import { type Hop, locationOf, type Sample, targetOf, urlOf } from './sample';
+import { cookiesSet, uncacheableReason, unknownParameters } from './cacheability';
+import { type Hop, locationOf, type SampledUrl, targetOf, urlOf } from './sample';
 
 /** About a redirect that the test did not follow. */
-function redirectNote(site: URL, redirects: Hop[], home: Sample, location: string): string {
+function redirectNote(site: URL, redirects: Hop[], home: SampledUrl, location: string): string {
   const next = URL.parse(location, urlOf(site, home.target).href);
   if (!next) return 'The home page redirects to an address that is not valid.';
   if (next.origin !== site.origin) {
@@ -19,7 +19,7 @@ function redirectNote(site: URL, redirects: Hop[], home: Sample, location: strin
 }
 
 /** What to make of a response that is not simply the home page. */
-function statusNote(site: URL, redirects: Hop[], home: Sample): string | undefined {
+function statusNote(site: URL, redirects: Hop[], home: SampledUrl): string | undefined {
   if (!home.response) return home.failure;
   const { status, fields } = home.response;
   if (/(?:^|,)\s*"?warmfront\b/i.test(fieldValue(fields, 'cache-status') ?? '')) {
@@ -34,7 +34,7 @@ function statusNote(site: URL, redirects: Hop[], home: Sample): string | undefin
   return status >= 400 ? `Check that the origin serves the host name ${site.host}.` : undefined;
 }
 
-function causeOf(rules: Rules, sample: Sample, reason: Reason): string {
+function causeOf(rules: Rules, sample: SampledUrl, reason: Reason): string {
   if (reason === 'status') return `The origin answered ${sample.response?.status}, which is not stored.`;
   const [label, names] =
     reason === 'unknown-query'
@@ -44,14 +44,14 @@ function causeOf(rules: Rules, sample: Sample, reason: Reason): string {
   return names.length > 0 ? `${text} ${label}: ${names.join(', ')}.` : text;
 }
 
-export function checkOf(rules: Rules, sample: Sample): OriginCheck {
+export function checkOf(rules: Rules, sample: SampledUrl): OriginCheck {
   const { kind, target, response, failure } = sample;
-  const reason = refusalOf(rules, sample);
+  const reason = uncacheableReason(rules, sample);
   const cause = failure ?? (reason && causeOf(rules, sample, reason));
   return { kind, target, status: response?.status, cacheable: cause === undefined, reason, cause };
 }
 
-export function homeNotes(rules: Rules, site: URL, redirects: Hop[], home: Sample): string[] {
+export function homeNotes(rules: Rules, site: URL, redirects: Hop[], home: SampledUrl): string[] {
   const { status = Infinity, cause } = checkOf(rules, home);
   return [
     redirects.length > 0 && `The home page redirects to ${home.target}.`,
@@ -70,8 +70,8 @@ const NEXT_ADVICE =
 const QUERY_ADVICE =
   'If a parameter only chooses what is shown, add it to the setting "Parameters that vary the page".';
 
-function adviceFor(rules: Rules, sample: Sample): string[] {
-  const reason = refusalOf(rules, sample);
+function adviceFor(rules: Rules, sample: SampledUrl): string[] {
+  const reason = uncacheableReason(rules, sample);
   if (reason === undefined || reason === 'status' || reason === 'redirect-loop') return [];
   if (reason === 'unknown-query') return [QUERY_ADVICE];
   const { setting } = reasonInfo(reason) ?? {};
@@ -86,6 +86,6 @@ function adviceFor(rules: Rules, sample: Sample): string[] {
 }
 
 /** What the operator can do about the samples that no remedy helps. It never points to a setting that could share a personal page. */
-export function advice(rules: Rules, samples: Sample[]): string[] {
+export function advice(rules: Rules, samples: SampledUrl[]): string[] {
   return [...new Set(samples.flatMap((sample) => adviceFor(rules, sample)))];
 }

@@ -4,14 +4,14 @@ import { request as httpsRequest } from 'node:https';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { Fields } from '@/lib/cache/http/fields';
 import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/request/shared-request';
-import type { Origin } from '@/lib/contracts/sites/site';
+import type { OriginAddress } from '@/lib/contracts/sites/site';
 import { type OriginTrust, tlsOptions } from '@/lib/runtime/network/origin-tls';
 import { describeConnectionError, readUpTo } from '@/lib/runtime/network/outbound';
 
 const TIMEOUT_SECONDS = 4;
 const MAX_BODY_BYTES = 512 * 1024;
 
-export interface OriginResponse {
+export interface TestResponse {
   status: number;
   fields: Fields;
   /** The start of the body. */
@@ -22,10 +22,10 @@ export interface OriginResponse {
 /** Asks the origin for a path as the proxy would, and follows no redirect. */
 export async function fetchFromOrigin(
   url: URL,
-  origin: Origin & OriginTrust,
+  origin: OriginAddress & OriginTrust,
   path: string,
   headers: OutgoingHttpHeaders = {},
-): Promise<OriginResponse> {
+): Promise<TestResponse> {
   const started = performance.now();
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   const request = (origin.address.startsWith('https:') ? httpsRequest : httpRequest)(origin.address, {
@@ -65,7 +65,11 @@ export function explainFailure(error: unknown, subject = 'The origin'): string {
 }
 
 /** Asks as for a shared copy, since an origin may show its own network, or a robot, another page than guests. */
-export function fetchAsGuest(url: URL, origin: Origin & OriginTrust, path: string): Promise<OriginResponse> {
+export function fetchAsGuest(
+  url: URL,
+  origin: OriginAddress & OriginTrust,
+  path: string,
+): Promise<TestResponse> {
   const guest = { 'user-agent': USER_AGENTS.desktop, accept: PAGE_ACCEPT, 'x-forwarded-for': SHARED_ADDRESS };
   return fetchFromOrigin(url, origin, path, guest);
 }

@@ -5,8 +5,8 @@ import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { loadBalancerCookies, scriptCookies } from '@/lib/contracts/settings/known-names';
 import { type PresetName, presets } from '@/lib/contracts/settings/presets';
 import type { Remedy } from '@/lib/contracts/sites/site';
-import { cookiesSet, refusalOf, unknownParameters } from './judge';
-import type { Sample } from './sample';
+import { cookiesSet, uncacheableReason, unknownParameters } from './cacheability';
+import type { SampledUrl } from './sample';
 
 /** The site's rules under a preset, with a patch to its own settings. */
 export type RulesUnder = (preset: PresetName, patch?: object) => Rules;
@@ -33,7 +33,7 @@ export function betterPreset(current: PresetName, detected: PresetName | undefin
 }
 
 /** The additions to lists that would let one sample be stored, and cannot make a personal response shared. */
-function additionsFor(rules: Rules, sample: Sample): { cookies: string[]; parameters: string[] } {
+function additionsFor(rules: Rules, sample: SampledUrl): { cookies: string[]; parameters: string[] } {
   const isPublicFile =
     sample.kind === 'file' && originPolicy(sample.response?.fields ?? []).directives.has('public');
   // A parameter applies to pages too, which is safe only while the origin can keep those out.
@@ -41,13 +41,13 @@ function additionsFor(rules: Rules, sample: Sample): { cookies: string[]; parame
   return {
     cookies: cookiesSet(rules, sample).filter((name) => isImpersonal(name) && isPlainName(name)),
     parameters:
-      mayVary && refusalOf(rules, sample) === 'unknown-query'
+      mayVary && uncacheableReason(rules, sample) === 'unknown-query'
         ? unknownParameters(rules, sample).filter(isPlainName)
         : [],
   };
 }
 
-function patchFor(rules: Rules, samples: Sample[]): Remedy | undefined {
+function patchFor(rules: Rules, samples: SampledUrl[]): Remedy | undefined {
   const additions = samples.map((sample) => additionsFor(rules, sample));
   const cookies = [...new Set(additions.flatMap((each) => each.cookies))].slice(0, 20);
   const parameters = [...new Set(additions.flatMap((each) => each.parameters))].slice(0, 20);
@@ -77,12 +77,12 @@ export function remedyFor(
   under: RulesUnder,
   rules: Rules,
   preset: PresetName | undefined,
-  samples: Sample[],
+  samples: SampledUrl[],
 ): Remedy | undefined {
   const base = preset ? under(preset) : rules;
   const helped = samples.filter((sample) => {
-    const alone = !base.standard && refusalOf(base, sample) && patchFor(base, [sample]);
-    return alone && !refusalOf(under(base.preset, alone.settings), sample);
+    const alone = !base.standard && uncacheableReason(base, sample) && patchFor(base, [sample]);
+    return alone && !uncacheableReason(under(base.preset, alone.settings), sample);
   });
   const patch = patchFor(base, helped);
   if (!preset) return patch;

@@ -2,7 +2,7 @@ import { fieldValue } from '@/lib/cache/http/fields';
 import type { Rules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { OriginCheck } from '@/lib/contracts/sites/site';
-import { explainFailure, type OriginResponse } from './fetch';
+import { explainFailure, type TestResponse } from './fetch';
 import type { Markup } from './markup';
 
 const MAX_REDIRECTS = 5;
@@ -10,17 +10,17 @@ const MAX_REDIRECTS = 5;
 const REDIRECT_BUDGET_MS = 6000;
 const MAX_PAGES = 3;
 
-export type Fetcher = (target: string) => Promise<OriginResponse>;
+export type Fetcher = (target: string) => Promise<TestResponse>;
 
 /** A URL that the test looked at. With neither a response nor a failure, it was not requested. */
-export interface Sample {
+export interface SampledUrl {
   kind: OriginCheck['kind'];
   target: string;
-  response?: OriginResponse;
+  response?: TestResponse;
   failure?: string;
 }
 
-export type Hop = Sample & { response: OriginResponse };
+export type Hop = SampledUrl & { response: TestResponse };
 
 export function targetOf({ pathname, search }: URL): string {
   return pathname + search;
@@ -31,11 +31,11 @@ export function urlOf(site: URL, target: string): URL {
   return new URL(site.origin + target);
 }
 
-export function locationOf({ status, fields }: OriginResponse): string | undefined {
+export function locationOf({ status, fields }: TestResponse): string | undefined {
   return status >= 300 && status < 400 ? fieldValue(fields, 'location') : undefined;
 }
 
-async function sample(fetch: Fetcher, kind: Sample['kind'], target: string): Promise<Sample> {
+async function sample(fetch: Fetcher, kind: SampledUrl['kind'], target: string): Promise<SampledUrl> {
   try {
     return { kind, target, response: await fetch(target) };
   } catch (error) {
@@ -44,7 +44,7 @@ async function sample(fetch: Fetcher, kind: Sample['kind'], target: string): Pro
 }
 
 /** Follows "/" to the home page, as far as its redirects stay on the site. */
-export async function followHome(fetch: Fetcher, site: URL): Promise<{ redirects: Hop[]; home: Sample }> {
+export async function followHome(fetch: Fetcher, site: URL): Promise<{ redirects: Hop[]; home: SampledUrl }> {
   const redirects: Hop[] = [];
   let home = await sample(fetch, 'home', '/');
   for (let spent = 0; home.response && redirects.length < MAX_REDIRECTS;) {
@@ -69,7 +69,7 @@ export function sampleLinked(
   rules: Rules,
   markup: Markup,
   seen: string[],
-): Promise<Sample[]> {
+): Promise<SampledUrl[]> {
   const outcome = (target: string): string => {
     const verdict = judgeTarget(rules, target);
     return verdict.cacheable ? 'cacheable' : verdict.reason;
@@ -87,7 +87,7 @@ export function sampleLinked(
   );
   return Promise.all([
     ...pages.map((target) => sample(fetch, 'page', target)),
-    ...unknown.slice(0, room).map((target): Sample => ({ kind: 'page', target })),
+    ...unknown.slice(0, room).map((target): SampledUrl => ({ kind: 'page', target })),
     ...[...new Set(files)]
       .filter((target) => !pages.includes(target))
       .map((target) => sample(fetch, 'file', target)),

@@ -2,7 +2,7 @@ import type { ListResult } from '@/lib/contracts/jobs/preload';
 import { invalidFields } from '@/lib/contracts/api/problem';
 import { loadSite } from '@/lib/jobs/site';
 import { addUrls, type FoundUrl } from '@/lib/preload/queue/add-urls';
-import { compileJudge } from '@/lib/preload/discovery/judge';
+import { compileUrlFilter } from '@/lib/preload/url-filter';
 import { runForOperator } from '@/lib/preload/queue/requeue';
 import { readUrlList, type UrlList } from '@/lib/preload/discovery/url-list';
 import type { ServiceContext } from '@/lib/services/context';
@@ -31,9 +31,9 @@ export async function addOwnUrls(context: ServiceContext, siteId: string, bytes:
   const counts = await changeQueue(context, siteId, 'add-urls', async (sql) => {
     const site = await loadSite(sql, siteId);
     if (!site) throw new Error('The site went while its queue was locked.');
-    const judge = compileJudge(site);
+    const urlFilter = compileUrlFilter(site);
     const urls = new Map(
-      entries.map(({ loc }) => judge.address(loc)).map((url): [string, FoundUrl] => [url.target, url]),
+      entries.map(({ loc }) => urlFilter.address(loc)).map((url): [string, FoundUrl] => [url.target, url]),
     );
     await addUrls(sql, { siteId, source: 'list', listedAt: new Date() }, [...urls.values()]);
     const queued = [...urls.values()].filter(({ skip }) => !skip).length;

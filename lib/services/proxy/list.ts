@@ -1,5 +1,5 @@
 import { type Page, type PageQuery, toPage } from '@/lib/contracts/api/paging';
-import type { ProxyNode } from '@/lib/contracts/sites/proxy-node';
+import type { ProxyNode } from '@/lib/contracts/cache/proxy-node';
 import { LIVE_SECONDS } from '@/lib/purge/log';
 import type { ServiceContext } from '@/lib/services/context';
 

@@ -1,6 +1,6 @@
 import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/api/paging';
 
-import { type PurgeRecord, purgeRecordSchema } from '@/lib/contracts/sites/site';
+import { type PurgeLogEntry, purgeLogEntrySchema } from '@/lib/contracts/sites/site';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 
@@ -9,7 +9,7 @@ export async function listPurges(
   context: ServiceContext,
   siteId: string,
   { cursor, limit }: PageQuery,
-): Promise<Page<PurgeRecord>> {
+): Promise<Page<PurgeLogEntry>> {
   await requireSite(context, 'view', siteId);
 
   const rows = await context.db.purge.findMany({
@@ -18,7 +18,7 @@ export async function listPurges(
     take: limit + 1,
   });
   const records = rows.map((row) =>
-    purgeRecordSchema.parse({ ...row, id: String(row.id), createdAt: row.createdAt.toISOString() }),
+    purgeLogEntrySchema.parse({ ...row, id: String(row.id), createdAt: row.createdAt.toISOString() }),
   );
   return toPage(records, limit, (record) => record.id);
 }

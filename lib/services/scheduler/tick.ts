@@ -3,7 +3,7 @@ import { sqlOf } from '@/lib/db/client';
 import { transact } from '@/lib/jobs/transact';
 import { wakeWorkers } from '@/lib/jobs/wake';
 import { recoverAbandoned } from '@/lib/preload/queue/lease';
-import { queueExpired } from '@/lib/preload/queue/upkeep';
+import { queueExpired } from '@/lib/preload/queue/maintenance';
 import { markDueTasks, registerBuiltInTasks } from '@/lib/scheduler/due';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import { authorize, type ServiceContext } from '@/lib/services/context';

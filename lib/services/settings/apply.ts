@@ -7,7 +7,7 @@ import { type Settings, type SettingsLayer, settingValue } from '@/lib/contracts
 import { sqlOf, type Transaction } from '@/lib/db/client';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import { optimizerKey } from '@/lib/optimize/plan/plan';
-import { type Change, purgeEverything } from '@/lib/services/change';
+import { type LoggedChange, purgeEverything } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { restartJobs } from '@/lib/services/optimization/restart';
 import { settingsOf } from '@/lib/services/site/rows';
@@ -56,7 +56,7 @@ interface Transition {
 
 /** Clears and re-queues what new effective values call for. Preload notices them by itself. */
 export async function followSettings(
-  { tx, purge }: Change,
+  { tx, purge }: LoggedChange,
   transitions: Transition[],
   cause: string,
 ): Promise<void> {
@@ -112,7 +112,7 @@ export async function recordHistory(
  */
 export async function saveSiteLayers(
   context: ServiceContext,
-  change: Change,
+  change: LoggedChange,
   layers: { site: SiteRow; layer: SettingsLayer }[],
   { defaults, source }: { defaults: unknown; source?: string },
 ): Promise<void> {

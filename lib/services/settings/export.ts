@@ -1,4 +1,4 @@
-import { EXPORT_FORMAT, EXPORT_VERSION, type SettingsExport } from '@/lib/contracts/sites/import';
+import { EXPORT_FORMAT, EXPORT_VERSION, type SettingsExport } from '@/lib/contracts/settings/import';
 import { readLayer } from '@/lib/contracts/settings/resolve';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

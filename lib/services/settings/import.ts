@@ -1,4 +1,4 @@
-import type { ImportResult } from '@/lib/contracts/sites/import';
+import type { ImportResult } from '@/lib/contracts/settings/import';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { readLayer } from '@/lib/contracts/settings/resolve';

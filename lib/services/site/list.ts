@@ -1,5 +1,5 @@
 import { type Page, type PageQuery, toPage } from '@/lib/contracts/api/paging';
-import type { Outcome } from '@/lib/contracts/reasons/cache';
+import type { CacheOutcome } from '@/lib/contracts/reasons/cache';
 import type { ListedSite } from '@/lib/contracts/sites/site';
 import { type ServiceContext, visibleSites } from '@/lib/services/context';
 import { periodOf } from '@/lib/stats/ranges';
@@ -22,7 +22,7 @@ export async function listSites(
   });
   const sites = rows.map((row) => {
     const sum = sums.find(({ siteId }) => siteId === row.id)?._sum;
-    const of = (outcome: Outcome): number => Number(sum?.[outcome] ?? 0);
+    const of = (outcome: CacheOutcome): number => Number(sum?.[outcome] ?? 0);
     return {
       ...presentSite(row, context),
       recent: { hit: of('hit'), miss: of('miss'), grace: of('grace'), pass: of('pass') },

@@ -1,10 +1,10 @@
-import type { Outcome } from '@/lib/contracts/reasons/cache';
+import type { CacheOutcome } from '@/lib/contracts/reasons/cache';
 import type { RangeStats, Timings } from '@/lib/contracts/sites/stats';
 import type { Sql } from '@/lib/purge/log';
 import { type Histogram, mergeHistograms, percentile } from '@/lib/stats/histogram';
 import { IN_PERIOD, type Period, periodValues, stepOf } from '@/lib/stats/ranges';
 
-type Counted = Record<Outcome | 'step' | 'cacheBytes', number>;
+type Counted = Record<CacheOutcome | 'step' | 'cacheBytes', number>;
 
 interface Timed {
   step: number;
@@ -13,7 +13,7 @@ interface Timed {
   origin: Histogram[];
 }
 
-const requestsOf = (outcome: Outcome): string =>
+const requestsOf = (outcome: CacheOutcome): string =>
   `coalesce(sum(requests) FILTER (WHERE outcome = '${outcome}'), 0)::float8 AS ${outcome}`;
 
 const COUNTED = `

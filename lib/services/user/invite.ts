@@ -19,12 +19,12 @@ export function renewInvite(context: ServiceContext, id: string): Promise<Invite
   });
 }
 
-function holding(token: string): { inviteHash: string; inviteExpiresAt: { gt: Date } } {
+function matchingInvite(token: string): { inviteHash: string; inviteExpiresAt: { gt: Date } } {
   return { inviteHash: hashToken(token), inviteExpiresAt: { gt: new Date() } };
 }
 
 export async function invitedEmail(db: Database, token: string): Promise<string | undefined> {
-  return (await db.user.findFirst({ where: holding(token) }))?.email;
+  return (await db.user.findFirst({ where: matchingInvite(token) }))?.email;
 }
 
 export async function acceptInvite(
@@ -36,7 +36,10 @@ export async function acceptInvite(
   if (!(await invitedEmail(db, token))) throw refusal;
   const passwordHash = await hashPassword(password);
   return db.$transaction(async (tx) => {
-    const [user] = await tx.user.updateManyAndReturn({ where: holding(token), data: { inviteHash: null } });
+    const [user] = await tx.user.updateManyAndReturn({
+      where: matchingInvite(token),
+      data: { inviteHash: null },
+    });
     if (!user) throw refusal;
     await replacePassword(sqlOf(tx), user, passwordHash);
     await audit(

@@ -8,14 +8,14 @@ import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Checkbox, Field, Input } from '@/components/ui/form/field';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
-import type { Terms } from '@/lib/contracts/sites/https';
+import type { AcmeTerms } from '@/lib/contracts/sites/https';
 import type { Site } from '@/lib/contracts/sites/site';
 
 /** Mounted only while the dialog is open, so the authority is not contacted before that. */
 function AcmeFields({ directory, error }: { directory: string; error: Error | null }): ReactNode {
   const terms = useQuery({
     queryKey: ['acme-terms', directory],
-    queryFn: () => api<Terms>('POST', '/acme-terms', { directory }),
+    queryFn: () => api<AcmeTerms>('POST', '/acme-terms', { directory }),
     retry: false,
   });
   const unaccepted = fieldError(error, 'acceptTerms');

@@ -14,19 +14,19 @@ import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Tone } from '@/components/ui/tone';
-import type { Target, TargetTest } from '@/lib/contracts/sites/downstream';
+import type { DownstreamCache, TargetTest } from '@/lib/contracts/sites/downstream';
 import { targetKinds } from '@/lib/contracts/sites/downstream-kinds';
 import { useRefreshTargets, useTargets } from './queries';
 import { TargetDialog } from './target-dialog';
 
-const STATES: Record<Target['state'], [Tone, string]> = {
+const STATES: Record<DownstreamCache['state'], [Tone, string]> = {
   current: ['good', 'Up to date'],
   sending: ['info', 'Sending'],
   limited: ['warn', 'Waiting for the rate limit'],
   failing: ['bad', 'Failing'],
 };
 
-function TargetItem({ siteId, target }: { siteId: string; target: Target }): ReactNode {
+function TargetItem({ siteId, target }: { siteId: string; target: DownstreamCache }): ReactNode {
   const [mayTest, mayChange] = [useCan('operate', siteId), useCan('administer')];
   const refresh = useRefreshTargets(siteId);
   const path = `/sites/${siteId}/downstream/${target.id}`;

@@ -5,7 +5,7 @@ import { api, fieldError } from '@/components/api/client';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Input, Select } from '@/components/ui/form/field';
 import type { FormValues } from '@/components/ui/form/form';
-import type { Target, TargetKind } from '@/lib/contracts/sites/downstream';
+import type { DownstreamCache, TargetKind } from '@/lib/contracts/sites/downstream';
 import { CLOUDFLARE_API, targetKinds } from '@/lib/contracts/sites/downstream-kinds';
 import { useRefreshTargets } from './queries';
 
@@ -31,7 +31,7 @@ const WORDS = {
 };
 
 interface FieldsProps {
-  target?: Target;
+  target?: DownstreamCache;
   error: Error | null;
 }
 
@@ -94,7 +94,7 @@ function TargetFields({ target, error }: FieldsProps): ReactNode {
 interface TargetDialogProps {
   siteId: string;
   /** The one to replace. */
-  target?: Target;
+  target?: DownstreamCache;
   trigger: ReactElement;
 }
 

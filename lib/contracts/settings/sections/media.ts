@@ -1,5 +1,5 @@
 import { amount, group, patterns, toggle } from '@/lib/contracts/settings/field';
-import { follower } from '@/lib/contracts/settings/follower';
+import { autoToggle } from '@/lib/contracts/settings/auto-toggle';
 import { PROTECTED } from './scripts';
 
 const section = 'Images';
@@ -42,7 +42,7 @@ export const imageSettings = group({
     help: 'Text in any attribute of the element.',
     example: 'site-logo',
   }),
-  priority: follower('conversion or lazy loading', {
+  priority: autoToggle('conversion or lazy loading', {
     section,
     label: 'Load the main image first',
     help: 'The largest image of the first screen (the LCP image) is eager, preloaded and has high priority.',
@@ -54,7 +54,7 @@ export const imageSettings = group({
     example: 'advert',
     advanced: true,
   }),
-  dimensions: follower('conversion or lazy loading', {
+  dimensions: autoToggle('conversion or lazy loading', {
     section,
     label: 'Add missing width and height',
     help: 'Reserves the space of each image, so that the page does not jump while it loads.',
@@ -95,7 +95,7 @@ export const imageSettings = group({
 });
 
 export const frameSettings = group({
-  lazy: follower('lazy images', {
+  lazy: autoToggle('lazy images', {
     section: 'Frames and video',
     label: 'Load frames and videos lazily',
     help: 'Those below the first screen wait until the visitor nears them. Hidden frames are left alone.',

@@ -3,7 +3,7 @@ import { isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
 import { hashesInlineCode } from '@/lib/optimize/html/csp';
 import type { Element } from '@/lib/optimize/html/elements';
 import { relationsOf } from '@/lib/optimize/html/outline';
-import { copyOf, type Draft } from '@/lib/optimize/plan/draft';
+import { copyOf, type RewriteState } from '@/lib/optimize/plan/rewrite-state';
 
 /** A module is told apart by its URL, and a file with `integrity` by its bytes. */
 export function mayMove({ attributes }: Element): boolean {
@@ -15,12 +15,12 @@ export function inlineKey({ name, text }: Element): string {
 }
 
 /** Points sheets, scripts and the page's own preloads at their generated copies, and swaps inline code for its new form. */
-export function useCopies(draft: Draft): void {
-  const { outline, plan, edits } = draft;
+export function useCopies(state: RewriteState): void {
+  const { outline, plan, edits } = state;
   const editsInline = Object.keys(plan.inline).length > 0 && !hashesInlineCode(outline.policies);
   const selfHosts =
     plan.steps.includes('fontHosting') &&
-    outline.sheets.every(({ url }) => !isGoogleFonts(url) || copyOf(draft, url.href));
+    outline.stylesheets.every(({ url }) => !isGoogleFonts(url) || copyOf(state, url.href));
 
   for (const element of outline.elements) {
     const { name, attributes } = element;
@@ -31,7 +31,7 @@ export function useCopies(draft: Draft): void {
     const relations = relationsOf(element);
     const loads = name === 'script' || relations.includes('stylesheet') || relations.includes('preload');
     const attribute = name === 'script' ? 'src' : 'href';
-    const copy = loads && mayMove(element) ? copyOf(draft, attributes[attribute]) : undefined;
+    const copy = loads && mayMove(element) ? copyOf(state, attributes[attribute]) : undefined;
     if (copy) edits.set(element, { [attribute]: copy });
 
     const connects = relations.includes('preconnect') || relations.includes('dns-prefetch');
@@ -39,5 +39,5 @@ export function useCopies(draft: Draft): void {
     if (host && isGoogleFonts(host)) edits.replace(element, '');
   }
   for (const href of plan.fontPreloads)
-    draft.hints.push({ rel: 'preload', as: 'font', href, crossorigin: '' });
+    state.hints.push({ rel: 'preload', as: 'font', href, crossorigin: '' });
 }

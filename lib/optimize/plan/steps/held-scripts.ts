@@ -1,7 +1,7 @@
 import { resolve } from '@/lib/optimize/html/addresses';
-import { type Element, wordingOf } from '@/lib/optimize/html/elements';
-import type { Outline } from '@/lib/optimize/html/outline';
-import type { Draft } from '@/lib/optimize/plan/draft';
+import { type Element, matchTextOf } from '@/lib/optimize/html/elements';
+import type { PageOutline } from '@/lib/optimize/html/outline';
+import type { RewriteState } from '@/lib/optimize/plan/rewrite-state';
 import { fileKey } from '@/lib/optimize/plan/fingerprint';
 import { declaredNames, mentionedNames } from './script-names';
 
@@ -29,7 +29,7 @@ const OPT_OUTS = [
 const WRITES_SCRIPT = /\bwrite(?:ln)?\s*\([^]{0,200}?(?:<|%3c|\\x3c)scr/i;
 
 /** Only code that a current browser runs. JSON-LD, templates and import maps are data. */
-export function scriptsOf({ elements, base }: Outline): Script[] {
+export function scriptsOf({ elements, base }: PageOutline): Script[] {
   return elements.flatMap((element): Script[] => {
     const { name, attributes, close, text } = element;
     if (name !== 'script' || close === undefined) return [];
@@ -53,20 +53,20 @@ function handleOf({ element }: Script): string | undefined {
   return /^(.+-js)(?:-(?:extra|before|after|translations))?$/.exec(element.attributes.id ?? '')?.[1];
 }
 
-function definedBy({ plan, outline }: Draft, { element, url }: Script): string[] {
+function definedBy({ plan, outline }: RewriteState, { element, url }: Script): string[] {
   if (!url) return declaredNames(element.text ?? '');
   const guess = /jquery/i.test(url.pathname) ? ['jQuery', '$'] : [];
   return plan.scripts[fileKey(url, outline.url)]?.defines ?? guess;
 }
 
 /** A file that was not read is taken to need what its element names, as in `?onload=start`. */
-function neededBy({ plan, outline }: Draft, { element, url }: Script): Iterable<string> {
+function neededBy({ plan, outline }: RewriteState, { element, url }: Script): Iterable<string> {
   const facts = url && plan.scripts[fileKey(url, outline.url)];
   return [...(facts?.needs ?? []), ...mentionedNames(url ? url.search : (element.text ?? ''))];
 }
 
 /** Handlers such as `<body onload>` run before any interaction, and cannot be replayed. */
-function neededByHandlers({ elements }: Outline): string[] {
+function neededByHandlers({ elements }: PageOutline): string[] {
   return elements.flatMap(({ name, attributes: { onload = '', onerror = '' } }) =>
     name !== 'script' && (onload || onerror) ? [...mentionedNames(`${onload} ${onerror}`)] : [],
   );
@@ -76,12 +76,16 @@ function neededByHandlers({ elements }: Outline): string[] {
  * The scripts that can wait, in document order. A script that stays keeps with it the earlier ones that define a name it mentions.
  * `nonce` is the one that the page's policy asks for: running a script without it would grant what the policy denies.
  */
-export function heldScripts(draft: Draft, mode: 'defer' | 'delay', nonce: string | undefined): Script[] {
-  const { outline, plan, rules } = draft;
+export function heldScripts(
+  state: RewriteState,
+  mode: 'defer' | 'delay',
+  nonce: string | undefined,
+): Script[] {
+  const { outline, plan, rules } = state;
   const scripts = scriptsOf(outline);
   const mustStay = ({ element, url, timing }: Script): boolean =>
     optsOut(element) ||
-    rules.keptScript(wordingOf(element)) ||
+    rules.keptScript(matchTextOf(element)) ||
     (nonce !== undefined && element.attributes.nonce !== nonce) ||
     // Deferred files cannot be made to wait for a script that is written in between.
     (mode === 'defer' && (timing === 'async' || (!url && WRITES_SCRIPT.test(element.text ?? ''))));
@@ -102,12 +106,12 @@ export function heldScripts(draft: Draft, mode: 'defer' | 'delay', nonce: string
     if (
       setsUpUnread ||
       (handle !== undefined && keptHandles.has(handle)) ||
-      (!kept.has(script) && needs.size > 0 && definedBy(draft, script).some((name) => needs.has(name)))
+      (!kept.has(script) && needs.size > 0 && definedBy(state, script).some((name) => needs.has(name)))
     )
       kept.add(script);
     if (kept.has(script)) {
       keptHandles.add(handle);
-      for (const name of neededBy(draft, script)) needs.add(name);
+      for (const name of neededBy(state, script)) needs.add(name);
     }
     later = script;
   }

@@ -5,7 +5,7 @@ import { hashesInlineCode } from '@/lib/optimize/html/csp';
 import { asciiCss, mapCssUrls } from '@/lib/optimize/html/css-urls';
 import type { Element } from '@/lib/optimize/html/elements';
 import type { Placement } from '@/lib/optimize/plan/details';
-import { addStyle, addToHead, copyOf, type Draft, ownScript } from '@/lib/optimize/plan/draft';
+import { addStyle, addToHead, copyOf, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 
 export type Placed = [Element, Placement][];
 
@@ -35,78 +35,78 @@ function srcsetOf(candidates: SrcSetDefinition[]): string {
 }
 
 /** Returns whether the image had no srcset before. */
-function offerSizes(
-  draft: Draft,
+function addSrcset(
+  state: RewriteState,
   element: Element,
   { widths, sizes }: NonNullable<Placement['responsive']>,
 ): boolean {
-  const { outline, details, edits } = draft;
+  const { outline, details, edits } = state;
   const largest = largestSource(element);
   const image = details?.images[addressIn(outline, largest) ?? ''];
   const smaller = new Map(widths.flatMap((width) => (image?.variants[width] ? [image.variants[width]] : [])));
   if (!largest || !image || smaller.size === 0) return false;
   const candidates = [
     ...[...smaller].map(([width, url]) => ({ width, url: hrefIn(outline, url) })),
-    { width: image.width, url: copyOf(draft, largest) ?? new URL(largest, outline.base).href },
+    { width: image.width, url: copyOf(state, largest) ?? new URL(largest, outline.base).href },
   ];
   edits.set(element, { srcset: srcsetOf(candidates), sizes: sizes ?? element.attributes.sizes });
   return !element.attributes.srcset;
 }
 
-function convertCss(draft: Draft, css: string): string {
+function convertCss(state: RewriteState, css: string): string {
   return mapCssUrls(css, (href) =>
-    draft.details?.images[addressIn(draft.outline, href) ?? ''] ? copyOf(draft, href) : undefined,
+    state.details?.images[addressIn(state.outline, href) ?? ''] ? copyOf(state, href) : undefined,
   );
 }
 
-function convert(draft: Draft, element: Element): void {
-  const { edits } = draft;
+function convert(state: RewriteState, element: Element): void {
+  const { edits } = state;
   const { src, poster, style } = element.attributes;
   const candidates = candidatesOf(element);
-  if (element.name === 'img') edits.set(element, { src: copyOf(draft, src) ?? src });
-  if (element.name === 'video') edits.set(element, { poster: copyOf(draft, poster) ?? poster });
-  if (candidates.some(({ url }) => copyOf(draft, url)))
+  if (element.name === 'img') edits.set(element, { src: copyOf(state, src) ?? src });
+  if (element.name === 'video') edits.set(element, { poster: copyOf(state, poster) ?? poster });
+  if (candidates.some(({ url }) => copyOf(state, url)))
     edits.set(element, {
-      srcset: srcsetOf(candidates.map((one) => ({ ...one, url: copyOf(draft, one.url) ?? one.url }))),
+      srcset: srcsetOf(candidates.map((one) => ({ ...one, url: copyOf(state, one.url) ?? one.url }))),
     });
-  if (hashesInlineCode(draft.outline.policies)) return;
-  if (style) edits.set(element, { style: convertCss(draft, style) });
+  if (hashesInlineCode(state.outline.policies)) return;
+  if (style) edits.set(element, { style: convertCss(state, style) });
   const text = element.name === 'style' ? edits.text(element) : undefined;
-  const converted = text && convertCss(draft, text);
+  const converted = text && convertCss(state, text);
   if (converted && converted !== text) edits.setText(element, asciiCss(converted));
 }
 
-export function convertImages(draft: Draft, placed: Placed): void {
-  for (const [element, { converts }] of placed) if (converts) convert(draft, element);
+export function convertImages(state: RewriteState, placed: Placed): void {
+  for (const [element, { converts }] of placed) if (converts) convert(state, element);
 }
 
-export function resizeImages(draft: Draft, placed: Placed): void {
+export function resizeImages(state: RewriteState, placed: Placed): void {
   const added = placed.filter(
-    ([element, { responsive }]) => responsive && offerSizes(draft, element, responsive),
+    ([element, { responsive }]) => responsive && addSrcset(state, element, responsive),
   );
-  for (const [element] of added) draft.edits.set(element, { 'data-wf-srcset': '' });
-  if (added.length > 0) addToHead(draft, ownScript(draft, addedSrcsetScript));
+  for (const [element] of added) state.edits.set(element, { 'data-wf-srcset': '' });
+  if (added.length > 0) addToHead(state, ownScript(state, addedSrcsetScript));
 }
 
-export function addDimensions(draft: Draft, placed: Placed): void {
+export function addDimensions(state: RewriteState, placed: Placed): void {
   for (const [element, { size }] of placed) {
     if (!size) continue;
     const { width = String(size.width), height = String(size.height) } = element.attributes;
-    draft.edits.set(element, { width, height, 'data-wf-auto': size.auto || undefined });
+    state.edits.set(element, { width, height, 'data-wf-auto': size.auto || undefined });
     // With no specificity, these lose to every rule of the page's own.
     for (const side of size.auto.split(' ').filter(Boolean))
-      addStyle(draft, `:where([data-wf-auto~=${side}]){${side}:auto}`);
+      addStyle(state, `:where([data-wf-auto~=${side}]){${side}:auto}`);
   }
 }
 
-export function prioritize(draft: Draft, placed: Placed): void {
-  const { outline, edits, hints } = draft;
+export function prioritize(state: RewriteState, placed: Placed): void {
+  const { outline, edits, hints } = state;
   for (const [element, { main, background }] of placed) {
     if (!main) continue;
     const preload = { rel: 'preload', as: 'image', fetchpriority: 'high', media: MEDIA_QUERIES[main] };
     if (background) {
       const href = hrefIn(outline, background);
-      hints.push({ ...preload, href: copyOf(draft, href) ?? href });
+      hints.push({ ...preload, href: copyOf(state, href) ?? href });
       continue;
     }
     const current = (name: string): string | undefined => edits.get(element, name);

@@ -3,24 +3,25 @@ import { addressOf, hrefIn } from '@/lib/optimize/html/addresses';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { inertCss } from '@/lib/optimize/html/css-urls';
 import { attributesOf } from '@/lib/optimize/html/splice';
-import { copyOf, type Draft, ownScript } from '@/lib/optimize/plan/draft';
+import { copyOf, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 
 /** Puts each sheet's CSS exactly where its link stood, so the cascade and any `style` between links keep their order. */
-export function inlineCss(draft: Draft): void {
-  const { outline, plan, edits } = draft;
+export function inlineCss(state: RewriteState): void {
+  const { outline, plan, edits } = state;
   if (!plan.css) return;
-  const { sheets, fallback, load } = plan.css;
-  if (sheets.length !== outline.sheets.length) throw new Error('The plan was made for other sheets.');
-  const replaced = outline.sheets.flatMap((link, index) => {
-    const css = sheets[index];
+  const { sheets: stylesheets, fallback, load } = plan.css;
+  if (stylesheets.length !== outline.stylesheets.length)
+    throw new Error('The plan was made for other sheets.');
+  const replaced = outline.stylesheets.flatMap((link, index) => {
+    const css = stylesheets[index];
     return typeof css === 'string' ? [{ ...link, css }] : [];
   });
   if (replaced.length === 0) return;
   const nonce = inlineNonce(outline.policies, 'style');
-  const script = load === 'never' ? '' : ownScript(draft, fullSheetsScript, { 'data-load': load });
+  const script = load === 'never' ? '' : ownScript(state, fullSheetsScript, { 'data-load': load });
 
   for (const [index, { element, url, media, id, css }] of replaced.entries()) {
-    const href = copyOf(draft, url.href) ?? hrefIn(outline, addressOf(url, outline.url));
+    const href = copyOf(state, url.href) ?? hrefIn(outline, addressOf(url, outline.url));
     const parts = [
       index === 0 &&
         fallback &&

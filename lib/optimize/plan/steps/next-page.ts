@@ -5,7 +5,7 @@ import { addressIn, hrefIn, isOwn } from '@/lib/optimize/html/addresses';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import type { Element } from '@/lib/optimize/html/elements';
 import { attributesOf } from '@/lib/optimize/html/splice';
-import { addToHead, type Draft, ownScript } from '@/lib/optimize/plan/draft';
+import { addToHead, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 import type { RewriteRules } from '@/lib/optimize/plan/rules';
 
 const MAX_LINKS = 200;
@@ -33,7 +33,7 @@ function isPost({ name, attributes }: Element): boolean {
 }
 
 /** The link in the title of the first post, on a page that lists several. */
-function firstPost({ outline }: Draft, links: Map<Element, string>): string | undefined {
+function firstPost({ outline }: RewriteState, links: Map<Element, string>): string | undefined {
   const [first, second] = outline.elements.filter(isPost);
   const listsPosts =
     LIST_CLASSES.some((name) => outline.rootNames.has(name)) || (second && second.parent === first?.parent);
@@ -46,8 +46,8 @@ function firstPost({ outline }: Draft, links: Map<Element, string>): string | un
 }
 
 /** Lists the links that may be fetched ahead. A list, unlike a pattern, cannot match a link that nobody has judged. */
-export function addSpeculation(draft: Draft): void {
-  const { outline, plan, details, rules } = draft;
+export function addSpeculation(state: RewriteState): void {
+  const { outline, plan, details, rules } = state;
   if (!plan.steps.includes('prefetch') || !outline.isDocument) return;
   const { pathname, search } = outline.url;
   const verdicts = new Map([[pathname + search, false]]);
@@ -63,7 +63,7 @@ export function addSpeculation(draft: Draft): void {
   }
   const allowed = [...verdicts].flatMap(([target, may]) => (may ? [target] : [])).slice(0, MAX_LINKS);
   const chosen = rules.nextPages.find(({ from }) => from(pathname, search.slice(1)))?.to;
-  const likeliest = [chosen, details?.next, firstPost(draft, links)].find(
+  const likeliest = [chosen, details?.next, firstPost(state, links)].find(
     (target) =>
       target !== undefined && (verdicts.get(target) ?? (target === chosen && mayPrefetch(rules, target))),
   );
@@ -78,6 +78,6 @@ export function addSpeculation(draft: Draft): void {
   const nonce = inlineNonce(outline.policies, 'script');
   const json = JSON.stringify({ prefetch }).replaceAll('<', '\\u003c');
   const learns = rules.cache.settings.navigation.learn ? '' : undefined;
-  addToHead(draft, `<script${attributesOf({ type: 'speculationrules', nonce })}>${json}</script>`);
-  addToHead(draft, ownScript(draft, nextPageScript, { 'data-learn': learns }));
+  addToHead(state, `<script${attributesOf({ type: 'speculationrules', nonce })}>${json}</script>`);
+  addToHead(state, ownScript(state, nextPageScript, { 'data-learn': learns }));
 }

@@ -2,7 +2,7 @@ import { resolve } from '@/lib/optimize/html/addresses';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import type { Element } from '@/lib/optimize/html/elements';
 import { attributesOf } from '@/lib/optimize/html/splice';
-import type { Draft } from '@/lib/optimize/plan/draft';
+import type { RewriteState } from '@/lib/optimize/plan/rewrite-state';
 import type { Placed } from './images';
 
 /** A player with one of these starts by itself or is steered by the page, so it must be there from the start. */
@@ -42,7 +42,7 @@ export function playerOf(
  * The frame stays, with a small document of its own whose one link leads to the player. So it keeps its size
  * and styles, and needs no script.
  */
-export function addPlaceholders({ outline, edits }: Draft, placed: Placed): void {
+export function addPlaceholders({ outline, edits }: RewriteState, placed: Placed): void {
   for (const [element, { placeholder }] of placed) {
     const player = placeholder && playerOf(element, outline.base);
     if (!player) continue;

@@ -1,7 +1,7 @@
 import { readBytes } from '@/lib/api/body';
 import { importOperations } from '@/lib/api/operations/import';
 import { handle, route } from '@/lib/api/route';
-import { MAX_IMPORT_BYTES } from '@/lib/contracts/sites/import';
+import { MAX_IMPORT_BYTES } from '@/lib/contracts/settings/import';
 import { importSettings } from '@/lib/services/settings/import';
 
 export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = route(
