@@ -13,7 +13,7 @@ export interface DashboardEnvironment {
   processes(): ProcessReadiness[];
 }
 
-// Next bundles its own copy of this module, so the two copies meet on the global object.
+// Next bundles its own copy of this module, so both copies use the global object.
 const shared = globalThis as { warmfrontEnvironment?: DashboardEnvironment };
 
 export function installEnvironment(installed: DashboardEnvironment): void {

@@ -23,7 +23,7 @@ export function problemResponse(problem: ProblemError, more: Record<string, stri
   return Response.json(problemDocument(problem), { status: problem.status, headers });
 }
 
-/** A lost database shows as many kinds of driver error, so the database is asked rather than the error read. */
+/** A lost database shows as many kinds of driver error, so a test query tells whether that was the cause. */
 export async function asProblem(error: unknown, { db, log }: DashboardEnvironment): Promise<ProblemError> {
   if (error instanceof ProblemError) return error;
   try {

@@ -5,7 +5,7 @@ export type ProcessReadiness = z.infer<typeof processReadinessSchema>;
 
 const statusMessage = z.object({ type: z.literal('status'), processes: z.array(processReadinessSchema) });
 
-/** Keeps the supervisor's latest word on the local processes. */
+/** Keeps the latest status of the local processes that the supervisor has sent. */
 export function followProcessStatus(): () => ProcessReadiness[] {
   let latest: ProcessReadiness[] = [{ name: 'dashboard', ready: false }];
   process.on('message', (message) => {

@@ -21,12 +21,12 @@ export function hashToken(token: string): string {
   return createHash('sha256').update(token).digest('hex');
 }
 
-/** Names the present WARMFRONT_API_TOKEN. */
+/** Identifies the current WARMFRONT_API_TOKEN, as the issuer of the tokens that it creates. */
 export function environmentIssuer({ secret, apiToken }: ChildConfig): string | undefined {
   return apiToken && issuerOf(secret, apiToken);
 }
 
-/** A token works only while its maker still has the rights that it grants. */
+/** A token works only while its creator still has the rights that it grants. */
 export function isInForce(token: ApiToken & { user: UserRow | null }, config: ChildConfig): boolean {
   if (token.expiresAt && token.expiresAt <= new Date()) return false;
   if (!token.user) return isIssuer(token.issuer, config);
@@ -50,7 +50,7 @@ export async function acceptToken(
   if (Date.now() - (token.lastUsedAt?.getTime() ?? 0) > USE_PRECISION_MS) {
     await db.apiToken.updateMany({ where: { id: token.id }, data: { lastUsedAt: new Date() } });
   }
-  // The maker comes first, so that no choice of name can pass for someone else in a log.
+  // The creator comes first, so that no choice of name can pass for someone else in a log.
   const name = `${token.user?.email ?? 'API token'} (token ${token.name})`;
   return { ...rightsOfToken(token), name, tokenId: token.id };
 }

@@ -27,7 +27,7 @@ async function sessionIdOf(headers: Headers, secret: string): Promise<string | u
   return claims?.sub;
 }
 
-/** A bearer token decides when there is one. Other schemes belong to a proxy in front, and are left alone. */
+/** A bearer token takes precedence over the session cookie. Other schemes belong to a proxy in front, and are left alone. */
 export async function identifyCaller(
   db: Database,
   config: ChildConfig,

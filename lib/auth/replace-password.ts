@@ -3,7 +3,7 @@ import { accountKey } from './throttle';
 /** Plain SQL, so that the command line can use it without loading Prisma. */
 type Run = (text: string, values: unknown[]) => Promise<unknown>;
 
-/** Inside a transaction: sets the password, and ends the user's sign-ins, unused link and lock-out. */
+/** Inside a transaction: sets the password, and removes the user's sessions, unused invitation link and lock-out. */
 export async function replacePassword(
   run: Run,
   user: { id: string; email: string },

@@ -3,6 +3,8 @@ import ipaddr from 'ipaddr.js';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Database } from '@/lib/db/client';
 
+/** A fixed-window rate limit on sign-ins. The database counts and keeps the time, so all dashboards agree. */
+
 const WINDOW_SECONDS = 600;
 const ATTEMPTS_PER_ACCOUNT = 5;
 const ATTEMPTS_PER_ADDRESS = 30;
@@ -52,7 +54,7 @@ export async function countAttempt(db: Database, attempt: SignInAttempt): Promis
   await count(db, keys.account, ATTEMPTS_PER_ACCOUNT);
 }
 
-/** After a success the account starts afresh. The address gets back only this one attempt. */
+/** Resets the account's count. The address's count goes down by this one attempt only. */
 export async function recordSuccess(db: Database, attempt: SignInAttempt): Promise<void> {
   const keys = keysOf(attempt);
   await db.signInThrottle.deleteMany({ where: { key: keys.account } });

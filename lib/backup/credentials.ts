@@ -2,7 +2,7 @@ import { scryptSync } from 'node:crypto';
 import { deriveKey, seal, unseal } from '@/lib/runtime/secrets/secrets';
 import type { Row } from './file';
 
-/** Sealed values are found by their form, so a new column of them cannot be forgotten. */
+/** Matches a value that `seal` encrypted. They are found by their format, so a new column of them cannot be forgotten. */
 const SEALED = /(?<=^|^[\da-f]{64} )v1\.[\w-]{16}\.[\w-]*\.[\w-]{22}$/;
 
 /** What the credentials in a backup are sealed with. With an empty passphrase, whoever has the file has it. */

@@ -18,10 +18,10 @@ const headerSchema = z.object({
   warmfrontBackup: z.int(),
   version: z.string(),
   createdAt: z.iso.datetime(),
-  /** The rows are as these left the tables. */
+  /** The migrations that had been applied, which give the schema of the rows. */
   migrations: z.array(z.string()).min(1),
   salt: z.string(),
-  /** A sealed word, which tells a wrong passphrase. */
+  /** An encrypted word. If it cannot be decrypted, the passphrase is wrong. */
   check: z.string(),
 });
 const batchSchema = z.object({ table: z.string(), rows: z.array(z.record(z.string(), z.unknown())) });
@@ -114,7 +114,7 @@ async function* encode(header: Header, batches: AsyncIterable<Batch>): AsyncIter
     hash.update(text);
     return `${text}\n`;
   };
-  // Parsing puts the keys in the schema's order, which the opening relies on.
+  // Parsing puts the keys in the schema's order, which `OPENING` relies on.
   yield line(headerSchema.parse(header));
   for await (const batch of batches) yield line(batch);
   yield `${JSON.stringify({ sha256: hash.digest('hex') })}\n`;
@@ -131,13 +131,13 @@ export async function writeBackupFile(
       throw new StartError(`${file} exists and is not a readable Warmfront backup. Choose another name.`);
     });
   }
-  const draft = `${file}.${process.pid}.new`;
+  const temporary = `${file}.${process.pid}.new`;
   try {
-    const output = createWriteStream(draft, { flags: 'wx', mode: 0o600, flush: true });
+    const output = createWriteStream(temporary, { flags: 'wx', mode: 0o600, flush: true });
     await pipeline(Readable.from(encode(header, batches)), createGzip(), output);
-    await rename(draft, file);
+    await rename(temporary, file);
   } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
+    await rm(temporary, { force: true }).catch(() => undefined);
     throw error instanceof StartError ? error : new StartError(`Cannot write ${file}: ${causeOf(error)}.`);
   }
 }

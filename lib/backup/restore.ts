@@ -80,13 +80,13 @@ async function replaceTables(client: pg.Client, schema: string): Promise<void> {
       [`${schema}.${name}`],
     );
   }
-  // A new epoch voids every cached page: the purges that it may have missed are not in a backup.
+  // A new epoch invalidates every cached page: the purges that it may have missed are not in a backup.
   await client.query(
     `UPDATE ${schema}.cluster SET epoch = gen_random_uuid()::text, defaults = (SELECT defaults FROM pg_temp.cluster)`,
   );
 }
 
-/** Positions in the old log, and the claims of its workers, mean nothing here. */
+/** Resets log positions and workers' leases, which belonged to the database that was backed up. */
 async function restartWork(client: pg.Client, position: number): Promise<void> {
   await client.query(`UPDATE pg_temp.site SET revision = $1, purge_horizon = 0`, [position]);
   await client.query(
@@ -117,7 +117,7 @@ async function purgeDownstream(sql: Sql, position: number): Promise<void> {
   await logPurges(sql, { purges, source: 'Command line (restore)', position });
 }
 
-/** Makes the database hold what the backup does, in one transaction. Running proxies and workers follow by themselves. */
+/** Makes the database hold what the backup does, in one transaction. Running proxies and workers pick it up without a restart. */
 export async function restore(
   backup: CheckedBackup,
   { databaseUrl, secret, replace }: { databaseUrl: string; secret: string; replace?: boolean },

@@ -6,7 +6,7 @@ export interface KeptTable {
   where?: string;
 }
 
-/** What an operator entered, in an order that foreign keys allow. A test fails for a table that it does not know to be left out. */
+/** What an operator entered, in an order that foreign keys allow. A test fails if a table is neither here nor on its list of those left out. */
 export const KEPT: KeptTable[] = [
   { name: 'cluster' },
   { name: 'site' },

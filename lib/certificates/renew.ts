@@ -22,11 +22,11 @@ export function retryDelay(failures: number): number {
 function renewalTime(chain: string): Date {
   const { validFrom, validTo } = new X509Certificate(chain);
   const [from, to] = [Date.parse(validFrom), Date.parse(validTo)];
-  // Whatever the dates say, a wrong clock must not order without end.
+  // Whatever the dates say, a wrong clock must not cause endless orders.
   return new Date(Math.max(to - (to - from) / 3, Date.now() + 60 * MINUTE));
 }
 
-/** Names the sites whose certificate is missing, near its end, or lacks one of their host names. */
+/** Lists the sites whose certificate is missing, near its end, or lacks one of their host names. */
 export async function offerRenewals(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE certificate SET offered_at = now() FROM site WHERE site.id = site_id AND ${DUE} AND ${OFFER_AGAIN} RETURNING site.id`,
@@ -44,7 +44,7 @@ async function accountKey(sql: Sql, secret: string, { directory, email }: Claim)
   );
   const stored = unseal(secret, account?.key ?? '');
   if (stored) return stored;
-  // Sealed under another secret, it is of no use. One new account takes its place, since authorities limit those.
+  // The stored key was encrypted under another secret. One new account takes its place, since authorities limit those.
   await sql(`UPDATE acme_account SET sealed_key = $3 WHERE directory = $1 AND email = $2`, values);
   return fresh;
 }

@@ -18,7 +18,7 @@ export interface ClearOptions {
   dryRun?: true;
 }
 
-/** Nothing stands for every site that the token may clear. */
+/** The sites to clear. `undefined` means every site that the token may clear. */
 function scopeOf(sites: ListedSite[], options: ClearOptions, narrowed: boolean): ListedSite[] | undefined {
   if (options.site) return [...new Set(options.site.map((name) => pickSite(sites, name)))];
   // A post's ID means another post on each site.

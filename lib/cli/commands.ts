@@ -38,7 +38,7 @@ async function connect(command: Command): Promise<Client> {
   return new Client(await findConnection(command.opts<ConnectionOptions>()));
 }
 
-/** Adds the flags that every command has, and turns the outcome into output and an exit code. */
+/** Adds the flags that every command has, and turns the result into output and an exit code. */
 function finish(command: Command, run: (command: Command) => Promise<CommandResult>): void {
   command
     .option('--json', 'print JSON')
@@ -81,7 +81,7 @@ export function addApiCommands(program: Command): void {
       .option('--id <id>', 'a WordPress post ID', repeated)
       .option('--all', 'every page; needed to clear several sites without --site')
       .option('--static', 'static files too')
-      .option('--expire', 'keep stale copies to serve while pages are renewed')
+      .option('--expire', 'keep stale copies to serve while pages are revalidated')
       .option('--dry-run', 'only count what would go'),
     async (command) => clear(await connect(command), command.opts()),
   );

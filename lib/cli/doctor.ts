@@ -115,7 +115,7 @@ async function examine(client: Client, options: DoctorOptions): Promise<Check[]>
   ]);
 }
 
-/** Takes the means to connect, because failing to is its first finding. */
+/** Takes a function that connects, because a failed connection is reported as the first check. */
 export async function doctor(connect: () => Promise<Client>, options: DoctorOptions): Promise<CommandResult> {
   const connecting = connect();
   const api = await run('api', async () => {

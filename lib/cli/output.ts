@@ -11,7 +11,7 @@ export interface CommandResult {
 /** Control characters, which start terminal escapes, and the marks that reorder or break a line. */
 const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
-/** Spells them as JSON does. */
+/** Escapes them as JSON does. */
 export function safe(text: string): string {
   return text.replace(UNSAFE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
@@ -42,7 +42,7 @@ export function table(rows: string[][]): string[] {
   );
 }
 
-/** A change that some proxy has not applied yet is not done. */
+/** Adds a warning and the exit code `incomplete` when a proxy has not applied the change yet. */
 export function confirmed(result: CommandResult, confirmation?: Confirmation): CommandResult {
   if (!confirmation?.unconfirmed.length) return result;
   const warning = `Not yet confirmed by ${confirmation.unconfirmed.join(', ')}. It applies there once that proxy is back.`;

@@ -19,7 +19,7 @@ const BAR_WIDTH = 24;
 /** Longer than a process takes to be restarted. */
 const STALL_TIMEOUT_MS = 20_000;
 
-/** States that waiting does not end, each with how long to bear with it. */
+/** States in which the queue makes no progress, each with how long to wait before giving up. */
 const STALLS: Partial<Record<Activity, [words: string, timeoutMs: number]>> = {
   paused: ['Preload is paused.', 0],
   development: ['The site is in development mode.', 0],

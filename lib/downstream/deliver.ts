@@ -29,7 +29,7 @@ async function databaseTime(sql: Sql): Promise<number> {
   return row?.now.getTime() ?? Date.now();
 }
 
-/** Moves new purges from the log into the outbox. A webhook's stay in the log until it has taken the earlier ones. */
+/** Moves new purges from the log into the outbox. For a webhook they stay in the log until it has accepted the earlier ones. */
 async function collect(sql: Sql, target: LeasedTarget): Promise<{ outbox: OutboxItem[]; change: Change }> {
   const kind = targetKindSchema.parse(target.kind);
   const waiting = outboxSchema.parse(target.outbox);

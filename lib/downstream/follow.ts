@@ -4,14 +4,14 @@ import { LEASE_FREE, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { type LoggedPurge, purgeOfEverything } from './outbox';
 
-/** Told any sooner, a cache could fetch the old page again from a proxy that is still behind. */
+/** The position that every live proxy has applied. Purged any sooner, a cache could fetch the old page again from a proxy that is still behind. */
 const APPLIED = `(SELECT least(cluster.position, (
   SELECT min(position) FROM proxy_node WHERE seen_at > now() - interval '${LIVE_SECONDS} seconds')) FROM cluster)`;
 
 export const READY = `${LEASE_FREE} AND ${RETRY_DUE}`;
 const PURGES_AT_ONCE = 100;
 
-/** Names the targets that have work to do and no job, and notes that one is on its way. */
+/** Lists the targets that have work to do and no job, and marks them as offered. */
 export async function offerTargets(sql: Sql): Promise<string[]> {
   // A proxy that was cut off kept serving old pages, which the caches in front may have taken since.
   await sql(
@@ -64,7 +64,7 @@ export async function readUnsentPurges(
   );
   if (!row) return undefined;
   const { horizon, slowestProxy, purges: logged } = unsentSchema.parse(row.found);
-  // Purges that have left the log could have named anything.
+  // Purges that have left the log could have covered anything.
   const purges = horizon > cursor ? [purgeOfEverything(horizon), ...logged] : logged;
   const position = purges.at(-1)?.position;
   if (position === undefined) return undefined;

@@ -9,7 +9,7 @@ import { purgeTags } from '@/lib/purge/tags';
 const BATCH = 100;
 /** More than a free Cloudflare account can send in a minute. Clearing the site is then quicker. */
 const MAX_TAGS = 5 * BATCH;
-/** URLs only hasten what their tags do anyway, so any further ones are left out. */
+/** A purge by URL only does sooner what the purge by tag does anyway, so any further ones are left out. */
 const MAX_URLS = 5 * BATCH;
 
 const outboxItemSchema = z.discriminatedUnion('type', [
@@ -82,9 +82,9 @@ export function extendOutbox(
     targets: batch,
   }));
   return [
-    // First, so that a Varnish without our VCL is found out before it can hand a PURGE back to us.
+    // First, so that a Varnish without our VCL is detected before it can forward a PURGE to Warmfront.
     ...outbox.filter((item) => item.type === 'hosts'),
-    // Cloudflare takes URLs at once, while tags may have to wait for their turn.
+    // Cloudflare takes URLs at once, while tags may have to wait for its rate limit.
     ...urlItems,
     ...batches(tags.size > MAX_TAGS ? purgeTags(site.id, EVERYTHING) : [...tags]).map(
       (batch): OutboxItem => ({

@@ -1,7 +1,7 @@
 import type { TargetOptions } from '@/lib/contracts/sites/downstream';
 import type { Sql } from '@/lib/purge/log';
 
-/** Cloudflare counts all but URL purges for the whole account, so its zones take turns, across sites and workers. */
+/** Cloudflare limits all but URL purges for the whole account, so each request reserves a time slot, across sites and workers. */
 
 const REQUESTS_PER_WINDOW = 5;
 /** A little over a minute and a second, because requests take varying times to arrive. */
@@ -19,7 +19,7 @@ export function accountOf(
   return { id: `${address} ${accountId}`, windowSeconds: WINDOW_SECONDS[plan] };
 }
 
-/** Books the account's next turn and returns its time. First come, first served, so no zone is starved. */
+/** Reserves the account's next time slot and returns its time. First come, first served, so no zone is starved. */
 export async function reserveSlot(sql: Sql, { id, windowSeconds }: CloudflareAccount): Promise<Date> {
   const [row] = await sql<{ at: Date }>(
     `INSERT INTO downstream_account AS account (id, slots)
@@ -29,11 +29,11 @@ export async function reserveSlot(sql: Sql, { id, windowSeconds }: CloudflareAcc
      RETURNING slots[${REQUESTS_PER_WINDOW}] AS at`,
     [id, windowSeconds],
   );
-  if (!row) throw new Error('No turn was booked.');
+  if (!row) throw new Error('No time slot was reserved.');
   return row.at;
 }
 
-/** Something else has used the account's limit, so no turn is given out for `seconds`. */
+/** Something else has used the account's limit, so no slot is given out for `seconds`. */
 export async function backOffAccount(
   sql: Sql,
   { id, windowSeconds }: CloudflareAccount,

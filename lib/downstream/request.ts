@@ -13,7 +13,7 @@ export interface TargetConnection extends TargetOptions {
   signal: AbortSignal;
 }
 
-/** A target's refusal, in an operator's words. */
+/** Why a target did not accept a request. The message is shown to the operator. */
 export class DeliveryError extends Error {
   constructor(
     message: string,

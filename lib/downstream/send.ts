@@ -25,7 +25,7 @@ export interface Recipient {
   site: DownstreamSite;
 }
 
-/** Returns why the step failed, or nothing. `key` is WARMFRONT_SECRET. */
+/** Returns why the request failed, or nothing. `key` is WARMFRONT_SECRET. */
 export async function sendItem(
   key: string,
   target: Recipient,
@@ -52,13 +52,13 @@ export async function sendItem(
       return new DeliveryError(
         `The address ${describeConnectionError(timeout.aborted ? timeout.reason : error, REQUEST_TIMEOUT_SECONDS)}.`,
       );
-    // The words can be the target's own, and anyone who may view the site reads them.
+    // The message can quote the target, and anyone who may view the site can read it.
     const words = error.message.replaceAll(credentials.secret, '…').replace(/[\p{Cc}\p{Cs}]/gu, ' ');
     return new DeliveryError([...words].slice(0, MAX_ERROR_LENGTH).join(''), error.waitSeconds);
   }
 }
 
-/** A real request that clears nothing, and uses no turn of a rate limit. */
+/** A real request that clears nothing, and does not count against a rate limit. */
 export function testItem({ kind, site }: Recipient): OutboxItem {
   if (kind === 'webhook') return message(site, 'test', []);
   return kind === 'varnish' ? { type: 'tags', tags: ['0'] } : { type: 'urls', targets: ['/_warmfront/test'] };

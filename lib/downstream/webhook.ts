@@ -3,7 +3,7 @@ import type { OutboxItem } from './outbox';
 import { sendRequest, retryAfterSeconds, type TargetConnection, DeliveryError } from './request';
 
 export async function sendToWebhook(connection: TargetConnection, item: OutboxItem): Promise<void> {
-  if (item.type !== 'message') throw new Error(`A webhook cannot take a step of type ${item.type}.`);
+  if (item.type !== 'message') throw new Error(`A webhook cannot take an item of type ${item.type}.`);
   // The time is signed too, so that a receiver can refuse a replay.
   const time = Math.floor(Date.now() / 1000);
   const signature = createHmac('sha256', connection.secret).update(`${time}.${item.body}`).digest('hex');

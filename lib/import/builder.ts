@@ -43,7 +43,7 @@ function itemsOf(value: unknown): unknown[] | undefined {
   return Array.isArray(value) ? value : isObject(value) ? Object.values(value) : undefined;
 }
 
-/** Collects what a file does to a site's settings. Each value passes its setting's own parser, so a bad one costs only itself. */
+/** Collects what a file does to a site's settings. Each value passes its setting's own parser, so a bad one is skipped and the rest apply. */
 export class ImportBuilder {
   readonly skipped: SkippedSetting[] = [];
   readonly warnings: string[] = [];

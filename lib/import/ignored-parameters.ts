@@ -26,7 +26,7 @@ function matcherOf(pattern: string): Matcher {
   try {
     return compilePatterns([cleanPattern(pattern, 'name')], 'name');
   } catch (error) {
-    // The draft reports it when it is added.
+    // The builder reports it when it is added.
     if (error instanceof LineError) return () => false;
     throw error;
   }
@@ -34,7 +34,7 @@ function matcherOf(pattern: string): Matcher {
 
 /**
  * Adds entries to `cache.ignoreQuery`. One that covers a name which WordPress reads will cover plugins' names too,
- * which no list can hold, so it gives way to the harmless names that it covers.
+ * which no list can hold, so it is replaced by the harmless names that it covers.
  */
 export function addIgnoredParameters(
   builder: ImportBuilder,

@@ -13,5 +13,8 @@ export const LEASE_FREE = `(lease_until IS NULL OR lease_until < now())`;
 
 export const RETRY_DUE = `(retry_at IS NULL OR retry_at <= now())`;
 
-/** A job that has not started by then is taken to be lost, and is offered again. A spare one finds the lease taken. */
+/**
+ * A row is "offered" when a job for it is put in the queue. If none has started after 5 seconds, the job counts as lost
+ * and the row is offered again. A duplicate job finds the lease taken.
+ */
 export const OFFER_AGAIN = `(offered_at IS NULL OR offered_at < now() - interval '5 seconds')`;

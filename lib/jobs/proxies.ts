@@ -2,7 +2,7 @@ import { request } from 'undici';
 import { LIVE_SECONDS, type Sql } from '@/lib/purge/log';
 import { controlToken } from '@/lib/runtime/secrets/secrets';
 
-/** No proxy took the request. That is no fault of the page, so it does not count as a try. */
+/** No proxy took the request. The page is not the cause, so it does not count as an attempt. */
 export class NoProxyError extends Error {}
 
 /** The addresses of the live proxies, those furthest along the log first. */
@@ -29,7 +29,7 @@ export interface ProxyCommand {
   signal: AbortSignal;
 }
 
-/** The answer of the first of `addresses` that gives one. Nothing when that proxy has a fault over this very command. */
+/** The answer of the first of `addresses` that gives one. Nothing when that proxy rejects the command or fails on it. */
 export async function commandProxy(
   addresses: string[],
   secret: string,

@@ -44,7 +44,7 @@ export function inDevelopment({ developmentUntil }: JobSite): boolean {
   return developmentUntil !== null && developmentUntil.getTime() > Date.now();
 }
 
-/** Nothing is stored meanwhile, so preload and optimisation wait. */
+/** The site is paused or in development mode. Nothing is stored meanwhile, so preload and optimisation wait. */
 export function isCachingSuspended(site: JobSite): boolean {
   return site.paused || inDevelopment(site);
 }

@@ -7,7 +7,7 @@ export async function lockObjects(sql: Sql, siteId: string): Promise<void> {
   await sql(`SELECT pg_advisory_xact_lock(hashtext('objects'), hashtext($1::text))::text`, [siteId]);
 }
 
-/** Drops a site's expired and purged objects, and moves the others up so that they outlive the pruning of the log. */
+/** Drops a site's expired and purged objects, and advances the log position of the others, so that pruning the log does not invalidate them. */
 async function sweepSite(sql: Sql, siteId: string): Promise<number> {
   const objects = await sql<Flagged & { key: string; expired: boolean }>(
     `SELECT key, flags, position::float8 AS position, expires_at <= now() AS expired FROM cached_object WHERE site_id = $1`,
@@ -42,8 +42,8 @@ export async function sweepObjects(sql: Sql): Promise<number> {
 }
 
 /**
- * Brings a locked site back within its limits, and returns how many usable objects that cost. Spent
- * ones go first, then those written longest ago, down to 90%, so that a full cache is not swept on every put.
+ * Brings a locked site back within its limits, and returns how many usable objects were evicted. Expired and purged ones go first,
+ * then those written longest ago, down to 90%, so that a full cache is not swept on every put.
  */
 export async function makeRoom(sql: Sql, siteId: string): Promise<number> {
   const { siteObjects, siteBytes } = objectLimits;

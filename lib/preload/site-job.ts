@@ -33,12 +33,12 @@ interface JobContext {
   log: Logger;
   /** The worker is shutting down. */
   stopping: AbortSignal;
-  /** Whether every place for a job is taken, so that others may be waiting. */
+  /** Whether the worker runs as many jobs as it may, so that other sites may be waiting. */
   othersWaiting(): boolean;
 }
 
 const HEARTBEAT_MS = 200;
-/** How long the home page, and then the search for URLs, have the origin to themselves. */
+/** How long the home page, and then URL discovery, run before any other request starts. */
 const HEAD_START_MS = 2000;
 const TIME_SLICE_MS = 5000;
 /** A longer wait is not worth keeping a job for. */
@@ -49,7 +49,7 @@ const MAX_CLAIM = 200;
 class SiteJob {
   private readonly sql: Sql;
   private readonly warming: WarmingContext;
-  /** Starts nothing more, and lets the requests that are out finish. */
+  /** Starts nothing more, and lets the requests in flight finish. */
   private readonly halt = new AbortController();
   private readonly abort = new AbortController();
   private readonly running = new Set<Promise<void>>();
@@ -69,7 +69,7 @@ class SiteJob {
     { site, pace, proxies }: { site: JobSite; pace: Pace; proxies: string[] },
   ) {
     this.sql = sqlOf(context.db);
-    // The origin may be busier than when the last job ended, so each job feels its way from one request.
+    // The origin may be busier than when the last job ended, so each job starts again with one request at a time.
     const throttle = new Throttle({ ...pace, limit: 1, window: [] }, site.settings.preload, this.halt.signal);
     const warm = proxyWarmer(proxies, context.secret);
     this.warming = { site, urlFilter: compileUrlFilter(site), throttle, warm, signal: this.abort.signal };
@@ -79,7 +79,7 @@ class SiteJob {
   async run(): Promise<void> {
     const done = new AbortController();
     await this.heartbeat();
-    // Apart, because saving can wait long for the queue's lock, and the lease must not lapse meanwhile.
+    // Two loops, because saving can wait long for the queue's lock, and the lease must not lapse meanwhile.
     const loops = [() => this.heartbeat(), () => this.save()].map(async (step) => {
       while (await sleep(HEARTBEAT_MS, true, { signal: done.signal }).catch(() => false)) {
         await step().catch((error: unknown) => this.fail(error));
@@ -190,7 +190,7 @@ class SiteJob {
       (instructions.manual || preloadsAutomatically(site));
     const outsideHours = !instructions.manual && !withinHours(site.settings.preload, new Date(now));
     if (outsideHours) this.hold = { reason: 'hours', until: now - (now % 60_000) + 60_000 };
-    // A search cannot be resumed halfway, so it is not given up just to make room.
+    // URL discovery cannot be resumed halfway, so it is not interrupted just to let other sites run.
     const makesRoom =
       !this.discovery &&
       (this.warming.throttle.heldUntil > now + SHORT_HOLD_MS ||

@@ -14,7 +14,7 @@ export interface FilteredUrl {
 }
 
 export interface UrlFilter {
-  /** Judges a full URL, or a reference relative to `base`. */
+  /** Checks a full URL, or a reference relative to `base`. */
   address(text: string, base?: string): FilteredUrl;
   target(target: string): FilteredUrl;
 }
@@ -65,7 +65,7 @@ export function compileUrlFilter(site: JobSite): UrlFilter {
   return {
     target: filterTarget,
     address(text, base) {
-      // Without a base, stray words would pass for paths.
+      // Without a base, stray words would be taken for paths.
       const url =
         base !== undefined || /^(?:https?:)?\//i.test(text) ? resolveUrl(text, base ?? site.url) : undefined;
       // U+FFFD stands for bytes that were not in the file's encoding, so the real URL is unknown.

@@ -92,7 +92,7 @@ export async function awaitProxies(
 const RETENTION = '24 hours';
 
 /**
- * Drops old records and long-gone proxies. Each site's horizon moves past what was dropped, and a
+ * Drops old records and long-gone proxies. Each site's horizon, its last dropped position, moves forward. A
  * proxy discards entries from before the horizon, so a lost record can never revive a page. Run it in a transaction.
  */
 export async function pruneLog(sql: Sql): Promise<void> {

@@ -37,7 +37,7 @@ export class PurgeIndex {
   version = 0;
   /** The position of the latest record. */
   position = 0;
-  /** Set while the log is out of reach: purges after this time (ms) may be missing. */
+  /** Set while the database cannot be reached: purges after this time (ms) may be missing. */
   knownUntil: number | undefined;
   #horizon = 0;
   #records: PurgeRecord[] = [];
@@ -73,7 +73,7 @@ export class PurgeIndex {
     this.knownUntil = time;
   }
 
-  /** Forgets the records up to `horizon`. Entries from before it can no longer be judged, and count as deleted. */
+  /** Forgets the records up to `horizon`. Entries from before it can no longer be checked, and count as deleted. */
   setHorizon(horizon: number): void {
     if (horizon <= this.#horizon) return;
     this.#horizon = horizon;

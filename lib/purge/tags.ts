@@ -4,7 +4,7 @@ import { splitTarget } from '@/lib/contracts/text/url';
 import { type Purgeable, purgePath, urlPath } from './selector';
 
 /**
- * Downstream caches know neither our flags nor our URL spelling, so responses and purges both become tags.
+ * Downstream caches know neither our flags nor our URL normalisation, so responses and purges both become tags.
  * Whenever a selector covers a response, the two share a tag. They can share one when it does not.
  */
 

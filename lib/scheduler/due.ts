@@ -40,7 +40,7 @@ export async function markDueTasks(sql: Sql): Promise<string[]> {
   return marked;
 }
 
-/** Names the due tasks that have no job, and notes that one is on its way. */
+/** Lists the due tasks that have no job, and marks them as offered. */
 export async function offerTasks(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE scheduled_task SET offered_at = now() WHERE id IN (

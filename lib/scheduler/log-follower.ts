@@ -5,9 +5,9 @@ import type { Logger } from '@/lib/runtime/logging/log';
 import { Repeater } from '@/lib/runtime/repeater';
 
 const POLL_MS = 500;
-/** Sites are followed side by side, so that queueing a large one does not hold up the others. */
+/** Sites are handled in parallel, so that queueing a large one does not hold up the others. */
 const SITES_AT_ONCE = 4;
-/** A purge has the processors until it has answered, and a run of purges is followed only now and then. */
+/** Wake-ups are delayed, so as not to compete for CPU with a purge that is still answering, and throttled during a burst. */
 const AFTER_CHANGE_MS = 30;
 const BETWEEN_WAKES_MS = 300;
 

@@ -6,17 +6,17 @@ import type { Logger } from '@/lib/runtime/logging/log';
 import type { Metric } from '@/lib/runtime/monitor/protocol';
 import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 
-/** A kind of work whose truth is in the database. A job carries only the ID of a row, and may arrive twice or never. */
+/** A kind of work whose state is kept in the database. A job carries only the ID of a row, and may arrive twice or never. */
 export interface QueueSpec {
   name: string;
   concurrency: number;
-  /** Names the rows that need a job now. It must name a row again if its job was lost. */
+  /** Lists the rows that need a job now. It must list a row again if its job was lost. */
   offer(): Promise<string[]>;
   run(id: string, othersWaiting: () => boolean): Promise<void>;
 }
 
 export interface Queues {
-  /** Delivers a job for everything that is on offer. */
+  /** Enqueues a job for every row that `offer` lists. */
   dispatch(): Promise<void>;
   metrics(): Metric[];
   /** Waits for the running jobs. */
@@ -41,7 +41,7 @@ interface Backend {
 }
 
 const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
-/** A row has one waiting job at most. Its mark runs out, in case the job was lost and the mark was not. */
+/** A row has one waiting job at most. The deduplication key expires, in case the job was lost and the key was not. */
 const WAITING_MARK_MS = 600_000;
 /** While the queue takes longer than this to accept jobs, the worker runs them itself. */
 const DELIVERY_MS = 2000;
@@ -143,7 +143,7 @@ export async function openQueues(
       for (const { spec, queue, run, isFull } of opened) {
         const ids = await spec.offer();
         if (ids.length > 0 && !overdue) await deliver(queue, spec.name, ids);
-        // Leases in the database keep workers apart, so the queue only shares work out.
+        // Leases in the database already exclude other workers, so the queue is only needed to spread the load.
         for (const id of ids) if (overdue && !isFull()) void run(id);
       }
     },

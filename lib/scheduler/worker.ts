@@ -33,9 +33,9 @@ export interface WorkerConfig extends Pick<
 }
 
 const POLL_MS = 500;
-/** After each run of a loop, so that a storm of wake-ups is taken in batches. */
+/** After each run of a loop, so that a burst of wake-ups is handled in batches. */
 const PAUSE_MS = 20;
-/** Sites whose optimisation jobs run side by side. Each can keep the browser busy on several cores. */
+/** Sites whose optimisation jobs run in parallel. Each can keep the browser busy on several cores. */
 const OPTIMIZED_AT_ONCE = 2;
 const TARGETS_AT_ONCE = 16;
 /** What is left undone after this is recovered as after a crash. */

@@ -18,7 +18,7 @@ export function purgeEverything(siteId: string): PlannedPurge[] {
 
 const DEADLOCK_TRIES = 4;
 
-/** Deleting a site locks its rows in another order than the workers that write them, and PostgreSQL then undoes one of the two. */
+/** Deleting a site locks its rows in another order than the workers that write them, and PostgreSQL then rolls one of the two back. */
 async function retryOnDeadlock<Result>(transact: () => Promise<Result>): Promise<Result> {
   for (let tries = 1; ; tries++) {
     try {

@@ -3,7 +3,7 @@ import { emptyHistogram, type Histogram } from './histogram';
 import type { TopList } from './top-list';
 
 export const SPAN_SECONDS = 10;
-/** While the database is away, this many spans wait for it. Their lists of causes, which are larger, wait in the newest only. */
+/** While the database is down, this many spans are buffered. Only the newest keep their lists of causes, which are larger. */
 const MAX_WAITING = 20_000;
 const MAX_WAITING_LISTS = 500;
 

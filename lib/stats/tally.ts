@@ -10,7 +10,7 @@ export class Tally {
   readonly totals: Sums = new Map();
   #carried: Sums = new Map();
 
-  /** Counts the batch before it is sent, so that the totals move while the database is away. */
+  /** Counts the batch before it is sent, so that the totals still grow while the database is down. */
   count(batch: Sums): void {
     for (const [key, sum] of batch) addTo(this.totals, key, sum - (this.#carried.get(key) ?? 0));
     this.#carried = batch;

@@ -7,7 +7,7 @@ export class TopList {
   #counts = new Map<string, number>();
 
   add(key: string): void {
-    // Room is made for many at once, so that a newcomer has time to show that it is common.
+    // Many keys are evicted at once, so that a new key has time to build up its count.
     if (this.#counts.size >= HELD_KEYS) this.#counts = new Map(this.#largest(HELD_KEYS / 4));
     this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
   }

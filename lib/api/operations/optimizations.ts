@@ -30,14 +30,14 @@ export const optimizationOperations = {
     method: 'GET',
     path: '/api/v1/sites/{id}/optimizations/jobs/{job}',
     needs: 'view',
-    summary: 'Read a job with its sheets and pictures',
+    summary: 'Read a job with its stylesheets and screenshots',
     response: jobDetailSchema,
   }),
   getAsset: operation({
     method: 'GET',
     path: '/api/v1/sites/{id}/optimizations/assets/{hash}',
     needs: 'view',
-    summary: 'Download used CSS or a picture',
+    summary: 'Download used CSS or a screenshot',
     response: fileResponse,
   }),
   listAudits: operation({

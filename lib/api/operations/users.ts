@@ -37,7 +37,7 @@ export const userOperations = {
     method: 'PATCH',
     path: '/api/v1/users/{id}',
     needs: 'administer',
-    summary: "Change someone's roles. Tokens that now outrank them are revoked",
+    summary: "Change someone's roles. Their tokens that now have more rights than they do are revoked",
     body: userChangeSchema,
     response: userSchema,
   }),

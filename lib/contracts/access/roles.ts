@@ -12,6 +12,7 @@ export type SiteRole = (typeof siteRoles)[number];
 export const tokenRoles = [...siteRoles, 'instance-admin'] as const;
 export type TokenRole = (typeof tokenRoles)[number];
 
+/** Each role's label, help text and highest permission. */
 export const roleWords: Record<TokenRole, { name: string; help: string; permission: Permission }> = {
   viewer: { name: 'Viewer', help: 'Reads statistics, queues and settings.', permission: 'view' },
   editor: { name: 'Editor', help: 'Also clears and preloads.', permission: 'operate' },

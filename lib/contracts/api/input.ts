@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** Pieces of request schemas, so that one fault has one wording. */
+/** Pieces of request schemas, so that the same mistake always gets the same message. */
 
 export const objectError = { error: 'Expected a JSON object.' };
 

@@ -19,7 +19,7 @@ export const problemSchema = z.object({
 
 export type Problem = z.infer<typeof problemSchema>;
 
-/** A refusal whose cause the caller can act on. The API sends it as a problem document. */
+/** An error whose cause the caller can act on. The API sends it as a problem document. */
 export class ProblemError extends Error {
   constructor(
     readonly status: number,

@@ -16,7 +16,7 @@ export const copySchema = z.object({
   type: z.string(),
   storedAt: z.string(),
   freshUntil: z.string().nullable().describe('Null when it never goes stale, or a purge has expired it.'),
-  usableUntil: z.string().nullable().describe('The end of its grace. Null when there is none in sight.'),
+  usableUntil: z.string().nullable().describe('The end of its grace. Null when it has no end.'),
   optimized: z.boolean(),
 });
 

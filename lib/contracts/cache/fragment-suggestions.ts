@@ -24,7 +24,7 @@ const sampleSchema = z.object({
 export type PageSample = z.infer<typeof sampleSchema>;
 
 export const compareResultSchema = z.object({
-  /** The reason code, when there are no samples. */
+  /** The reason code for why there are no samples. */
   obstacle: z.string().optional(),
   /** A guest's page, the same again, and the visitor's. */
   samples: z.array(sampleSchema),

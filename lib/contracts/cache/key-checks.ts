@@ -11,7 +11,7 @@ export interface InputName {
   name: string;
 }
 
-/** Only these names are judged, stored and shown. */
+/** Only these names are checked, stored and shown. */
 export const INPUT_NAME = /^[\w.:$[\]-]{1,100}$/;
 
 export const learntEffectSchema = z.enum(['none', 'vary', 'bypass']);
@@ -27,7 +27,7 @@ export const keyRuleSchema = z.object({
   effect: overrideSchema,
   /** The operator chose it. */
   overruled: z.boolean(),
-  /** It holds on these pages alone. */
+  /** It applies only to these pages. Null for the whole site. */
   pages: z.array(z.string()).nullable(),
 });
 

@@ -35,7 +35,7 @@ export type Decision = z.infer<typeof decisionSchema>;
 export const keyVerdictSchema = z.object({
   kind: inputKindSchema,
   name: z.string(),
-  why: z.string().describe('What the checks saw, in words. Names and selectors stand between backticks.'),
+  why: z.string().describe('What the checks saw, in words. Names and selectors are in backticks.'),
   effect: learntEffectSchema.describe('What the checks concluded.'),
   override: overrideSchema.nullable(),
   overrides: z.array(overrideSchema).describe('The values that `override` can take.'),
@@ -43,7 +43,7 @@ export const keyVerdictSchema = z.object({
   source: z.enum(['visitors', 'probe']),
   places: z.array(z.string()).describe('Where the pages differed.'),
   pages: z.array(z.string()).describe('The first pages that it changed.'),
-  scoped: z.boolean().describe('`effect` holds on `pages` alone.'),
+  scoped: z.boolean().describe('`effect` applies only to `pages`.'),
   personal: z.boolean().describe('A value that changed a page looked like a session or an ID.'),
   changed: z.int().describe('The checks that saw a change.'),
   unchanged: z.int().describe('The checks that saw none.'),

@@ -3,6 +3,8 @@ import { copySchema, copyStateSchema, proxyChoiceSchema } from './cached-copy';
 import { pageQuerySchema, urlSearchSchema } from '@/lib/contracts/api/paging';
 import { purgeModeSchema, purgeSelectorSchema } from './purge';
 
+/** Listing and counting the stored copies, for the dashboard's cache browser. */
+
 export const LIST_PATH = '/_warmfront/control/list';
 export const COUNT_PATH = '/_warmfront/control/count';
 

@@ -87,7 +87,7 @@ export const purgeSelectorSchema = z.object({
 export type PurgeSelector = z.infer<typeof purgeSelectorSchema>;
 
 export const confirmationSchema = z.object({
-  position: z.int().describe('The place of the change in the log.'),
+  position: z.int().describe('The position of the change in the log.'),
   confirmed: z.array(z.string()).describe('The proxies that have applied it.'),
   unconfirmed: z
     .array(z.string())

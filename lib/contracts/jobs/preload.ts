@@ -31,6 +31,7 @@ export const sourceReportSchema = z.object({
 
 export type SourceReport = z.infer<typeof sourceReportSchema>;
 
+/** Why a queue that has work is waiting. */
 const holdReasons = ['starting', 'hours', 'retry-after', 'no-proxy'] as const;
 export type HoldReason = (typeof holdReasons)[number];
 
@@ -61,7 +62,7 @@ export const preloadStatusSchema = z.object({
   originMs: z.number().nullable().describe("The origin's median time for the last few pages."),
   reasons: z.array(z.object({ reason: z.string(), count: z.int() })),
   discoveredAt: z.string().nullable(),
-  sources: z.array(sourceReportSchema).describe('What the last search for URLs read, and what went wrong.'),
+  sources: z.array(sourceReportSchema).describe('What the last URL discovery read, and what went wrong.'),
 });
 
 export type PreloadStatus = z.infer<typeof preloadStatusSchema>;

@@ -22,7 +22,7 @@ export const warmRequestSchema = z.object({
     .string()
     .regex(/^[ -~]*$/)
     .optional(),
-  /** Replace the copy unless it was requested after this time (ms). The old one is served meanwhile. */
+  /** Fetch again even if the copy is fresh, unless it was requested after this time (ms). The old one is served meanwhile. */
   renewBefore: z.number().optional(),
   /** Return the page's HTML, to read its links. */
   includeBody: z.boolean().default(false),

@@ -41,7 +41,7 @@ export const droppedStepSchema = z.object({
 });
 export type DroppedStep = z.infer<typeof droppedStepSchema>;
 
-/** In the difference, red is what differs and blue is what was masked because the original itself changes there. */
+/** Screenshots from the browser check. In `difference`, red is what differs and blue is what was masked because the original itself changes there. */
 const picturesSchema = z.array(
   z.object({ viewport: viewportSchema, before: z.string(), after: z.string(), difference: z.string() }),
 );
@@ -65,10 +65,11 @@ export type PageReport = z.infer<typeof pageReportSchema>;
 
 /** What was done for one template, kept for the operator. Assets are named by their hash. */
 export const planReportSchema = z.object({
+  /** The page's stylesheets, in order. */
   sheets: z.array(
     z.object({
       url: z.string(),
-      /** Of the sheet with its imports. 0 when it was not read. */
+      /** Of the stylesheet with its imports. 0 when it was not read. */
       bytesBefore: z.int(),
       /** Of what is inlined in its place, or else of its copy. */
       bytesAfter: z.int().optional(),

@@ -15,7 +15,7 @@ export const servedReasons = {
     text: 'Another request was already fetching the page, and the copy that it stored was served.',
   },
   'stale-while-revalidate': {
-    text: 'The copy was stale. It was served while a new one is fetched.',
+    text: 'The copy was stale. It was served while it is revalidated.',
     setting: 'cache.graceSeconds',
   },
   'stale-if-error': {
@@ -34,7 +34,7 @@ export const missReasons = {
   'new-variant': { text: 'The URL was stored, but not for this device, cookie, segment or Vary header.' },
   expired: { text: 'The copy was too old to serve.', setting: 'cache.lifespanSeconds' },
   purged: { text: 'The copy had been purged.' },
-  revalidated: { text: 'The origin confirmed that the stored copy is still right.' },
+  revalidated: { text: 'The origin confirmed that the stored copy is still valid.' },
   'request-no-cache': { text: 'The request asked for a newer copy (standard preset).' },
 } satisfies Record<string, ReasonInfo>;
 
@@ -121,7 +121,7 @@ export const responseReasons = {
   'incomplete-page': {
     text: 'The origin answered 200 with an empty body, or a page that stops midway. A good copy stays in its place.',
   },
-  range: { text: 'A range of a file that is not stored yet. The whole file is fetched behind it.' },
+  range: { text: 'A range of a file that is not stored yet. The whole file is fetched in the background.' },
   'bad-encoding': { text: 'The body is not the gzip or Brotli that it claims to be.' },
   'too-large': {
     text: 'The body is larger than the largest cached object.',
@@ -140,11 +140,11 @@ export const fragmentReasons = {
     setting: 'fragments.selectors',
   },
   'refresh-not-page': {
-    text: 'The visitor has a named cookie, but a script asked, or guests get something other than an HTML page.',
+    text: 'The visitor has a fragment cookie, but a script asked, or guests get something other than an HTML page.',
     setting: 'fragments.cookies',
   },
   'refresh-no-parts': {
-    text: 'The visitor has a named cookie, but the page has no ESI include and no selector is set.',
+    text: 'The visitor has a fragment cookie, but the page has no ESI include and no selector is set.',
     setting: 'fragments.selectors',
   },
   'refresh-csp': {

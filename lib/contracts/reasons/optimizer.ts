@@ -1,10 +1,10 @@
-/** Why a page is served unoptimised, why a step is dropped, and why a sheet or an image stays as it is. */
+/** Why a page is served unoptimised, why a step is dropped, and why a stylesheet or an image stays as it is. */
 
 export const failureReasons = {
   'looks-different': 'The optimised page does not look like the original.',
   'new-console-error': 'The optimised page logs an error that the original does not.',
   'new-failed-request': 'The optimised page makes a request that fails, which the original does not.',
-  'needs-scripts': 'Until its delayed scripts have run, the first screen is far from what it should be.',
+  'needs-scripts': 'Until its delayed scripts have run, the page looks very different above the fold.',
   'unstable-page': 'Over 90% of the page changes from one load to the next, so it cannot be compared.',
   timeout: 'The job passed its time limit.',
   'browser-failed': 'The browser crashed, or could not load the page.',
@@ -12,7 +12,7 @@ export const failureReasons = {
   'not-a-page': 'The URL is not a page: the origin redirects it, or sends an error or another type of file.',
   csp: "The page's Content-Security-Policy does not allow the inline style or script that is needed.",
   'no-transform': 'The origin said no-transform, or used a content coding that Warmfront cannot read.',
-  esi: 'The page has ESI markup. Its fragments cannot be proved ahead of time, so neither they nor the page are optimised.',
+  esi: 'The page has ESI markup. Its fragments cannot be checked ahead of time, so neither they nor the page are optimised.',
   'too-large': 'The page or its used CSS is over 2 MB, or the page is nested too deeply.',
   charset: 'The page is in UTF-16 or ISO-2022-JP, which cannot be edited byte by byte.',
   'bad-fallback': 'The fallback critical CSS cannot be parsed.',

@@ -3,9 +3,9 @@ import { booleanSchema, oneOf } from '@/lib/contracts/api/input';
 import { lineList } from '@/lib/contracts/api/lines';
 import { cleanPattern, type PatternKind } from '@/lib/contracts/text/patterns';
 
-/** The words and consequences of a setting. */
+/** A setting's label and help, and what changing it does. */
 export interface About {
-  /** The heading it stands under in the form and the reference. */
+  /** Its heading in the form and the reference. */
   section: string;
   label: string;
   help: string;
@@ -32,7 +32,7 @@ export const fieldRegistry = z.registry<FieldMeta>();
 
 export type Field<Value> = z.ZodType<Value>;
 
-/** Declares a setting: its parser, default, control and words. */
+/** Declares a setting: its parser, default, control, label and help. */
 export function field<Value>(
   schema: z.ZodType<Value>,
   initial: Value,

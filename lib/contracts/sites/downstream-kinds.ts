@@ -1,4 +1,4 @@
-/** Apart from the schemas, so that screens can use these without loading zod. */
+/** Separate from the schemas, so that screens can use these without loading zod. */
 
 export const CLOUDFLARE_API = 'https://api.cloudflare.com';
 

@@ -2,7 +2,7 @@ import type { FleetSite } from './fleet';
 import { requestCount } from './totals';
 import { fold } from '@/lib/contracts/text/typed-text';
 
-/** How the fleet is searched and sorted. It has no parser in it, so that the screen can share it with the API. */
+/** How the list of all sites is searched and sorted. It has no parser in it, so that the screen can share it with the API. */
 
 export function requestsOf({ totals }: FleetSite): number {
   return requestCount(totals);

@@ -3,7 +3,7 @@ import { z } from 'zod';
 /** A proxy answers this path, followed by a challenge, under any site's host name. */
 export const ARRIVAL_PATH = '/_warmfront/arrival/';
 
-/** How a request reached a proxy. It travels sealed, because anyone can ask and it names inner addresses. */
+/** How a request reached a proxy. It is sent encrypted, because anyone can request it and it names internal addresses. */
 export const arrivalSchema = z.object({
   challenge: z.string(),
   siteId: z.string(),

@@ -1,4 +1,4 @@
-/** The one spelling of URLs that lookup, purge and preload share (RFC 3986 §6.2.2). */
+/** The URL normalisation that lookup, purge and preload share (RFC 3986 §6.2.2). */
 
 const UNRESERVED = /[\w.~-]/;
 const PATH_PIECES = /%[0-9a-f]{2}|[^\w.~!$&'()*+,;=:@/%[\]-]/giu;
@@ -39,7 +39,7 @@ export function normalizePath(path: string): string {
   return spelled.includes('/.') ? removeDotSegments(spelled) : spelled;
 }
 
-/** Splits a query into its `name=value` pairs, in order, each in normal spelling. */
+/** Splits a query into its `name=value` pairs, in order, each normalised. */
 export function queryPairs(query: string): string[] {
   return query === '' ? [] : spell(query, QUERY_PIECES).split('&').filter(Boolean);
 }

@@ -18,7 +18,7 @@ function prepare(): void {
   const inline = waiting('deferred', nonce);
   const files = [...document.querySelectorAll<HTMLScriptElement>('script[data-wf-defer]')];
   const flushWrites = catchWrites();
-  // Scripts that ask would otherwise take the page for ready, and start before the files after them.
+  // Scripts that read readyState would otherwise treat the page as ready, and start before the files after them.
   pretendState(() => (isParsedScript() ? 'loading' : undefined));
 
   const run = (due: HTMLScriptElement[]): void => {

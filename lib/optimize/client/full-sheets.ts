@@ -1,6 +1,6 @@
 import { INTERACTIONS, takeOwnElement } from './shared/page';
 
-/** Swaps each inlined sheet for the full one, at the moment that `data-load` names. */
+/** Swaps each inlined stylesheet for the full one, at the moment that `data-load` names. */
 
 const when = takeOwnElement().dataset.load;
 let started = false;
@@ -16,7 +16,7 @@ function load(): void {
     link.nonce = style.nonce;
     link.media = style.media;
     link.href = style.dataset.warmfrontCss ?? '';
-    // If the sheet fails to load, the inlined rules stay.
+    // If the stylesheet fails to load, the inlined rules stay.
     link.onload = (): void => {
       link.onload = null;
       if (style.id) link.id = style.id;

@@ -18,7 +18,7 @@ const ALWAYS: Range[] = [
   [0x2026, 0x2026],
   [0x20ac, 0x20ac],
 ];
-/** One letter brings its whole alphabet, so the template's other pages need no further font, and templates share one file. */
+/** If one letter is used, its whole alphabet is included, so the template's other pages need no further font, and templates share one file. */
 const ALPHABETS: Range[] = [
   [0xa1, 0xff],
   [0x100, 0x17f],

@@ -19,11 +19,11 @@ export interface CssInputs {
 }
 
 export interface CssPlans {
-  /** With the sheets that scripts switch left linked. */
+  /** With the stylesheets that scripts switch left linked. */
   stylesheets: LinkedStylesheet[];
   /** Every rule that the page can use. */
   used: CssPlan;
-  /** Only the rules of the first screen. Made in critical mode. */
+  /** Only the rules that are needed above the fold. Made in critical mode. */
   critical?: CssPlan;
   notes: string[];
 }
@@ -82,7 +82,7 @@ export async function makeCssPlans({
     has: (name) => seen.has(name) || pageHas(outline, name) || mentions(words, name),
     keepsSelector: safelist.keepsSelector,
     keepsAllKeyframes: partlyUnknown,
-    // A sheet that loads later may use one too, so they go only where the full sheets will follow.
+    // A stylesheet that loads later may use one too, so they go only where the full stylesheets will follow.
     keepsAllProperties: partlyUnknown || (settings.mode === 'remove-unused' && !settings.loadOnInteraction),
   };
   const shared = { fallback: await fallbackOf(settings) };
@@ -112,7 +112,7 @@ export async function makeCssPlans({
   const consequence =
     load === 'never'
       ? 'Safelist the classes that they add.'
-      : 'The full sheets therefore load as soon as the page has.';
+      : 'The full stylesheets therefore load as soon as the page has.';
   const notes =
     unread.length > 0 ? [`Scripts from ${unread.join(', ')} could not be read. ${consequence}`] : [];
   return { stylesheets, used: { ...shared, sheets: used, load }, notes };

@@ -143,8 +143,8 @@ test('a custom property stays when anything that stays can reach it', async () =
   ]);
 });
 
-describe('reading sheets', () => {
-  test('each URL resolves against its own sheet', async () => {
+describe('reading stylesheets', () => {
+  test('each URL resolves against its own stylesheet', async () => {
     const css = await used(
       {
         '/css/main.css': `@charset "utf-8"; @import "../b.css" layer(base) supports(top:0) screen; p{background:url( 'a(1).png' ),image-set("c.png" 1x)}`,

@@ -25,9 +25,9 @@ function isGroup(node: ChildNode): node is AtRule & Container {
   return node.type === 'atrule' && node.nodes !== undefined && GROUPS.has(node.name.toLowerCase());
 }
 
-function isJudged(container: Node['parent']): boolean {
+function isPrunable(container: Node['parent']): boolean {
   if (!container || container.type === 'root') return true;
-  return (container.type === 'rule' || isGroup(container as AtRule)) && isJudged(container.parent);
+  return (container.type === 'rule' || isGroup(container as AtRule)) && isPrunable(container.parent);
 }
 
 function keyframesName(node: ChildNode): string | undefined {
@@ -48,7 +48,7 @@ export function vocabularyOf(container: Container): string[] {
   });
 }
 
-/** A copy of the container with other children. Parsed sheets are shared between jobs and never changed. */
+/** A copy of the container with other children. Parsed stylesheets are shared between jobs and never changed. */
 function rebuilt<Parent extends Rule | AtRule | Root>(container: Parent, nodes: ChildNode[]): Parent {
   const shell = container.clone({ nodes: [] }) as Parent;
   shell.append(nodes);
@@ -102,7 +102,7 @@ function dropUnusedProperties(roots: Root[], usage: CssUsage): void {
     root.walkAtRules(({ params }) => addWords(words, unescapeCss(params)));
     root.walkDecls((declaration) => {
       // Inside keyframes and unknown at-rules, everything stays.
-      if (declaration.prop.startsWith('--') && isJudged(declaration.parent)) unused.add(declaration);
+      if (declaration.prop.startsWith('--') && isPrunable(declaration.parent)) unused.add(declaration);
       else addWords(words, unescapeCss(declaration.value));
     });
   }
@@ -119,7 +119,7 @@ function dropUnusedProperties(roots: Root[], usage: CssUsage): void {
   for (const declaration of unused) declaration.remove();
 }
 
-/** The CSS of each sheet that a page can use. Media queries and font faces are never judged. */
+/** The CSS of each stylesheet that a page can use. Media queries and font faces are never evaluated. */
 export function prune(stylesheets: Root[], usage: CssUsage): string[] {
   const roots = stylesheets.map((stylesheet) => rebuilt(stylesheet, usedNodes(stylesheet, usage)));
   if (!usage.keepsAllKeyframes) dropUnusedKeyframes(roots, usage);

@@ -8,7 +8,7 @@ import type { PageOutline, StylesheetLink } from '@/lib/optimize/html/outline';
 import type { AssetManifest } from '@/lib/optimize/plan/plan';
 import type { FetchedResource, Resources } from '@/lib/optimize/verify/resources';
 
-/** One of a page's sheets: parsed, or with the reason why it stays linked. */
+/** One of a page's stylesheets: parsed, or with the reason why it stays linked. */
 export type LinkedStylesheet =
   | { stylesheet: Stylesheet; reason?: undefined }
   | { stylesheet?: undefined; reason: StylesheetReason; detail?: string };
@@ -23,11 +23,11 @@ export interface AssetSources {
   position: number;
   resources: Resources;
   safelist: Safelist;
-  /** Whether a sheet on another host is to be served from this one. */
+  /** Whether a stylesheet on another host is to be served from this one. */
   selfHosts(url: URL): boolean;
 }
 
-/** Fetches and parses the sheets that a page links, and takes a digest of them and of its scripts. */
+/** Fetches and parses the stylesheets that a page links, and makes the asset manifest of them and its scripts. */
 export async function readAssets(
   outline: PageOutline,
   { key, position, resources, safelist, selfHosts }: AssetSources,
@@ -55,7 +55,7 @@ export async function readAssets(
     Promise.all(ownScripts.map(fetch)),
   ]);
 
-  // A link's ID is in the vocabulary because a script that mentions it keeps the sheet linked.
+  // A link's ID is in the vocabulary because a script that mentions it keeps the stylesheet linked.
   const linkIds = outline.stylesheets.flatMap(({ id }) => (id ? [`#${id.toLowerCase()}`] : []));
   const vocabulary = [
     ...new Set([

@@ -9,7 +9,7 @@ import { coversAny, descriptor, faceKey, filesOf, keyOfFace, subsetPoints, unico
 import { parseImport } from './stylesheet';
 
 const MAX_PRELOADS = 3;
-/** A larger font would hold up the main image for longer than it spares its own text. */
+/** A larger font would hold up the main image by more than it speeds up the text. */
 const MAX_PRELOAD_BYTES = 100_000;
 /** A Chinese or Japanese family comes in about a hundred files for each weight. */
 const MAX_HOSTED_FILES = 400;
@@ -21,7 +21,7 @@ export interface Copy {
   bytesAfter: number;
 }
 
-/** Makes the files that a sheet comes to name. Each gives nothing when the original is to stay. */
+/** Generates and stores the files that a rewritten stylesheet refers to. Each method returns nothing when the original is to stay. */
 export interface AssetPublisher {
   font(address: string): Promise<Copy | undefined>;
   subset(address: string, points: number[]): Promise<Copy | undefined>;
@@ -38,7 +38,7 @@ export interface RestyleInputs {
   publisher: AssetPublisher;
 }
 
-/** Applies the steps for fonts and backgrounds to one template's sheets, and notes what came of it. */
+/** Applies the steps for fonts and backgrounds to one template's stylesheets, and records the results. */
 export class Restyler {
   readonly preloads = new Set<string>();
   /** By the address of the original. */
@@ -146,7 +146,7 @@ export class Restyler {
     return href;
   }
 
-  /** Only images that the page was seen to load: a theme's sheet can name hundreds. */
+  /** Only images that the page was seen to load: a theme's stylesheet can name hundreds. */
   async #convertBackgrounds(root: Root): Promise<void> {
     const { outline, publisher } = this.inputs;
     const declarations: Declaration[] = [];

@@ -9,10 +9,10 @@ const MAX_IMPORT_DEPTH = 5;
 const MAX_FILES = 50;
 const MAX_STYLESHEET_BYTES = 5 * 1024 * 1024;
 
-/** A sheet that must stay linked. The message says why. */
+/** A stylesheet that must stay linked. The message says why. */
 export class UnreadableStylesheet extends Error {}
 
-/** A sheet with its imports folded in and its URLs made independent of its address. */
+/** A stylesheet with its imports inlined and its URLs made independent of its address. */
 export interface Stylesheet {
   root: Root;
   bytes: number;
@@ -22,7 +22,7 @@ export interface Stylesheet {
   isDynamic: boolean;
 }
 
-interface Reading {
+interface ReadState {
   page: URL;
   isDynamic: boolean;
   fetch(url: URL): Promise<FetchedResource>;
@@ -79,19 +79,19 @@ function parse(text: string, url: URL): Root {
   }
 }
 
-async function foldImports(
+async function inlineImports(
   root: Root,
   url: URL,
   { charset, chain }: { charset: string; chain: string[] },
-  reading: Reading,
+  state: ReadState,
 ): Promise<void> {
-  let [open, folded] = [true, false];
+  let [open, inlined] = [true, false];
   for (const node of [...root.nodes]) {
     const name = atRuleName(node);
     if (node.type !== 'atrule') open &&= node.type === 'comment';
     else if (name === 'charset') node.remove();
     else if (name !== 'import') open &&= name === 'layer' && !node.nodes;
-    // Browsers ignore an @import after other rules. Left in, it could come alive once those are removed.
+    // Browsers ignore an @import after other rules. Left in, it could take effect once those are removed.
     else if (!open) node.remove();
     else {
       const { address, wrappers } = parseImport(node);
@@ -99,35 +99,33 @@ async function foldImports(
         throw new UnreadableStylesheet(`It imports "${address}", which is not a URL.`);
       const imported = new URL(address, url);
       if (imported.host !== url.host) {
-        if (folded || chain.length > 1)
+        if (inlined || chain.length > 1)
           throw new UnreadableStylesheet(`Its import from ${imported.host} cannot keep its place.`);
-        reading.importsOthers = true;
+        state.importsOthers = true;
         continue;
       }
-      const nodes = chain.includes(imported.href)
-        ? []
-        : (await read(imported, charset, chain, reading)).nodes;
+      const nodes = chain.includes(imported.href) ? [] : (await read(imported, charset, chain, state)).nodes;
       node.replaceWith(
         wrappers.reduceRight<ChildNode[]>(
           (inner, [name, params]) => [postcss.atRule({ name, params, nodes: [] }).append(inner)],
           nodes,
         ),
       );
-      folded = true;
+      inlined = true;
     }
   }
-  if ((folded || chain.length > 1) && root.some((node) => atRuleName(node) === 'namespace')) {
+  if ((inlined || chain.length > 1) && root.some((node) => atRuleName(node) === 'namespace')) {
     throw new UnreadableStylesheet('It combines @import with @namespace.');
   }
 }
 
-async function read(url: URL, fallbackCharset: string, importers: string[], reading: Reading): Promise<Root> {
-  if (importers.length > MAX_IMPORT_DEPTH || ++reading.files > MAX_FILES) {
+async function read(url: URL, fallbackCharset: string, importers: string[], state: ReadState): Promise<Root> {
+  if (importers.length > MAX_IMPORT_DEPTH || ++state.files > MAX_FILES) {
     throw new UnreadableStylesheet(
       `Its imports are more than ${MAX_IMPORT_DEPTH} deep or ${MAX_FILES} in number.`,
     );
   }
-  const resource = await reading.fetch(url);
+  const resource = await state.fetch(url);
   const problem =
     resource.problem ??
     (resource.status !== 200 ? `status ${resource.status}` : undefined) ??
@@ -136,25 +134,25 @@ async function read(url: URL, fallbackCharset: string, importers: string[], read
       ? undefined
       : 'its Content-Type is not text/css');
   if (problem) throw new UnreadableStylesheet(`${url.pathname}: ${problem}.`);
-  reading.isDynamic ||= !mayCopy(resource);
-  reading.bytes += resource.body.length;
-  if (reading.bytes > MAX_STYLESHEET_BYTES) throw new UnreadableStylesheet('It is over 5 MB.');
+  state.isDynamic ||= !mayCopy(resource);
+  state.bytes += resource.body.length;
+  if (state.bytes > MAX_STYLESHEET_BYTES) throw new UnreadableStylesheet('It is over 5 MB.');
 
   const { text, charset } = decode(resource, fallbackCharset);
   const root = parse(text, url);
   root.walkDecls(
-    (declaration) => void (declaration.value = relocateUrls(declaration.value, url, reading.page)),
+    (declaration) => void (declaration.value = relocateUrls(declaration.value, url, state.page)),
   );
-  await foldImports(root, url, { charset, chain: [...importers, url.href] }, reading);
+  await inlineImports(root, url, { charset, chain: [...importers, url.href] }, state);
   return root;
 }
 
 export async function readStylesheet(
   url: URL,
   page: { url: URL; charset: string },
-  fetch: Reading['fetch'],
+  fetch: ReadState['fetch'],
 ): Promise<Stylesheet> {
-  const reading = { page: page.url, fetch, files: 0, bytes: 0, importsOthers: false, isDynamic: false };
-  const root = await read(url, page.charset, [], reading);
-  return { root, bytes: reading.bytes, importsOthers: reading.importsOthers, isDynamic: reading.isDynamic };
+  const state = { page: page.url, fetch, files: 0, bytes: 0, importsOthers: false, isDynamic: false };
+  const root = await read(url, page.charset, [], state);
+  return { root, bytes: state.bytes, importsOthers: state.importsOthers, isDynamic: state.isDynamic };
 }

@@ -10,11 +10,11 @@ export interface ByteRange {
   end: number;
 }
 
-/** A start tag and where it stands. */
+/** A start tag and its position. */
 export interface Element extends ByteRange {
   name: string;
   attributes: Record<string, string | undefined>;
-  /** Where each attribute stands, repeats included. */
+  /** The position of each attribute, repeats included. */
   attributeSpans: (ByteRange & { name: string })[];
   parent?: Element;
   /** Just past its end tag, when it has one. */

@@ -18,7 +18,7 @@ export interface StylesheetLink {
   url: URL;
   media?: string;
   id?: string;
-  /** What the markup alone says against replacing it. */
+  /** Why it cannot be inlined, when the markup alone shows that. */
   obstacle?: StylesheetReason;
 }
 
@@ -32,7 +32,7 @@ export interface PageOutline extends PageNames {
   elements: Element[];
   /** It is a whole page, and not a piece that a script puts into one. */
   isDocument: boolean;
-  /** Where new elements of the head go: after its first meta tags, and before any sheet or script. */
+  /** Where new elements of the head go: after its first meta tags, and before any stylesheet or script. */
   headOffset: number;
   declaration?: ByteRange;
   /** The classes of `html` and `body`. */

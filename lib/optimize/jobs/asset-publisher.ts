@@ -26,7 +26,7 @@ function fontType({ body }: FetchedResource): string | undefined {
   return FONT_TYPES[body.toString('latin1', 0, 4)];
 }
 
-/** Makes the generated files of one plan, and notes each with what it was made from. */
+/** Makes the generated files of one plan, and records the source of each. */
 export class PlanAssetPublisher implements AssetPublisher {
   readonly generated = new Set<string>();
   readonly sources: Record<string, string> = {};

@@ -40,7 +40,7 @@ export async function runNextAudit(
       checks: { templates: new Map(), layouts: new Map() },
     };
     await update({ state: 'inProgress' });
-    // Beside the proofs, it loads the page twice over a slow link.
+    // Besides the browser checks, it loads the page twice over a throttled network.
     const outcome = await limit(2 * settings.optimizer.timeoutSeconds, (signal) =>
       runAudit({ ...work, signal }, audit.target),
     );

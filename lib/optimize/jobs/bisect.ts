@@ -5,7 +5,7 @@ export interface AttemptResult {
   failure?: Unoptimizable;
 }
 
-/** `again` asks for a fresh look at steps that have failed, in case that was chance. */
+/** `again` repeats the check of steps that have failed, in case the failure was chance. */
 export type TrySteps<Result extends AttemptResult> = (
   steps: OptimizerStep[],
   again: boolean,
@@ -30,7 +30,7 @@ export async function bisect<Result extends AttemptResult>(
     const result = await attempt([...found.passed, ...some], again);
     const { failure } = result;
     if (!failure) return void found.passed.push(...some);
-    // A page that cannot be compared proves nothing about any step.
+    // A page that cannot be compared shows nothing about any step.
     const named = some.filter((step) => step === failure.step || failure.reason === 'unstable-page');
     if (named.length === 0 && some.length > 1) {
       const half = Math.ceil(some.length / 2);
@@ -55,7 +55,7 @@ export function asStepFailure(error: unknown): Unoptimizable {
   return error;
 }
 
-/** Remembers a check's verdict on each page, since many sets of steps make the same one. */
+/** Caches a check's result for each rewritten page, since many sets of steps give the same HTML. */
 export function memoizeChecks<Verdict>(): (
   key: string,
   again: boolean,

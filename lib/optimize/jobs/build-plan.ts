@@ -29,12 +29,12 @@ const STYLESHEET_STEPS: OptimizerStep[] = [
   'fontPreload',
 ];
 
-/** A plan for some of the steps, before any proof. */
+/** A plan for some of the steps, before any browser check. */
 export interface CandidatePlan {
-  /** Without its CSS, of which the proof chooses one form. */
+  /** Without its CSS, for which the browser check chooses between critical and used. */
   plan: Plan;
   css?: CssPlans;
-  /** The size of each sheet's copy, by address. */
+  /** The size of each stylesheet's copy, by address. */
   stylesheetBytes: Record<string, number>;
   savings: Savings;
 }
@@ -54,7 +54,7 @@ function parseInline(css: string): Root | undefined {
   }
 }
 
-/** Draws up one plan. Each step adds to it. */
+/** Builds one plan. Each step adds to it. */
 class PlanBuilder {
   readonly plan: Plan;
   readonly stylesheetBytes: Record<string, number> = {};
@@ -83,7 +83,7 @@ class PlanBuilder {
     return this.plan.steps.includes(step);
   }
 
-  /** Gives the sheets as they are after the steps for fonts and backgrounds, and makes a copy of each that changed. */
+  /** Gives the stylesheets as they are after the steps for fonts and backgrounds, and makes a copy of each that changed. */
   async linkedStylesheets(): Promise<LinkedStylesheet[]> {
     const { outline, stylesheets, siteContext } = this.pageContext;
     const restyled: LinkedStylesheet[] = [];
@@ -91,7 +91,7 @@ class PlanBuilder {
       const { stylesheet } = stylesheets[index] ?? {};
       const address = addressOf(url, outline.url);
       if (!isOwn(address) && stylesheet && !this.has('fontHosting')) restyled.push({ reason: 'other-host' });
-      // Google marks its sheets private because they differ by browser. The one that the worker gets suits every current one.
+      // Google marks its stylesheets private because they differ by browser. The one that the worker gets suits every current one.
       else if (!stylesheet || (stylesheet.isDynamic && isOwn(address)))
         restyled.push(stylesheets[index] ?? { reason: 'unreadable' });
       else {
@@ -145,7 +145,7 @@ class PlanBuilder {
     }
   }
 
-  /** The hosts that the page will still need while it loads, in the order in which it first asks them. */
+  /** The hosts that the page will still need while it loads, in the order in which it first requests them. */
   async preconnects(): Promise<Plan['preconnects']> {
     const { outline, siteContext } = this.pageContext;
     const { imageInfo } = await this.pageContext.pageMedia();

@@ -10,10 +10,10 @@ import { asStepFailure, memoizeChecks, bisect } from './bisect';
 import type { PageContext } from './page-context';
 import { describeTemplate, type TemplateResult, type Trial } from './template-report';
 
-/** These change pixels by design, so only the layout's survey can judge them. */
+/** These change pixels by design, so only the layout measurement can check them. */
 const NOT_SCREENSHOT_CHECKED: OptimizerStep[] = ['imageSizes', 'placeholders'];
 
-/** Tries sets of steps on one page, against the pictures of its original. */
+/** Tries sets of steps on one page, against the screenshots of its original. */
 class Trials {
   readonly #memoized = memoizeChecks<CheckResult>();
 
@@ -60,7 +60,7 @@ class Trials {
       verdict: inlined,
     } = candidate.css ? await chooseCss(candidate.css, alone) : ({} as Trial);
     let verdict = inlined?.failure ? inlined : await check({ ...candidate.plan, css }, 'whole-page', details);
-    // No interaction is made in a proof, so the copies of the full sheets would never be seen.
+    // A browser check does not interact with the page, so the copies of the full stylesheets would never be seen.
     if (
       !verdict?.failure &&
       css?.load === 'on-interaction' &&
@@ -73,7 +73,7 @@ class Trials {
   }
 }
 
-/** Full sheets that load by themselves would hide any fault in what is inlined, so that is first checked without them. */
+/** Full stylesheets that load by themselves would hide any fault in what is inlined, so that is first checked without them. */
 async function chooseCss(
   { used, critical, notes }: CssPlans,
   alone: (css: CssPlan, scope: Scope) => Promise<CheckResult | undefined>,
@@ -86,18 +86,18 @@ async function chooseCss(
     };
   if (!(await alone(critical, 'above-the-fold'))?.failure) return { css: critical, notes };
   const note =
-    "The first screen's own rules did not draw it, so all the rules that the page uses are inlined.";
+    'The critical CSS did not render the page correctly above the fold, so all the rules that the page uses are inlined.';
   return { css: used, notes: [...notes, note], verdict: await alone(used, 'above-the-fold') };
 }
 
-/** Makes a template's plan of the steps that pass in the browser. With CSS alone, a page that has no sheet to replace needs none. */
+/** Makes a template's plan of the steps that pass in the browser. With CSS alone, a page that has no stylesheet to replace needs none. */
 export async function checkTemplate(pageContext: PageContext, signal: AbortSignal): Promise<TemplateResult> {
   const { siteContext, page, stylesheets } = pageContext;
   const { steps } = siteContext;
   if (steps.every((step) => step === 'css') && !stylesheets.some(({ stylesheet }) => stylesheet))
     return describeTemplate(
       pageContext,
-      { notes: ['The page links no sheet that can be inlined, so it is served as it is.'] },
+      { notes: ['The page links no stylesheet that can be inlined, so it is served as it is.'] },
       [],
     );
 

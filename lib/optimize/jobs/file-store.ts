@@ -4,7 +4,7 @@ import { fileName, type FileSigner, fileUrl, type GeneratedFile } from '@/lib/op
 
 export interface FileSizes {
   plain: number;
-  /** Of the smallest form. */
+  /** Of the smallest format. */
   best: number;
 }
 
@@ -17,7 +17,7 @@ export class FileStore {
     readonly signer: FileSigner,
   ) {}
 
-  /** Gives nothing for a file that is not held. One that is will be named by a page, so it is kept from the clean-up at once. */
+  /** Returns nothing if the file is not stored. Otherwise a page is about to refer to it, so it is protected from the clean-up. */
   async reuse(url: string): Promise<FileSizes | undefined> {
     const [siteId, name] = [this.signer.siteId, fileName(url)];
     const [row] = await this.db.$queryRaw<(FileSizes & { aged: boolean })[]>`
@@ -52,7 +52,7 @@ export class FileStore {
     return url;
   }
 
-  /** The smallest form, as a current browser would get it. */
+  /** The smallest format, as a current browser would get it. */
   async readBest(url: string): Promise<{ type: string; body: Buffer } | undefined> {
     const [row] = await this.db.$queryRaw<{ type: string; body: Uint8Array }[]>`
       SELECT CASE WHEN avif IS NOT NULL THEN 'image/avif' WHEN webp IS NOT NULL THEN 'image/webp' ELSE type END AS type,
@@ -61,7 +61,7 @@ export class FileStore {
     return row && { type: row.type, body: Buffer.from(row.body) };
   }
 
-  /** Notes that a page names these files, which keeps them from the clean-up. Resolves to whether they are all there. */
+  /** Records that a page refers to these files, which protects them from the clean-up. Resolves to whether they are all there. */
   async keep(urls: string[]): Promise<boolean> {
     const names = [...new Set(urls.map(fileName))];
     if (names.length === 0) return true;

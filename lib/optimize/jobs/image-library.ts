@@ -16,6 +16,7 @@ const MAX_ADDRESS_LENGTH = 2000;
 const sourceSchema = z.object({
   digest: z.string(),
   bytes: z.int(),
+  /** Its format and dimensions. */
   picture: imageInfoSchema,
   /** The request headers that ask whether it has changed. */
   conditions: z.record(z.string(), z.string()),
@@ -36,7 +37,7 @@ interface LibraryParts {
 
 /** A site's images and their conversions. Each is made once, and the origin is only asked whether the original has changed. */
 export class ImageLibrary {
-  /** Counts the conversions, so that a job can tell whether it is getting on. */
+  /** Counts the conversions, so that a job can tell whether it is making progress. */
   made = 0;
   readonly #sources = new Map<string, Promise<SourceImage | ImageReason>>();
   readonly #conversions = new Map<string, Promise<Conversion | ImageReason>>();
@@ -51,7 +52,7 @@ export class ImageLibrary {
   }
 
   source(address: string): Promise<SourceImage | ImageReason> {
-    // It is entered before it is fetched, for the sake of `wants`.
+    // It must be in the map before the fetch starts, because the fetch calls `wants`.
     const source = this.#sources.get(address) ?? Promise.resolve().then(() => this.#read(address));
     this.#sources.set(address, source);
     return source;
@@ -118,7 +119,7 @@ export class ImageLibrary {
     const url = fileUrl(files.signer, digest([source.digest, quality, width].join()), address);
     const sizes = (await files.reuse(url)) ?? (await this.#make(address, source, { url, width }));
     if (typeof sizes === 'string') return sizes;
-    // Every browser must get less than the original, whichever form it takes.
+    // Every browser must get less than the original, whichever format it accepts.
     return sizes.plain > source.bytes
       ? 'no-gain'
       : { url, width, bytesBefore: source.bytes, bytesAfter: sizes.best };

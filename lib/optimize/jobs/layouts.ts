@@ -15,7 +15,7 @@ import { describeDrop } from './template-report';
 const layoutSchema = z.object({ placements: placementsSchema, dropped: z.array(droppedStepSchema) });
 export type Layout = z.infer<typeof layoutSchema>;
 
-/** Surveys a page, and keeps those of `steps` under which it measures the same. Throws when its template's plan alone changes it. */
+/** Measures a page's layout, and keeps those of `steps` that leave it the same. Throws when its template's plan alone changes it. */
 function checkLayout(
   pageContext: PageContext,
   plan: Plan,

@@ -12,7 +12,7 @@ import { type StoredTemplate, loadTemplate, saveTemplate } from './templates';
 
 const MAX_SKIPPED_LISTED = 50;
 
-/** The proofs under way, so that pages of one template, or of one layout, wait for one. */
+/** The browser checks in progress, so that pages of one template, or of one layout, share a single check. */
 export interface ChecksInProgress {
   templates: Map<string, Promise<StoredTemplate>>;
   layouts: Map<string, Promise<Layout>>;

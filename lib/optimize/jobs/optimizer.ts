@@ -19,7 +19,7 @@ export interface OptimizerParts {
   secret: string;
   /** Where the bundled browser is unpacked. */
   cacheDir: string;
-  /** Origins that stand in for other hosts, by host name. */
+  /** Origins to fetch from in place of other hosts, by host name. */
   mirrors?: Record<string, string>;
   stopping: AbortSignal;
   log: Logger;
@@ -33,7 +33,7 @@ const NO_PROXY_WAIT_SECONDS = 2;
 export class Optimizer {
   readonly #sql: Sql;
   readonly #browsers: BrowserPool;
-  /** Workshops that no job is using. A site whose pages trickle in does not have its sheets parsed for each. */
+  /** Site contexts that no job is using. A site whose pages trickle in does not have its stylesheets parsed for each. */
   readonly #idle = new LRUCache<string, SiteContext>({
     max: 4,
     ttl: SITE_CONTEXT_TTL_MS,
@@ -144,7 +144,7 @@ export class Optimizer {
     }
   }
 
-  /** Gives the result, or why there is none. Nothing means that the work is to go on later, through no fault of its page. */
+  /** Gives the result, or why there is none. Nothing means that the work was interrupted and resumes later. */
   async #within<Result>(
     { siteId, seconds, lost }: { siteId: string; seconds: number; lost: AbortSignal },
     work: (signal: AbortSignal) => Promise<Result>,

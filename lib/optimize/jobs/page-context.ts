@@ -20,7 +20,7 @@ const MAX_IMAGES = 500;
 /** The job has converted images for half of its time. What it made is kept, and it goes on at its next turn. */
 export class Unfinished extends Error {}
 
-/** One page in the hands of a job. */
+/** The page that a job is working on, with what has been parsed and measured of it. */
 export class PageContext {
   /** The images that the last details convert at full size, and those that they leave, by address. */
   converted = new Map<string, Conversion>();
@@ -61,7 +61,7 @@ export class PageContext {
     return (this.#pageMedia ??= this.#readMedia());
   }
 
-  /** The page under a plan. With `marked`, a survey can tell its elements apart. */
+  /** The page under a plan. With `marked`, each element carries its path, for the layout measurement. */
   rewritten(plan: Plan, details?: PageDetails, marked = false): HtmlPage {
     const { page, outline, siteContext } = this;
     const recipe = {
@@ -81,7 +81,7 @@ export class PageContext {
     );
   }
 
-  /** Of the page as it came. */
+  /** The layout measurement of the original page, taken once. */
   async measure(tab: Tab): Promise<LayoutMeasurement> {
     return (this.#measurement ??= await this.measureAfresh(tab));
   }
@@ -95,7 +95,7 @@ export class PageContext {
       const { converts, responsive } = placements[this.elementPaths.get(element) ?? ''] ?? {};
       const largest = responsive && addressIn(outline, largestSource(element));
       const shown = [addressIn(outline, element.attributes.src), largest];
-      // The page's own smaller sizes give way to ours.
+      // The page's own smaller sizes are replaced by ours.
       for (const address of converts ? addresses.filter((one) => !largest || shown.includes(one)) : []) {
         const full = await this.#conversion(address);
         if (typeof full === 'string') this.skipped.set(address, full);

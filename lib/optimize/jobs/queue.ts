@@ -13,7 +13,7 @@ export const MAX_ATTEMPTS = 4;
 const LEASE = leaseEnd(10);
 const DUE = `state = 'pending' AND ${RETRY_DUE}`;
 
-/** Names the sites with audits or due jobs, or with jobs that a dead worker left, and notes that a worker is on its way. */
+/** Lists the sites with audits or due jobs, or with jobs that a dead worker left, and marks them as offered. */
 export async function offerOptimizations(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE optimizer_site SET offered_at = now() WHERE site_id IN (
@@ -51,7 +51,7 @@ export async function renewLease(sql: Sql, { siteId, owner }: Lease): Promise<bo
   return held.length > 0;
 }
 
-/** With a problem, the site rests for `waitSeconds` before it is offered again. */
+/** With a problem, the site waits for `waitSeconds` before it is offered again. */
 export async function releaseLease(
   sql: Sql,
   { siteId, owner }: Lease,
@@ -97,7 +97,7 @@ export type JobResult =
   | { type: 'completed'; planId: string; report: PageReport }
   /** `retryInSeconds` is absent when another try cannot help. */
   | { type: 'failed'; reason: FailureReason; detail?: string; planId?: string; retryInSeconds?: number }
-  /** Through no fault of the page, so it is not counted as a try. With `planId`, the page has its template's plan meanwhile. */
+  /** The page is not the cause, so it does not count as an attempt. With `planId`, the page has its template's plan meanwhile. */
   | { type: 'postponed'; planId?: string }
   /** The page is gone, or no longer to be optimised. */
   | { type: 'dropped' };

@@ -17,7 +17,7 @@ export interface PageWork extends JobContext {
   proxies: Proxies;
 }
 
-/** What the browser holds against a page. Any other failure says nothing about it. */
+/** The failures which show that the optimised page is broken. Any other says nothing about the page. */
 const PAGE_FAILURES: FailureReason[] = ['looks-different', 'new-console-error', 'new-failed-request'];
 
 /** A difference is tried again soon, in case it was chance. A failure of the origin or the browser is given time. */

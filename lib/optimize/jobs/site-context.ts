@@ -20,7 +20,7 @@ import { fileSigner, originAuthorization } from '@/lib/runtime/secrets/secrets';
 import { FileStore } from './file-store';
 import { ImageLibrary } from './image-library';
 
-/** After this long, a site's sheets and scripts are fetched again even if nothing was purged. */
+/** After this long, a site's stylesheets and scripts are fetched again even if nothing was purged. */
 export const SITE_CONTEXT_TTL_MS = 60_000;
 const MAX_MANIFESTS = 8;
 
@@ -31,7 +31,7 @@ export interface SiteContextParts {
   mirrors?: Record<string, string>;
 }
 
-/** Pixels can be compared only while a converted image is stood in for by its original. */
+/** Pixels can be compared only when the original is served in place of each converted image. */
 type ImageChoice = 'original-images' | 'generated-images';
 
 /** What a site's jobs share: its files as they were after one position of the log, fetched and parsed once. */
@@ -84,7 +84,7 @@ export class SiteContext {
     this.images = new ImageLibrary({ db, site, resources: this.resources, files: this.files });
   }
 
-  /** Another workshop, for the same site under other settings. */
+  /** Another context, for the same site under other settings. */
   forSite(site: JobSite): SiteContext {
     return new SiteContext(site, this.parts);
   }

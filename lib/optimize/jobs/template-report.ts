@@ -8,7 +8,7 @@ import { storable } from '@/lib/text/sql';
 import type { CandidatePlan } from './build-plan';
 import type { PageContext } from './page-context';
 
-/** What came of trying some steps. */
+/** The result of trying some steps. */
 export interface Trial {
   candidate?: CandidatePlan;
   css?: CssPlan;

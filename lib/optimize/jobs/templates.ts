@@ -21,7 +21,7 @@ function mapStylesheets(plan: Plan, change: (text: string) => string): Plan {
   };
 }
 
-/** The fingerprint covers sheets and scripts, but not the fonts and images that the sheets name. */
+/** The fingerprint covers stylesheets and scripts, but not the fonts and images that the stylesheets name. */
 async function isCurrent(
   { siteContext, outline }: PageContext,
   { sources, generated }: Plan,

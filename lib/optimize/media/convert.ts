@@ -25,7 +25,7 @@ export const imageInfoSchema = z.object({
 
 export type ImageInfo = z.infer<typeof imageInfoSchema>;
 
-/** Judged by the first bytes, so that no other decoder is ever handed a site's file. */
+/** Detected from the first bytes, so that no other decoder is ever handed a site's file. */
 function formatOf(bytes: Buffer): ImageInfo['format'] | undefined {
   const start = bytes.toString('latin1', 0, 12);
   if (start.startsWith('\xff\xd8\xff')) return 'jpeg';

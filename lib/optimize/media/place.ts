@@ -13,7 +13,7 @@ import { SCREENS, type LayoutMeasurement } from '@/lib/optimize/verify/measure-l
 import { missingSize, responsiveSizes, type ElementBoxes } from './sizing';
 import { backgroundsOf, isScripted } from './sources';
 
-/** The steps that depend on where a page's media stand. */
+/** The steps that depend on the position of a page's media. */
 export const LAYOUT_STEPS: OptimizerStep[] = [
   ...(['priority', 'lazyImages', 'lazyFrames', 'placeholders', 'imageFormats'] as const),
   ...(['imageSizes', 'dimensions', 'lazyBackgrounds', 'lazySections'] as const),
@@ -62,7 +62,7 @@ function resizable(
 }
 
 /**
- * Pages with one key have their media in the same places and sizes, so one survey serves them all.
+ * Pages with one key have their media in the same places and sizes, so one layout measurement serves them all.
  * An image's address counts only where nothing else says how large it is.
  */
 export function layoutKey(pageMedia: PageMedia, fingerprint: string, steps: OptimizerStep[]): string {
@@ -96,7 +96,7 @@ export function layoutKey(pageMedia: PageMedia, fingerprint: string, steps: Opti
       [excludes.lazy, excludes.priority, excludes.dimensions, excludes.frames].map((matches) =>
         matches(matchText),
       ),
-      // How much text comes first decides whether it is on the first screen.
+      // How much text comes first decides whether it is above the fold.
       Math.min(Math.round(Math.log2(element.textBefore + 1)), 12),
     ];
   });
@@ -156,7 +156,7 @@ function placeOne(
   return placement;
 }
 
-/** Decides what these steps do to each element of a surveyed page. */
+/** Decides what these steps do to each element of a measured page. */
 export function place(
   pageMedia: PageMedia,
   measurement: LayoutMeasurement,

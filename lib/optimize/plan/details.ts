@@ -5,7 +5,7 @@ const placementSchema = z
   .object({
     /** For an image, a frame or a video. */
     lazy: z.literal(true),
-    /** It is the largest image of the first screen at these widths. */
+    /** It is the largest image above the fold (the LCP image) at these widths. */
     main: z.enum(['phone', 'desktop', 'both']),
     /** The address of its background, when that is the main image. */
     background: z.string(),
@@ -24,7 +24,7 @@ const placementSchema = z
 
 export type Placement = z.infer<typeof placementSchema>;
 
-/** By slot. */
+/** By element path. */
 export const placementsSchema = z.record(z.string(), placementSchema);
 export type Placements = z.infer<typeof placementsSchema>;
 
@@ -38,7 +38,7 @@ const imageSchema = z.object({
 
 /** What to do to one page beyond its template's plan. It holds while the page has the same media in the same places. */
 export const pageDetailsSchema = z.object({
-  /** From `shapeOf`. */
+  /** The page's media fingerprint, from `mediaFingerprintOf`. */
   shape: z.string(),
   placements: placementsSchema,
   /** By the address of the original. */

@@ -3,7 +3,7 @@ import type { Element } from '@/lib/optimize/html/elements';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { AssetManifest } from './plan';
 
-/** A slot names an element by its path of tags and styled classes, so it means the same in every page of a template. */
+/** An element's path is a hash of its own and its ancestors' tags and styled classes, so it is the same in every page of a template. */
 export type ElementPaths = Map<Element, string>;
 
 const MEDIA = new Set(['img', 'source', 'iframe', 'video']);

@@ -33,4 +33,4 @@ test.each([
   ['image/avif;q=0, Image/WebP', ['webp', 'plain']],
   ['image/*,*/*', ['plain']],
   [undefined, ['plain']],
-])('Accept: %s', (accept, forms) => expect(acceptedFormats(accept)).toEqual(forms));
+])('Accept: %s', (accept, formats) => expect(acceptedFormats(accept)).toEqual(formats));

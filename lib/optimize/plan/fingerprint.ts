@@ -10,7 +10,7 @@ export function fileKey(file: URL, page: URL): string {
   return file.host === page.host || isGoogleFonts(file) ? addressOf(file, page) : file.origin + file.pathname;
 }
 
-/** Names the sheets and scripts that a page links, and its policy, under one site's settings. */
+/** Names the stylesheets and scripts that a page links, and its policy, under one site's settings. */
 export function manifestKey(
   siteId: string,
   settingsKey: string,

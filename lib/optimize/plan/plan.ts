@@ -11,11 +11,11 @@ export const MAX_PAGE_BYTES = 2 * 1024 * 1024;
 const PLAN_FORMAT = 2;
 
 const cssPlanSchema = z.object({
-  /** What replaces each of the page's sheet links, in their order. Null leaves the link as it is. */
+  /** What replaces each of the page's stylesheet links, in their order. Null leaves the link as it is. */
   sheets: z.array(z.string().nullable()),
   /** The operator's own critical CSS. */
   fallback: z.string(),
-  /** When the full sheets load. */
+  /** When the full stylesheets load. */
   load: z.enum(['now', 'after-load', 'on-interaction', 'never']),
 });
 
@@ -34,7 +34,7 @@ export type ScriptFacts = z.infer<typeof scriptFactsSchema>;
 export const planSchema = z.object({
   steps: z.array(stepSchema),
   css: cssPlanSchema.optional(),
-  /** Generated copies of sheets, scripts and the sheets' images, by the address of the original. */
+  /** Generated copies of stylesheets, scripts and the stylesheets' images, by the address of the original. */
   copies: z.record(z.string(), z.string()),
   /** New content for inline styles and scripts, by a digest of the old. */
   inline: z.record(z.string(), z.string()),
@@ -57,7 +57,7 @@ export const EMPTY_PLAN: Plan = {
   ...{ preconnects: [], keepsSpace: [], generated: [], sources: {} },
 };
 
-/** What the worker has read of one set of sheets and scripts. With it, a page's fingerprint needs no I/O. */
+/** Describes the stylesheets and scripts that a page links, as the worker read them. With it, a page's fingerprint needs no I/O. */
 export const assetManifestSchema = z.object({
   /** From `kitKey`. */
   key: z.string(),
@@ -65,7 +65,7 @@ export const assetManifestSchema = z.object({
   content: z.string(),
   /** Every name that a selector mentions. Other names in a page cannot change its used CSS. */
   vocabulary: z.array(z.string()),
-  /** The files' paths and queries. A purge of one voids the plans. */
+  /** The files' paths and queries. A purge of one invalidates the plans. */
   targets: z.array(z.string()),
   /** The log position from before the files were fetched. */
   position: z.number(),
@@ -75,7 +75,7 @@ export type AssetManifest = z.infer<typeof assetManifestSchema>;
 
 /** The page is served as the origin sent it, for this reason. */
 export class Unoptimizable extends Error {
-  /** The step at fault, when that is known without a search. */
+  /** The step at fault, when that is known without bisecting. */
   step?: OptimizerStep;
 
   constructor(

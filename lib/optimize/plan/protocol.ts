@@ -19,7 +19,7 @@ export interface StoredPage extends JobPage {
 }
 
 export const sourceResultSchema = z.object({
-  /** The plainest stored copy, as the origin sent it. */
+  /** The stored copy with the simplest variant key, as the origin sent it. */
   copy: z
     .object({ fields: z.array(z.tuple([z.string(), z.string()])), base64: z.string(), verbatim: z.boolean() })
     .optional(),
@@ -28,9 +28,10 @@ export const sourceResultSchema = z.object({
 export type SourceResult = z.infer<typeof sourceResultSchema>;
 
 export const applyCommandSchema = jobPageSchema.extend({
+  /** The asset manifest. */
   kit: assetManifestSchema,
   fingerprint: z.string(),
-  /** Absent when the proof failed. */
+  /** Absent when the browser check failed. */
   plan: planSchema.optional(),
   /** Absent when the page has none, or none yet. */
   details: pageDetailsSchema.optional(),
@@ -39,7 +40,7 @@ export const applyCommandSchema = jobPageSchema.extend({
 export type ApplyCommand = z.infer<typeof applyCommandSchema>;
 
 export const applyResultSchema = z.object({
-  /** A purge has come since the kit's files were fetched, so they must be fetched again. */
+  /** A purge has come since the manifest's files were fetched, so they must be fetched again. */
   overtaken: z.boolean(),
 });
 

@@ -24,7 +24,7 @@ function rewritten(html: string, css: Partial<CssPlan> = {}, fields: Fields = []
     .replace(fullSheetsScript, 'go');
 }
 
-test('each sheet keeps its place and its media', () => {
+test('each stylesheet keeps its place and its media', () => {
   const html = `<LINK REL="Stylesheet" id='one' href="../a.css?x=1&amp;y=é"><style>b{}</style><link media="print" rel=stylesheet href=//x.test/b.css />`;
   expect(rewritten(html)).toBe(
     '<style id="one" data-warmfront-css="/blog/a.css?x=1&amp;y=%C3%A9">p{}</style><style>b{}</style><style media="print" data-warmfront-css="/b.css">p{}</style>',

@@ -21,9 +21,9 @@ import type { ElementPaths } from './element-paths';
 export interface RewriteOptions {
   plan: Plan;
   rules: RewriteRules;
-  /** The details of this very page, with the slots that they name. */
+  /** The details of this very page, with the element paths that they refer to. */
   page?: { details: PageDetails; elementPaths: ElementPaths };
-  /** For the browser's measurements: every element is marked with its slot. */
+  /** For the browser's measurements: every element is marked with its path, in `data-wf-slot`. */
   marks?: ElementPaths;
 }
 

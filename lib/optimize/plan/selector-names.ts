@@ -1,5 +1,5 @@
 /**
- * Used CSS is decided by names, not by where elements stand, so it holds for every state that a page
+ * Used CSS is decided by names, not by the position of elements, so it holds for every state that a page
  * can reach. A name is `tag`, `.class`, `#id`, `[type=value]`, or `@` and the name of keyframes or a
  * custom property, in lower case.
  */
@@ -45,7 +45,7 @@ export interface PageNames {
   names: ReadonlySet<string>;
   /** In its inline scripts, event handlers and data attributes. */
   scriptWords: ReadonlySet<string>;
-  /** In its inline styles, which can use the keyframes and custom properties of a sheet. */
+  /** In its inline styles, which can use the keyframes and custom properties of a stylesheet. */
   styleWords: ReadonlySet<string>;
 }
 

@@ -7,7 +7,7 @@ import { type PageRender, type BrowserSession, Tab, VIEWPORTS, type PageLoad } f
 
 /** Stray pixels at the edge of a scaled image are not a difference. A missing one-pixel border is. */
 const TOLERATED_PIXELS = 12;
-/** Further renders of the original, each with more pictures at uneven pauses (ms), so that none keeps step with a carousel. */
+/** Further renders of the original, each with more screenshots after uneven pauses (ms), so that they do not stay in sync with a carousel. */
 const EXTRA_RENDERS = [
   [230, 470],
   [130, 610, 350],
@@ -15,10 +15,10 @@ const EXTRA_RENDERS = [
 /** A carousel can fill most of a short page. Past this, too little is left to compare. */
 const MAX_MASKED_SHARE = 0.9;
 
-/** Before delayed scripts run, a badge or a chat button may be missing from the first screen. Its content may not. */
+/** Before delayed scripts run, a badge or a chat button may be missing above the fold. The main content may not. */
 const BEFORE_SCRIPTS_TOLERANCE = { ofScreen: 0.2, ofContent: 0.8 };
 
-/** How much of a candidate has to match. Only a whole page is also held to the original's errors and requests. */
+/** How much of a candidate has to match. Only a whole page is also compared with the original's errors and requests. */
 export type Scope = 'whole-page' | 'above-the-fold';
 
 interface View {
@@ -158,7 +158,7 @@ export class BrowserCheck {
     };
   }
 
-  /** A difference is held against the candidate only if more renders of the original do not show it too. */
+  /** A difference fails the candidate only if more renders of the original do not show it too. */
   async #compare(html: Buffer, viewport: ViewportName, scope: Scope): Promise<Comparison> {
     const { tab, originals } = this.views[viewport];
     const candidate = await tab.render({ ...this.page, html });

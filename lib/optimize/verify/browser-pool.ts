@@ -115,7 +115,7 @@ async function end({ launched, hung }: Instance): Promise<void> {
   await browser.close().finally(() => clearTimeout(timer));
 }
 
-/** One browser that jobs share. It starts on demand, and is replaced when worn, closed when idle, and killed after a time-out. */
+/** One browser that jobs share. It starts on demand, and is replaced after some jobs, closed when idle, and killed after a time-out. */
 export class BrowserPool {
   #current: Instance | undefined;
   #idle: NodeJS.Timeout | undefined;

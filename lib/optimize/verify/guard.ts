@@ -39,13 +39,13 @@ export function isPublicAddress(text: string, own: string[] = ownAddresses()): b
   return isGlobal && !own.some((one) => ipaddr.parse(one).toString() === address.toString());
 }
 
-/** Whether a URL on another host may be tried. A host name is judged later, by the addresses that it resolves to. */
+/** Whether a URL on another host may be tried. A host name is checked later, by the addresses that it resolves to. */
 export function mayBePublic({ protocol, port, hostname }: URL): boolean {
   const literal = hostname.replace(/^\[|\]$/g, '');
   return /^https?:$/.test(protocol) && port === '' && (!ipaddr.isValid(literal) || isPublicAddress(literal));
 }
 
-/** Judges the very addresses that the socket will use, so a name cannot answer differently the second time. */
+/** Checks the very addresses that the socket will use, so a name cannot answer differently the second time. */
 export const publicLookup: LookupFunction = (hostname, options, done) => {
   resolveName(hostname, { ...options, all: true }, (error, addresses) => {
     const first = addresses?.[0];

@@ -18,7 +18,7 @@ export async function settleLayout(): Promise<void> {
   ]);
 }
 
-/** Where each marked image, frame, video and background stands. */
+/** The box of each marked image, frame, video and background. */
 export function measureMedia(): ElementBox[] {
   const isAuto = (element: Element, side: string): boolean =>
     String(element.computedStyleMap().get(side)) === 'auto';

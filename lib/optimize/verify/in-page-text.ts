@@ -7,7 +7,7 @@ interface PageText {
   keepsSpace: string[];
 }
 
-/** The characters that the page shows, the fonts of its first screen, and the elements whose white space is shown. */
+/** The characters that the page shows, the fonts used above the fold, and the elements whose white space is shown. */
 export async function readText(): Promise<PageText> {
   const characters = new Set<string>();
   const aboveFold = new Map<string, string>();

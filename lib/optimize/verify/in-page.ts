@@ -78,7 +78,7 @@ export function hasDelayedScripts(): boolean {
   return document.querySelector('script[type="warmfront/delayed"]') !== null;
 }
 
-/** Starts delayed scripts without an interaction, which would also bring the full sheets and hide faults in the inlined CSS. */
+/** Starts delayed scripts without an interaction, which would also bring the full stylesheets and hide faults in the inlined CSS. */
 export function startDelayedScripts(): Promise<unknown> {
   return new Promise((resolve) => {
     addEventListener('warmfront:ready', () => resolve(undefined));
@@ -87,7 +87,7 @@ export function startDelayedScripts(): Promise<unknown> {
   });
 }
 
-/** The names of the elements that shape the first screen, or that would show there if they had no rules. */
+/** The names of the elements that affect what is above the fold, or that would show there if they had no rules. */
 export function aboveFoldNames(): string[] {
   // Many screens are taller than the one measured.
   const fold = innerHeight * 1.3;
@@ -115,7 +115,7 @@ export function aboveFoldNames(): string[] {
 export async function scrollThrough(maxHeight: number): Promise<void> {
   const frame = (): Promise<unknown> => new Promise(requestAnimationFrame);
   for (const element of document.querySelectorAll('[loading=lazy]')) element.setAttribute('loading', 'eager');
-  // A picture of the whole page must show each lazy section as it is on screen. These do what containment
+  // A screenshot of the whole page must show each lazy section as it is on screen. These do what containment
   // does, except round the section's position to a whole pixel, which no visitor can see.
   for (const { style } of document.querySelectorAll<HTMLElement>('[data-wf-section]'))
     Object.assign(style, {

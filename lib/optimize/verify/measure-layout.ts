@@ -7,7 +7,7 @@ import { settleLayout, measureMedia, measureSections, takeThumbnails } from './i
 import { newErrorFailure } from './browser-check';
 import { loadWholePage, type Tab, VIEWPORTS, type PageLoad } from './render';
 
-/** A survey measures a page whose elements are marked with their slots. It takes no picture, so it is quick enough for every layout. */
+/** Measures a page whose elements are marked with their paths. It takes no screenshot, so it is quick enough for every layout. */
 
 /** From narrow to wide. */
 export const SCREENS = [
@@ -73,14 +73,14 @@ export function measureLayout(tab: Tab, page: HtmlPage, wantsSections = false): 
 
 /** A smaller size has a whole number of rows, so its height on the page can be off by a part of a pixel. */
 const BOX_TOLERANCE = 1.5;
-/** The mean difference of two prints, of 255. Lossy formats stay under 3; another rotation or lost transparency is far over. */
+/** The mean difference of two thumbnails, of 255. Lossy formats stay under 3; another rotation or lost transparency is far over. */
 const THUMBNAIL_TOLERANCE = 8;
 
 function thumbnailDistance(a: number[], b: number[]): number {
   return a.reduce((sum, value, index) => sum + Math.abs(value - (b[index] ?? 0)), 0) / a.length;
 }
 
-/** Each way in which two surveys differ, under a key that another survey of the same page would share. */
+/** Each way in which two measurements differ, under a key that another measurement of the same page would share. */
 function differences(original: LayoutMeasurement, other: LayoutMeasurement): Map<string, string> {
   const found = new Map<string, string>();
   for (const [index, { screen, size, media }] of original.samples.entries()) {
@@ -115,7 +115,7 @@ function differences(original: LayoutMeasurement, other: LayoutMeasurement): Map
   return found;
 }
 
-/** A difference is held against the candidate only if a second survey of the original does not show it too. */
+/** A difference fails the candidate only if a second measurement of the original does not show it too. */
 export async function layoutFailure(
   original: LayoutMeasurement,
   candidate: LayoutMeasurement,

@@ -1,4 +1,4 @@
-/** Pictures are compared in square tiles, so that what moves a little between loads can be masked. */
+/** Screenshots are compared in square tiles, so that what moves a little between loads can be masked. */
 
 export interface Bitmap {
   /** Three bytes a pixel. */
@@ -29,7 +29,7 @@ function rowOf({ data, width, height }: Bitmap, y: number): Buffer {
   return y < height ? data.subarray(y * width * 3, (y + 1) * width * 3) : Buffer.alloc(0);
 }
 
-/** Where one picture reaches past the other, the pixels differ. */
+/** Where one screenshot reaches past the other, the pixels differ. */
 export function differingTiles(a: Bitmap, b: Bitmap): Tiles {
   const tiles: Tiles = new Map();
   for (let y = 0; y < Math.max(a.height, b.height); y++) {

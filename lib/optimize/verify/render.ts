@@ -34,13 +34,13 @@ export const VIEWPORTS = {
   desktop: { viewport: { width: 1366, height: 900 }, userAgent: USER_AGENTS.desktop },
 } satisfies Record<ViewportName, BrowserContextOptions>;
 
-/** Pictures stop here, to bound memory. The page's full size is still compared. */
+/** Screenshots are cropped to this, to bound memory. The page's full size is still compared. */
 const MAX_SCREENSHOT = { width: 2000, height: 16_000 };
 /** Encoding a long page as PNG takes longer than rendering it. JPEG works in blocks, so equal blocks stay equal. */
 const FORMAT = { type: 'jpeg', quality: 95 } as const;
 const MAX_ERRORS = 200;
 
-/** The picture of a long page takes a few hundred megabytes and keeps two of the browser's processes busy. */
+/** The screenshot of a long page takes a few hundred megabytes and keeps two of the browser's processes busy. */
 const limited = pLimit(Math.ceil(availableParallelism() / 2));
 
 /** The page's own scripts can tamper with whatever is read from it. */
@@ -54,7 +54,7 @@ const definedSchema = z.array(
 const textSchema = z.object({
   characters: z.string(),
   aboveFoldCharacters: z.string(),
-  /** The faces that the first screen's text is set in, each as "family/style/weight". */
+  /** The font faces of the text above the fold, each as "family/style/weight". */
   aboveFoldFaces: z.array(z.string()),
   keepsSpace: z.array(z.string()),
 });
@@ -73,9 +73,9 @@ export interface PageLoad {
 
 export interface PageRender extends PageLoad {
   jpeg: Buffer;
-  /** A further picture after each pause that was asked for. */
+  /** A further screenshot after each pause that was asked for. */
   later: Buffer[];
-  /** The first screen before delayed scripts ran, when the page has any. */
+  /** A screenshot above the fold, from before delayed scripts ran, when the page has any. */
   beforeScripts?: Buffer;
   size: z.infer<typeof sizeSchema>;
   names: string[];
@@ -91,7 +91,7 @@ export async function loadWholePage(tab: BrowserPage, traffic: Traffic): Promise
   await traffic.settle();
 }
 
-/** A tab in a profile of its own. Opening one costs more than a render, so a proof keeps its tabs and wipes them between renders. */
+/** A tab in a profile of its own. Opening one costs more than a render, so a browser check keeps its tabs and wipes them between renders. */
 export class Tab {
   #traffic: Traffic | undefined;
   #errors = new Set<string>();
@@ -142,7 +142,7 @@ export class Tab {
     return { ...result, errors, traffic };
   }
 
-  /** Reads a page to the end, and takes its picture with animations frozen. */
+  /** Reads a page to the end, and takes a screenshot with animations frozen. */
   render(source: HtmlPage, pausesMs: number[] = []): Promise<PageRender> {
     return this.visit(source, async (tab, traffic) => {
       const screenshot = (options: PageScreenshotOptions): Promise<Buffer> =>

@@ -35,7 +35,7 @@ const TIMEOUT_MS = 15_000;
 
 export const OPTIMIZER_AGENT_SUFFIX = ' Warmfront/1 (optimiser)';
 
-/** Whether a file is the same for everyone and may be changed, so that a copy can stand in for it. */
+/** Whether a file is the same for everyone and may be changed, so that a copy can replace it. */
 export function mayCopy({ status, headers }: FetchedResource): boolean {
   const directives = parseCacheControl(headers['cache-control']);
   return status === 200 && !['private', 'no-store', 'no-transform'].some((name) => directives.has(name));
@@ -65,7 +65,7 @@ async function readBody(body: Dispatcher.ResponseData['body']): Promise<Buffer> 
 }
 
 /**
- * The only way out for the optimiser and its browser. The site's host name leads to the site's origin
+ * The only network access for the optimiser and its browser. The site's host name leads to the site's origin
  * and nowhere else, whatever the port. Each file is fetched once, so every render of a job sees the same.
  */
 export class Resources {

@@ -20,7 +20,7 @@ export async function scaledDown(jpeg: Buffer): Promise<Buffer> {
   return scaleDown(await open(jpeg));
 }
 
-/** The picture in grey, with the tiles that differ in red and the masked ones in blue. */
+/** The screenshot in grey, with the tiles that differ in red and the masked ones in blue. */
 export async function differenceImage(jpeg: Buffer, differing: Tiles, mask: Set<number>): Promise<Buffer> {
   const faded = (await open(jpeg)).greyscale().linear(0.4, 150);
   if (differing.size + mask.size === 0) return scaleDown(faded);

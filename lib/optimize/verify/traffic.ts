@@ -36,7 +36,7 @@ export interface RecordedRequest {
   bytes: number;
 }
 
-/** Answers one render's requests, and notes what became of them. */
+/** Answers one render's requests, and records their results. */
 export class Traffic {
   /** Addresses that failed, without their queries, which often hold a time. */
   readonly failures = new Set<string>();
@@ -44,7 +44,7 @@ export class Traffic {
   /** What the page itself asked for, frames' own requests aside. */
   readonly requested: RecordedRequest[] = [];
   isEarly = true;
-  /** The addresses of the sheets that the page asked for. */
+  /** The addresses of the stylesheets that the page asked for. */
   readonly stylesheets = new Set<string>();
   /** Hosts whose scripts could not be loaded, so what they would do to the page is not known. */
   readonly unreadScriptHosts = new Set<string>();
@@ -105,7 +105,7 @@ export class Traffic {
     ];
     const { status, headers, body } = await this.loader.fetch(url);
     if (status !== 0) await this.loader.deliver?.({ headers, body });
-    // A placeholder's still is on a host that may be out of the worker's reach.
+    // A video placeholder's preview image is on a host that may be out of the worker's reach.
     if (status >= 400 || (status === 0 && !(inFrame && type === 'image')))
       this.failures.add(url.origin + url.pathname);
     if (!inFrame)

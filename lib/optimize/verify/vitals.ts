@@ -23,7 +23,7 @@ async function readVitals(): Promise<{ lcpMs: number | null; cls: number }> {
   return { lcpMs: entriesOf('largest-contentful-paint').at(-1)?.startTime ?? null, cls };
 }
 
-/** Loads a page on a phone over a slow link. The vitals are those before any scrolling; `asked` covers the whole page. */
+/** Loads a page on a phone over a throttled network. The vitals are those before any scrolling; `requested` covers the whole page. */
 export async function measureVitals(
   session: BrowserSession,
   page: HtmlPage,

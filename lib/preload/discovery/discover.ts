@@ -32,11 +32,11 @@ const MAX_REPORTS = 100;
 interface DiscoveryJob extends WarmingContext {
   db: Database;
   secret: string;
-  /** Which of the site's requests for a search this one answers. */
+  /** The value of `discovery_wanted` that this run answers. */
   number: number;
 }
 
-/** One search for a site's URLs. It can be run again from the start at any time: what is known stays as it is. */
+/** One run of URL discovery for a site. It can be run again from the start at any time: what is known stays as it is. */
 class Discovery {
   private readonly files: OriginFiles;
   private readonly listedAt = new Date();
@@ -83,7 +83,7 @@ class Discovery {
     this.reports.push({ ...rest, url: storable(url.slice(0, 500)), problem: problem && storable(problem) });
   }
 
-  /** Writes unless the search has been called off, as by Stop. */
+  /** Writes unless the discovery has been cancelled, as by Stop. */
   private async write(work: (sql: Sql) => Promise<void>): Promise<void> {
     const { db, site, number } = this.job;
     await transact(db, async (sql) => {

@@ -49,7 +49,7 @@ function toEntry({ loc = '', lastmod = '', priority = '' }: Fields): SitemapEntr
 }
 
 /**
- * Parses as the text arrives. The parser forgives a bare "&", which real sitemaps are full of, and
+ * Parses as the text arrives. The parser accepts a bare "&", which real sitemaps are full of, and
  * has no notion of a DTD, so no entity can be expanded or fetched.
  */
 export async function parseSitemapXml(text: AsyncIterable<string>): Promise<Sitemap> {

@@ -11,9 +11,9 @@ import { fingerprintOf, preloadsAutomatically } from '@/lib/preload/site';
 /** Lets a script add a site and turn preload off before the first request is made. */
 const FIRST_REQUEST_DELAY = '1 second';
 
-/** The sites that have not yet been brought up to the head of the change log. */
+/** The sites whose cursor is behind the head of the change log. */
 export async function sitesBehindLog(sql: Sql): Promise<string[]> {
-  // A site that the new records do not concern moves on here, all such sites in one statement.
+  // One statement advances the cursor of every site that the new records do not concern.
   await sql(
     `UPDATE preload_site AS queue SET cursor = cluster.position FROM cluster WHERE site_id IN (
        SELECT site_id FROM preload_site AS quiet JOIN site ON site.id = site_id, cluster
@@ -32,7 +32,7 @@ interface Followed {
   cursor: number;
   fingerprint: string;
   manual: boolean;
-  /** Purges that were never followed have left the log. */
+  /** Purges were pruned from the log before they were read. */
   missed: boolean;
 }
 

@@ -10,7 +10,7 @@ import { lockQueue, QUEUE_LOCK } from './table';
 const LEASE = leaseEnd(6);
 const NOT_HELD = `NOT queue.paused AND (held_until IS NULL OR held_until <= now())`;
 
-/** Names the sites that have work to do and no job, and notes that one is on its way. */
+/** Lists the sites that have work to do and no job, and marks them as offered. */
 export async function offerSites(sql: Sql): Promise<string[]> {
   const rows = await sql<{ id: string }>(
     `UPDATE preload_site SET offered_at = now() WHERE site_id IN (
@@ -59,6 +59,7 @@ export async function takeLease(sql: Sql, { siteId, owner }: Lease): Promise<Pac
   return paceSchema.safeParse(row.pace).data ?? INITIAL_PACE;
 }
 
+/** A wait before the site's next job, stored in `hold_reason` and `held_until`. */
 export interface Hold {
   reason: HoldReason;
   until: number;
@@ -70,11 +71,11 @@ export interface Progress {
   hold?: Hold;
 }
 
-/** What a running job has to obey. */
+/** The queue's state in the database, which a running job reads with each heartbeat. */
 export interface JobInstructions {
   paused: boolean;
   manual: boolean;
-  /** The number of the search for URLs that is due, if one is. */
+  /** The number of the URL discovery that is due, if one is. */
   discovery: number | null;
   position: number;
 }

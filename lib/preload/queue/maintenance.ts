@@ -31,7 +31,7 @@ async function forgetUnvisited(sql: Sql, siteId: string, days: number): Promise<
   );
 }
 
-/** Asks for a search on each site that is due one, or on all with `force`. Returns how many sites that is. */
+/** Asks for a URL discovery on each site that is due one, or on all with `force`. Returns how many sites that is. */
 export async function refreshSites(sql: Sql, force: boolean): Promise<number> {
   const sites = await sql<{ id: string; age: number; busy: boolean }>(
     `SELECT site_id AS id, extract(epoch FROM now() - coalesce(discovered_at, created_at))::float8 AS age, discovery_wanted > discovery_done AS busy

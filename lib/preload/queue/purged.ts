@@ -20,7 +20,7 @@ const COVERED = `
 
 const json = (texts: string[]): string => JSON.stringify([...new Set(texts)].map(storable));
 
-/** URL purges can be narrowed by query pairs, so the rows on their paths are put to `covers` itself. */
+/** URL purges can be narrowed by query pairs, so the rows on their paths are tested with `covers` itself. */
 async function coveredByUrls(sql: Sql, siteId: string, urls: PurgeSelector['urls'] = []): Promise<string[]> {
   if (urls.length === 0) return [];
   const rows = await sql<{ target: string }>(

@@ -41,7 +41,7 @@ export async function runForOperator(sql: Sql, siteId: string): Promise<void> {
   await wakeWorkers(sql);
 }
 
-/** Queues every known URL, with the home page, and asks for a new search. `rebuild` replaces fresh copies too. */
+/** Queues every known URL, with the home page, and asks for a new URL discovery. `rebuild` replaces fresh copies too. */
 export async function queueFullPreload(sql: Sql, siteId: string, { rebuild = false } = {}): Promise<void> {
   await ensureQueue(sql, siteId);
   await sql(

@@ -5,7 +5,7 @@ import { storable } from '@/lib/text/sql';
 
 /** What every writer of the preload_url table has to know. */
 
-/** The present in the unit of the `heat` column. */
+/** `heat` ranks URLs by recent visits: it is log2 of the count plus the time in weeks. This is the current time in that unit. */
 export const WEEKS_NOW = `(extract(epoch FROM now())::float8 / 604800)`;
 
 /** The visits that a row's `heat` stands for, each halved for every week of its age. */

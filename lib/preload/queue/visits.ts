@@ -6,7 +6,7 @@ import { QUEUE_LOCK, storedPurgePath, WEEKS_NOW } from './table';
 /** How many URLs that only visitors know of are kept for a site. The least visited go first. */
 export const MAX_VISITED_URLS = 10_000;
 
-// A new row is queued although it was just cached: a purge may have overtaken this batch, and other variants are cold.
+// A new row is queued although it was just cached: a purge may have come since these visits, and other variants are cold.
 const UPSERT = `
   WITH lock AS MATERIALIZED (${QUEUE_LOCK})
   INSERT INTO preload_url AS url (site_id, target, purge_path, source, state, flags, fresh_until, heat, visited_at)

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 
-/** How hard an origin is pushed. Pure: the gate supplies the observations and the time. */
+/** Adaptive concurrency for requests to one origin. Pure: the throttle supplies the observations and the time. */
 
 export const paceSchema = z.object({
-  /** Requests that may be out at once. */
+  /** Requests that may be in flight at once. */
   limit: z.number(),
   /** The origin's median time when it is not busy. */
   baselineMs: z.number().optional(),
@@ -11,11 +11,11 @@ export const paceSchema = z.object({
   typicalMs: z.number().optional(),
   /** Idle time to leave after each response, for an origin that is strained even by one request. */
   restMs: z.number(),
-  /** Windows to sit out before the limit may rise again. */
+  /** Windows that must pass before the limit may rise again. */
   cooldown: z.number(),
   window: z.array(z.number()),
   errorStreak: z.number(),
-  /** No request starts before this time, because of the rate cap or a rest. */
+  /** No request starts before this time, because of the rate cap or `restMs`. */
   nextStartAt: z.number(),
 });
 
@@ -55,7 +55,7 @@ export function afterResponse(pace: Pace, originMs: number, cap: number): Pace {
   const typicalMs = window.sort((a, b) => a - b)[window.length >> 1] ?? originMs;
   const baseline = Math.min(pace.baselineMs ?? typicalMs, typicalMs);
   const slowdown = (typicalMs + NOISE_MS) / (baseline + NOISE_MS);
-  // With one request out, slowness is not of our making: these pages may simply cost more.
+  // With one request in flight, preload is not what slows the origin: these pages may simply cost more.
   const baselineMs = pace.limit === 1 ? baseline + (typicalMs - baseline) / 5 : baseline;
   const next = {
     ...calm,
@@ -93,7 +93,7 @@ export function afterError(pace: Pace): Pace {
   };
 }
 
-/** How long a response asks us to stay away (RFC 9110 §10.2.3), at most an hour. A 429 that does not say gets two seconds. */
+/** How long a response asks us to wait (RFC 9110 §10.2.3), at most an hour. A 429 that does not say gets two seconds. */
 export function requestedWaitMs(
   status: number | undefined,
   retryAfter: string | undefined,

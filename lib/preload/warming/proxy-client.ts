@@ -12,7 +12,7 @@ export function proxyWarmer(addresses: string[], secret: string): Warmer {
       timeoutMs: message.timeoutMs,
       signal,
     });
-    // A fault over this one page must not keep the rest of the queue waiting behind it.
+    // An error on this one page must not keep the rest of the queue waiting behind it.
     return answer === undefined
       ? { result: 'failed', reason: 'internal-error', flags: [] }
       : warmResultSchema.parse(answer);

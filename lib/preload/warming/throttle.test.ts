@@ -7,7 +7,7 @@ afterEach(() => void vi.useRealTimers());
 
 type Origin = (request: { index: number; out: number }) => Partial<OriginFeedback> & { ms: number };
 
-/** Sends requests through a gate to a model of an origin, on a fake clock. */
+/** Sends requests through a throttle to a model of an origin, on a fake clock. */
 async function simulate(count: number, origin: Origin, caps = {}) {
   const throttle = new Throttle(
     INITIAL_PACE,

@@ -20,9 +20,9 @@ interface Ticket {
 
 const MIN_STALL_MS = 2000;
 
-/** Every request of a site's job passes here, in order of arrival, as fast as the pace and the caps allow. */
+/** Starts the requests of a site's job in order of arrival, as fast as the adaptive pace and the operator's caps allow. */
 export class Throttle {
-  /** The origin asked us to stay away until this time. */
+  /** No request starts before this time, because of a Retry-After or a 429. */
   heldUntil = 0;
   private readonly inFlight = new Set<Ticket>();
   private readonly waiting: { resolve(ticket: Ticket): void; reject(reason: unknown): void }[] = [];
@@ -43,7 +43,7 @@ export class Throttle {
     closed.addEventListener('abort', () => this.admit());
   }
 
-  /** Runs `request` when its turn comes. Rejects if the gate closes first. */
+  /** Runs `request` when its turn comes. Rejects if the throttle is closed first. */
   async run<Result>(
     request: () => Promise<Result>,
     observe: (result: Result) => OriginFeedback,
@@ -90,7 +90,7 @@ export class Throttle {
   /** When the next request may start. Infinity means after another has ended. */
   private opensAt(): number {
     if (this.inFlight.size >= this.caps.maxConcurrency) return Infinity;
-    // A request that hangs gives up its place under the pace's limit, though not under the operator's cap.
+    // A request that hangs stops counting against the adaptive limit, but still counts against the operator's cap.
     const stallMs = Math.max(MIN_STALL_MS, 5 * (this.pace.typicalMs ?? 0));
     const blocking = [...this.inFlight].at(-this.pace.limit);
     return Math.max(this.heldUntil, this.pace.nextStartAt, blocking ? blocking.startedAt + stallMs : 0);

@@ -15,7 +15,7 @@ export interface WarmingContext {
   urlFilter: UrlFilter;
   throttle: Throttle;
   warm: Warmer;
-  /** Aborts requests that are out. */
+  /** Aborts requests in flight. */
   signal: AbortSignal;
 }
 
@@ -28,7 +28,7 @@ interface Wanted {
 
 export interface UrlResult {
   state: 'completed' | 'failed' | 'skipped';
-  /** A failure that another try may mend. */
+  /** A failure that may not recur on a retry. */
   transient?: boolean;
   reason?: PreloadReason;
   detail?: string;
@@ -132,7 +132,7 @@ function laterPages({ site, urlFilter }: WarmingContext, target: string, html: s
   });
 }
 
-/** Warms every variant of one URL. Rejects when the gate closes or no proxy answers. */
+/** Warms every variant of one URL. Rejects when the throttle is closed or no proxy answers. */
 export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<UrlResult> {
   const { settings } = warming.site;
   const page = warming.urlFilter.target(wanted.target);
@@ -143,7 +143,7 @@ export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<
   for (const variant of variantsOf(settings)) {
     const includeBody = settings.preload.pagination && tries.length === 0;
     const response = await warmVariant(warming, { ...wanted, target: page.target }, variant, includeBody);
-    // The proxy heard of it first. The page has to wait, not to be skipped.
+    // The proxy learnt of the change before this job did. The page has to wait, not to be skipped.
     if (response.reason === 'development-mode') throw new Error('The site went into development mode.');
     if (response.reason === 'site-paused') throw new Error('The site was paused.');
     let verdict = classify(response);

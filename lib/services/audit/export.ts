@@ -8,7 +8,7 @@ const MAX_ROWS = 100_000;
 const MAX_MEGABYTES = 30;
 const COLUMNS = ['Time', 'Actor', 'Action', 'Site', 'Site ID', 'Details'];
 
-/** A file that left entries out would pass for the whole, so past the limits there is none. */
+/** Fails past the limits, because a truncated file would look complete. */
 export async function exportAudit(
   context: ServiceContext,
   siteId: string | undefined,

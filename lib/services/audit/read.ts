@@ -5,7 +5,7 @@ import { requireSite } from '@/lib/services/site/rows';
 /** A purge may name thousands of URLs, which neither a screen nor a spreadsheet's cell can hold. */
 const DETAIL_CHARACTERS = 8000;
 
-/** A site's log is for its admins, and the whole log for instance admins. Gives the filter that holds to that. */
+/** A site's log is for its admins, and the whole log for instance admins. Returns the filter, narrowed to the site. */
 export async function authorizeAudit(
   context: ServiceContext,
   siteId: string | undefined,

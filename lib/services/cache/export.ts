@@ -25,7 +25,7 @@ interface CacheTable {
   rows: (string | number)[][];
 }
 
-/** One row for each copy. A file that left some out would pass for the whole, so past the limits there is none. */
+/** One row for each copy. Fails past the limits, because a truncated file would look complete. */
 export async function exportCache(
   context: ServiceContext,
   siteId: string,

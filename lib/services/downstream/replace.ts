@@ -4,7 +4,7 @@ import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { freshColumns, presentTarget, requireTarget } from './rows';
 
-/** The secret is always given anew, so that a stored one never follows the target to another server. */
+/** The secret is always given anew, so that a stored one is never sent to another server. */
 export async function replaceTarget(
   context: ServiceContext,
   siteId: string,

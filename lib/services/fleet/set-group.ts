@@ -2,7 +2,7 @@ import type { BulkGroup } from '@/lib/contracts/sites/fleet';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { chooseSites } from './choose';
 
-/** Proxies know nothing of groups, so this takes no place in the change log. */
+/** Proxies know nothing of groups, so this does not go through the change log. */
 export function setGroup(context: ServiceContext, { sites, group }: BulkGroup): Promise<{ changed: number }> {
   return context.db.$transaction(async (tx) => {
     const chosen = await chooseSites(context, 'administer', sites, tx);

@@ -11,7 +11,7 @@ export interface SnippetSite {
   originTimeoutSeconds: number;
 }
 
-/** A trusted proxy's word on these is believed, so it must not pass on what a visitor wrote there. */
+/** Warmfront believes these headers from a trusted proxy, so that proxy must not pass on what a visitor wrote there. */
 const ADDRESS_CLAIMS = ['X-Client-IP', 'Client-IP', 'True-Client-IP', 'CF-Connecting-IP'];
 const CONTROL_PREFIX = '/_warmfront/control/';
 const TIMEOUT_MARGIN_SECONDS = 15;

@@ -12,7 +12,7 @@ export function probeNow(context: ServiceContext, siteId: string): Promise<Probe
     if (standard) throw new ProblemError(409, 'The standard preset has no key checks.');
     if (!settings.cache.keyChecks) throw new ProblemError(409, 'The key checks are off for this site.');
     const sql = sqlOf(tx);
-    // Workers compare with the database's clock, and pass over a row that was offered a moment ago.
+    // Workers compare with the database's clock, and skip a row that was offered a moment ago.
     await sql(
       `INSERT INTO key_probe (site_id, due_at) VALUES ($1, now())
        ON CONFLICT (site_id) DO UPDATE SET due_at = now(), offered_at = NULL`,

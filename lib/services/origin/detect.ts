@@ -18,7 +18,7 @@ const SIGNS: [PresetName, RegExp][] = [
 
 /**
  * The preset for the software that made a page, when it shows. Only headers and what the page declares or loads
- * from its own host count, so an article about WooCommerce, or a script borrowed from a wiki, misleads no one.
+ * from its own host count, so an article about WooCommerce, or a script loaded from a wiki, is not mistaken for one.
  */
 export function detectPreset(
   fields: Fields,

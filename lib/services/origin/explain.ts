@@ -56,7 +56,7 @@ export function homeNotes(rules: Rules, site: URL, redirects: Hop[], home: Sampl
   return [
     redirects.length > 0 && `The home page redirects to ${home.target}.`,
     statusNote(site, redirects, home),
-    // For an error or a redirect, the status is the news.
+    // For an error or a redirect, the note on the status is enough.
     status < 300 && (cause ? `The home page cannot be cached. ${cause}` : 'The home page can be cached.'),
   ].filter((note) => typeof note === 'string');
 }

@@ -59,7 +59,7 @@ export async function fetchFromOrigin(
   }
 }
 
-/** A connection error in an operator's words. */
+/** A connection error, as a sentence for the operator. */
 export function explainFailure(error: unknown, subject = 'The origin'): string {
   return `${subject} ${describeConnectionError(error, TIMEOUT_SECONDS)}.`;
 }

@@ -70,7 +70,7 @@ function patchFor(rules: Rules, samples: SampledUrl[]): Remedy | undefined {
 }
 
 /**
- * A change that is safe to accept unseen. Only the preset of a known application overrides the origin or drops a
+ * A change that is safe to accept without review. Only the preset of a known application overrides the origin or drops a
  * session cookie: on any other, a few pages cannot show which of the rest are personal or hold a form's token.
  */
 export function remedyFor(

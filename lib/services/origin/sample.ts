@@ -75,7 +75,7 @@ export function sampleLinked(
     return verdict.cacheable ? 'cacheable' : verdict.reason;
   };
   const links = [...new Set(markup.links.map(targetOf))].filter((target) => !seen.includes(target));
-  // That a private or excluded page passes is no news.
+  // Private and excluded pages are expected to pass, so they are not reported.
   const [cacheable = [], unknown = []] = ['cacheable', 'unknown-query'].map((wanted) =>
     links.filter((target) => outcome(target) === wanted),
   );

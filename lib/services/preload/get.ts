@@ -70,7 +70,7 @@ export async function getPreload(context: ServiceContext, siteId: string): Promi
     liveWorkers(sql),
     sql<Snapshot>(SNAPSHOT, [siteId]),
   ]);
-  // It was deleted just now, which the second look reports.
+  // It was deleted just now, which the second call reports as a 404.
   if (!site || !queue) return getPreload(context, siteId);
 
   const automatic = preloadsAutomatically(site);

@@ -43,7 +43,7 @@ export async function addOwnUrls(context: ServiceContext, siteId: string, bytes:
   return { ...counts, ignored: ignored.length, ignoredLines: ignored.slice(0, 20) };
 }
 
-/** Empties the operator's list. A URL that a sitemap lists too comes back with the next search. */
+/** Empties the operator's list. A URL that a sitemap lists too comes back with the next discovery. */
 export function removeOwnUrls(context: ServiceContext, siteId: string): Promise<{ removed: number }> {
   return changeQueue(context, siteId, 'remove-urls', async (sql) => {
     const rows = await sql(

@@ -22,7 +22,7 @@ export async function proxyAddresses({ db }: ServiceContext): Promise<string[]> 
   return (await liveProxies(sqlOf(db))).sort();
 }
 
-/** Puts a control command to the chosen proxy, or to the first that answers. The message is never logged. */
+/** Sends a control command to the chosen proxy, or to the first that answers. The message is never logged. */
 export async function askProxy<Answer>(
   context: ServiceContext,
   { path, message, answer, proxy }: Question<Answer>,

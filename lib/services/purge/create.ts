@@ -8,7 +8,7 @@ import { globalDefaults, requireSite, ruledSiteOf } from '@/lib/services/site/ro
 
 /**
  * One statement, since a transaction's round trips would be a quarter of a purge's time. So the purge is planned
- * before the log is locked, and counts as earlier than a change of settings that overtakes it.
+ * before the log is locked, and uses the settings from before any change that commits in between.
  */
 async function commitPurge(
   { db, caller }: ServiceContext,

@@ -6,7 +6,7 @@ import { audit, type ServiceContext } from '@/lib/services/context';
 import { claimHosts } from './hosts';
 import { presentSite, requireSite } from './rows';
 
-/** A given `origin` replaces the credentials too, so that they never follow the site to another server. */
+/** A given `origin` replaces the credentials too, so that they are never sent to another server. */
 export async function updateSite(
   context: ServiceContext,
   id: string,

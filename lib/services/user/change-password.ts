@@ -26,7 +26,7 @@ export async function changePassword(
   if (!user) throw wrong;
   const passwordHash = await hashPassword(password);
   await db.$transaction(async (tx) => {
-    // A reset that happened while the hashes were worked out must stand.
+    // A reset that happened during the hashing must not be overwritten.
     const unchanged = { id: user.id, passwordHash: user.passwordHash };
     if ((await tx.user.updateMany({ where: unchanged, data: { passwordHash } })).count === 0) throw wrong;
     await replacePassword(sqlOf(tx), user, passwordHash);

@@ -32,7 +32,7 @@ export async function acceptInvite(
   { token, password }: Acceptance,
 ): Promise<{ email: string }> {
   const refusal = new ProblemError(403, 'This link is wrong, has expired or was already used.');
-  // Before the hash, so that a stranger cannot make the server work.
+  // Before the hash, so that a wrong token costs the server no CPU time.
   if (!(await invitedEmail(db, token))) throw refusal;
   const passwordHash = await hashPassword(password);
   return db.$transaction(async (tx) => {

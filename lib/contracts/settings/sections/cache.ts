@@ -19,7 +19,7 @@ const lifetimes = {
   graceSeconds: seconds(86_400, {
     section: 'Lifetime',
     label: 'Grace',
-    help: 'How long after its lifespan a page is still served while it is renewed, or while the origin fails.',
+    help: 'How long after its lifespan a page is still served while it is revalidated, or while the origin fails.',
   }),
   overrides: field(
     lifetimeOverrides,

@@ -14,8 +14,8 @@ export const fontSettings = group({
   }),
   preload: autoToggle('subsetting', {
     section: 'Fonts',
-    label: 'Preload first-screen fonts',
-    help: 'Up to three fonts of the first screen start loading with the page.',
+    label: 'Preload above-the-fold fonts',
+    help: 'Up to three fonts that are used above the fold start loading with the page.',
   }),
   selfHost: toggle(false, {
     section: 'Fonts',

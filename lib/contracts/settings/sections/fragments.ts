@@ -2,7 +2,7 @@ import selectorParser from 'postcss-selector-parser';
 import { LineError } from '@/lib/contracts/text/patterns';
 import { amount, group, list, patterns, toggle } from '@/lib/contracts/settings/field';
 
-/** The parser forgives much that a browser refuses, so the commonest slips are looked for. */
+/** The parser accepts much that a browser rejects, so this also looks for the commonest mistakes. */
 function isSelector(line: string): boolean {
   let sound = !/[{};<]/.test(line.replace(/"[^"]*"|'[^']*'|\\./g, ''));
   try {

@@ -24,7 +24,7 @@ export const imageSettings = group({
   lazy: toggle(false, {
     section,
     label: 'Load images lazily',
-    help: 'Images below the first screen load as the visitor nears them.',
+    help: 'Images below the fold load as the visitor nears them.',
   }),
   lazyBackgrounds: toggle(false, {
     section,
@@ -45,7 +45,7 @@ export const imageSettings = group({
   priority: autoToggle('conversion or lazy loading', {
     section,
     label: 'Load the main image first',
-    help: 'The largest image of the first screen (the LCP image) is eager, preloaded and has high priority.',
+    help: 'The largest image above the fold (the LCP image) is eager, preloaded and has high priority.',
   }),
   priorityExclude: patterns('text', [], {
     section,
@@ -98,12 +98,12 @@ export const frameSettings = group({
   lazy: autoToggle('lazy images', {
     section: 'Frames and video',
     label: 'Load frames and videos lazily',
-    help: 'Those below the first screen wait until the visitor nears them. Hidden frames are left alone.',
+    help: 'Those below the fold wait until the visitor nears them. Hidden frames are left alone.',
   }),
   placeholders: toggle(false, {
     section: 'Frames and video',
     label: 'Click to play YouTube and Vimeo',
-    help: 'A still with a play button stands in for the player until it is clicked.',
+    help: 'A preview image with a play button replaces the player until it is clicked.',
   }),
   exclude: patterns('text', [], {
     section: 'Frames and video',
@@ -114,7 +114,7 @@ export const frameSettings = group({
   protect: patterns('text', PROTECTED, {
     section: 'Frames and video',
     label: 'Payment, captcha and consent frames',
-    help: 'Left alone like those above. The list is apart so that your own entries do not replace it.',
+    help: 'Left alone like those above. The list is separate so that your own entries do not replace it.',
     example: 'js.stripe.com',
     advanced: true,
   }),

@@ -9,7 +9,7 @@ export const minifySettings = group({
   css: toggle(false, {
     section: 'Minifying',
     label: 'Minify CSS',
-    help: "For the site's own sheets and inline styles. Sheets get addresses that browsers may keep for a year.",
+    help: "For the site's own stylesheets and inline styles. Stylesheets get addresses that browsers may keep for a year.",
   }),
   js: toggle(false, {
     section: 'Minifying',
@@ -18,7 +18,7 @@ export const minifySettings = group({
   }),
   exclude: patterns('text', [], {
     section: 'Minifying',
-    label: 'Sheets and scripts never minified',
+    label: 'Stylesheets and scripts never minified',
     help: "Text in the file's address, or anywhere in an inline style or script.",
     example: '/vendor/editor.js',
   }),

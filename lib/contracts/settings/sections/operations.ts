@@ -51,7 +51,7 @@ export const purgeSettings = group({
     {
       section: 'Purging',
       label: 'Freshness without the database',
-      help: 'A proxy that cannot reach the database hears of no purge. It then counts a copy as fresh for this long, and renews it behind the next visitor.',
+      help: 'A proxy that cannot reach the database receives no purges. It then counts a copy as fresh for this long, and after that revalidates it in the background.',
       advanced: true,
     },
   ),

@@ -15,18 +15,18 @@ export const cssSettings = group({
     {
       section: 'CSS',
       label: 'CSS delivery',
-      help: 'Inlines the rules that a page uses, or those that its first screen needs, so that no sheet blocks it. Each result is checked in a browser before visitors get it.',
+      help: 'Inlines the rules that a page uses, or those that it needs above the fold, so that no stylesheet blocks it. Each result is checked in a browser before visitors get it.',
     },
   ),
   safelist: list(cleanSafelistEntry, [], {
     section: 'CSS',
     label: 'Safelist',
-    help: 'Rules to keep although no page seems to use them. One a line: a selector, a pattern with *, re: and a regular expression, or the path of a sheet to leave linked.',
+    help: 'Rules to keep although no page seems to use them. One a line: a selector, a pattern with *, re: and a regular expression, or the path of a stylesheet to leave linked.',
     example: '.swiper-*',
   }),
   loadOnInteraction: toggle(true, {
     section: 'CSS',
-    label: 'Load the full sheets at first interaction',
+    label: 'Load the full stylesheets at first interaction',
     help: 'A safety net under Remove unused CSS, for rules that only a later state of the page needs.',
   }),
   fallback: field(
@@ -40,7 +40,7 @@ export const cssSettings = group({
     {
       section: 'CSS',
       label: 'Fallback critical CSS',
-      help: 'Your own rules, inlined beside the critical CSS until the full sheets have loaded.',
+      help: 'Your own rules, inlined beside the critical CSS until the full stylesheets have loaded.',
       advanced: true,
     },
   ),

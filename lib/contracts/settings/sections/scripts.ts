@@ -48,7 +48,7 @@ export const scriptSettings = group({
   protect: patterns('text', PROTECTED, {
     section,
     label: 'Payment, captcha and consent scripts',
-    help: 'Left in place like those above, and never minified. The list is apart so that your own entries do not replace it.',
+    help: 'Left in place like those above, and never minified. The list is separate so that your own entries do not replace it.',
     example: 'js.stripe.com',
     advanced: true,
   }),

@@ -14,7 +14,7 @@ export function inlineKey({ name, text }: Element): string {
   return digest(`${name} ${text}`);
 }
 
-/** Points sheets, scripts and the page's own preloads at their generated copies, and swaps inline code for its new form. */
+/** Points stylesheets, scripts and the page's own preloads at their generated copies, and swaps inline code for its new form. */
 export function useCopies(state: RewriteState): void {
   const { outline, plan, edits } = state;
   const editsInline = Object.keys(plan.inline).length > 0 && !hashesInlineCode(outline.policies);

@@ -73,7 +73,7 @@ function neededByHandlers({ elements }: PageOutline): string[] {
 }
 
 /**
- * The scripts that can wait, in document order. A script that stays keeps with it the earlier ones that define a name it mentions.
+ * The scripts that can wait, in document order. When a script stays in place, so do the earlier ones that define a name it mentions.
  * `nonce` is the one that the page's policy asks for: running a script without it would grant what the policy denies.
  */
 export function heldScripts(

@@ -37,7 +37,7 @@ export function placeHints(state: RewriteState): Hint[] {
   return hints;
 }
 
-/** The hints as members of a Link header (RFC 8288). Those that depend on the viewport cannot be judged that early. */
+/** The hints as members of a Link header (RFC 8288). Those that depend on the viewport cannot be evaluated that early. */
 export function linksOf({ outline }: RewriteState, hints: Hint[]): string[] {
   let length = 0;
   return hints.flatMap(({ rel, href, as, crossorigin, fetchpriority, imagesrcset, media }) => {

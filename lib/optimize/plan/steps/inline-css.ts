@@ -5,13 +5,13 @@ import { inertCss } from '@/lib/optimize/html/css-urls';
 import { attributesOf } from '@/lib/optimize/html/splice';
 import { copyOf, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 
-/** Puts each sheet's CSS exactly where its link stood, so the cascade and any `style` between links keep their order. */
+/** Puts each stylesheet's CSS exactly where its link stood, so the cascade and any `style` between links keep their order. */
 export function inlineCss(state: RewriteState): void {
   const { outline, plan, edits } = state;
   if (!plan.css) return;
   const { sheets: stylesheets, fallback, load } = plan.css;
   if (stylesheets.length !== outline.stylesheets.length)
-    throw new Error('The plan was made for other sheets.');
+    throw new Error('The plan was made for other stylesheets.');
   const replaced = outline.stylesheets.flatMap((link, index) => {
     const css = stylesheets[index];
     return typeof css === 'string' ? [{ ...link, css }] : [];

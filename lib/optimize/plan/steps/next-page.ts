@@ -45,7 +45,7 @@ function firstPost({ outline }: RewriteState, links: Map<Element, string>): stri
   return undefined;
 }
 
-/** Lists the links that may be fetched ahead. A list, unlike a pattern, cannot match a link that nobody has judged. */
+/** Lists the links that may be fetched ahead. A list, unlike a pattern, cannot match a link that was not checked. */
 export function addSpeculation(state: RewriteState): void {
   const { outline, plan, details, rules } = state;
   if (!plan.steps.includes('prefetch') || !outline.isDocument) return;

@@ -5,8 +5,8 @@ import { attributesOf } from '@/lib/optimize/html/splice';
 import type { RewriteState } from '@/lib/optimize/plan/rewrite-state';
 import type { Placed } from './images';
 
-/** A player with one of these starts by itself or is steered by the page, so it must be there from the start. */
-const STEERED = ['autoplay', 'background', 'enablejsapi', 'api'];
+/** A player with one of these starts by itself or is controlled by the page, so it must be there from the start. */
+const SCRIPT_CONTROLLED = ['autoplay', 'background', 'enablejsapi', 'api'];
 
 const STYLE =
   'html,body,a{height:100%;margin:0}a{display:grid;place-items:center;background:#111;overflow:hidden;position:relative}' +
@@ -19,10 +19,13 @@ const BUTTON =
 export function playerOf(
   { name, attributes }: Element,
   base: URL,
-): { play: URL; still?: string } | undefined {
+): { play: URL; previewImage?: string } | undefined {
   const isPlain = name === 'iframe' && !('srcdoc' in attributes) && !('sandbox' in attributes);
   const play = isPlain ? resolve(attributes.src, base) : undefined;
-  if (!play || STEERED.some((parameter) => /^(?:1|true)$/.test(play.searchParams.get(parameter) ?? '')))
+  if (
+    !play ||
+    SCRIPT_CONTROLLED.some((parameter) => /^(?:1|true)$/.test(play.searchParams.get(parameter) ?? ''))
+  )
     return undefined;
   const address = play.host + play.pathname;
   const [, privately, video] = /^(?:www\.)?youtube(-nocookie)?\.com\/embed\/([\w-]+)$/.exec(address) ?? [];
@@ -31,7 +34,7 @@ export function playerOf(
   // Whoever chose the host without cookies wants no request to Google before the click.
   return {
     play,
-    still:
+    previewImage:
       video && video !== 'videoseries' && !privately
         ? `https://i.ytimg.com/vi/${video}/hqdefault.jpg`
         : undefined,
@@ -50,7 +53,7 @@ export function addPlaceholders({ outline, edits }: RewriteState, placed: Placed
     const parts = [
       `<!doctype html><style${attributesOf({ nonce: inlineNonce(outline.policies, 'style') })}>${STYLE}</style>`,
       `<a${attributesOf({ href: player.play.href, 'aria-label': `Play ${title || 'the video'}` })}>`,
-      player.still && `<img${attributesOf({ src: player.still, alt: '', loading: 'lazy' })}>`,
+      player.previewImage && `<img${attributesOf({ src: player.previewImage, alt: '', loading: 'lazy' })}>`,
       title && `<b>${title.replaceAll('&', '&amp;').replaceAll('<', '&lt;')}</b>`,
       `${BUTTON}</a>`,
     ];
