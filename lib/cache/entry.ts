@@ -1,6 +1,6 @@
-import type { Part } from './esi/parse';
-import type { Fields } from './http/fields';
-import type { Kind } from './http/kinds';
+import type { Part } from '@/lib/cache/esi/parse';
+import type { Fields } from '@/lib/cache/http/fields';
+import type { Kind } from '@/lib/cache/http/kinds';
 
 /** The request headers that a response was chosen by, each with its normalised value or null when it was absent. */
 export type VaryValues = [name: string, value: string | null][];
@@ -52,7 +52,7 @@ export interface EntryHead extends ResponseHead {
   digest: string;
   /** When the body last differed from the copy before it. */
   changedAt: number;
-  /** The body is never rewritten, and has no gzip or Brotli form. Its coding is the one that `fields` names. */
+  /** The body is never rewritten, and has no gzip or Brotli encoding. Its coding is the one that `fields` names. */
   verbatim: boolean;
   /** Of a fragment, or of a page with ESI markup. Such a body is only ever sent assembled. */
   parts?: Part[];
@@ -67,7 +67,7 @@ export interface Bodies {
   identity: Buffer;
   gzip?: Buffer;
   br?: Buffer;
-  /** The origin's HTML, when the forms above are of an optimised page. */
+  /** The origin's HTML, when the encodings above are of an optimised page. */
   source?: Buffer;
   /** The literals among `EntryHead.parts`, each compressed by itself. */
   deflated?: Buffer;

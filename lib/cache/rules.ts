@@ -1,4 +1,8 @@
+import { compileQuerySorter, type QuerySorter } from '@/lib/cache/request/query';
 import { type KeyRule, MAX_VERDICTS } from '@/lib/contracts/cache/key-checks';
+import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
+import type { PresetName } from '@/lib/contracts/settings/presets';
+import type { Settings } from '@/lib/contracts/settings/schema';
 import {
   compilePaths,
   compilePatterns,
@@ -6,10 +10,6 @@ import {
   type Matcher,
   type PathMatcher,
 } from '@/lib/contracts/text/patterns';
-import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
-import type { PresetName } from '@/lib/contracts/settings/presets';
-import type { Settings } from '@/lib/contracts/settings/schema';
-import { compileQuerySorter, type QuerySorter } from './request/query';
 
 export interface RuledSite {
   host: string;

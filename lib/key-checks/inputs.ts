@@ -1,8 +1,8 @@
-import { cookieName, cookiePairs, cookieValue, roleOf } from '@/lib/cache/request/cookies';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
+import { cookieName, cookiePairs, cookieValue, roleOf } from '@/lib/cache/request/cookies';
 import { headerShape, judgedValue, type Shape, shapeOf } from '@/lib/cache/request/inputs';
-import { isListedHeader, type Rules } from '@/lib/cache/rules';
 import { headerOf, withheldHeaders } from '@/lib/cache/request/shared-request';
+import { isListedHeader, type Rules } from '@/lib/cache/rules';
 import { INPUT_NAME, type InputName } from '@/lib/contracts/cache/key-checks';
 
 /** A cookie or header of one request, which no setting and no operator has decided on. */

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { detached } from '@/lib/cache/memoize';
 import { idOf, type Input, isCommonHeader, namesAPerson } from './inputs';
 import { CONFIRMATIONS, Search } from './search';

@@ -1,17 +1,17 @@
 import type { Logger } from '@/lib/runtime/logging/log';
 import type { TieredStore } from '@/lib/store/tiered';
-import type { Counters } from './telemetry/counters';
-import type { EarlyHints } from './respond/early-hints';
-import type { Fleet } from './sites/fleet';
+import type { ControlPlaneClient } from './control-plane/client';
 import type { CollapsedRequests } from './fill/collapsed-requests';
-import type { GeneratedFiles } from './optimize/generated-files';
 import type { HitForMiss } from './fill/hit-for-miss';
 import type { KeyChecks } from './key-checks/choose';
-import type { ControlPlaneClient } from './control-plane/client';
-import type { OriginClient } from './origin/client';
+import type { EarlyHints } from './optimize/early-hints';
+import type { GeneratedFiles } from './optimize/generated-files';
 import type { Plans } from './optimize/plans';
+import type { OriginClient } from './origin/client';
+import type { Fleet } from './sites/fleet';
+import type { Counters } from './telemetry/counters';
 
-/** What the request steps of one proxy process share. */
+/** What the requests of one proxy process share. */
 export interface Context {
   fleet: Fleet;
   store: TieredStore;

@@ -1,38 +1,38 @@
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { LIVE_SECONDS } from '@/lib/purge/log';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
 import { createLogger, type Logger } from '@/lib/runtime/logging/log';
 import { Repeater } from '@/lib/runtime/repeater';
 import { controlToken } from '@/lib/runtime/secrets/secrets';
 import { DiskStore } from '@/lib/store/disk';
+import type { ListableStore } from '@/lib/store/listing';
 import { MemoryStore } from '@/lib/store/memory';
-import { SelfHealingStore } from '@/lib/store/self-healing';
 import { RedisStore } from '@/lib/store/redis';
-import type { Store } from '@/lib/store/store';
+import { SelfHealingStore } from '@/lib/store/self-healing';
 import { TieredStore } from '@/lib/store/tiered';
-import { UsageScan } from './maintenance/usage-scan';
 import type { Context } from './context';
-import { Counters } from './telemetry/counters';
-import { EarlyHints } from './respond/early-hints';
-import type { FastPath } from './server/fast-path';
-import { Fleet } from './sites/fleet';
+import { ControlPlaneClient, type Recorders } from './control-plane/client';
+import type { NodeIdentity } from './control-plane/follower';
+import { Snapshot } from './control-plane/snapshot';
+import { proxyMetrics } from './endpoints/metrics';
 import { CollapsedRequests } from './fill/collapsed-requests';
-import { GeneratedFiles } from './optimize/generated-files';
 import { HitForMiss } from './fill/hit-for-miss';
 import { KeyChecks } from './key-checks/choose';
-import type { NodeIdentity } from './control-plane/follower';
-import { ControlPlaneClient, type Recorders } from './control-plane/client';
-import { Snapshot } from './control-plane/snapshot';
-import { proxyMetrics } from './telemetry/metrics';
-import { OriginClient } from './origin/client';
+import { sweep } from './maintenance/sweeper';
+import { UsageScan } from './maintenance/usage-scan';
+import { EarlyHints } from './optimize/early-hints';
+import { GeneratedFiles } from './optimize/generated-files';
 import { Plans } from './optimize/plans';
+import { OriginClient } from './origin/client';
+import type { FastPath } from './server/fast-path';
 import { ProxyServer } from './server/server';
 import { timeoutsOf } from './server/slow-clients';
-import { sweep } from './maintenance/sweeper';
 import { TlsServer } from './server/tls/server';
+import { Fleet } from './sites/fleet';
+import { Counters } from './telemetry/counters';
 
 export type ProxyConfig = Omit<ChildConfig, 'host' | 'port'>;
 
@@ -80,20 +80,20 @@ async function openDurableStore(
   { redisUrl, dataDir, diskBytes }: ProxyConfig,
   onError: (error: unknown) => void,
   log: Logger,
-): Promise<Store> {
+): Promise<ListableStore> {
   if (redisUrl) return RedisStore.open(redisUrl, onError);
   return new DiskStore(join(dataDir, 'cache'), diskBytes, (cause) =>
     log.warn({ cause: String(cause) }, 'The cache on disk was damaged, and starts again empty.'),
   );
 }
 
-async function openLocalCopy(
+async function openSnapshot(
   { dataDir }: ProxyConfig,
   fleet: Fleet,
   log: Logger,
 ): Promise<SelfHealingStore<Snapshot>> {
   const directory = join(dataDir, 'snapshot');
-  const localCopy = new SelfHealingStore({
+  const snapshot = new SelfHealingStore({
     directory,
     open: () => new Snapshot(directory),
     onRebuild: (cause) =>
@@ -102,16 +102,16 @@ async function openLocalCopy(
         'The copy of the settings on disk was damaged, and is written again.',
       ),
   });
-  await localCopy
+  await snapshot
     .read((copy) => {
       const saved = copy.load();
       if (saved) fleet.apply(saved);
     })
-    .catch((cause: unknown) => localCopy.rebuild(cause));
-  return localCopy;
+    .catch((cause: unknown) => snapshot.rebuild(cause));
+  return snapshot;
 }
 
-/** Starts one proxy process's server, store and link to the database. */
+/** Starts one proxy process's server, store and control-plane client. */
 export async function startProxy(config: ProxyConfig, recorders: Recorders): Promise<RunningProxy> {
   const log = createLogger('proxy');
   const timeouts = timeoutsOf(config);
@@ -119,7 +119,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const port = await server.listen(config.proxyHost, config.proxyPort);
 
   const fleet = new Fleet(config.secret, config.httpsPort !== undefined);
-  const localCopy = await openLocalCopy(config, fleet, log);
+  const snapshot = await openSnapshot(config, fleet, log);
 
   const counters = new Counters();
   const memory = new MemoryStore((config.memoryBytes * HELD_SHARE) / config.proxyWorkers);
@@ -128,7 +128,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     databaseUrl: config.databaseUrl,
     node,
     fleet,
-    localCopy,
+    snapshot,
     memory,
     sharesStore: config.proxyWorkers > 1 || config.redisUrl !== undefined,
     counters,
@@ -150,7 +150,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     hitForMiss: new HitForMiss(),
     keyChecks: new KeyChecks(),
     plans: new Plans(log),
-    generated: new GeneratedFiles(),
+    generated: new GeneratedFiles(store, controlPlane.sql),
     earlyHints: new EarlyHints(),
     origins,
     counters,
@@ -160,7 +160,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   };
 
   await Promise.race([controlPlane.follow(), sleep(CATCH_UP_MS, undefined, { ref: false })]);
-  fleet.noteSilence();
+  fleet.checkContact();
   server.open(context);
   const tls =
     config.httpsPort === undefined
@@ -174,14 +174,14 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const httpsPort = await tls?.listen(config.proxyHost, config.httpsPort ?? 0);
 
   const stopping = new AbortController();
-  // A proxy that is behind would take the pages of a newer log, which others have stored, for void.
-  const sweepIfLevel = async (): Promise<void> =>
+  // A proxy that is behind would take the pages of a newer log, which others have stored, for invalid.
+  const sweepIfCurrent = async (): Promise<void> =>
     Date.now() - controlPlane.followedAt < LIVE_SECONDS * 1000
       ? sweep(fleet, durable, stopping.signal)
       : undefined;
   const sweeper =
     config.proxyIndex === 0
-      ? new Repeater(sweepIfLevel, {
+      ? new Repeater(sweepIfCurrent, {
           name: 'Sweeping the cache',
           everyMs: SWEEP_MS,
           log,
@@ -204,7 +204,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     stopping.abort();
     await Promise.all([server.close(), tls?.close(), counter?.stop()]);
     await Promise.all([origins.close(), sweeper?.stop(), controlPlane.close()]);
-    await Promise.all([store.close(), localCopy.close()]);
+    await Promise.all([store.close(), snapshot.close()]);
   }
   return {
     port,

@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import pLimit from 'p-limit';
-import { parseCacheControl } from '@/lib/cache/http/directives';
 import type { Bodies } from '@/lib/cache/entry';
+import { parseCacheControl } from '@/lib/cache/http/directives';
 import { type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { isCompressible } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
@@ -87,7 +87,7 @@ export function ownCopy(bytes: Buffer): Buffer {
   return copy;
 }
 
-/** Makes the forms that are worth keeping: those smaller than the plain one. */
+/** Makes the encodings that are worth keeping: those smaller than the plain one. */
 export async function encodeBody(
   identity: Buffer,
   type: string,

@@ -1,5 +1,8 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
+import type { Bodies } from '@/lib/cache/entry';
+import type { Part } from '@/lib/cache/esi/parse';
+import { ownCopy } from './bodies';
 
 const deflateRaw = promisify(zlib.deflateRaw);
 const GZIP_HEADER = Buffer.from('1f8b08000000000000ff', 'hex');
@@ -29,4 +32,20 @@ export async function joinAsGzip(segments: Segment[]): Promise<Buffer> {
     4,
   );
   return Buffer.concat([GZIP_HEADER, ...blocks, EMPTY_LAST_BLOCK, trailer]);
+}
+
+/** Compresses each literal by itself, so that a hit only has to join them. */
+export async function precompress(parts: Part[], body: Buffer): Promise<{ parts: Part[]; bodies: Bodies }> {
+  const blocks = await Promise.all(
+    parts.map((part) =>
+      'src' in part ? Buffer.alloc(0) : deflateSegment(body.subarray(part.start, part.end)),
+    ),
+  );
+  let offset = 0;
+  return {
+    parts: parts.map((part, index) =>
+      'src' in part ? part : { ...part, deflated: [offset, (offset += blocks[index]?.length ?? 0)] },
+    ),
+    bodies: { identity: ownCopy(body), deflated: ownCopy(Buffer.concat(blocks)) },
+  };
 }

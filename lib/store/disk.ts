@@ -1,13 +1,14 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
+import type { ListableStore, Listing } from './listing';
 import { LmdbStore } from './lmdb';
 import { SelfHealingStore } from './self-healing';
-import type { Listing, Resource, Store, Usage } from './store';
+import type { Resource, Usage } from './store';
 
 /** The most that the cache takes of the room there is for it. The database may be on the same disk. */
 const SHARE_OF_ROOM = 0.7;
 
 /** LMDB, rebuilt when its files are damaged, and kept from filling the disk. */
-export class DiskStore implements Store {
+export class DiskStore implements ListableStore {
   readonly #files: SelfHealingStore<LmdbStore>;
 
   constructor(directory: string, maxBytes: number, onRebuild: (cause: unknown) => void) {

@@ -1,5 +1,6 @@
 import type { Database, RootDatabase } from 'lmdb';
-import { LISTING_STEP, type Resource } from './store';
+import { LISTING_STEP } from './listing';
+import type { Resource } from './store';
 
 /** URLs that agree this far are told apart by their digests. It keeps keys and cursors short. */
 const SORTED_LENGTH = 160;
@@ -11,7 +12,7 @@ interface IndexedUrl {
 
 /**
  * The store's keys by site and URL, so that listing one site costs the same however much the others hold.
- * A key is `SITE TARGET DIGEST:SLOT`, and its value the entry's size. Change it inside the store's transactions.
+ * A key is `SITE TARGET DIGEST:VARIANT`, and its value the entry's size. Change it inside the store's transactions.
  */
 export class SiteIndex {
   readonly #keys: Database<number, string>;

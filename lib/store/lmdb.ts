@@ -1,21 +1,13 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import type { Database, RootDatabase } from 'lmdb';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
+import type { ListableStore, Listed, Listing } from './listing';
 import { openLmdb } from './lmdb-files';
 import { SiteIndex } from './lmdb-index';
-import {
-  type Listed,
-  type Listing,
-  type Resource,
-  resourceKey,
-  variantKeyOf,
-  type Store,
-  supersedes,
-  type Usage,
-} from './store';
+import { type Resource, resourceKey, supersedes, type Usage, variantKeyOf } from './store';
 
 interface Totals extends Usage {
   /** Counts writes, to order them. */
@@ -60,7 +52,7 @@ function bodiesOf({ bytes }: Receipt, head: EntryHead): number {
 }
 
 /** The store of one machine, shared by its proxy processes. Past its budget it drops the oldest writes. */
-export class LmdbStore implements Store {
+export class LmdbStore implements ListableStore {
   readonly #root: RootDatabase;
   readonly #heads: Database<Buffer, string>;
   readonly #bodies: Database<Buffer, string>;

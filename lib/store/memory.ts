@@ -2,28 +2,26 @@ import { LRUCache } from 'lru-cache';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import {
   bodyBytes,
-  type Listing,
-  LISTING_STEP,
   type Resource,
   resourceKey,
-  variantKeyOf,
   type Store,
   supersedes,
   type Usage,
+  variantKeyOf,
 } from './store';
 
-interface Held {
+interface Stored {
   entry: Entry;
-  slot: string;
+  variantKey: string;
   bytes: number;
 }
 
 interface Copies {
-  held: Held[];
+  stored: Stored[];
   entries: Entry[];
 }
 
-/** Objects, and the headers that the proxy prepares for each form, take several times the head's length as JSON. */
+/** Objects, and the headers that the proxy prepares for each encoding, take several times the head's length as JSON. */
 function sizeOf(entry: Entry): number {
   return bodyBytes(entry) + 1024 + 4 * JSON.stringify(entry.head).length;
 }
@@ -37,7 +35,7 @@ export class MemoryStore implements Store {
   constructor(private readonly maxBytes: number) {
     this.#resources = new LRUCache({
       maxSize: Math.max(1, Math.floor(maxBytes)),
-      sizeCalculation: ({ held }) => held.reduce((sum, { bytes }) => sum + bytes, 0),
+      sizeCalculation: ({ stored }) => stored.reduce((sum, { bytes }) => sum + bytes, 0),
     });
   }
 
@@ -55,54 +53,39 @@ export class MemoryStore implements Store {
   }
 
   async read(head: EntryHead): Promise<Entry | undefined> {
-    const slot = variantKeyOf(head);
-    return this.#held(head).find((held) => held.slot === slot)?.entry;
+    const variantKey = variantKeyOf(head);
+    return this.#stored(head).find((stored) => stored.variantKey === variantKey)?.entry;
   }
 
   async write(entry: Entry, maxCopies: number): Promise<boolean> {
-    const slot = variantKeyOf(entry.head);
-    const all = this.#held(entry.head);
-    const current = all.find((held) => held.slot === slot);
+    const variantKey = variantKeyOf(entry.head);
+    const all = this.#stored(entry.head);
+    const current = all.find((stored) => stored.variantKey === variantKey);
     if (!current && all.length >= maxCopies) return false;
     if (current && !supersedes(entry.head, current.entry.head)) return true;
     const bytes = sizeOf(entry);
-    const others = all.filter((held) => held !== current);
-    this.#set(entry.head, bytes > this.maxBytes ? others : [...others, { entry, slot, bytes }]);
+    const others = all.filter((stored) => stored !== current);
+    this.#set(entry.head, bytes > this.maxBytes ? others : [...others, { entry, variantKey, bytes }]);
     return true;
   }
 
   async amend(head: EntryHead): Promise<void> {
-    const amended = (held: Held): Held => ({ ...held, entry: { head, bodies: held.entry.bodies } });
+    const amended = (stored: Stored): Stored => ({ ...stored, entry: { head, bodies: stored.entry.bodies } });
     this.#set(
       head,
-      this.#held(head).map((held) => (held.entry.head.id === head.id ? amended(held) : held)),
+      this.#stored(head).map((stored) => (stored.entry.head.id === head.id ? amended(stored) : stored)),
     );
   }
 
   async remove(head: EntryHead): Promise<void> {
     this.#set(
       head,
-      this.#held(head).filter((held) => held.entry.head.id !== head.id),
+      this.#stored(head).filter((stored) => stored.entry.head.id !== head.id),
     );
   }
 
   async *scan(): AsyncIterable<EntryHead[]> {
     yield [...this.#resources.values()].flatMap(({ entries }) => entries.map(({ head }) => head));
-  }
-
-  async list(siteId: string, cursor: string): Promise<Listing> {
-    const start = resourceKey({ siteId, target: '' });
-    const keys = [...this.#resources.keys()]
-      .filter((key) => key.startsWith(start) && key > start + cursor)
-      .sort();
-    const resources = keys.slice(0, LISTING_STEP).map((key) => ({
-      copies: (this.#resources.peek(key)?.entries ?? []).map((entry) => ({
-        head: entry.head,
-        bytes: bodyBytes(entry),
-      })),
-      cursor: key.slice(start.length),
-    }));
-    return { resources, next: keys.length > LISTING_STEP ? resources.at(-1)?.cursor : undefined };
   }
 
   async sizeOf(head: EntryHead): Promise<number> {
@@ -111,7 +94,7 @@ export class MemoryStore implements Store {
   }
 
   async usage(): Promise<Usage> {
-    const entries = [...this.#resources.values()].reduce((sum, { held }) => sum + held.length, 0);
+    const entries = [...this.#resources.values()].reduce((sum, { stored }) => sum + stored.length, 0);
     return { entries, bytes: this.#resources.calculatedSize };
   }
 
@@ -119,12 +102,12 @@ export class MemoryStore implements Store {
     this.#resources.clear();
   }
 
-  #held(resource: Resource): Held[] {
-    return this.#resources.peek(resourceKey(resource))?.held ?? [];
+  #stored(resource: Resource): Stored[] {
+    return this.#resources.peek(resourceKey(resource))?.stored ?? [];
   }
 
-  #set(resource: Resource, held: Held[]): void {
-    if (held.length === 0) this.forget(resource);
-    else this.#resources.set(resourceKey(resource), { held, entries: held.map(({ entry }) => entry) });
+  #set(resource: Resource, stored: Stored[]): void {
+    if (stored.length === 0) this.forget(resource);
+    else this.#resources.set(resourceKey(resource), { stored, entries: stored.map(({ entry }) => entry) });
   }
 }

@@ -1,24 +1,16 @@
 import type { Redis } from 'ioredis';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from './codec';
-import {
-  type Listed,
-  type Listing,
-  LISTING_STEP,
-  type Resource,
-  resourceKey,
-  variantKeyOf,
-  type Store,
-  type Usage,
-} from './store';
+import { type ListableStore, type Listed, type Listing, LISTING_STEP } from './listing';
+import { type Resource, resourceKey, type Usage, variantKeyOf } from './store';
 
 const PREFIX = 'warmfront:cache:';
 const COMMAND_TIMEOUT_MS = 1000;
 /** Entries must carry an expiry for the volatile-lru policy, which spares the job queues, to evict them. */
 const KEY_SECONDS = 400 * 86_400;
 
-/** A resource is two hashes by slot, so that heads can be listed without their bodies. */
+/** A resource is two hashes by variant key, so that heads can be listed without their bodies. */
 const STORED_HEAD = `
   local bytes = redis.call('HGET', KEYS[1], ARGV[1])
   local readable, stored = pcall(function() return cjson.decode(string.sub(bytes, 2)) end)
@@ -64,10 +56,10 @@ function baseOf(resource: Resource): string {
 }
 
 /** The store that several machines share. Its budget is the server's `maxmemory`. */
-export class RedisStore implements Store {
+export class RedisStore implements ListableStore {
   private constructor(private readonly redis: Redis) {}
 
-  /** While the server is away, commands fail at once and the connection is retried behind them. */
+  /** While the server is down, commands fail at once and the connection is retried behind them. */
   static async open(url: string, onError: (error: Error) => void): Promise<RedisStore> {
     // Loaded here, so that a proxy without Redis starts sooner.
     const { Redis } = await import('ioredis');

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { dataFile, discardLmdb, faultOf, freeBytes, requireRoom, underlying } from './lmdb-files';
 
-const LOOK_MS = 1000;
+const CHECK_MS = 1000;
 /** After a failed commit lmdb waits for a flush that never comes. */
 const CLOSE_MS = 2000;
 /** Damage can also show as a value that cannot be decoded. So many failed writes in a row are taken for it. */
@@ -20,18 +20,18 @@ export interface SelfHealingOptions<Opened> {
  * writes are refused while the disk is full. Calls reject meanwhile, and callers do without.
  */
 export class SelfHealingStore<Opened extends { close(): Promise<void> }> {
-  readonly #timer = setInterval(() => this.#look(), LOOK_MS).unref();
+  readonly #timer = setInterval(() => this.#checkFiles(), CHECK_MS).unref();
   #held: { opened: Opened; inode: number | undefined } | undefined;
-  #trouble: unknown;
+  #fault: unknown;
   #failedWrites = 0;
 
   constructor(private readonly options: SelfHealingOptions<Opened>) {
-    this.#look();
+    this.#checkFiles();
   }
 
   async read<Result>(work: (opened: Opened) => Result | Promise<Result>): Promise<Result> {
     const held = this.#held;
-    if (!held) throw this.#trouble;
+    if (!held) throw this.#fault;
     try {
       return await work(held.opened);
     } catch (error) {
@@ -50,28 +50,28 @@ export class SelfHealingStore<Opened extends { close(): Promise<void> }> {
       return result;
     } catch (cause) {
       if (held !== this.#held) throw cause;
-      if (faultOf(cause) === 'system') this.#trouble = cause;
+      if (faultOf(cause) === 'system') this.#fault = cause;
       else if (++this.#failedWrites >= MAX_FAILED_WRITES) this.rebuild(cause);
       throw cause;
     }
   }
 
   requireWritable(): void {
-    if (this.#trouble) throw this.#trouble;
+    if (this.#fault) throw this.#fault;
   }
 
   /** Starts again with empty files. */
   rebuild(cause: unknown): void {
-    this.#look(cause);
+    this.#checkFiles(cause);
   }
 
   async close(): Promise<void> {
     clearInterval(this.#timer);
-    this.#trouble = new Error('The store is closed.');
+    this.#fault = new Error('The store is closed.');
     await this.#release();
   }
 
-  #look(damage?: unknown): void {
+  #checkFiles(damage?: unknown): void {
     const { directory, onRoom } = this.options;
     try {
       const inode = dataFile(directory)?.ino;
@@ -83,9 +83,9 @@ export class SelfHealingStore<Opened extends { close(): Promise<void> }> {
       const free = freeBytes(directory);
       onRoom?.(opened, dataFile(directory)?.size ?? 0, free);
       requireRoom(free);
-      this.#trouble = undefined;
+      this.#fault = undefined;
     } catch (error) {
-      this.#trouble = error;
+      this.#fault = error;
     }
   }
 

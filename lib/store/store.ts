@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { bodyParts, type Entry, type EntryHead } from '@/lib/cache/entry';
 
 /** One URL of one site. All of its copies are found together. */
@@ -9,43 +9,25 @@ export interface Usage {
   bytes: number;
 }
 
-/** The copies of one URL, each with the bytes that it takes in all its encodings. */
-export interface Listed {
-  copies: { head: EntryHead; bytes: number }[];
-  /** Where a listing goes on after this URL. */
-  cursor: string;
-}
-
-/** One step of a listing. It may be empty and still have a next. */
-export interface Listing {
-  resources: Listed[];
-  next?: string;
-}
-
-/** About how many keys one step of a listing reads, which takes a few milliseconds. */
-export const LISTING_STEP = 100;
-
 /**
  * Keeps entries within a byte budget, and may drop any of them at any time. It knows nothing of
  * freshness or purges: callers judge what they read. test/store holds the contract that every store meets.
  */
 export interface Store {
   heads(resource: Resource): Promise<EntryHead[]>;
-  /** The entry in the head's slot, which may be newer than the head. */
+  /** The entry under the head's variant key, which may be newer than the head. */
   read(head: EntryHead): Promise<Entry | undefined>;
   /**
-   * Puts the entry in its slot, unless a newer one is there. Resolves to false when the slot is new
+   * Stores the entry under its variant key, unless a newer one is there. Resolves to false when the key is new
    * and the resource already has `maxCopies`.
    */
   write(entry: Entry, maxCopies: number): Promise<boolean>;
-  /** Replaces a head and keeps its bodies. Like `remove`, it does nothing once another write has taken the slot. */
+  /** Replaces a head and keeps its bodies. Like `remove`, it does nothing once another write has replaced the entry. */
   amend(head: EntryHead): Promise<void>;
   remove(head: EntryHead): Promise<void>;
   /** Every head, a batch at a time. Entries written meanwhile may be missed. */
   scan(): AsyncIterable<EntryHead[]>;
-  /** A site's URLs, a step at a time, in an order of the store's own. The first cursor is empty. */
-  list(siteId: string, cursor: string): Promise<Listing>;
-  /** The bytes of the bodies in the head's slot, without reading them. 0 when there is none. */
+  /** The bytes of the bodies under the head's variant key, without reading them. 0 when there is none. */
   sizeOf(head: EntryHead): Promise<number>;
   usage(): Promise<Usage>;
   close(): Promise<void>;

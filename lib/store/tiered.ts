@@ -1,6 +1,7 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
+import type { ListableStore } from './listing';
 import type { MemoryStore } from './memory';
-import { type Listing, type Resource, variantKeyOf, type Store, type Usage } from './store';
+import { type Resource, type Store, type Usage, variantKeyOf } from './store';
 
 export interface TierEvents {
   /** The durable tier failed. The operation went on with memory alone. */
@@ -13,26 +14,26 @@ export interface TierEvents {
 export class TieredStore implements Store {
   constructor(
     readonly memory: MemoryStore,
-    private readonly durable: Store,
+    readonly durable: ListableStore,
     private readonly events: TierEvents,
   ) {}
 
   async heads(resource: Resource): Promise<EntryHead[]> {
     const durable = (await this.#try(this.durable.heads(resource))) ?? [];
-    const slots = new Map(durable.map((head) => [variantKeyOf(head), head]));
+    const variants = new Map(durable.map((head) => [variantKeyOf(head), head]));
     for (const { head } of this.memory.peek(resource)) {
-      if (head.requestedAt > (slots.get(variantKeyOf(head))?.requestedAt ?? -Infinity))
-        slots.set(variantKeyOf(head), head);
+      if (head.requestedAt > (variants.get(variantKeyOf(head))?.requestedAt ?? -Infinity))
+        variants.set(variantKeyOf(head), head);
     }
-    return [...slots.values()];
+    return [...variants.values()];
   }
 
   async read(head: EntryHead): Promise<Entry | undefined> {
-    const held = await this.memory.read(head);
-    if (held?.head.id === head.id && held.head.position >= head.position) return held;
+    const inMemory = await this.memory.read(head);
+    if (inMemory?.head.id === head.id && inMemory.head.position >= head.position) return inMemory;
     const entry = await this.#try(this.durable.read(head));
     if (entry) await this.memory.write(entry, Infinity);
-    return entry ?? held;
+    return entry ?? inMemory;
   }
 
   async write(entry: Entry, maxCopies: number): Promise<boolean> {
@@ -55,10 +56,6 @@ export class TieredStore implements Store {
 
   scan(): AsyncIterable<EntryHead[]> {
     return this.durable.scan();
-  }
-
-  list(siteId: string, cursor: string): Promise<Listing> {
-    return this.durable.list(siteId, cursor);
   }
 
   async sizeOf(head: EntryHead): Promise<number> {

@@ -21,7 +21,7 @@ import { eventually } from '@/test/support/wait';
 import { authority, openTls, responseOf, useEdgeRig } from './rig';
 
 const rig = useEdgeRig();
-const slots = () => rig.proxy.context.origins.slots.totals();
+const permits = () => rig.proxy.context.origins.connections.totals();
 const PRIVATE = { cookie: 'session=1' };
 const endless: Handler = (_, response) => {
   const more = () => response.write(Buffer.alloc(1 << 20));
@@ -134,7 +134,7 @@ describe('the cap on origin connections', () => {
     await site.get('/stored');
     site.origin = (...given) => held.opened.then(() => answer()(...given));
     const responses = Promise.all(['/a', '/b', '/c'].map((path) => site.get(path)));
-    await eventually(() => slots().waiting === 1 && site.seen.length === 3);
+    await eventually(() => permits().waiting === 1 && site.seen.length === 3);
     expect(await site.get('/d')).toMatchObject({
       status: 503,
       reason: 'origin-busy',
@@ -163,7 +163,7 @@ describe('the cap on origin connections', () => {
       const path = `/${site.seen.length}`;
       await site.get(`${path}?utm_source=a`);
       for (const method of ['GET', 'HEAD', 'POST']) await site.get(path, PRIVATE, { method });
-      await eventually(() => slots().active === 0);
+      await eventually(() => permits().active === 0);
     }
   });
 
@@ -176,9 +176,9 @@ describe('the cap on origin connections', () => {
     const first = site.get('/', PRIVATE);
     await eventually(() => responses.length === 1);
     const leaving = site.open('/', PRIVATE);
-    await eventually(() => slots().waiting === 1);
+    await eventually(() => permits().waiting === 1);
     leaving.destroy();
-    await eventually(() => slots().waiting === 0);
+    await eventually(() => permits().waiting === 0);
     await site.patch({ network: { originTimeoutSeconds: 1 } });
     expect(await site.why('/', PRIVATE)).toBe('pass origin-busy');
     responses[0]!.end('late');
@@ -253,7 +253,7 @@ describe('a slow client', () => {
       once(upload, 'response').then(([headers]) => expect(headers[':status']).toBe(408)),
     ]);
     await eventually(() => site.seen.length === 6 && site.seen.every(({ socket }) => socket.destroyed));
-    await eventually(() => slots().active === 0);
+    await eventually(() => permits().active === 0);
   });
 
   test('is cut off when it never ends its handshake, or opens no HTTP/2 stream', async () => {

@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { asProblem } from '@/lib/api/problem-response';
 import { openDatabase } from '@/lib/db/client';
-import { Connection } from '@/lib/proxy/control-plane/connection';
+import { DatabaseConnection } from '@/lib/proxy/control-plane/connection';
 import { advanceLog } from '@/lib/purge/log';
 import { barrier } from '@/test/preload/origin';
 import { numbered } from '@/test/preload/rig';
@@ -125,7 +125,7 @@ test('a proxy that is cut off during a purge serves nothing older as fresh past 
 
 test("a proxy that vanishes while it holds the log's lock does not block purges", async () => {
   const site = await rig.addSite();
-  const vanishing = new Connection(rig.database.url);
+  const vanishing = new DatabaseConnection(rig.database.url);
   const [locked, gone] = [barrier(), barrier()];
   const abandoned = vanishing.transaction((sql) =>
     advanceLog(sql)

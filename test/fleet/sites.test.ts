@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { fleetPurgeRequestSchema, purgeRequestSchema } from '@/lib/contracts/cache/purge';
-import { FROM_THE_START, readUpdate, updateSchema } from '@/lib/proxy/control-plane/update';
 import { offerSites } from '@/lib/preload/queue/lease';
+import { readUpdate } from '@/lib/proxy/control-plane/read-update';
+import { FROM_THE_START, updateSchema } from '@/lib/proxy/sites/update';
 import { preloadSites } from '@/lib/services/fleet/preload';
 import { setGroup } from '@/lib/services/fleet/set-group';
 import { getPreload } from '@/lib/services/preload/get';

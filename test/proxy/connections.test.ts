@@ -28,10 +28,10 @@ function open(
 async function together(site: TestSite, headers: Record<string, string>[], origin: Handler) {
   const release = barrier();
   site.origin = (...args) => release.opened.then(() => origin(...args));
-  const underWay = vi.spyOn(rig.proxy.context.collapsed, 'underWay');
+  const inProgress = vi.spyOn(rig.proxy.context.collapsed, 'inProgress');
   const pages = Promise.all(headers.map((own) => site.get('/', own)));
-  await eventually(() => underWay.mock.results.filter(({ value }) => value).length === headers.length - 1);
-  underWay.mockRestore();
+  await eventually(() => inProgress.mock.results.filter(({ value }) => value).length === headers.length - 1);
+  inProgress.mockRestore();
   release.open();
   return pages;
 }

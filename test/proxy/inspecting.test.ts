@@ -89,7 +89,7 @@ test('it describes the copy, names what shaped the key, and returns no cookie va
       { name: 'utm_source', effect: 'ignored' },
       { name: 'lang', effect: 'key' },
     ],
-    copy: { state: 'fresh', flags: ['mug', 'sale'], bytes: { identity: 7 } },
+    copy: { state: 'fresh', flags: ['mug', 'sale'], bytes: { identity: 10 } },
     otherCopies: [{ variant: '', state: 'fresh' }],
   });
   expect(Date.parse(verdict.copy!.freshUntil!) - Date.parse(verdict.copy!.storedAt)).toBe(600_000);

@@ -69,10 +69,10 @@ test('a sweep frees purged entries and carries the others past the pruning of th
   const site = await siteWith('/kept', '/deleted', '/expired');
   await site.purge({ urls: ['/deleted'] });
   await site.purge({ urls: ['/expired'], mode: 'expire' });
-  const { fleet, store, link } = rig.proxy.context;
+  const { fleet, store, controlPlane } = rig.proxy.context;
   await sweep(fleet, store);
   await pruneEverything();
-  await link.follow();
+  await controlPlane.follow();
   expect(await Promise.all(['/kept', '/deleted', '/expired'].map((target) => site.why(target)))).toEqual([
     'hit fresh',
     'miss not-cached',

@@ -92,7 +92,7 @@ describe('an answer to Authorization', () => {
       expect(await site.why('/')).toBe('hit fresh');
       const { fleet, store } = rig.proxy.context;
       const [head] = await store.heads({ siteId: site.id, target: '/' });
-      const schedule = fleet.byId(site.id)!.statusOf(head!).schedule!;
+      const schedule = fleet.byId(site.id)!.statusOf(head!).expiry!;
       expect(usefulUntil(schedule) - schedule.bornAt).toBe(30_000);
     });
   });

@@ -9,7 +9,7 @@ import { patchLayer } from '@/lib/contracts/settings/resolve';
 import { WARM_PATH, type WarmRequest, warmResultSchema } from '@/lib/contracts/jobs/warm';
 import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/queue/visits';
-import { Connection } from '@/lib/proxy/control-plane/connection';
+import { DatabaseConnection } from '@/lib/proxy/control-plane/connection';
 import { type ProxyConfig, type RunningProxy, startProxy } from '@/lib/proxy/start';
 import { advanceLog, awaitProxies, logPurges, type Sql } from '@/lib/purge/log';
 import { planPurge } from '@/lib/purge/plan';
@@ -53,14 +53,14 @@ function patched(layer: unknown, patch: object) {
 
 export class Rig {
   database!: TestDatabase;
-  connection!: Connection;
+  connection!: DatabaseConnection;
   proxy!: RunningProxy;
   dataDir!: string;
   readonly #servers: Server[] = [];
 
   async start(config: Partial<ProxyConfig> = {}) {
     this.database = await createTestDatabase();
-    this.connection = new Connection(this.database.url);
+    this.connection = new DatabaseConnection(this.database.url);
     this.dataDir = await tempFolder();
     this.proxy = await this.startProxy(config);
   }

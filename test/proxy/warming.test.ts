@@ -29,8 +29,8 @@ test('a warmed variant is a hit for its visitors, and only they are counted', as
   const totals = `SELECT outcome, sum(requests)::int AS requests, sum(bytes)::int AS bytes FROM stat_bucket WHERE site_id = $1 GROUP BY 1 ORDER BY 1`;
   await eventually(async () =>
     expect(await rig.connection.sql(totals, [site.id])).toEqual([
-      { outcome: 'hit', requests: 1, bytes: 7 },
-      { outcome: 'pass', requests: 1, bytes: 7 },
+      { outcome: 'hit', requests: 1, bytes: 10 },
+      { outcome: 'pass', requests: 1, bytes: 10 },
     ]),
   );
 });

@@ -3,6 +3,7 @@ import { open as openLmdb } from 'lmdb';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from '@/lib/store/codec';
+import type { ListableStore } from '@/lib/store/listing';
 import { LmdbStore } from '@/lib/store/lmdb';
 import { MemoryStore } from '@/lib/store/memory';
 import { RedisStore } from '@/lib/store/redis';
@@ -47,7 +48,7 @@ async function scanned(store: Store) {
   return targets.sort();
 }
 
-async function listed(store: Store, from = '') {
+async function listed(store: ListableStore, from = '') {
   const resources = [];
   for (let cursor: string | undefined = from; cursor !== undefined;) {
     const step = await store.list('a', cursor);
@@ -126,8 +127,22 @@ function contract(create: () => Promise<Store>, { bounded }: { bounded: boolean 
     expect(await scanned(store)).toEqual([]);
   });
 
-  test("lists one site's URLs whole, and goes on from any of them", async () => {
+  if (!bounded) return;
+  test('stays within its budget by dropping old entries', async () => {
     const store = await open();
+    for (let index = 0; index < 50; index++) await store.write(entry({ target: `/${index}` }, 100_000), 1);
+    await store.write(entry({ target: '/huge' }, 2 * BUDGET), 1);
+    const { bytes, entries } = await store.usage();
+    expect(bytes).toBeLessThanOrEqual(BUDGET);
+    expect(entries).toBe(19);
+    expect(await scanned(store)).toEqual(Array.from({ length: 19 }, (_, index) => `/${31 + index}`));
+  });
+}
+
+function listingContract(create: () => Promise<ListableStore>) {
+  test("lists one site's URLs whole, and goes on from any of them", async () => {
+    const store = await create();
+    onTestFinished(() => store.close());
     const targets = [
       ...Array.from({ length: 150 }, (_, index) => `/${index}`),
       ...['a', 'b'].map((end) => `/${'x'.repeat(3000)}${end}`),
@@ -147,17 +162,12 @@ function contract(create: () => Promise<Store>, { bounded }: { bounded: boolean 
         all.slice(at + 1).map(({ copies }) => ({ copies })),
       );
   });
+}
 
-  if (!bounded) return;
-  test('stays within its budget by dropping old entries', async () => {
-    const store = await open();
-    for (let index = 0; index < 50; index++) await store.write(entry({ target: `/${index}` }, 100_000), 1);
-    await store.write(entry({ target: '/huge' }, 2 * BUDGET), 1);
-    const { bytes, entries } = await store.usage();
-    expect(bytes).toBeLessThanOrEqual(BUDGET);
-    expect(entries).toBe(19);
-    expect(await scanned(store)).toEqual(Array.from({ length: 19 }, (_, index) => `/${31 + index}`));
-  });
+async function redis() {
+  const server = await startRedis();
+  onTestFinished(() => server.stop());
+  return RedisStore.open(server.url, () => {});
 }
 
 async function lmdb() {
@@ -169,21 +179,18 @@ async function lmdb() {
 const failOnError = { onError: (error: unknown) => expect.fail(String(error)), onChange: () => {} };
 
 describe('memory', () => contract(async () => new MemoryStore(BUDGET), { bounded: true }));
-describe('LMDB', () => contract(lmdb, { bounded: true }));
+describe('LMDB', () => {
+  contract(lmdb, { bounded: true });
+  listingContract(lmdb);
+});
 describe('a small memory over LMDB', () =>
   contract(async () => new TieredStore(new MemoryStore(20_000), await lmdb(), failOnError), {
     bounded: true,
   }));
-describeWithRedis('Redis', () =>
-  contract(
-    async () => {
-      const redis = await startRedis();
-      onTestFinished(() => redis.stop());
-      return RedisStore.open(redis.url, () => {});
-    },
-    { bounded: false },
-  ),
-);
+describeWithRedis('Redis', () => {
+  contract(redis, { bounded: false });
+  listingContract(redis);
+});
 
 test('LMDB lists the entries that a release without its index stored', async () => {
   const folder = await tempFolder();

@@ -1,8 +1,8 @@
-import { queryPairs } from '@/lib/contracts/text/url';
+import { fieldLines, type Fields, parseHttpDate, type RequestHeaders } from '@/lib/cache/http/fields';
 import { BYPASS_COOKIE, cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
-import { type Fields, fieldLines, parseHttpDate, type RequestHeaders } from '@/lib/cache/http/fields';
 import { type Bypass, judgeRequest, type Lookup } from '@/lib/cache/request/key';
 import type { Rules } from '@/lib/cache/rules';
+import { queryPairs } from '@/lib/contracts/text/url';
 
 /** These describe the request for the page, and would be wrong for a part of it. */
 const PAGE_ONLY = /^(?:if-|content-|range$|x-(?:http-)?method)/;

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
+import { compileRules } from '@/lib/cache/rules';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { causesOf, UNUSUAL_NAME } from './causes';
-import { compileRules } from '@/lib/cache/rules';
 
 const settings = resolveSettings('generic', {}, { cache: { varyQuery: ['lang'], bypassCookies: ['cart*'] } });
 const rules = compileRules({ host: 'shop.test', preset: 'generic', settings });

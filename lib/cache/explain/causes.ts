@@ -1,10 +1,10 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { normalizePath, pairName, splitTarget } from '@/lib/contracts/text/url';
-import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { Fields } from '@/lib/cache/http/fields';
+import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { CacheRequest } from '@/lib/cache/request/key';
 import { unsharedCookies } from '@/lib/cache/response/storable';
 import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { normalizePath, pairName, splitTarget } from '@/lib/contracts/text/url';
 
 /** Says which cookie, parameter or URL was behind a miss or a pass, in words that are safe to keep: names, never values. */
 

@@ -1,13 +1,13 @@
-import type { DecidingRule, Effect, RequestPart } from '@/lib/contracts/cache/inspection';
-import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
-import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
-import { pairName, queryPairs, splitTarget } from '@/lib/contracts/text/url';
-import { cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
 import type { ResponseHead } from '@/lib/cache/entry';
 import { looksStatic } from '@/lib/cache/http/kinds';
+import { cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
 import { type CacheRequest, judgeRequest } from '@/lib/cache/request/key';
-import type { Rules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
+import type { Rules } from '@/lib/cache/rules';
+import type { DecidingRule, Effect, RequestPart } from '@/lib/contracts/cache/inspection';
+import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
+import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
+import { pairName, queryPairs, splitTarget } from '@/lib/contracts/text/url';
 
 /** Finds the cause of a verdict by putting smaller questions to the policy itself, so the two cannot disagree. */
 

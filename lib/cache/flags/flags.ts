@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
-import { splitTarget } from '@/lib/contracts/text/url';
-import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
+import { fieldLines, type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { type Kind, MAX_HTML_DEPTH } from '@/lib/cache/http/kinds';
+import { splitTarget } from '@/lib/contracts/text/url';
 
 export const FLAG_FIELDS = [
   'surrogate-key',

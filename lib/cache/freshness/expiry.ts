@@ -1,5 +1,5 @@
-import { deltaSeconds, type Directives } from '@/lib/cache/http/directives';
 import type { ResponseHead } from '@/lib/cache/entry';
+import { deltaSeconds, type Directives } from '@/lib/cache/http/directives';
 import type { FreshnessPolicy } from './policy';
 
 /** The times (ms) that govern a stored copy, worked out once. */
@@ -7,14 +7,14 @@ export interface ExpiryTimes {
   /** The time at which its age was zero. */
   bornAt: number;
   staleAt: number;
-  /** Until when it may be served while it is renewed, while the origin sends errors, and while that is unreachable. */
+  /** Until when it may be served while it is revalidated, while the origin sends errors, and while that is unreachable. */
   staleWhileRevalidateUntil: number;
   staleIfErrorUntil: number;
   staleIfUnreachableUntil: number;
   mustRevalidate: boolean;
   /** A purge made it stale. */
   expired: boolean;
-  /** It goes stale early, because a purge of it could not be heard of. */
+  /** It goes stale early, because its proxy is cut off from the change log. */
   cutShort?: true;
 }
 
@@ -38,7 +38,7 @@ export function expiryTimesOf(
   };
 }
 
-/** Ends freshness at `limit`. For the rest of its lifetime the copy is served as in grace, whatever its terms. */
+/** Ends freshness at `limit`. For the rest of its lifetime the copy is served as in grace, whatever its freshness policy. */
 export function cutShort(expiry: ExpiryTimes, limit: number): ExpiryTimes {
   const { staleAt, staleWhileRevalidateUntil } = expiry;
   if (limit >= staleAt) return expiry;
@@ -52,7 +52,7 @@ export function cutShort(expiry: ExpiryTimes, limit: number): ExpiryTimes {
 
 export type Usability =
   | 'fresh'
-  /** Serve it, and renew it behind the visitor. */
+  /** Serve it, and revalidate it in the background. */
   | 'grace'
   /** Stale, but the request accepts that. */
   | 'max-stale'

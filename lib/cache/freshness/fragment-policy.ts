@@ -1,9 +1,9 @@
-import { deltaSeconds, type OriginPolicy } from '@/lib/cache/http/directives';
 import type { ResponseHead } from '@/lib/cache/entry';
-import type { Rules } from '@/lib/cache/rules';
-import { explicitLifetime, statedAge } from './standard-policy';
 import { surrogateDirectives } from '@/lib/cache/esi/surrogate';
-import { type NotStorable, notStorable, type FreshnessPolicy } from './policy';
+import { deltaSeconds, type OriginPolicy } from '@/lib/cache/http/directives';
+import type { Rules } from '@/lib/cache/rules';
+import { type FreshnessPolicy, type NotStorable, notStorable } from './policy';
+import { explicitLifetime, statedAge } from './standard-policy';
 
 /** A plain max-age is for browsers: servers add one to every response, personal or not. */
 function sharedLifetime(response: ResponseHead, policy: OriginPolicy): number | undefined {

@@ -7,7 +7,7 @@ export interface FreshnessPolicy {
   lifetime: number;
   /** Its age on arrival. */
   initialAge: number;
-  /** How long after going stale it may be served while it is renewed, and while the origin answers with errors. */
+  /** How long after going stale it may be served while it is revalidated, and while the origin answers with errors. */
   staleWhileRevalidate: number;
   staleIfError: number;
   /** The same, while the origin cannot be reached at all. */

@@ -1,12 +1,12 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { splitTarget } from '@/lib/contracts/text/url';
-import { deltaSeconds, isShareable, type OriginPolicy } from '@/lib/cache/http/directives';
 import type { ResponseHead } from '@/lib/cache/entry';
+import { deltaSeconds, isShareable, type OriginPolicy } from '@/lib/cache/http/directives';
 import { fieldValue, mediaType, tokens } from '@/lib/cache/http/fields';
 import { isFileType } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { splitTarget } from '@/lib/contracts/text/url';
+import { type FreshnessPolicy, type NotStorable, notStorable } from './policy';
 import { explicitLifetime, statedAge } from './standard-policy';
-import { type NotStorable, notStorable, type FreshnessPolicy } from './policy';
 
 const STATUS_SETTINGS: Record<
   number,
@@ -59,7 +59,7 @@ function publicFileLimit(response: ResponseHead, policy: OriginPolicy): number {
   return limit === Infinity ? 0 : limit;
 }
 
-/** The terms under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
+/** The freshness policy under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
 export function siteFreshness(
   rules: Rules,
   response: ResponseHead,

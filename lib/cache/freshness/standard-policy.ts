@@ -1,7 +1,7 @@
-import { deltaSeconds, type OriginPolicy } from '@/lib/cache/http/directives';
 import type { ResponseHead } from '@/lib/cache/entry';
+import { deltaSeconds, type OriginPolicy } from '@/lib/cache/http/directives';
 import { fieldLines, fieldValue, hasValidator, parseHttpDate } from '@/lib/cache/http/fields';
-import { type NotStorable, notStorable, type FreshnessPolicy } from './policy';
+import { type FreshnessPolicy, type NotStorable, notStorable } from './policy';
 
 /** RFC 9110 §15.1, less 206: partial content is not stored. */
 const HEURISTIC_STATUSES = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501]);

@@ -1,6 +1,6 @@
 import type { Encoding } from '@/lib/cache/entry';
-import { type RequestHeaders, tokens } from './fields';
 import { memoize } from '@/lib/cache/memoize';
+import { type RequestHeaders, tokens } from './fields';
 
 type Accepted = readonly Exclude<Encoding, 'identity'>[];
 
@@ -16,7 +16,7 @@ const readAccepted = memoize((header): Accepted => {
     .sort((a, b) => weightOf(b) - weightOf(a));
 });
 
-/** The stored forms that an Accept-Encoding allows, best first (RFC 9110 §12.5.3). Identity is the fallback. */
+/** The stored encodings that an Accept-Encoding allows, best first (RFC 9110 §12.5.3). Identity is the fallback. */
 export function acceptedEncodings(header = ''): Accepted {
   return readAccepted(header);
 }

@@ -1,8 +1,8 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { VaryValues } from '@/lib/cache/entry';
+import type { Rules } from '@/lib/cache/rules';
 import { type Fields, fieldValue, type RequestHeaders, tokens } from './fields';
 import type { Kind } from './kinds';
-import type { Rules } from '@/lib/cache/rules';
 
 const SECRET = new Set(['cookie', 'authorization']);
 const UNORDERED = new Set(['accept-encoding', 'accept-language']);
@@ -44,7 +44,7 @@ export function widened(vary: VaryValues, names: readonly string[]): VaryValues 
   );
 }
 
-/** The request headers that select a response, less those that the key or the stored forms already cover. */
+/** The request headers that select a response, less those that the key or the stored encodings already cover. */
 export function varyNames(
   rules: Rules,
   fields: Fields,

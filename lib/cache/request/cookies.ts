@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { shapeOf } from './inputs';
 import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { shapeOf } from './inputs';
 
 /** Makes one browser bypass the cache. `/_warmfront/bypass` sets it. */
 export const BYPASS_COOKIE = 'warmfront_bypass';
@@ -145,9 +144,4 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
 function byName(left: string, right: string): number {
   const [a, b] = [cookieName(left), cookieName(right)];
   return a < b ? -1 : a > b ? 1 : 0;
-}
-
-/** Keys hold this in place of values, so that the store never holds a visitor's cookie or credentials. */
-export function digest(value: string | Buffer): string {
-  return createHash('sha256').update(value).digest('base64url').slice(0, 27);
 }

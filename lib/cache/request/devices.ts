@@ -1,7 +1,7 @@
-import type { Settings } from '@/lib/contracts/settings/schema';
-import type { Device } from '@/lib/contracts/jobs/warm';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { memoize } from '@/lib/cache/memoize';
+import type { Device } from '@/lib/contracts/jobs/warm';
+import type { Settings } from '@/lib/contracts/settings/schema';
 
 type DeviceMode = Settings['cache']['devices'];
 

@@ -1,5 +1,5 @@
-import { USER_AGENTS, deviceOf } from './devices';
 import { memoize } from '@/lib/cache/memoize';
+import { deviceOf, USER_AGENTS } from './devices';
 
 /** How the value of a cookie or request header is read before it enters a key. */
 

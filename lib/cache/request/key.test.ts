@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import type { RequestHeaders } from '@/lib/cache/http/fields';
+import { varyValues } from '@/lib/cache/http/vary';
+import { compileRules, type Rules } from '@/lib/cache/rules';
 import type { KeyRule } from '@/lib/contracts/cache/key-checks';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { USER_AGENTS } from './devices';
-import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { judgeRequest, type Lookup } from './key';
-import { compileRules, type Rules } from '@/lib/cache/rules';
-import { varyValues } from '@/lib/cache/http/vary';
 
 const cache = {
   varyCookies: ['a', 'b*'],

@@ -1,11 +1,12 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { digest, judgeCookies } from './cookies';
-import { alignedDevice, deviceClass, deviceOf, USER_AGENTS } from './devices';
+import { digest } from '@/lib/cache/digest';
 import { type Directives, parseCacheControl } from '@/lib/cache/http/directives';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
-import { headerShape, judgedValue, keyedValue } from './inputs';
 import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { judgeCookies } from './cookies';
+import { alignedDevice, deviceClass, deviceOf, USER_AGENTS } from './devices';
+import { headerShape, judgedValue, keyedValue } from './inputs';
 import { headerOf, PAGE_ACCEPT, sharedHeaders, withheldHeaders } from './shared-request';
 import { judgeTarget } from './target';
 

@@ -1,5 +1,5 @@
-import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import type { Settings } from '@/lib/contracts/settings/schema';
+import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import { pairName, queryPairs } from '@/lib/contracts/text/url';
 
 export interface SortedQuery {

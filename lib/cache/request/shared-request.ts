@@ -1,7 +1,7 @@
-import { USER_AGENTS } from './devices';
 import { type RequestHeaders, tokens } from '@/lib/cache/http/fields';
-import { judgedValue, keyedValue } from './inputs';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
+import { USER_AGENTS } from './devices';
+import { judgedValue, keyedValue } from './inputs';
 
 /** The request that makes a shared copy. It is built up from the key, so a header that no one thought of is not in it. */
 

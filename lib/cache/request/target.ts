@@ -1,8 +1,8 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { joinTarget, normalizePath, pairName, readable, splitTarget } from '@/lib/contracts/text/url';
-import type { Matcher } from '@/lib/contracts/text/patterns';
 import { looksStatic } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import type { Matcher } from '@/lib/contracts/text/patterns';
+import { joinTarget, normalizePath, pairName, readable, splitTarget } from '@/lib/contracts/text/url';
 
 const MAX_TARGET_LENGTH = 4096;
 

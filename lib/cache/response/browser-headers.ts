@@ -1,13 +1,13 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { parseCacheControl, deltaSeconds, TARGETED_FIELDS } from '@/lib/cache/http/directives';
 import type { Encoding, Entry, EntryHead } from '@/lib/cache/entry';
-import { type Fields, fieldValue, httpDate, tokens, withoutFields } from '@/lib/cache/http/fields';
-import { FLAG_FIELDS } from '@/lib/cache/flags/flags';
-import { isVersioned } from '@/lib/cache/http/kinds';
-import { OPT_OUT_FIELD } from './storable';
-import type { Rules } from '@/lib/cache/rules';
 import { withoutEsiRequest } from '@/lib/cache/esi/surrogate';
+import { FLAG_FIELDS } from '@/lib/cache/flags/flags';
+import { deltaSeconds, parseCacheControl, TARGETED_FIELDS } from '@/lib/cache/http/directives';
+import { type Fields, fieldValue, httpDate, tokens, withoutFields } from '@/lib/cache/http/fields';
+import { isVersioned } from '@/lib/cache/http/kinds';
 import { namesOf } from '@/lib/cache/http/vary';
+import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { OPT_OUT_FIELD } from './storable';
 
 const FOR_WARMFRONT = [...FLAG_FIELDS, OPT_OUT_FIELD, TARGETED_FIELDS[0], 'x-cache'];
 const LIFETIME_FIELDS = ['cache-control', 'expires', 'pragma'];

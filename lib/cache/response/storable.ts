@@ -1,26 +1,26 @@
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { splitTarget } from '@/lib/contracts/text/url';
-import { cookieName, cookieValue } from '@/lib/cache/request/cookies';
-import { isShareable, originPolicy } from '@/lib/cache/http/directives';
 import type { ResponseHead } from '@/lib/cache/entry';
+import { surrogateDirectives } from '@/lib/cache/esi/surrogate';
+import { fragmentFreshness } from '@/lib/cache/freshness/fragment-policy';
+import { type FreshnessPolicy, type NotStorable, notStorable } from '@/lib/cache/freshness/policy';
+import { siteFreshness } from '@/lib/cache/freshness/site-policy';
+import { standardFreshness } from '@/lib/cache/freshness/standard-policy';
+import { isShareable, originPolicy } from '@/lib/cache/http/directives';
 import {
-  type Fields,
   fieldLines,
+  type Fields,
   fieldValue,
   mediaType,
   tokens,
   withoutFields,
 } from '@/lib/cache/http/fields';
-import { fragmentFreshness } from '@/lib/cache/freshness/fragment-policy';
-import { shapeOf } from '@/lib/cache/request/inputs';
 import { looksStatic } from '@/lib/cache/http/kinds';
 import { resolveLocation } from '@/lib/cache/http/location';
-import type { Rules } from '@/lib/cache/rules';
-import { siteFreshness } from '@/lib/cache/freshness/site-policy';
-import { standardFreshness } from '@/lib/cache/freshness/standard-policy';
-import { surrogateDirectives } from '@/lib/cache/esi/surrogate';
+import { cookieName, cookieValue } from '@/lib/cache/request/cookies';
+import { shapeOf } from '@/lib/cache/request/inputs';
 import { judgeTarget } from '@/lib/cache/request/target';
-import { type NotStorable, notStorable, type FreshnessPolicy } from '@/lib/cache/freshness/policy';
+import type { Rules } from '@/lib/cache/rules';
+import type { Reason } from '@/lib/contracts/reasons/cache';
+import { splitTarget } from '@/lib/contracts/text/url';
 
 /** With any value but "yes", the origin keeps a response out of the cache, even when its other headers are overridden. */
 export const OPT_OUT_FIELD = 'x-warmfront-cache';

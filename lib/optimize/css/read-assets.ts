@@ -1,12 +1,12 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { StylesheetReason } from '@/lib/contracts/reasons/optimizer';
-import { vocabularyOf } from './prune';
-import type { Safelist } from './safelist';
-import { readStylesheet, type Stylesheet, UnreadableStylesheet } from './stylesheet';
 import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
 import type { PageOutline, StylesheetLink } from '@/lib/optimize/html/outline';
 import type { AssetManifest } from '@/lib/optimize/plan/plan';
 import type { FetchedResource, Resources } from '@/lib/optimize/verify/resources';
+import { vocabularyOf } from './prune';
+import type { Safelist } from './safelist';
+import { readStylesheet, type Stylesheet, UnreadableStylesheet } from './stylesheet';
 
 /** One of a page's stylesheets: parsed, or with the reason why it stays linked. */
 export type LinkedStylesheet =

@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Root } from 'postcss';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { AssetPublisher, Copy } from '@/lib/optimize/css/restyle';
 import { readStylesheet } from '@/lib/optimize/css/stylesheet';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { fileUrl } from '@/lib/optimize/plan/file-urls';
-import { mayCopy, type FetchedResource } from '@/lib/optimize/verify/resources';
+import { type FetchedResource, mayCopy } from '@/lib/optimize/verify/resources';
 import type { SiteContext } from './site-context';
 
 /** A subset that saves less would cost more than it gains on each page that also needs the full font. */

@@ -1,12 +1,12 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import type { CssPlans } from '@/lib/optimize/css/make-plan';
 import { LAYOUT_STEPS, place } from '@/lib/optimize/media/place';
 import type { PageDetails } from '@/lib/optimize/plan/details';
 import { type CssPlan, EMPTY_PLAN, type Plan, type Unoptimizable } from '@/lib/optimize/plan/plan';
-import { BrowserCheck, type Scope, type CheckResult } from '@/lib/optimize/verify/browser-check';
-import { type CandidatePlan, buildPlan } from './build-plan';
-import { asStepFailure, memoizeChecks, bisect } from './bisect';
+import { BrowserCheck, type CheckResult, type Scope } from '@/lib/optimize/verify/browser-check';
+import { asStepFailure, bisect, memoizeChecks } from './bisect';
+import { buildPlan, type CandidatePlan } from './build-plan';
 import type { PageContext } from './page-context';
 import { describeTemplate, type TemplateResult, type Trial } from './template-report';
 

@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Database } from '@/lib/db/client';
 import { fileName, type FileSigner, fileUrl, type GeneratedFile } from '@/lib/optimize/plan/file-urls';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { isSharedFile } from '@/lib/cache/request/target';
 import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
 import type { Database } from '@/lib/db/client';

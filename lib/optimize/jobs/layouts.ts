@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { droppedStepSchema } from '@/lib/contracts/optimizer/optimization';
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import { place } from '@/lib/optimize/media/place';

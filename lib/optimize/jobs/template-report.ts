@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { DroppedStep, PlanReport } from '@/lib/contracts/optimizer/optimization';
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import { addressOf } from '@/lib/optimize/html/addresses';

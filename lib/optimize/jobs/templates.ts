@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { type PlanReport, planReportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { Prisma } from '@/lib/db/generated/client';

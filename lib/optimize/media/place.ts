@@ -1,16 +1,16 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
-import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import type { Settings } from '@/lib/contracts/settings/schema';
+import { compilePatterns, type Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn } from '@/lib/optimize/html/addresses';
 import { type Element, matchTextOf } from '@/lib/optimize/html/elements';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { Placement, Placements } from '@/lib/optimize/plan/details';
+import { type ElementPaths, isMedia } from '@/lib/optimize/plan/element-paths';
 import { candidatesOf, largestSource } from '@/lib/optimize/plan/steps/images';
 import { playerOf } from '@/lib/optimize/plan/steps/players';
-import { isMedia, type ElementPaths } from '@/lib/optimize/plan/element-paths';
-import { SCREENS, type LayoutMeasurement } from '@/lib/optimize/verify/measure-layout';
-import { missingSize, responsiveSizes, type ElementBoxes } from './sizing';
+import { type LayoutMeasurement, SCREENS } from '@/lib/optimize/verify/measure-layout';
+import { type ElementBoxes, missingSize, responsiveSizes } from './sizing';
 import { backgroundsOf, isScripted } from './sources';
 
 /** The steps that depend on the position of a page's media. */

@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Element } from '@/lib/optimize/html/elements';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { AssetManifest } from './plan';

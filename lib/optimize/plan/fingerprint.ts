@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { addressOf, isGoogleFonts } from '@/lib/optimize/html/addresses';
 import { normalizePolicy } from '@/lib/optimize/html/csp';
 import type { PageOutline } from '@/lib/optimize/html/outline';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { RuledSite } from '@/lib/cache/rules';
-import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { enabledSteps, type OptimizerStep } from '@/lib/contracts/optimizer/steps';
+import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 
 export const MAX_PAGE_BYTES = 2 * 1024 * 1024;
 

@@ -4,8 +4,8 @@ import type { Confirmation } from '@/lib/contracts/cache/purge';
 import type { PageVisit } from '@/lib/contracts/jobs/warm';
 import { recordObservations } from '@/lib/key-checks/record';
 import type { StoredPage } from '@/lib/optimize/plan/protocol';
-import type { Counters } from '@/lib/proxy/telemetry/counters';
 import type { Fleet } from '@/lib/proxy/sites/fleet';
+import type { Counters } from '@/lib/proxy/telemetry/counters';
 import { Meters } from '@/lib/proxy/telemetry/meters';
 import { awaitProxies, CHANGE_CHANNEL, logPurges, type Sql } from '@/lib/purge/log';
 import type { PlannedPurge } from '@/lib/purge/plan';
@@ -15,10 +15,10 @@ import { Repeater } from '@/lib/runtime/repeater';
 import type { MemoryStore } from '@/lib/store/memory';
 import type { SelfHealingStore } from '@/lib/store/self-healing';
 import { type Resource, resourceKey } from '@/lib/store/store';
-import { Connection } from './connection';
+import { DatabaseConnection } from './connection';
 import { Follower, type NodeIdentity } from './follower';
-import type { Snapshot } from './snapshot';
 import { type Navigation, sendNavigations } from './optimizer';
+import type { Snapshot } from './snapshot';
 import { sendCounts, sendSpans, sendUsage, type StoreUsage } from './statistics';
 
 /** Tells other proxies which copies in their memory have been replaced in the shared store. */
@@ -36,7 +36,7 @@ export interface ControlPlaneParts {
   databaseUrl: string;
   node: NodeIdentity;
   fleet: Fleet;
-  localCopy: SelfHealingStore<Snapshot>;
+  snapshot: SelfHealingStore<Snapshot>;
   memory: MemoryStore;
   /** Other proxy processes use the same durable store. */
   sharesStore: boolean;
@@ -63,9 +63,9 @@ export class ControlPlaneClient {
   /** Counts the writes and removals in the store that this process has made or heard of. */
   storeChanges = 0;
   readonly meters = new Meters();
-  /** When it was last level with the log, in ms. */
+  /** When it had last caught up with the change log, in ms. */
   followedAt = 0;
-  readonly #connection: Connection;
+  readonly #connection: DatabaseConnection;
   readonly #listener: NotifyListener;
   readonly #follower: Follower;
   readonly #following: Repeater;
@@ -78,7 +78,7 @@ export class ControlPlaneClient {
 
   constructor(private readonly parts: ControlPlaneParts) {
     const { databaseUrl, counters, recorders, log } = parts;
-    this.#connection = new Connection(databaseUrl);
+    this.#connection = new DatabaseConnection(databaseUrl);
     this.#listener = new NotifyListener(databaseUrl, {
       [CHANGE_CHANNEL]: () => void this.follow(),
       [REPLACED_CHANNEL]: (payload) => this.#onReplaced(payload),
@@ -109,7 +109,7 @@ export class ControlPlaneClient {
         if (navigations.length > 0) await sendNavigations(sql, navigations);
       }),
       repeat('Recording key checks', 200, () => this.#sendObservations()),
-      repeat('Watching for a cut', 1000, async () => parts.fleet.noteSilence()),
+      repeat('Checking contact with the database', 1000, async () => parts.fleet.checkContact()),
       repeat('Announcing replaced pages', 50, () => this.#sendReplaced()),
     ];
   }
@@ -119,7 +119,7 @@ export class ControlPlaneClient {
     return this.#connection.sql;
   }
 
-  /** Catches up with the log now. It does not reject when the database is away. */
+  /** Catches up with the log now. It does not reject when the database is down. */
   follow(): Promise<void> {
     return this.#following.run();
   }
@@ -138,7 +138,7 @@ export class ControlPlaneClient {
     if (this.#stored.size < MAX_PENDING) this.#stored.set(`${resourceKey(page)} ${page.device}`, page);
   }
 
-  /** While the database is away they are dropped, and later checks find the same again. */
+  /** While the database is down they are dropped, and later checks find the same again. */
   logObservations(siteId: string, observations: Observation[]): void {
     const pending = this.#observations.get(siteId) ?? [];
     if (observations.length > 0 && pending.length < MAX_PENDING)

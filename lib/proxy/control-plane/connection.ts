@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Sql } from '@/lib/purge/log';
 import { CONNECTION_OPTIONS } from '@/lib/runtime/postgres/connections';
 
@@ -20,7 +20,7 @@ function sqlOn(client: pg.Pool | pg.PoolClient): Sql {
 function ignoreError(): void {}
 
 /** The proxy's way to PostgreSQL. No cached page waits for it. */
-export class Connection {
+export class DatabaseConnection {
   readonly sql: Sql;
   readonly #pool: pg.Pool;
 

@@ -1,10 +1,11 @@
 import { isIPv6 } from 'node:net';
-import { digest } from '@/lib/cache/request/cookies';
-import type { Sql } from '@/lib/purge/log';
+import { digest } from '@/lib/cache/digest';
 import type { Fleet } from '@/lib/proxy/sites/fleet';
+import { FROM_THE_START } from '@/lib/proxy/sites/update';
+import type { Sql } from '@/lib/purge/log';
 import type { SelfHealingStore } from '@/lib/store/self-healing';
+import { readUpdate } from './read-update';
 import type { Snapshot } from './snapshot';
-import { FROM_THE_START, readUpdate } from './update';
 
 export interface NodeIdentity {
   /** The same for every start on one data directory, so that a restarted proxy takes over its own row. */
@@ -23,34 +24,34 @@ interface LogHead {
   position: number;
 }
 
-/** Keeps the fleet level with the log, and tells the API how far this proxy has come. */
+/** Applies the change log to this proxy's sites, and reports the position that it has reached. */
 export class Follower {
   id: string;
   #address: string | undefined;
   #hasReported = false;
-  /** Until the database has been read whole, the fleet is from the copy on disk, which damage may have altered. */
+  /** Until the database has been read whole, the sites are from the snapshot on disk, which damage may have altered. */
   #verified = false;
 
   constructor(
     private readonly sql: Sql,
-    private readonly parts: { fleet: Fleet; localCopy: SelfHealingStore<Snapshot>; node: NodeIdentity },
+    private readonly parts: { fleet: Fleet; snapshot: SelfHealingStore<Snapshot>; node: NodeIdentity },
   ) {
     this.id = `${parts.node.machineId}:${parts.node.index}`;
   }
 
   async follow(): Promise<void> {
-    const { fleet, localCopy } = this.parts;
+    const { fleet, snapshot } = this.parts;
     const askedAt = performance.now();
     // Reporting comes first: a purge either sees this proxy and waits for it, or is in the update below.
     const head = await this.#report();
     const sameLog = head.epoch === fleet.epoch;
     if (this.#verified && sameLog && head.position === fleet.position) {
-      fleet.heard(askedAt);
-      return this.#mendCopy();
+      fleet.markInSync(askedAt);
+      return this.#repairSnapshot();
     }
     const rewound = sameLog && head.position < fleet.position;
     if (rewound) {
-      // The database was restored from a backup, so positions will be used twice. A new epoch voids every entry.
+      // The database was restored from a backup, so positions will be used twice. A new epoch invalidates every entry.
       await this.sql(`UPDATE cluster SET epoch = gen_random_uuid()::text WHERE epoch = $1`, [head.epoch]);
     }
     const continues = this.#verified && sameLog && !rewound;
@@ -58,10 +59,10 @@ export class Follower {
     if (update.from !== FROM_THE_START && update.epoch !== fleet.epoch) return this.follow();
     fleet.apply(update);
     this.#verified = true;
-    fleet.heard(askedAt);
+    fleet.markInSync(askedAt);
     try {
-      // On disk before it is confirmed, or a restart with the database away could bring a purged page back.
-      if (!(await localCopy.write((copy) => copy.save(update)))) await this.#mendCopy();
+      // On disk before it is confirmed, or a restart with the database down could bring a purged page back.
+      if (!(await snapshot.write((copy) => copy.save(update)))) await this.#repairSnapshot();
     } finally {
       await this.#report();
     }
@@ -71,14 +72,14 @@ export class Follower {
     await this.sql(`DELETE FROM proxy_node WHERE id = $1`, [this.id]);
   }
 
-  /** Writes the copy on disk whole when it has missed an update, as on a full disk, or was rebuilt. */
-  async #mendCopy(): Promise<void> {
-    const { fleet, localCopy } = this.parts;
-    const isLevel = await localCopy.read((copy) => copy.hasReached(fleet.epoch, fleet.position));
-    if (isLevel) return;
-    localCopy.requireWritable();
+  /** Writes the snapshot whole when it has missed an update, as on a full disk, or was rebuilt. */
+  async #repairSnapshot(): Promise<void> {
+    const { fleet, snapshot } = this.parts;
+    const isCurrent = await snapshot.read((copy) => copy.hasReached(fleet.epoch, fleet.position));
+    if (isCurrent) return;
+    snapshot.requireWritable();
     const whole = await readUpdate(this.sql, FROM_THE_START);
-    await localCopy.write((copy) => copy.save(whole));
+    await snapshot.write((copy) => copy.save(whole));
   }
 
   async #report(): Promise<LogHead> {

@@ -1,10 +1,10 @@
 import type { Database, RootDatabase } from 'lmdb';
+import { FROM_THE_START, type SiteRow, type Update, updateSchema } from '@/lib/proxy/sites/update';
 import { openLmdb } from '@/lib/store/lmdb-files';
-import { FROM_THE_START, type SiteRow, type Update, updateSchema } from './update';
 
 type Head = Pick<Update, 'epoch' | 'position' | 'defaults'>;
 
-/** The settings and purges on disk, from which a proxy starts while the database is away. A machine's proxies share it. */
+/** The settings and purges on disk, from which a proxy starts while the database is down. A machine's proxies share it. */
 export class Snapshot {
   readonly #root: RootDatabase;
   readonly #head: Database<Head, 'head'>;

@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Arrival, ARRIVAL_PATH } from '@/lib/contracts/sites/go-live';
-import { seal } from '@/lib/runtime/secrets/secrets';
 import type { Context } from '@/lib/proxy/context';
 import { peerOf } from '@/lib/proxy/request/inbound';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
+import { seal } from '@/lib/runtime/secrets/secrets';
 
 const MAX_CHALLENGE_LENGTH = 64;
 

@@ -3,21 +3,21 @@ import pLimit from 'p-limit';
 import type { EntryHead } from '@/lib/cache/entry';
 import { FlagTally } from '@/lib/cache/flags/tally';
 import { judgeTarget } from '@/lib/cache/request/target';
+import type { Page } from '@/lib/contracts/api/paging';
 import type {
   CachedUrl,
   CacheFilter,
+  CacheTally,
   CountCommand,
   ListCommand,
-  CacheTally,
 } from '@/lib/contracts/cache/listing';
 import { matchesGlob } from '@/lib/contracts/text/glob';
-import type { Page } from '@/lib/contracts/api/paging';
 import { joinTarget, parseAddress, readable } from '@/lib/contracts/text/url';
-import { PurgeIndex } from '@/lib/purge/purge-index';
-import type { Listed } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
 import { describeCopy } from '@/lib/proxy/entries/describe';
 import type { Site } from '@/lib/proxy/sites/site';
+import { PurgeIndex } from '@/lib/purge/purge-index';
+import type { Listed } from '@/lib/store/listing';
 
 /** Lists and counts a site's entries, within limits and in short turns, because visitors share this event loop. */
 
@@ -34,9 +34,9 @@ const TURN_MS = 3;
 /** However many operators look at once, visitors wait for at most this many turns. */
 const walks = pLimit(2);
 
-type Reach = (head: EntryHead) => boolean;
+type HeadFilter = (head: EntryHead) => boolean;
 
-function compileFilter(site: Site, { search, flag, kind }: CacheFilter): Reach {
+function compileFilter(site: Site, { search, flag, kind }: CacheFilter): HeadFilter {
   const address = parseAddress(search ?? '');
   const text = readable(address?.host ? joinTarget(address) : (search ?? '')).toLowerCase();
   return (head) =>
@@ -50,7 +50,7 @@ function compileFilter(site: Site, { search, flag, kind }: CacheFilter): Reach {
 function present(
   site: Site,
   { copies }: Listed,
-  wanted: Reach,
+  wanted: HeadFilter,
   { state }: CacheFilter,
 ): CachedUrl | undefined {
   const now = Date.now();
@@ -79,7 +79,7 @@ function walk(
     do {
       await nextTurn();
       let turnEnds = performance.now() + TURN_MS;
-      const { resources, next } = await store.list(site.id, cursor);
+      const { resources, next } = await store.durable.list(site.id, cursor);
       for (const listed of resources) {
         read += listed.copies.length;
         if (!take(listed)) return listed === resources.at(-1) ? next : listed.cursor;
@@ -114,7 +114,7 @@ export async function listEntries(
 }
 
 /** Asks an index of the kind that real purges go into, as if they had come after every entry. */
-function reachOf(site: Site, purges: NonNullable<CountCommand['purges']>): Reach {
+function purgeFilter(site: Site, purges: NonNullable<CountCommand['purges']>): HeadFilter {
   const index = new PurgeIndex();
   for (const purge of purges) index.add({ ...purge, position: 1, at: 0 });
   return (head) =>
@@ -129,8 +129,8 @@ export async function countEntries(
   budget = COUNT_BUDGET,
 ): Promise<CacheTally> {
   const { purges, flag } = command;
-  const [matches, reached] = [compileFilter(site, command), purges && reachOf(site, purges)];
-  const wanted: Reach = (head) => (!reached || reached(head)) && matches(head);
+  const [matches, reached] = [compileFilter(site, command), purges && purgeFilter(site, purges)];
+  const wanted: HeadFilter = (head) => (!reached || reached(head)) && matches(head);
   const totals = { entries: 0, urls: 0, bytes: 0, states: { fresh: 0, stale: 0, expired: 0 } };
   const tally = new FlagTally();
   const next = await walk(context, site, '', budget, (listed) => {

@@ -1,14 +1,14 @@
-import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
 import { fieldValue, mediaType } from '@/lib/cache/http/fields';
-import type { CompareResult, CompareCommand, PageSample } from '@/lib/contracts/cache/fragment-suggestions';
+import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
+import type { CompareCommand, CompareResult, PageSample } from '@/lib/contracts/cache/fragment-suggestions';
 import { MAX_PAGE_BYTES } from '@/lib/optimize/plan/plan';
 import type { Context } from '@/lib/proxy/context';
-import { requestFor } from './inspect';
-import { discard } from '@/lib/proxy/origin/client';
-import { judgeVisit } from '@/lib/proxy/pipeline/serve';
-import type { Site } from '@/lib/proxy/sites/site';
 import { readTemplate } from '@/lib/proxy/esi/read';
 import { AssemblyError } from '@/lib/proxy/esi/template';
+import { discard } from '@/lib/proxy/origin/client';
+import { classify } from '@/lib/proxy/request/classify';
+import { requestFor } from '@/lib/proxy/request/simulated';
+import type { Site } from '@/lib/proxy/sites/site';
 
 const TIMEOUT_MS = 20_000;
 
@@ -37,7 +37,7 @@ export async function fetchToCompare(
   // Cookies that make a copy of their own, such as the currency, belong to the guest too.
   const keyed = cookiePairs(command.cookie).filter((pair) => site.rules.cookies.vary(cookieName(pair)));
   const asGuest = { ...command, cookie: keyed.join('; ') };
-  const lookup = judgeVisit(site, requestFor(site, asGuest));
+  const lookup = classify(site, requestFor(site, asGuest));
   if (!lookup.cacheable) return { obstacle: lookup.reason, samples: [] };
   try {
     return {

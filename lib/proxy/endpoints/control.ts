@@ -1,36 +1,36 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { z } from 'zod';
 import { BYPASS_COOKIE } from '@/lib/cache/request/cookies';
-import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache/listing';
+import { COMPARE_PATH, compareCommandSchema } from '@/lib/contracts/cache/fragment-suggestions';
 import { INSPECT_PATH, inspectCommandSchema } from '@/lib/contracts/cache/inspection';
 import { PROBE_PATH, probeCommandSchema } from '@/lib/contracts/cache/key-checks';
-import { COMPARE_PATH, compareCommandSchema } from '@/lib/contracts/cache/fragment-suggestions';
+import { COUNT_PATH, countCommandSchema, LIST_PATH, listCommandSchema } from '@/lib/contracts/cache/listing';
 import { WARM_PATH, warmRequestSchema } from '@/lib/contracts/jobs/warm';
-import { APPLY_PATH, jobPageSchema, applyCommandSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
+import { APPLY_PATH, applyCommandSchema, jobPageSchema, SOURCE_PATH } from '@/lib/optimize/plan/protocol';
+import type { Context } from '@/lib/proxy/context';
+import { collect } from '@/lib/proxy/origin/collect';
+import { sendSynthetic, type SyntheticResponse } from '@/lib/proxy/respond/synthetic';
+import type { Site } from '@/lib/proxy/sites/site';
 import { sameSecret } from '@/lib/runtime/secrets/secrets';
 import { countEntries, listEntries } from './browse';
-import { collect } from '@/lib/proxy/origin/collect';
-import type { Context } from '@/lib/proxy/context';
 import { fetchToCompare } from './compare';
 import { inspect } from './inspect';
-import { probe } from '@/lib/proxy/key-checks/probe';
-import { applyOffer, sourceFor } from '@/lib/proxy/optimize/stored-pages';
-import { type SyntheticResponse, sendSynthetic } from '@/lib/proxy/respond/synthetic';
-import type { Site } from '@/lib/proxy/sites/site';
+import { applyResult, sourceFor } from './optimizer';
+import { probe } from './probe';
 import { warm } from './warm';
 
 /** Paths under this never reach an origin. */
 export const RESERVED_PREFIX = '/_warmfront/';
 
-/** The largest command offers a kit, a plan and details, and a process keeps none of them past 8 MB. */
+/** The largest command brings an asset manifest, a plan and details, and a process keeps none of them past 8 MB. */
 const MAX_COMMAND_MEGABYTES = 32;
 
 export function bearerToken({ headers }: IncomingMessage): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
 }
 
-type Answer = Omit<SyntheticResponse, 'reason'>;
-type Command = (context: Context, body: unknown) => Promise<Answer>;
+type CommandResponse = Omit<SyntheticResponse, 'reason'>;
+type Command = (context: Context, body: unknown) => Promise<CommandResponse>;
 
 function command<Message extends { siteId: string }>(
   schema: z.ZodType<Message>,
@@ -56,10 +56,10 @@ export const COMMANDS = new Map([
   [LIST_PATH, command(listCommandSchema, listEntries)],
   [COUNT_PATH, command(countCommandSchema, countEntries)],
   [SOURCE_PATH, command(jobPageSchema, sourceFor)],
-  [APPLY_PATH, command(applyCommandSchema, applyOffer)],
+  [APPLY_PATH, command(applyCommandSchema, applyResult)],
 ]);
 
-async function runOnBody(context: Context, run: Command, message: IncomingMessage): Promise<Answer> {
+async function runOnBody(context: Context, run: Command, message: IncomingMessage): Promise<CommandResponse> {
   let body: unknown;
   try {
     const read = await collect(message, { limit: MAX_COMMAND_MEGABYTES * 2 ** 20, deadline: Infinity });

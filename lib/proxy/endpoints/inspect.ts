@@ -1,4 +1,3 @@
-import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { bodyParts, type Entry } from '@/lib/cache/entry';
 import {
   cookieEffects,
@@ -7,48 +6,28 @@ import {
   ruleOfLifespan,
   ruleOfReason,
 } from '@/lib/cache/explain/rules';
-import type { CacheRequest, Lookup } from '@/lib/cache/request/key';
+import type { Lookup } from '@/lib/cache/request/key';
 import { judgeResponse } from '@/lib/cache/response/storable';
-import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
-import type { DecidingRule, InspectCommand, CacheDecision } from '@/lib/contracts/cache/inspection';
+import type { CacheDecision, DecidingRule, InspectCommand } from '@/lib/contracts/cache/inspection';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
-import { variantKeyOf } from '@/lib/store/store';
 import type { Context } from '@/lib/proxy/context';
 import { describeCopy } from '@/lib/proxy/entries/describe';
-import { graceReason } from '@/lib/proxy/fill/fill';
 import { find, type Found } from '@/lib/proxy/entries/find';
-import { collapseKey, isFailure } from '@/lib/proxy/fill/collapsed-requests';
+import { graceReason, missStatus, usabilityFor } from '@/lib/proxy/entries/status';
 import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
-import { believable, describeToOrigin } from '@/lib/proxy/request/inbound';
+import { collapseKeyOf } from '@/lib/proxy/fill/collapsed-requests';
+import { isFailure } from '@/lib/proxy/fill/result';
+import { reoptimizeIfOutdated } from '@/lib/proxy/optimize/reoptimize';
+import { classify } from '@/lib/proxy/request/classify';
+import { requestFor } from '@/lib/proxy/request/simulated';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
-import { judgeVisit, missStatus, usabilityFor } from '@/lib/proxy/pipeline/serve';
 import type { Site } from '@/lib/proxy/sites/site';
+import { variantKeyOf } from '@/lib/store/store';
 import { warm } from './warm';
 
 const FETCH_TIMEOUT_MS = 20_000;
 
-/** A browser's request for a page, cleaned as any visitor's is. It comes through a trusted proxy if the site has one. */
-export function requestFor(
-  site: Site,
-  { target, device, cookie, segment }: Omit<InspectCommand, 'fetch'>,
-): CacheRequest {
-  const { cache, network } = site.settings;
-  const sent = {
-    'user-agent': USER_AGENTS[device],
-    accept: PAGE_ACCEPT,
-    'accept-encoding': 'gzip, br',
-    ...(cookie && { cookie }),
-    ...(cache.segmentHeader && segment && { [cache.segmentHeader]: segment }),
-  };
-  const headers = describeToOrigin(
-    site,
-    believable(site, sent, network.trustedProxies.length > 0),
-    undefined,
-  );
-  return { method: 'GET', target, headers, hasBody: false };
-}
-
-function reportOf(
+function expectedStatus(
   context: Context,
   site: Site,
   lookup: Lookup,
@@ -57,12 +36,12 @@ function reportOf(
 ): CacheStatus {
   const usability = usabilityFor(site, found.entry, lookup);
   if (usability === 'fresh') return { outcome: 'hit', reason: 'fresh' };
-  const setback = context.collapsed.setback(collapseKey(site, lookup, site.variedBy(found.heads)));
+  const recent = context.hitForMiss.recent(collapseKeyOf(site, lookup, site.variedBy(found.heads)));
   if (usability === 'grace')
-    return { outcome: 'grace', reason: graceReason(site, found.entry, isFailure(setback)) };
+    return { outcome: 'grace', reason: graceReason(site, found.entry, isFailure(recent)) };
   // Only the origin's response shows that a page cannot be stored, so the latest one speaks for the next.
-  if (setback?.type === 'unstored') return { outcome: 'pass', reason: setback.reason };
-  if (setback?.type === 'failed') return { outcome: 'miss', reason: setback.reason };
+  if (recent?.type === 'unstored') return { outcome: 'pass', reason: recent.reason };
+  if (recent?.type === 'failed') return { outcome: 'miss', reason: recent.reason };
   if (fetched?.result === 'uncacheable') return { outcome: 'pass', reason: fetched.reason };
   if (fetched?.result === 'failed') return { outcome: 'miss', reason: fetched.reason };
   return missStatus(site, found, usability);
@@ -94,14 +73,14 @@ function detailOf(site: Site, { head, bodies }: Entry, now: number): CacheDecisi
   };
 }
 
-/** Says what a visit would get, by the steps that a visit takes. It is not counted, and asks the origin only when told to. */
+/** Says what a visit would get, by the functions that a visit's phases call. It is not counted, and asks the origin only when told to. */
 export async function inspect(context: Context, site: Site, command: InspectCommand): Promise<CacheDecision> {
   const request = requestFor(site, command);
   const parts = {
     cookies: cookieEffects(site.rules, request),
     parameters: parameterEffects(site.rules, request),
   };
-  const lookup = judgeVisit(site, request);
+  const lookup = classify(site, request);
   if (!lookup.cacheable) {
     const { reason } = lookup;
     const rule = ruleOfBypass(site.rules, request, reason);
@@ -117,7 +96,7 @@ export async function inspect(context: Context, site: Site, command: InspectComm
         timeoutMs: FETCH_TIMEOUT_MS,
       })
     : undefined;
-  const found = await find(context, site, lookup);
+  const found = await reoptimizeIfOutdated(context, site, await find(context, site, lookup));
   const { entry, heads } = found;
   const refreshing =
     lookup.hasFragmentCookie &&
@@ -125,13 +104,13 @@ export async function inspect(context: Context, site: Site, command: InspectComm
     site.statusOf(entry.head).expiry &&
     (await refreshingTemplate(site, entry));
   // A request from before all time is never the one that is sampled.
-  const doubt =
-    entry && context.keyChecks.detour({ context, site, request, startedAt: -Infinity }, lookup, entry.head);
-  const obstacle = doubt?.reason ?? refreshing;
+  const diversion =
+    entry && context.keyChecks.diversion({ site, request, startedAt: -Infinity }, lookup, entry.head);
+  const obstacle = diversion?.reason ?? refreshing;
   const cacheStatus: CacheStatus =
     typeof obstacle === 'string'
       ? { outcome: 'pass', reason: obstacle }
-      : reportOf(context, site, lookup, found, fetched);
+      : expectedStatus(context, site, lookup, found, fetched);
   const now = Date.now();
   return {
     outcome: cacheStatus.outcome,

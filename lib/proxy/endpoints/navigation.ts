@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { judgeTarget } from '@/lib/cache/request/target';
 import { joinTarget, parseAddress } from '@/lib/contracts/text/url';
 import { collect } from '@/lib/proxy/origin/collect';
-import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
+import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 

@@ -5,19 +5,18 @@ import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import { PREVIEW_PARAMETER } from '@/lib/contracts/optimizer/page-audit';
 import { joinTarget, normalizePath, splitTarget } from '@/lib/contracts/text/url';
 import { previewToken } from '@/lib/optimize/plan/preview';
+import { readPreview } from '@/lib/proxy/control-plane/optimizer';
+import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
+import { cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
+import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import { sameSecret } from '@/lib/runtime/secrets/secrets';
 import { encodeBody } from '@/lib/store/bodies';
-import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
-import { readPreview } from '@/lib/proxy/control-plane/optimizer';
-import { pass } from '@/lib/proxy/pipeline/pass';
-import { bypassStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
-import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 
 const MARK = `${PREVIEW_PARAMETER}=`;
 
 interface Read {
-  preview?: { target: string; fields: Fields; forms: Bodies };
-  isAway?: true;
+  preview?: { target: string; fields: Fields; bodies: Bodies };
+  databaseDown?: true;
 }
 
 /** Anyone may have the link, so however often it is opened, it is read and compressed once in a few seconds. */
@@ -33,11 +32,11 @@ const previews = new LRUCache<string, Read, { exchange: Exchange; id: string }>(
         preview: row && {
           target: row.target,
           fields: row.fields,
-          forms: await encodeBody(row.html, 'text/html'),
+          bodies: await encodeBody(row.html, 'text/html'),
         },
       };
     } catch {
-      return { isAway: true };
+      return { databaseDown: true };
     }
   },
 });
@@ -54,32 +53,43 @@ export function isPreview({ site, request }: RequestContext): boolean {
   );
 }
 
-/** Shows a page as an audit optimised it, or as the origin sends it. Neither is stored, and neither changes what visitors get. */
+function tokenIn(query: string): string {
+  return (
+    query
+      .split('&')
+      .find((pair) => pair.startsWith(MARK))
+      ?.slice(MARK.length) ?? ''
+  );
+}
+
+/** The page's own target, if the preview link asks for the page as the origin sends it. */
+export function originalTarget(target: string): string | undefined {
+  const { path, query } = splitTarget(target);
+  if (tokenIn(query) !== 'off') return undefined;
+  const pairs = query.split('&').filter((pair) => !pair.startsWith(MARK));
+  return joinTarget({ path, query: pairs.join('&') });
+}
+
+/** Shows a page as an audit optimised it. It is not stored, and does not change what visitors get. */
 export async function servePreview(exchange: Exchange): Promise<void> {
   const { site, request, outgoing } = exchange;
   const { path, query } = splitTarget(request.target);
-  const pairs = query.split('&');
-  const token = pairs.find((pair) => pair.startsWith(MARK))?.slice(MARK.length) ?? '';
-  const cacheStatus = bypassStatus('preview');
-  if (token === 'off') {
-    const target = joinTarget({ path, query: pairs.filter((pair) => !pair.startsWith(MARK)).join('&') });
-    return pass({ ...exchange, request: { ...request, target } }, cacheStatus);
-  }
+  const token = tokenIn(query);
   const [id = ''] = token.split('.');
   const isSigned = sameSecret(token, previewToken(site.signer, id));
-  const { preview, isAway } = isSigned
+  const { preview, databaseDown } = isSigned
     ? await previews.forceFetch(token, { context: { exchange, id } })
     : ({} as Read);
-  if (isAway) {
-    const body = 'This preview cannot be read just now, because the database is away.';
+  if (databaseDown) {
+    const body = 'This preview cannot be read just now, because the database is down.';
     return sendSynthetic(outgoing, { status: 503, reason: 'preview', body });
   }
   if (!preview || splitTarget(preview.target).path !== normalizePath(path)) {
     const body = 'This preview link has run out, or is not for this page. Make a new one in the dashboard.';
     return sendSynthetic(outgoing, { status: 404, reason: 'preview', body });
   }
-  const { forms } = preview;
-  const encoding = acceptedEncodings(request.headers['accept-encoding']).find((name) => forms[name]);
+  const { bodies } = preview;
+  const encoding = acceptedEncodings(request.headers['accept-encoding']).find((name) => bodies[name]);
   outgoing
     .writeHead(200, [
       ...preview.fields.flat(),
@@ -94,5 +104,5 @@ export async function servePreview(exchange: Exchange): Promise<void> {
       ...(encoding ? ['Content-Encoding', encoding] : []),
       ...cacheStatusHeaders({ outcome: 'pass', reason: 'preview' }),
     ])
-    .end((encoding && forms[encoding]) ?? forms.identity);
+    .end((encoding && bodies[encoding]) ?? bodies.identity);
 }

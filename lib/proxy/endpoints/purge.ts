@@ -1,12 +1,12 @@
 import { ProblemError } from '@/lib/contracts/api/problem';
-import { planPurge } from '@/lib/purge/plan';
-import { parsePurgeRequest } from '@/lib/purge/wire';
-import { sameSecret } from '@/lib/runtime/secrets/secrets';
-import { bareAddress, clientAddress } from '@/lib/runtime/network/addresses';
-import { bearerToken } from './control';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { ADDRESS_CLAIMS, peerOf } from '@/lib/proxy/request/inbound';
-import { type SyntheticResponse, sendSynthetic } from '@/lib/proxy/respond/synthetic';
+import { sendSynthetic, type SyntheticResponse } from '@/lib/proxy/respond/synthetic';
+import { planPurge } from '@/lib/purge/plan';
+import { parsePurgeRequest } from '@/lib/purge/wire';
+import { bareAddress, clientAddress } from '@/lib/runtime/network/addresses';
+import { sameSecret } from '@/lib/runtime/secrets/secrets';
+import { bearerToken } from './control';
 
 function hasToken({ context, site, incoming }: Exchange): boolean {
   const given = [incoming.headers['x-purge-token']?.toString(), bearerToken(incoming)];

@@ -1,20 +1,20 @@
 import { once } from 'node:events';
-import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { Entry } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
 import { isHtml } from '@/lib/cache/http/kinds';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request/key';
 import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
 import type { ParsedWarmRequest, WarmResult } from '@/lib/contracts/jobs/warm';
-import { decodeBody } from '@/lib/store/bodies';
-import { objectLimit } from '@/lib/proxy/fill/build-entry';
-import { collect } from '@/lib/proxy/origin/collect';
 import type { Context } from '@/lib/proxy/context';
-import { fillFor, runFill } from '@/lib/proxy/fill/fill';
 import { find } from '@/lib/proxy/entries/find';
-import { describeToOrigin } from '@/lib/proxy/request/inbound';
+import { fillFor, runFill } from '@/lib/proxy/fill/fill';
+import { reoptimizeIfOutdated } from '@/lib/proxy/optimize/reoptimize';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
+import { collect } from '@/lib/proxy/origin/collect';
+import { describeToOrigin } from '@/lib/proxy/request/inbound';
 import type { Site } from '@/lib/proxy/sites/site';
+import { decodeBody } from '@/lib/store/bodies';
 
 const SIGNATURE = ' Warmfront/1 (preload)';
 
@@ -48,7 +48,7 @@ async function factsOf(
 ): Promise<Omit<WarmResult, 'result' | 'reason'>> {
   const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const wanted = includeBody && isHtml(mediaType(head.fields));
-  const html = wanted ? await decodeBody(head.fields, bodies.identity, objectLimit(site)) : undefined;
+  const html = wanted ? await decodeBody(head.fields, bodies.identity, site.objectLimit) : undefined;
   return {
     status: head.status,
     location: fieldValue(head.fields, 'location'),
@@ -71,7 +71,7 @@ export async function warm(
   if (!judged.cacheable) return { result: 'uncacheable', reason: judged.reason, flags: [] };
   const lookup = signed(judged);
   const { position } = context.fleet;
-  const found = await find(context, site, lookup);
+  const found = await reoptimizeIfOutdated(context, site, await find(context, site, lookup));
   const { entry } = found;
   const outdated = entry !== undefined && entry.head.requestedAt < (wanted.renewBefore ?? 0);
   if (entry && !outdated && Date.now() < (site.statusOf(entry.head).expiry?.staleAt ?? 0)) {
@@ -80,30 +80,30 @@ export async function warm(
 
   const signal = AbortSignal.timeout(wanted.timeoutMs);
   const fill = fillFor(site, lookup, position, found);
-  const underWay = mayWait && context.collapsed.underWay(fill.flight);
-  if (underWay) {
-    await Promise.race([underWay, once(signal, 'abort')]);
+  const inProgress = mayWait && context.collapsed.inProgress(fill.collapseKey);
+  if (inProgress) {
+    await Promise.race([inProgress, once(signal, 'abort')]);
     if (signal.aborted) return { result: 'failed', reason: 'origin-timeout', flags: [] };
     return warm(context, context.fleet.byId(site.id) ?? site, wanted, false);
   }
 
   const startedAt = performance.now();
-  const filled = await runFill(context, {
+  const result = await runFill(context, {
     ...fill,
     conditions: outdated ? 'none' : 'ours',
     signal,
   });
   const originMs = performance.now() - startedAt;
-  if (filled.type === 'failed') return { result: 'failed', reason: filled.reason, originMs, flags: [] };
-  if (filled.type === 'stored') {
+  if (result.type === 'failed') return { result: 'failed', reason: result.reason, originMs, flags: [] };
+  if (result.type === 'stored') {
     return {
       result: 'stored',
       reason: entry ? 'expired' : 'not-cached',
       originMs,
-      ...(await factsOf(site, filled.entry, wanted.includeBody)),
+      ...(await factsOf(site, result.entry, wanted.includeBody)),
     };
   }
-  const { response, reason, originError } = filled;
+  const { response, reason, originError } = result;
   const body = wanted.includeBody && !originError ? await htmlOf(site, response) : undefined;
   discard(response);
   return {
@@ -121,9 +121,9 @@ export async function warm(
 /** A home page that cannot be cached still leads to pages that can. */
 async function htmlOf(site: Site, { fields, body }: OriginResponse): Promise<string | undefined> {
   if (!isHtml(mediaType(fields))) return undefined;
-  const collected = await collect(body, { limit: objectLimit(site), deadline: Infinity }).catch(
+  const collected = await collect(body, { limit: site.objectLimit, deadline: Infinity }).catch(
     () => undefined,
   );
-  const html = collected?.complete ? await decodeBody(fields, collected.bytes, objectLimit(site)) : undefined;
+  const html = collected?.complete ? await decodeBody(fields, collected.bytes, site.objectLimit) : undefined;
   return html instanceof Buffer ? html.toString() : undefined;
 }

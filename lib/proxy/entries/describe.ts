@@ -1,19 +1,19 @@
 import type { EntryHead } from '@/lib/cache/entry';
-import { mediaType } from '@/lib/cache/http/fields';
 import { usefulUntil } from '@/lib/cache/freshness/expiry';
+import { mediaType } from '@/lib/cache/http/fields';
 import type { CachedCopy } from '@/lib/contracts/cache/cached-copy';
-import { isSpent } from './save';
 import type { Site } from '@/lib/proxy/sites/site';
+import { isUnusable } from './save';
 
 /** A time so far off, or so long past, that it has no date is given as null. */
 function dateOf(time: number): string | null {
   return new Date(time).toJSON();
 }
 
-/** A copy as an operator sees it. Nothing when it is purged or spent, and only waits for the sweeper. */
+/** A copy as an operator sees it. Nothing when it is purged or past its grace, and only waits for the sweeper. */
 export function describeCopy(site: Site, head: EntryHead, now: number): CachedCopy | undefined {
   const { expiry, needsReoptimizing } = site.statusOf(head);
-  if (!expiry || isSpent(site, head, now)) return undefined;
+  if (!expiry || isUnusable(site, head, now)) return undefined;
   return {
     variant: head.variant,
     // Names only: an origin may vary on a header that identifies its visitor.

@@ -1,8 +1,7 @@
 import type { Entry, EntryHead } from '@/lib/cache/entry';
-import type { Lookup } from '@/lib/cache/request/key';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
+import type { Lookup } from '@/lib/cache/request/key';
 import type { Context } from '@/lib/proxy/context';
-import { rework } from '@/lib/proxy/optimize/stored-pages';
 import type { Site } from '@/lib/proxy/sites/site';
 
 function answers(site: Site, head: EntryHead, lookup: Lookup): boolean {
@@ -27,6 +26,7 @@ function newest<Item>(
   return best;
 }
 
+/** The request's copy, if it is in memory and can be sent as it is. */
 export function findInMemory({ store }: Context, site: Site, lookup: Lookup): Entry | undefined {
   const entry = newest(
     store.memory.peek({ siteId: site.id, target: lookup.target }),
@@ -44,12 +44,10 @@ export interface Found {
   heads: EntryHead[];
 }
 
-export async function find(context: Context, site: Site, lookup: Lookup): Promise<Found> {
-  const { store } = context;
+/** Reads the request's copy from memory or the durable store. It changes nothing. */
+export async function find({ store }: Context, site: Site, lookup: Lookup): Promise<Found> {
   const heads = await store.heads({ siteId: site.id, target: lookup.target });
   const head = newest(heads, (candidate) => candidate, site, lookup);
   const entry = head && (await store.read(head));
-  if (!entry || !answers(site, entry.head, lookup)) return { heads };
-  const { expiry, needsReoptimizing } = site.statusOf(entry.head);
-  return { entry: expiry && needsReoptimizing ? await rework(context, site, entry) : entry, heads };
+  return entry && answers(site, entry.head, lookup) ? { entry, heads } : { heads };
 }

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { usefulUntil } from '@/lib/cache/freshness/expiry';
-import type { Lookup } from '@/lib/cache/request/key';
 import { namesOf, widened } from '@/lib/cache/http/vary';
+import type { Lookup } from '@/lib/cache/request/key';
+import type { Site } from '@/lib/proxy/sites/site';
 import { variantKeyOf } from '@/lib/store/store';
 import type { TieredStore } from '@/lib/store/tiered';
-import type { Site } from '@/lib/proxy/sites/site';
 
 /** Whether an entry can no longer be served without the origin. */
-export function isSpent(site: Site, head: EntryHead, now: number): boolean {
+export function isUnusable(site: Site, head: EntryHead, now: number): boolean {
   const { expiry } = site.statusOf(head);
   return !expiry || now >= usefulUntil(expiry);
 }
@@ -43,7 +43,7 @@ async function alignVary(store: TieredStore, site: Site, entry: Entry): Promise<
 }
 
 /** Stores an entry in place of the request's previous one. Resolves to it as stored, or to nothing when the URL has too many copies. */
-export async function keep(
+export async function save(
   store: TieredStore,
   { site, lookup, previous }: { site: Site; lookup: Lookup; previous?: Entry },
   made: Entry,
@@ -57,7 +57,7 @@ export async function keep(
     lookup.clientControlled || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
   if (previous && variantKeyOf(previous.head) !== variantKeyOf(head)) await store.remove(previous.head);
   if (await store.write(entry, maxCopies)) return entry;
-  const spent = (await store.heads(head)).filter((other) => isSpent(site, other, Date.now()));
-  await Promise.all(spent.map((other) => store.remove(other)));
-  return spent.length > 0 && (await store.write(entry, maxCopies)) ? entry : undefined;
+  const unusable = (await store.heads(head)).filter((other) => isUnusable(site, other, Date.now()));
+  await Promise.all(unusable.map((other) => store.remove(other)));
+  return unusable.length > 0 && (await store.write(entry, maxCopies)) ? entry : undefined;
 }

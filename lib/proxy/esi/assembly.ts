@@ -1,9 +1,8 @@
 import type { Include, Part } from '@/lib/cache/esi/parse';
 import { resolveLocation } from '@/lib/cache/http/location';
-import { objectLimit } from '@/lib/proxy/fill/build-entry';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Segment } from '@/lib/store/deflate';
-import { type Fragment, MAX_FRAGMENT_BYTES, obtainFragment, type Visit } from './obtain';
+import { type Fragment, MAX_FRAGMENT_BYTES, obtainFragment, type PageRequest } from './obtain';
 import { tooLarge } from './read';
 import { AssemblyError, type Template } from './template';
 
@@ -11,7 +10,7 @@ const MAX_DEPTH = 3;
 const MAX_INCLUDES = 64;
 
 /** What became of one `src` or `alt`. */
-export interface Step extends CacheStatus {
+export interface IncludeStatus extends CacheStatus {
   src: string;
 }
 
@@ -20,7 +19,7 @@ export interface Assembled {
   /** Names the bytes: the digests of the page and its fragments, with their nesting. */
   recipe: string;
   fragments: Fragment[];
-  steps: Step[];
+  steps: IncludeStatus[];
 }
 
 function joined(digest: string, pieces: Assembled[]): Assembled {
@@ -37,13 +36,13 @@ export class Assembly {
   readonly #obtained = new Map<string, Promise<Fragment>>();
   #includes = 0;
 
-  constructor(private readonly visit: Visit) {}
+  constructor(private readonly page: PageRequest) {}
 
   async expand(template: Template, depth = 0): Promise<Assembled> {
     const pieces = await Promise.all(template.parts.map((part) => this.#piece(template, part, depth)));
     const whole = joined(template.digest, pieces);
     const size = whole.segments.reduce((sum, { plain }) => sum + plain.length, 0);
-    if (size > (depth === 0 ? objectLimit(this.visit.site) : MAX_FRAGMENT_BYTES)) throw tooLarge();
+    if (size > (depth === 0 ? this.page.site.objectLimit : MAX_FRAGMENT_BYTES)) throw tooLarge();
     return whole;
   }
 
@@ -58,7 +57,7 @@ export class Assembly {
 
   /** Tries `src`, then `alt`. If both fail, so does whatever holds the include, unless that says to continue. */
   async #include({ src, alt, optional }: Include, base: string, depth: number): Promise<Assembled> {
-    const failed: Step[] = [];
+    const failed: IncludeStatus[] = [];
     const sources = alt === undefined ? [src] : [src, alt];
     const place = ++this.#includes;
     for (const source of sources) {
@@ -82,7 +81,7 @@ export class Assembly {
   }
 
   #targetOf(source: string, base: string): string {
-    const { host, aliases } = this.visit.site;
+    const { host, aliases } = this.page.site;
     const url = source === '' ? undefined : resolveLocation(source, host, base, aliases);
     if (!url || !/^https?:$/.test(url.protocol) || url.pathname.startsWith('/_warmfront/'))
       throw new AssemblyError('fragment-elsewhere', 'An include names no URL of this site.');
@@ -90,7 +89,7 @@ export class Assembly {
   }
 
   #obtain(target: string): Promise<Fragment> {
-    const fragment = this.#obtained.get(target) ?? obtainFragment(this.visit, target);
+    const fragment = this.#obtained.get(target) ?? obtainFragment(this.page, target);
     this.#obtained.set(target, fragment);
     return fragment;
   }

@@ -1,5 +1,6 @@
-import { type Fields, fieldLines } from '@/lib/cache/http/fields';
-import { count, type Exchange } from '@/lib/proxy/request/exchange';
+import { fieldLines, type Fields } from '@/lib/cache/http/fields';
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { count } from '@/lib/proxy/respond/count';
 import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 import { AssemblyError } from './template';

@@ -1,22 +1,18 @@
 import type { Entry } from '@/lib/cache/entry';
-import { type Fields, fieldValue, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
 import { type FragmentLookup, judgeFragment } from '@/lib/cache/esi/fragment-request';
 import { usabilityOf } from '@/lib/cache/freshness/expiry';
-import { judgeResponse } from '@/lib/cache/response/storable';
+import { type Fields, fieldValue, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
+import { judgeResponse } from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import type { Context } from '@/lib/proxy/context';
-import {
-  responseHeadOf,
-  type Fill,
-  fillFor,
-  graceReason,
-  revalidateInBackground,
-  runFill,
-} from '@/lib/proxy/fill/fill';
 import { find, findInMemory } from '@/lib/proxy/entries/find';
-import { isFailure } from '@/lib/proxy/fill/collapsed-requests';
+import { coversErrors, graceReason } from '@/lib/proxy/entries/status';
+import { fillInBackground } from '@/lib/proxy/fill/background';
+import { type Fill, fillFor, runFill } from '@/lib/proxy/fill/fill';
+import { isFailure } from '@/lib/proxy/fill/result';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
+import { responseHeadOf } from '@/lib/proxy/origin/response-head';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Site } from '@/lib/proxy/sites/site';
 import { readTemplate } from './read';
@@ -25,7 +21,7 @@ import { AssemblyError, storedTemplate, type Template } from './template';
 export const MAX_FRAGMENT_BYTES = 2 * 1024 * 1024;
 
 /** What the fragments of one visitor's page share. */
-export interface Visit {
+export interface PageRequest {
   context: Context;
   site: Site;
   headers: RequestHeaders;
@@ -41,7 +37,7 @@ export interface Fragment extends Template {
   ownFields?: Fields;
 }
 
-interface Want extends Visit {
+interface FragmentRequest extends PageRequest {
   target: string;
   signal: AbortSignal;
 }
@@ -51,7 +47,7 @@ function fromCopy(entry: Entry, lookup: FragmentLookup, cacheStatus: CacheStatus
 }
 
 async function fromResponse(
-  { site, target, signal }: Want,
+  { site, target, signal }: FragmentRequest,
   response: OriginResponse,
   reason: Reason,
 ): Promise<Fragment> {
@@ -68,7 +64,7 @@ async function fromResponse(
   };
 }
 
-function requestOwn({ context, site, target, headers, signal }: Want): Promise<OriginResponse> {
+function requestOwn({ context, site, target, headers, signal }: FragmentRequest): Promise<OriginResponse> {
   return context.origins.request(site, { method: 'GET', target, headers, signal });
 }
 
@@ -76,25 +72,26 @@ function requestOwn({ context, site, target, headers, signal }: Want): Promise<O
  * Sends the visitor's real request. Whatever its headers say, the response is never stored: it was made
  * with this visitor's cookies. If it says that it is shared, a copy is made without them.
  */
-async function fetchOwn(want: Want, fill: Fill): Promise<Fragment> {
-  const { context, site } = want;
-  const response = await requestOwn(want);
-  const verdict = judgeResponse(site.rules, responseHeadOf(fill, response, Date.now()));
-  if (!verdict.storable) return fromResponse(want, response, verdict.reason);
-  const hasOwnCookies = want.headers.cookie !== fill.lookup.headers().cookie;
+async function fetchOwn(wanted: FragmentRequest, fill: Fill): Promise<Fragment> {
+  const { context, site } = wanted;
+  const response = await requestOwn(wanted);
+  const verdict = judgeResponse(site.rules, responseHeadOf(fill.lookup, response, Date.now()));
+  if (!verdict.storable) return fromResponse(wanted, response, verdict.reason);
+  const hasOwnCookies = wanted.headers.cookie !== fill.lookup.headers().cookie;
   if (hasOwnCookies && tokens(fieldValue(response.fields, 'vary')).includes('cookie'))
-    return fromResponse(want, response, 'fragment-varies');
-  if (!context.collapsed.underWay(fill.flight) && !context.collapsed.setback(fill.flight))
-    void revalidateInBackground(context, fill);
+    return fromResponse(wanted, response, 'fragment-varies');
+  if (!context.collapsed.inProgress(fill.collapseKey) && !context.hitForMiss.recent(fill.collapseKey))
+    void fillInBackground(context, fill);
   return {
-    ...(await fromResponse(want, response, 'not-cached')),
+    ...(await fromResponse(wanted, response, 'not-cached')),
     cacheStatus: { outcome: 'miss', reason: 'not-cached' },
   };
 }
 
 function staleInstead(site: Site, previous: Entry | undefined, lookup: FragmentLookup): Fragment | undefined {
-  const covered = previous && Date.now() < (site.statusOf(previous.head).expiry?.staleIfErrorUntil ?? 0);
-  return covered ? fromCopy(previous, lookup, { outcome: 'grace', reason: 'stale-if-error' }) : undefined;
+  return coversErrors(site, previous)
+    ? fromCopy(previous, lookup, { outcome: 'grace', reason: 'stale-if-error' })
+    : undefined;
 }
 
 function unreachable(reason: Reason): AssemblyError {
@@ -102,26 +99,26 @@ function unreachable(reason: Reason): AssemblyError {
 }
 
 /** The fetch has no signal, so that a fragment too slow for this visitor is there for the next. */
-async function fetchShared(want: Want, fill: Fill, lookup: FragmentLookup): Promise<Fragment> {
+async function fetchShared(wanted: FragmentRequest, fill: Fill, lookup: FragmentLookup): Promise<Fragment> {
   const { previous } = fill;
-  const filled = await runFill(want.context, fill);
-  if (filled.type === 'stored') {
-    const purged = previous && want.site.statusOf(previous.head).purge.state !== 'untouched';
+  const result = await runFill(wanted.context, fill);
+  if (result.type === 'stored') {
+    const purged = previous && wanted.site.statusOf(previous.head).purge.state !== 'untouched';
     const reason = purged ? 'purged' : previous ? 'expired' : 'not-cached';
-    const { vary } = filled.entry.head;
-    return matchesVary(vary, asSeeker(lookup, want).headers(namesOf(vary)))
-      ? fromCopy(filled.entry, lookup, { outcome: 'miss', reason })
-      : fetchOwn(want, fill);
+    const { vary } = result.entry.head;
+    return matchesVary(vary, withOwnCookies(lookup, wanted).headers(namesOf(vary)))
+      ? fromCopy(result.entry, lookup, { outcome: 'miss', reason })
+      : fetchOwn(wanted, fill);
   }
-  const stale = isFailure(filled) ? staleInstead(want.site, previous, lookup) : undefined;
-  if (filled.type === 'failed') return stale ?? Promise.reject(unreachable(filled.reason));
-  if (!stale && lookup.isUnmodified(fill.varied)) return fromResponse(want, filled.response, filled.reason);
-  discard(filled.response);
-  return stale ?? fetchOwn(want, fill);
+  const stale = isFailure(result) ? staleInstead(wanted.site, previous, lookup) : undefined;
+  if (result.type === 'failed') return stale ?? Promise.reject(unreachable(result.reason));
+  if (!stale && lookup.isUnmodified(fill.varied)) return fromResponse(wanted, result.response, result.reason);
+  discard(result.response);
+  return stale ?? fetchOwn(wanted, fill);
 }
 
 /** Vary is matched against all of the visitor's cookies, not just those that a copy is made with. */
-function asSeeker(lookup: FragmentLookup, { headers }: Visit): FragmentLookup {
+function withOwnCookies(lookup: FragmentLookup, { headers }: PageRequest): FragmentLookup {
   return { ...lookup, headers: (varied) => ({ ...lookup.headers(varied), cookie: headers.cookie }) };
 }
 
@@ -137,39 +134,42 @@ interface Attempt {
   previous?: Entry;
 }
 
-async function findOrFetch(want: Want, attempt: Attempt, mayWait: boolean): Promise<Fragment> {
-  const { context, site } = want;
-  const { collapsed } = context;
+async function findOrFetch(wanted: FragmentRequest, attempt: Attempt, mayWait: boolean): Promise<Fragment> {
+  const { context, site } = wanted;
+  const { collapsed, hitForMiss } = context;
   const { lookup, position } = attempt;
-  const found = await find(context, site, asSeeker(lookup, want));
+  const found = await find(context, site, withOwnCookies(lookup, wanted));
   const { entry } = found;
   attempt.previous = entry;
   const fresh = freshCopy(site, entry, lookup);
   if (fresh) return fresh;
 
   const fill = fillFor(site, lookup, position, found);
-  const { flight } = fill;
+  const { collapseKey } = fill;
   const expiry = entry && site.statusOf(entry.head).expiry;
-  const [underWay, setback] = [collapsed.underWay(flight), collapsed.setback(flight)];
+  const [inProgress, recent] = [collapsed.inProgress(collapseKey), hitForMiss.recent(collapseKey)];
   if (entry && expiry && usabilityOf(expiry, lookup.directives, Date.now()) === 'grace') {
-    if (!underWay && !isFailure(setback)) void revalidateInBackground(context, fill);
+    if (!inProgress && !isFailure(recent)) void fillInBackground(context, fill);
     return fromCopy(entry, lookup, { outcome: 'grace', reason: graceReason(site, entry) });
   }
-  const landing = mayWait && underWay && !setback ? await underWay : setback;
-  if (landing?.type === 'stored') return findOrFetch(want, attempt, false);
-  const stale = isFailure(landing) ? staleInstead(site, entry, lookup) : undefined;
+  const waits = mayWait && inProgress && !recent;
+  const result = waits ? await inProgress.then(() => hitForMiss.recent(collapseKey)) : recent;
+  if (waits && !result) return findOrFetch(wanted, attempt, false);
+  const stale = isFailure(result) ? staleInstead(site, entry, lookup) : undefined;
   if (stale) return stale;
   // Only where the origin has shared the fragment with such visitors before is it asked without their cookies first.
-  return lookup.isUnmodified(fill.varied) || expiry ? fetchShared(want, fill, lookup) : fetchOwn(want, fill);
+  return lookup.isUnmodified(fill.varied) || expiry
+    ? fetchShared(wanted, fill, lookup)
+    : fetchOwn(wanted, fill);
 }
 
 /** Gives `work` the time that one fragment has, and names whatever stops it. */
-async function inTime(
-  visit: Visit,
+async function withTimeout(
+  page: PageRequest,
   target: string,
-  work: (want: Want) => Promise<Fragment>,
+  work: (wanted: FragmentRequest) => Promise<Fragment>,
 ): Promise<Fragment> {
-  const { context, site, deadline } = visit;
+  const { context, site, deadline } = page;
   const allowed = Math.min(site.settings.fragments.timeoutSeconds * 1000, deadline - Date.now());
   const timeout = new AssemblyError('fragment-timeout', 'A fragment took too long.');
   if (allowed <= 0) throw timeout;
@@ -182,7 +182,7 @@ async function inTime(
     }, allowed);
   });
   try {
-    return await Promise.race([work({ ...visit, target, signal: stop.signal }), late]);
+    return await Promise.race([work({ ...page, target, signal: stop.signal }), late]);
   } catch (error) {
     throw error instanceof AssemblyError ? error : unreachable(context.origins.explain(site, error));
   } finally {
@@ -191,22 +191,22 @@ async function inTime(
 }
 
 /** One fragment for one visitor: a shared copy, or the origin's answer to them. */
-export async function obtainFragment(visit: Visit, target: string): Promise<Fragment> {
-  const { context, site } = visit;
+export async function obtainFragment(page: PageRequest, target: string): Promise<Fragment> {
+  const { context, site } = page;
   const passed = (reason: Reason): Promise<Fragment> =>
-    inTime(visit, target, async (want) => fromResponse(want, await requestOwn(want), reason));
+    withTimeout(page, target, async (wanted) => fromResponse(wanted, await requestOwn(wanted), reason));
   if (site.row.paused) return passed('site-paused');
   if (site.inDevelopment(Date.now())) return passed('development-mode');
   // A copy made under settings that have since changed would escape the purge that came with the change.
   if (context.fleet.byId(site.id) !== site) return passed('purged');
-  const lookup = judgeFragment(site.rules, target, visit.headers);
+  const lookup = judgeFragment(site.rules, target, page.headers);
   if (!lookup.cacheable) return passed(lookup.reason);
-  const fresh = freshCopy(site, findInMemory(context, site, asSeeker(lookup, visit)), lookup);
+  const fresh = freshCopy(site, findInMemory(context, site, withOwnCookies(lookup, page)), lookup);
   if (fresh) return fresh;
 
   const attempt: Attempt = { lookup, position: context.fleet.position };
   try {
-    return await inTime(visit, target, (want) => findOrFetch(want, attempt, true));
+    return await withTimeout(page, target, (wanted) => findOrFetch(wanted, attempt, true));
   } catch (error) {
     const late = error instanceof AssemblyError && error.reason === 'fragment-timeout';
     return (late ? staleInstead(site, attempt.previous, lookup) : undefined) ?? Promise.reject(error);

@@ -1,10 +1,12 @@
 import { addAbortSignal } from 'node:stream';
-import { digest } from '@/lib/cache/request/cookies';
-import { collect } from '@/lib/proxy/origin/collect';
+import { digest } from '@/lib/cache/digest';
+import { EsiError } from '@/lib/cache/esi/parse';
+import { partsOf } from '@/lib/cache/esi/parts';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
+import { collect } from '@/lib/proxy/origin/collect';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
-import { AssemblyError, partsOf, type Template } from './template';
+import { AssemblyError, type Template } from './template';
 
 export function tooLarge(): AssemblyError {
   return new AssemblyError('esi-too-large', 'It is too large to be assembled.');
@@ -25,6 +27,6 @@ export async function readTemplate(
   if (identity === 'too-large') throw tooLarge();
   if (identity === 'bad-encoding') throw new AssemblyError(identity, 'Its content coding cannot be read.');
   const parts = partsOf(site.rules, fields, identity);
-  if (parts instanceof AssemblyError) throw parts;
+  if (parts instanceof EsiError) throw new AssemblyError('esi-invalid', parts.message);
   return { target, parts, bodies: { identity }, digest: digest(identity), received: collected.bytes };
 }

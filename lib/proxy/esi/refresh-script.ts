@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { digest } from '@/lib/cache/request/cookies';
-import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
+import { digest } from '@/lib/cache/digest';
+import { fieldLines, type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { refreshPartsScript } from '@/lib/optimize/built/scripts';
 import { isAsciiCompatible } from '@/lib/optimize/html/charset';
 import { inlineNonce } from '@/lib/optimize/html/csp';

@@ -1,17 +1,18 @@
 import { LRUCache } from 'lru-cache';
-import { digest } from '@/lib/cache/request/cookies';
-import { parseCacheControl } from '@/lib/cache/http/directives';
+import { digest } from '@/lib/cache/digest';
 import type { Entry } from '@/lib/cache/entry';
 import { wholeBody } from '@/lib/cache/esi/parse';
+import { parseCacheControl } from '@/lib/cache/http/directives';
 import { fieldValue, mediaType } from '@/lib/cache/http/fields';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { Site } from '@/lib/proxy/sites/site';
+import { precompress } from '@/lib/store/deflate';
 import { refreshElement } from './refresh-script';
-import { precompress, storedTemplate, type Template } from './template';
+import { storedTemplate, type Template } from './template';
 
 /**
- * The guests' page as the origin sent it, with the script after its last byte. The optimised form is
+ * The guests' page as the origin sent it, with the script after its last byte. The optimised page is
  * not used: its CSS and fonts were cut down to what guests see, and the fresh parts may need the rest.
  */
 async function withScript({ head, bodies }: Entry, element: string): Promise<Template> {

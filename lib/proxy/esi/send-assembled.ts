@@ -1,15 +1,16 @@
-import { digest } from '@/lib/cache/request/cookies';
-import { parseCacheControl } from '@/lib/cache/http/directives';
+import { digest } from '@/lib/cache/digest';
 import type { EntryHead } from '@/lib/cache/entry';
-import { type Fields, fieldLines, fieldValue, tokens } from '@/lib/cache/http/fields';
 import { fragmentHeaders } from '@/lib/cache/esi/fragment-request';
+import { parseCacheControl } from '@/lib/cache/http/directives';
+import { fieldLines, type Fields, fieldValue, tokens } from '@/lib/cache/http/fields';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
-import { notForDownstream } from '@/lib/proxy/respond/downstream';
-import { count, type Exchange } from '@/lib/proxy/request/exchange';
+import type { Exchange } from '@/lib/proxy/request/exchange';
 import { type CacheStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
+import { count } from '@/lib/proxy/respond/count';
+import { notForDownstream } from '@/lib/proxy/respond/downstream';
 import { select } from '@/lib/proxy/respond/stored';
 import { joinAsGzip } from '@/lib/store/deflate';
-import { type Assembled, Assembly, type Step } from './assembly';
+import { type Assembled, Assembly, type IncludeStatus } from './assembly';
 import type { Template } from './template';
 
 /** A page on its way to being assembled. */
@@ -54,7 +55,7 @@ function varyOf({ fields }: Shell): string {
   return [stated, ...added].filter(Boolean).join(', ');
 }
 
-function stepsHeader(steps: Step[], debug: boolean): string[] {
+function stepsHeader(steps: IncludeStatus[], debug: boolean): string[] {
   if (steps.length === 0) return [];
   const printable = (src: string): string => src.replace(/[^!#-[\]-~]/g, '_').slice(0, 200);
   const members = steps.map(

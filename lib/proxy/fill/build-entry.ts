@@ -1,22 +1,23 @@
 import { randomUUID } from 'node:crypto';
-import { endsEarly, stopsMidway } from '@/lib/cache/response/completeness';
-import { changeTime } from '@/lib/cache/http/conditional';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Bodies, Entry, EntryHead, ResponseHead, VaryValues } from '@/lib/cache/entry';
-import { hasMarkup } from '@/lib/cache/esi/parse';
-import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/http/fields';
-import { inferredFlags } from '@/lib/cache/flags/flags';
-import { isHtml } from '@/lib/cache/http/kinds';
-import type { Lookup } from '@/lib/cache/request/key';
-import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/lib/cache/response/storable';
+import { EsiError, hasMarkup } from '@/lib/cache/esi/parse';
+import { partsOf } from '@/lib/cache/esi/parts';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
+import { inferredFlags } from '@/lib/cache/flags/flags';
+import { changeTime } from '@/lib/cache/http/conditional';
+import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/http/fields';
+import { isHtml } from '@/lib/cache/http/kinds';
 import { varyNames, varyValues } from '@/lib/cache/http/vary';
+import type { Lookup } from '@/lib/cache/request/key';
+import { endsEarly, stopsMidway } from '@/lib/cache/response/completeness';
+import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
-import { decodeBody, encodeBody, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
 import type { Context } from '@/lib/proxy/context';
-import { AssemblyError, partsOf, precompress } from '@/lib/proxy/esi/template';
-import { type Forms, formsOfPage } from '@/lib/proxy/optimize/stored-pages';
+import { bodiesOfPage, type PageBodies } from '@/lib/proxy/optimize/page-bodies';
 import type { Site } from '@/lib/proxy/sites/site';
+import { decodeBody, encodeBody, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
+import { precompress } from '@/lib/store/deflate';
 
 /** A response on its way into the store. */
 export interface PendingEntry {
@@ -30,10 +31,6 @@ export interface PendingEntry {
   previous?: Entry;
 }
 
-export function objectLimit(site: Site): number {
-  return site.settings.limits.objectKilobytes * 1024;
-}
-
 /** A copy varies on what its response names, and on whatever else of the visitor the origin was shown. */
 export function varyOf({ site, lookup, varied, response }: PendingEntry, verbatim = false): VaryValues {
   const declared = varyNames(site.rules, response.fields, { ...response, verbatim });
@@ -41,7 +38,7 @@ export function varyOf({ site, lookup, varied, response }: PendingEntry, verbati
   return varyValues([...new Set([...declared, ...shown])].sort(), lookup.headers(varied));
 }
 
-function assemble(
+function entryOf(
   pending: PendingEntry,
   bodies: Bodies,
   body: Pick<EntryHead, 'digest' | 'verbatim' | 'optimization' | 'parts'>,
@@ -73,7 +70,7 @@ function assemble(
 
 /** The stored body under the headers of a 304. */
 export function revalidatedEntry(pending: PendingEntry, previous: Entry): Entry {
-  return assemble(pending, previous.bodies, previous.head);
+  return entryOf(pending, previous.bodies, previous.head);
 }
 
 /** Whether a 200 is an empty body or half a page, which must not take the place of a good one. */
@@ -88,7 +85,7 @@ export async function isIncomplete(
       : undefined;
   const decoded =
     good &&
-    (await decodeBody(good.head.fields, good.bodies.source ?? good.bodies.identity, objectLimit(site)));
+    (await decodeBody(good.head.fields, good.bodies.source ?? good.bodies.identity, site.objectLimit));
   const before = decoded instanceof Buffer ? decoded : undefined;
   if (isHtml(mediaType(response.fields))) return stopsMidway(plain, before);
   // A file can be emptied on purpose, and is then cleared.
@@ -100,11 +97,11 @@ export async function isIncomplete(
 async function entryWithParts(pending: PendingEntry, plain: Buffer): Promise<Entry | Reason | undefined> {
   const { site, response } = pending;
   const found = partsOf(site.rules, response.fields, plain);
-  if (found instanceof AssemblyError) return found.reason;
+  if (found instanceof EsiError) return 'esi-invalid';
   if (!response.fragment && !hasMarkup(found, plain)) return undefined;
   const { parts, bodies } = await precompress(found, plain);
   const decoded = { ...response, fields: withoutFields(response.fields, ['content-encoding']) };
-  return assemble({ ...pending, response: decoded }, bodies, {
+  return entryOf({ ...pending, response: decoded }, bodies, {
     digest: digest(plain),
     verbatim: true,
     parts,
@@ -121,7 +118,7 @@ export async function buildEntry(
   const { rules } = site;
   const type = mediaType(response.fields);
   const verbatim = mustKeepVerbatim(rules, response.fields);
-  const decoded = rules.standard ? undefined : await decodeBody(response.fields, bytes, objectLimit(site));
+  const decoded = rules.standard ? undefined : await decodeBody(response.fields, bytes, site.objectLimit);
   const plain = typeof decoded === 'string' ? undefined : decoded;
   const assembled = response.fragment ?? asksForEsi(rules, response.fields);
   if (typeof decoded === 'string' && (assembled || !verbatim)) return decoded;
@@ -136,13 +133,13 @@ export async function buildEntry(
   const withParts = assembled && plain && (await entryWithParts({ ...pending, response: flagged }, plain));
   if (withParts) return withParts;
 
-  const { bodies, optimization }: Forms =
+  const { bodies, optimization }: PageBodies =
     !plain || verbatim
       ? { bodies: { identity: ownCopy(bytes) } }
       : html
-        ? await formsOfPage(context, site, flagged, html)
+        ? await bodiesOfPage(context, site, flagged, html)
         : { bodies: await encodeBody(plain, type) };
-  return assemble({ ...pending, response: flagged }, bodies, {
+  return entryOf({ ...pending, response: flagged }, bodies, {
     digest: digest(bodies.identity),
     verbatim,
     optimization,

@@ -1,28 +1,13 @@
-import { LRUCache } from 'lru-cache';
-import type { Lookup } from '@/lib/cache/request/key';
 import { varyValues } from '@/lib/cache/http/vary';
-import type { Reason } from '@/lib/contracts/reasons/cache';
-import { type Resource, resourceKey } from '@/lib/store/store';
-import type { OriginFailure } from '@/lib/proxy/origin/client';
+import type { Lookup } from '@/lib/cache/request/key';
 import type { Site } from '@/lib/proxy/sites/site';
-
-/** How a fetch ended, which tells each waiter what to do. No response is handed over: waiters read the store. */
-export type Landing =
-  /** Look again. */
-  | { type: 'stored' }
-  /** Send your own request. `originError` means that the origin answered with an error. */
-  | { type: 'unstored'; reason: Reason; originError: boolean }
-  /** The origin would fail you too. */
-  | { type: 'failed'; reason: OriginFailure };
-
-const UNCACHEABLE_MS = 10_000;
-const FAILING_MS = 1000;
+import { type Resource, resourceKey } from '@/lib/store/store';
 
 /**
  * Requests with the same key can share a fetch. A purge or a change of settings changes every key,
- * so no one waits for a fetch that began before it, and what was remembered lapses.
+ * so no one waits for a fetch that began before it, and hit-for-miss forgets what it knew.
  */
-export function collapseKey(site: Site, lookup: Lookup, varied: string[]): string {
+export function collapseKeyOf(site: Site, lookup: Lookup, varied: string[]): string {
   const vary = varyValues(varied, lookup.headers(varied));
   return JSON.stringify([
     site.generation,
@@ -34,31 +19,24 @@ export function collapseKey(site: Site, lookup: Lookup, varied: string[]): strin
   ]);
 }
 
-/** The fetches under way, and how recent ones ended. */
+/** The fetches in progress, for which other requests wait. */
 export class CollapsedRequests {
-  readonly #underWay = new Map<string, Promise<Landing>>();
+  readonly #inProgress = new Map<string, Promise<void>>();
   readonly #fetching = new Map<string, number>();
-  readonly #setbacks = new LRUCache<string, Landing>({ max: 10_000, ttl: UNCACHEABLE_MS });
 
-  underWay(key: string): Promise<Landing> | undefined {
-    return this.#underWay.get(key);
+  /** Resolves when the copy is stored, or when hit-for-miss can say why it is not. */
+  inProgress(key: string): Promise<void> | undefined {
+    return this.#inProgress.get(key);
   }
 
-  /** How the last fetch ended, if it stored nothing and was recent. */
-  setback(key: string): Landing | undefined {
-    return this.#setbacks.get(key);
-  }
-
-  /** Registers a fetch. The function it returns wakes the waiters; only its first call does. */
-  lead(key: string): (landing: Landing) => void {
-    let wake: (landing: Landing) => void = () => {};
-    const flight = new Promise<Landing>((resolve) => (wake = resolve));
-    if (!this.#underWay.has(key)) this.#underWay.set(key, flight);
-    return (landing) => {
-      if (this.#underWay.get(key) === flight) this.#underWay.delete(key);
-      if (landing.type === 'stored') this.#setbacks.delete(key);
-      else this.#setbacks.set(key, landing, { ttl: isFailure(landing) ? FAILING_MS : UNCACHEABLE_MS });
-      wake(landing);
+  /** Registers a fetch, and returns the function that wakes its waiters. */
+  begin(key: string): () => void {
+    let wake: () => void = () => {};
+    const fetching = new Promise<void>((resolve) => (wake = resolve));
+    if (!this.#inProgress.has(key)) this.#inProgress.set(key, fetching);
+    return () => {
+      if (this.#inProgress.get(key) === fetching) this.#inProgress.delete(key);
+      wake();
     };
   }
 
@@ -78,8 +56,4 @@ export class CollapsedRequests {
   isFetching(resource: Resource): boolean {
     return this.#fetching.has(resourceKey(resource));
   }
-}
-
-export function isFailure(landing: Landing | undefined): boolean {
-  return landing?.type === 'failed' || (landing?.type === 'unstored' && landing.originError);
 }

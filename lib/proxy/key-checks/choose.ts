@@ -1,18 +1,18 @@
-import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { EntryHead } from '@/lib/cache/entry';
-import { type Fields, fieldLines } from '@/lib/cache/http/fields';
+import { fieldLines, type Fields } from '@/lib/cache/http/fields';
+import { namesOf } from '@/lib/cache/http/vary';
+import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { Lookup } from '@/lib/cache/request/key';
 import { judgeTarget } from '@/lib/cache/request/target';
-import { namesOf } from '@/lib/cache/http/vary';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { parseAddress } from '@/lib/contracts/text/url';
 import { cookieInputs, headerInputs, type Input, isCommonHeader } from '@/lib/key-checks/inputs';
 import { type Check, Sampler } from '@/lib/key-checks/sampler';
-import type { RequestContext } from '@/lib/proxy/request/exchange';
+import type { SiteRequest } from '@/lib/proxy/request/site-request';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
-export type Detour =
+export type Diversion =
   | { reason: 'key-check'; check: Check }
   | { reason: 'vary-cookie' | 'unjudged-header' | 'temporary-redirect'; check: Check | undefined };
 
@@ -23,7 +23,7 @@ function checksRun({ rules }: Site): boolean {
 }
 
 /** Only a guest's plain request for a page can stand for others. A prefetch may never be looked at. */
-function isCheckable({ request: { method, headers } }: RequestContext, lookup?: Lookup): boolean {
+function isCheckable({ request: { method, headers } }: SiteRequest, lookup?: Lookup): boolean {
   const special = headers.range ?? headers.authorization ?? headers['sec-purpose'] ?? headers.purpose;
   return (
     method === 'GET' &&
@@ -35,15 +35,15 @@ function isCheckable({ request: { method, headers } }: RequestContext, lookup?: 
 }
 
 /** Tools and crawlers say English, whoever runs them. */
-function isForeign({ request }: RequestContext): boolean {
+function isForeign({ request }: SiteRequest): boolean {
   return /^(?!en\b)[a-z]/i.test(request.headers['accept-language'] ?? '');
 }
 
-function unlistedCount({ site, request }: RequestContext): number {
+function unlistedCount({ site, request }: SiteRequest): number {
   return cookiePairs(request.headers.cookie).filter((pair) => roleOf(site.rules, pair) === 'unlisted').length;
 }
 
-function inputsOf({ site, request }: RequestContext, lookup: Lookup, varied: string[]): Input[] {
+function inputsOf({ site, request }: SiteRequest, lookup: Lookup, varied: string[]): Input[] {
   return [
     ...cookieInputs(site.rules, request.headers.cookie),
     ...headerInputs(site.rules, lookup.target, request.headers, lookup.headers(varied)),
@@ -56,7 +56,7 @@ function isTemporaryRedirect({ status }: EntryHead): boolean {
 }
 
 /** Language plugins redirect those who arrive, and not those who follow the link to another language. */
-function comesFromSite({ site, request }: RequestContext): boolean {
+function comesFromSite({ site, request }: SiteRequest): boolean {
   const host = parseAddress(request.headers.referer ?? '')?.host;
   return host !== undefined && (host === site.host || site.aliases.includes(host));
 }
@@ -65,7 +65,7 @@ function variesOnCookie({ vary }: Pick<EntryHead, 'vary'>): boolean {
   return vary.some(([name]) => name === 'cookie');
 }
 
-/** Chooses the requests that this process checks. Choosing changes nothing that a visitor sees, so the fast lane may ask too. */
+/** Chooses the requests that this process checks. Choosing changes nothing that a visitor sees, so the fast path may ask too. */
 export class KeyChecks {
   readonly #samplers = new Map<string, Sampler>();
 
@@ -76,24 +76,31 @@ export class KeyChecks {
   }
 
   /** For a visitor who is about to get a copy. `ownFetch` says that it was made for them just now. */
-  detour(asked: RequestContext, lookup: Lookup, head: EntryHead, ownFetch = false): Detour | undefined {
-    const { site, request, startedAt } = asked;
+  diversion(
+    siteRequest: SiteRequest,
+    lookup: Lookup,
+    head: EntryHead,
+    ownFetch = false,
+  ): Diversion | undefined {
+    const { site, request, startedAt } = siteRequest;
     const redirects = isTemporaryRedirect(head) && !site.rules.standard;
-    if (redirects && comesFromSite(asked)) return { reason: 'temporary-redirect', check: undefined };
+    if (redirects && comesFromSite(siteRequest)) return { reason: 'temporary-redirect', check: undefined };
     const cookiesDoubted = lookup.unlisted && (redirects || variesOnCookie(head));
     if (head.kind === 'static' || !checksRun(site))
       return cookiesDoubted && head.kind !== 'static'
         ? { reason: 'vary-cookie', check: undefined }
         : undefined;
     const sampler = this.samplerOf(site);
-    const mayCheck = sampler.earn(startedAt) && isCheckable(asked, lookup);
+    const mayCheck = sampler.earn(startedAt) && isCheckable(siteRequest, lookup);
     // A page's scripts ask for data under its URL, with headers of their own.
-    const scripted = request.headers['sec-fetch-dest'] === 'empty' && isCheckable(asked, lookup);
-    const samples = ownFetch ? isForeign(asked) && isCheckable(asked, lookup) : mayCheck && sampler.canSample;
+    const scripted = request.headers['sec-fetch-dest'] === 'empty' && isCheckable(siteRequest, lookup);
+    const samples = ownFetch
+      ? isForeign(siteRequest) && isCheckable(siteRequest, lookup)
+      : mayCheck && sampler.canSample;
     if (!cookiesDoubted && !scripted && !samples) return undefined;
 
     const { target } = lookup;
-    const inputs = inputsOf(asked, lookup, namesOf(head.vary));
+    const inputs = inputsOf(siteRequest, lookup, namesOf(head.vary));
     const doubted = inputs.filter((input) => {
       const relevant = input.kind === 'cookie' ? cookiesDoubted : scripted && !isCommonHeader(input.name);
       return relevant && !input.learnt && !sampler.trusts(input, target, startedAt, head.status === 200);
@@ -101,7 +108,7 @@ export class KeyChecks {
     // A cookie whose name cannot be judged is never cleared.
     const unnamed =
       cookiesDoubted &&
-      unlistedCount(asked) > inputs.filter(({ kind, learnt }) => kind === 'cookie' && !learnt).length;
+      unlistedCount(siteRequest) > inputs.filter(({ kind, learnt }) => kind === 'cookie' && !learnt).length;
     if (unnamed) return { reason: 'vary-cookie', check: undefined };
     const [first] = doubted;
     if (first) {
@@ -115,10 +122,10 @@ export class KeyChecks {
   }
 
   /** For a visitor who passes because of cookies or headers that no setting names. */
-  onPass(asked: RequestContext, reason: Reason): Check | undefined {
-    const { site, request, startedAt } = asked;
+  onPass(siteRequest: SiteRequest, reason: Reason): Check | undefined {
+    const { site, request, startedAt } = siteRequest;
     const byInputs = PASSED_FOR_INPUTS.has(reason) || reason === 'set-cookie';
-    if (!byInputs || !checksRun(site) || !this.samplerOf(site).earn(startedAt) || !isCheckable(asked))
+    if (!byInputs || !checksRun(site) || !this.samplerOf(site).earn(startedAt) || !isCheckable(siteRequest))
       return undefined;
     const { rules } = site;
     const url = judgeTarget(rules, request.target);

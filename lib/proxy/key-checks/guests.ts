@@ -1,15 +1,15 @@
 import { createHmac } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { cookieName } from '@/lib/cache/request/cookies';
 import type { Entry } from '@/lib/cache/entry';
 import { fieldValue, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
+import { cookieName } from '@/lib/cache/request/cookies';
 import { unsharedCookies } from '@/lib/cache/response/storable';
 import type { Observation } from '@/lib/contracts/cache/key-checks';
 import { differences, Noise } from '@/lib/key-checks/compare';
 import { type Outline, outlineOf, type Render, RESPONSE_PLACES } from '@/lib/key-checks/outline';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
-import { collect } from '@/lib/proxy/origin/collect';
 import { discard, type OriginClient, type OriginResponse } from '@/lib/proxy/origin/client';
+import { collect } from '@/lib/proxy/origin/collect';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
 

@@ -1,22 +1,19 @@
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { Entry } from '@/lib/cache/entry';
+import { varyNames } from '@/lib/cache/http/vary';
 import { judgeRequest, type Lookup } from '@/lib/cache/request/key';
 import { judgeResponse, withoutDroppedCookies } from '@/lib/cache/response/storable';
-import { varyNames } from '@/lib/cache/http/vary';
 import { withInputs, withoutInputs } from '@/lib/key-checks/inputs';
 import type { Render } from '@/lib/key-checks/outline';
 import type { Check } from '@/lib/key-checks/sampler';
-import { isIncomplete } from '@/lib/proxy/fill/build-entry';
-import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
-import { responseHeadOf } from '@/lib/proxy/fill/fill';
 import { find } from '@/lib/proxy/entries/find';
-import { deliverRelayed } from '@/lib/proxy/esi/relayed';
 import { widenCopies } from '@/lib/proxy/entries/save';
+import { isIncomplete } from '@/lib/proxy/fill/build-entry';
 import { optimizeUncached } from '@/lib/proxy/optimize/uncached-pages';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
-import type { Review } from '@/lib/proxy/pipeline/pass';
-import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
-import { forVisitor } from '@/lib/proxy/pipeline/uncacheable';
+import { responseHeadOf } from '@/lib/proxy/origin/response-head';
+import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
+import { forVisitor } from '@/lib/proxy/respond/for-visitor';
 import { fetchWhole, Guests, Incomparable, MAX_COMPARED_BYTES, observationOf, renderOf } from './guests';
 
 /** A visitor whose copy is at hand waits no longer than this for a check, unless the page is always slow. */
@@ -29,14 +26,14 @@ function baselineOf({ site, request }: RequestContext, { inputs }: Check): Looku
   return lookup;
 }
 
-async function compare(asked: RequestContext, check: Check, sample: Render): Promise<void> {
-  const { context, site } = asked;
+async function compare(requestContext: RequestContext, check: Check, sample: Render): Promise<void> {
+  const { context, site } = requestContext;
   const { target } = check;
-  const baseline = baselineOf(asked, check);
+  const baseline = baselineOf(requestContext, check);
   const { entry, heads } = await find(context, site, baseline);
   // A guest's request is made only for a URL that is known to be a page that anyone may have.
   const isPublic =
-    heads.length > 0 || judgeResponse(site.rules, responseHeadOf({ lookup: baseline }, sample, 0)).storable;
+    heads.length > 0 || judgeResponse(site.rules, responseHeadOf(baseline, sample, 0)).storable;
   if (!isPublic) throw new Incomparable('status');
   const guests = new Guests(context.origins, site, {
     target,
@@ -61,10 +58,10 @@ async function compare(asked: RequestContext, check: Check, sample: Render): Pro
 }
 
 /** Compares behind the visitor's response. A check that fails costs nothing but itself. */
-function finish(asked: RequestContext, check: Check, sample: Promise<Render>): void {
-  const { context, site } = asked;
+function finish(requestContext: RequestContext, check: Check, sample: Promise<Render>): void {
+  const { context, site } = requestContext;
   sample
-    .then((render) => compare(asked, check, render))
+    .then((render) => compare(requestContext, check, render))
     .catch((error: unknown) => {
       context.keyChecks.samplerOf(site).abandon(check, performance.now());
       context.log.debug({ site: site.host, cause: String(error) }, 'A key check was given up.');
@@ -72,18 +69,15 @@ function finish(asked: RequestContext, check: Check, sample: Promise<Render>): v
 }
 
 /**
- * Answers a visitor with the origin's response to the shared request plus the inputs under test. It is at least as right
- * for them as the copy. Resolves to false when the origin failed, and the visitor is still to be answered.
+ * The origin's response to the shared request plus the inputs under test, which is at least as right for the visitor as the
+ * copy. Nothing when the origin failed, or when `usedUp` says that the response is the refusal of a single-use URL.
  */
-export async function answerByOrigin(
+export async function fetchForCheck(
   exchange: Exchange,
   check: Check,
-  {
-    copy,
-    cacheStatus,
-    usedUp,
-  }: { copy: Entry; cacheStatus: CacheStatus; usedUp(response: OriginResponse): Promise<boolean> },
-): Promise<boolean> {
+  copy: Entry,
+  usedUp: (response: OriginResponse) => Promise<boolean>,
+): Promise<OriginResponse | undefined> {
   const { context, site, request, startedAt } = exchange;
   const { target, inputs } = check;
   context.keyChecks.samplerOf(site).begin(check, startedAt);
@@ -96,7 +90,7 @@ export async function answerByOrigin(
       headers,
       timeoutMs: Math.ceil(Math.max(VISITOR_WAIT_MS, 3 * (copy.head.receivedAt - copy.head.requestedAt))),
     });
-    const described = responseHeadOf({ lookup }, answer.response, 0);
+    const described = responseHeadOf(lookup, answer.response, 0);
     const pending = { site, response: described, previous: copy };
     if ((await isIncomplete(pending, answer.render.body)) || (await usedUp(answer.response)))
       throw new Incomparable('status');
@@ -114,7 +108,7 @@ export async function answerByOrigin(
     answering.then(({ render }) => render),
   );
   const answer = await answering.catch(() => undefined);
-  if (!answer) return false;
+  if (!answer) return undefined;
   const { response, bytes, lookup } = answer;
   const own = {
     ...response,
@@ -123,8 +117,7 @@ export async function answerByOrigin(
   };
   // A plan holds only for pages with its fingerprint, so it is as safe here as on the copy.
   const sent = copy.head.optimization?.plan ? await optimizeUncached(exchange, target, own) : own;
-  deliverRelayed(exchange, forVisitor({ site, request }, lookup, sent), cacheStatus);
-  return true;
+  return forVisitor({ site, request }, lookup, sent);
 }
 
 /** The response as it was, with a promise of its body once that has gone by. */
@@ -150,7 +143,10 @@ function tapped(response: OriginResponse): { response: OriginResponse; bytes: Pr
 }
 
 /** Watches a pass, and compares its response if a check was chosen. */
-export function observing(exchange: Exchange, check: Check | undefined): Review {
+export function observing(
+  exchange: Exchange,
+  check: Check | undefined,
+): (response: OriginResponse) => OriginResponse {
   const { context, site } = exchange;
   return (response) => {
     context.keyChecks.noteResponse(site, response.fields);

@@ -1,12 +1,12 @@
 import type { EntryHead } from '@/lib/cache/entry';
 import { hasValidator } from '@/lib/cache/http/fields';
-import type { Store } from '@/lib/store/store';
-import type { Fleet } from '@/lib/proxy/sites/fleet';
+import { isUnusable } from '@/lib/proxy/entries/save';
 import { GENERATED, GENERATED_MS } from '@/lib/proxy/optimize/generated-files';
-import { isSpent } from '@/lib/proxy/entries/save';
+import type { Fleet } from '@/lib/proxy/sites/fleet';
+import type { Store } from '@/lib/store/store';
 import { paced } from './paced';
 
-/** A spent copy with a validator is kept this much longer, because a 304 can still bring it back. */
+/** A copy past its grace with a validator is kept this much longer, because a 304 can still bring it back. */
 const REVALIDATION_MS = 86_400_000;
 
 function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Promise<void> | undefined {
@@ -22,7 +22,7 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
     purge.state === 'untouched' &&
     hasValidator(head.fields) &&
     now < Math.max(expiry.staleAt, head.receivedAt) + REVALIDATION_MS;
-  if (isSpent(site, head, now) && !mayRevalidate) return store.remove(head);
+  if (isUnusable(site, head, now) && !mayRevalidate) return store.remove(head);
   const optimization =
     head.optimization && !needsReoptimizing
       ? { ...head.optimization, position: fleet.position }
@@ -37,7 +37,7 @@ function sweepOne(fleet: Fleet, store: Store, head: EntryHead, now: number): Pro
 }
 
 /**
- * Frees the space of purged and spent entries, and moves the others up to the current position so
+ * Frees the space of purged and unusable entries, and moves the others up to the current position so
  * that they outlive the pruning of the log. Nothing is ever wrong for lack of a sweep.
  */
 export async function sweep(fleet: Fleet, store: Store, signal?: AbortSignal): Promise<void> {

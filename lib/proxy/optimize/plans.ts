@@ -1,31 +1,31 @@
 import { LRUCache } from 'lru-cache';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import type { Optimization } from '@/lib/cache/entry';
 import { isOwn } from '@/lib/optimize/html/addresses';
-import { type PageOutline, outlineOf, type HtmlPage } from '@/lib/optimize/html/outline';
+import { type HtmlPage, outlineOf, type PageOutline } from '@/lib/optimize/html/outline';
 import type { PageDetails } from '@/lib/optimize/plan/details';
+import { type ElementPaths, elementPathsOf, mediaFingerprintOf } from '@/lib/optimize/plan/element-paths';
 import { fingerprintOf, manifestKey } from '@/lib/optimize/plan/fingerprint';
 import { type AssetManifest, type Plan, Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { ApplyCommand } from '@/lib/optimize/plan/protocol';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
-import { mediaFingerprintOf, type ElementPaths, elementPathsOf } from '@/lib/optimize/plan/element-paths';
-import type { Logger } from '@/lib/runtime/logging/log';
 import type { Site } from '@/lib/proxy/sites/site';
+import type { Logger } from '@/lib/runtime/logging/log';
 
 const BUDGET_BYTES = 16 * 1024 * 1024;
 
-export interface Rewritten {
+export interface OptimizedPage {
   html: Buffer;
   optimization: Optimization;
 }
 
 /** A result, and the log position from before its files were fetched. */
-interface Held {
+interface CachedPlan {
   plan: Plan;
   position: number;
 }
 
-interface HeldDetails {
+interface CachedDetails {
   details: PageDetails;
   position: number;
 }
@@ -57,25 +57,25 @@ export function resultOf({
  * page is stored as it came, and its job brings the plan.
  */
 export class Plans {
-  readonly #kits = byLength<AssetManifest>();
-  readonly #plans = byLength<Held>();
-  readonly #details = byLength<HeldDetails>();
+  readonly #manifests = byLength<AssetManifest>();
+  readonly #plans = byLength<CachedPlan>();
+  readonly #details = byLength<CachedDetails>();
 
   constructor(private readonly log: Logger) {}
 
   accept({ kit, fingerprint, plan, details, target }: ApplyCommand): void {
     const { position } = kit;
-    this.#kits.set(kit.key, kit);
+    this.#manifests.set(kit.key, kit);
     if (plan) this.#plans.set(fingerprint, { plan, position });
     else this.#plans.delete(fingerprint);
     if (details) this.#details.set(`${details.shape} ${target}`, { details, position });
   }
 
-  /** The page under its plan, or nothing when no proved plan holds for it. It never throws. */
-  apply(site: Site, target: string, page: Omit<HtmlPage, 'url'>): Rewritten | undefined {
+  /** The page under its plan, or nothing when no verified plan applies for it. It never throws. */
+  apply(site: Site, target: string, page: Omit<HtmlPage, 'url'>): OptimizedPage | undefined {
     try {
       const outline = outlineOf({ ...page, url: new URL(site.url.origin + target) });
-      const kit = this.#kits.get(manifestKey(site.id, site.optimizerKey, outline));
+      const kit = this.#manifests.get(manifestKey(site.id, site.optimizerKey, outline));
       const fingerprint = kit && fingerprintOf(kit, outline);
       const held = fingerprint === undefined ? undefined : this.#plans.get(fingerprint);
       if (!kit || !fingerprint || !held) return undefined;
@@ -113,7 +113,7 @@ export class Plans {
       kit,
       fingerprint,
     }: { target: string; outline: PageOutline; kit: AssetManifest; fingerprint: string },
-  ): (HeldDetails & { elementPaths: ElementPaths }) | undefined {
+  ): (CachedDetails & { elementPaths: ElementPaths }) | undefined {
     if (this.#details.size === 0) return undefined;
     const elementPaths = elementPathsOf(outline, kit);
     const held = this.#details.get(`${mediaFingerprintOf(fingerprint, elementPaths)} ${target}`);

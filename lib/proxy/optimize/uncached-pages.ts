@@ -1,17 +1,17 @@
 import { Readable } from 'node:stream';
 import { LRUCache } from 'lru-cache';
-import { judgeCookies } from '@/lib/cache/request/cookies';
+import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import { type Fields, fieldValue, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
-import { asksForEsi } from '@/lib/cache/esi/surrogate';
+import { judgeCookies } from '@/lib/cache/request/cookies';
 import { judgeTarget } from '@/lib/cache/request/target';
 import { MAX_PAGE_BYTES } from '@/lib/optimize/plan/plan';
-import { decodeBody, encodeBody, mustKeepVerbatim } from '@/lib/store/bodies';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
 import { collect } from '@/lib/proxy/origin/collect';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import { deviceOfVariant } from './stored-pages';
-import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Site } from '@/lib/proxy/sites/site';
+import { decodeBody, encodeBody, mustKeepVerbatim } from '@/lib/store/bodies';
+import { deviceOfVariant } from './page-bodies';
 
 /** With page caching off and optimising on: the key of a guest's request that would otherwise be cached. */
 export function uncachedTarget({ site, request }: Exchange): string | undefined {
@@ -58,9 +58,9 @@ export async function optimizeUncached(
   if (!rewritten) return { ...response, body: Readable.from([collected.bytes]) };
 
   const accepted = acceptedEncodings(request.headers['accept-encoding']).slice(0, 1);
-  const forms = await encodeBody(rewritten.html, mediaType(fields), accepted);
-  const encoding = accepted.find((name) => forms[name]);
-  const body = (encoding && forms[encoding]) ?? forms.identity;
+  const encodings = await encodeBody(rewritten.html, mediaType(fields), accepted);
+  const encoding = accepted.find((name) => encodings[name]);
+  const body = (encoding && encodings[encoding]) ?? encodings.identity;
   const etag = fieldValue(fields, 'etag');
   const own: Fields = [
     ['Vary', 'Accept-Encoding'],

@@ -8,15 +8,15 @@ import {
   type RequestHeaders,
   withoutFields,
 } from '@/lib/cache/http/fields';
+import type { Site } from '@/lib/proxy/sites/site';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { connectorFor } from '@/lib/runtime/network/origin-tls';
 import { MalformedResponse, MAX_RESPONSE_HEAD_BYTES } from '@/lib/runtime/network/response-head';
 import { recordDuration } from '@/lib/stats/histogram';
 import type { Spans } from '@/lib/stats/spans';
-import { type Holder, OriginBusy, ConnectionLimiter } from './connection-limits';
-import type { Site } from '@/lib/proxy/sites/site';
+import { ConnectionLimiter, OriginBusy, type PermitHolder } from './connection-limits';
 
-/** Hears each 1xx response but 100, without hop-by-hop fields. */
+/** Receives each 1xx response but 100, without hop-by-hop fields. */
 export type OnInterim = (interim: Pick<OriginResponse, 'status' | 'fields'>) => void;
 
 export interface OriginRequest {
@@ -123,7 +123,7 @@ function holdUntilRead({ fields, body }: OriginResponse, release: () => void, wa
   });
 }
 
-class Transfer implements Holder {
+class Transfer implements PermitHolder {
   download: Readable | undefined;
 
   constructor(private readonly upload: Readable | undefined) {}
@@ -140,7 +140,7 @@ class Transfer implements Holder {
 }
 
 export class OriginClient {
-  readonly slots = new ConnectionLimiter();
+  readonly connections = new ConnectionLimiter();
   /** One for each way of verifying origins, so that no site uses a connection that it would not have trusted. */
   readonly #agents = new Map<string, Agent>();
   readonly #loggedAt = new WeakMap<Site, number>();
@@ -152,14 +152,14 @@ export class OriginClient {
     private readonly processes = 1,
   ) {}
 
-  /** Counts towards the origin's health and speed, whoever asked: a visitor, a renewal or preload. */
+  /** Counts towards the origin's health and speed, whoever asked: a visitor, a revalidation or preload. */
   async request(site: Site, request: OriginRequest): Promise<OriginResponse> {
     const { originConnections, originQueue, originTimeoutSeconds } = site.settings.network;
     const waitMs = originTimeoutSeconds * 1000;
     const share = (allowance: number): number => Math.ceil(allowance / this.processes);
     const limits = { connections: share(originConnections), queue: share(originQueue), waitMs };
     const transfer = new Transfer(request.body);
-    const release = await this.slots.take(site.id, transfer, limits, request.signal);
+    const release = await this.connections.take(site.id, transfer, limits, request.signal);
     const startedAt = performance.now();
     const response = await this.#sendOrResend(site, request).catch((error: unknown) => {
       release();

@@ -1,7 +1,7 @@
 import { PassThrough, pipeline, Readable } from 'node:stream';
 
 /** A body that takes longer than this starts streaming to its visitor while it is still collected. */
-const PATIENCE_MS = 1000;
+const SLOW_AFTER_MS = 1000;
 
 export interface CollectOptions {
   limit: number;
@@ -28,7 +28,7 @@ async function* rest(read: Buffer[], unread: AsyncIterator<Buffer>): AsyncIterab
  */
 export async function collect(
   source: Readable,
-  { limit, deadline, onSlow, slowAfterMs = PATIENCE_MS }: CollectOptions,
+  { limit, deadline, onSlow, slowAfterMs = SLOW_AFTER_MS }: CollectOptions,
 ): Promise<Collected> {
   const unread: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
   const chunks: Buffer[] = [];

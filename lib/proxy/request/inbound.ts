@@ -1,14 +1,14 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import { cookiePairs } from '@/lib/cache/request/cookies';
-import { deviceClass, deviceOf } from '@/lib/cache/request/devices';
+import { surrogateCapability } from '@/lib/cache/esi/surrogate';
 import { hopByHop, type RequestHeaders, tokens } from '@/lib/cache/http/fields';
 import { memoize, memoizeFor } from '@/lib/cache/memoize';
+import { cookiePairs } from '@/lib/cache/request/cookies';
+import { deviceClass, deviceOf } from '@/lib/cache/request/devices';
 import type { CacheRequest } from '@/lib/cache/request/key';
-import { surrogateCapability } from '@/lib/cache/esi/surrogate';
 import { hostName } from '@/lib/contracts/text/url';
+import type { Site } from '@/lib/proxy/sites/site';
 import { bareAddress, clientAddress } from '@/lib/runtime/network/addresses';
 import { schemeOf } from './scheme';
-import type { Site } from '@/lib/proxy/sites/site';
 
 /** What routing and policy read of a request, whichever parser read it. */
 export interface Inbound extends Pick<IncomingMessage, 'method' | 'url' | 'headers' | 'socket'> {
@@ -104,7 +104,11 @@ function makeBelievable(site: Site, headers: RequestHeaders, trusted: boolean): 
   return headers;
 }
 
-export function believable(site: Site, received: IncomingHttpHeaders, trusted: boolean): RequestHeaders {
+export function withoutUntrustedHeaders(
+  site: Site,
+  received: IncomingHttpHeaders,
+  trusted: boolean,
+): RequestHeaders {
   return makeBelievable(site, copyOf(received), trusted);
 }
 

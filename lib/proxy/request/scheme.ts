@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { sameSecret } from '@/lib/runtime/secrets/secrets';
-import type { Exchange } from './exchange';
 import type { Site } from '@/lib/proxy/sites/site';
+import { sameSecret } from '@/lib/runtime/secrets/secrets';
+import type { SiteRequest } from './site-request';
 
 /** The scheme that the visitor used. Where a server in front may hide it, it is taken to be the public URL's. */
 export function schemeOf(site: Site, headers: IncomingHttpHeaders, socket: object, trusted: boolean): string {
@@ -14,11 +14,13 @@ export function schemeOf(site: Site, headers: IncomingHttpHeaders, socket: objec
   if ('encrypted' in socket) return 'https';
   if (!site.endsTls) return site.scheme;
   // The worker asks over plain HTTP for what a visitor would get.
-  const proof = headers['proxy-authorization'];
-  return proof !== undefined && sameSecret(proof, `Bearer ${site.controlToken}`) ? site.scheme : 'http';
+  const credential = headers['proxy-authorization'];
+  return credential !== undefined && sameSecret(credential, `Bearer ${site.controlToken}`)
+    ? site.scheme
+    : 'http';
 }
 
-export function needsHttps({ site, request }: Pick<Exchange, 'site' | 'request'>): boolean {
+export function needsHttps({ site, request }: SiteRequest): boolean {
   return (
     site.settings.network.redirectToHttps &&
     site.scheme === 'https' &&

@@ -10,6 +10,8 @@ export interface CacheStatus {
   stored?: boolean;
 }
 
+export const FRESH: CacheStatus = { outcome: 'hit', reason: 'fresh' };
+
 export function bypassStatus(reason: Reason): CacheStatus {
   const forwarded = reason === 'method' ? 'method' : reason in requestReasons ? 'bypass' : 'uri-miss';
   return { outcome: 'pass', reason, forwarded };

@@ -1,11 +1,11 @@
 import type { EntryHead } from '@/lib/cache/entry';
-import { type Fields, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { declaredFlags } from '@/lib/cache/flags/flags';
+import { type Fields, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { kindOf } from '@/lib/cache/http/kinds';
 import { splitTarget } from '@/lib/contracts/text/url';
-import { responseTags } from '@/lib/purge/tags';
-import type { Purgeable } from '@/lib/purge/selector';
 import { resultParts, type Site } from '@/lib/proxy/sites/site';
+import type { Purgeable } from '@/lib/purge/selector';
+import { responseTags } from '@/lib/purge/tags';
 
 /** What responses say to the caches in front of us, on a site that has such targets. */
 
@@ -60,7 +60,7 @@ export function markStored(site: Site, head: EntryHead, fields: Fields, stale: b
 }
 
 /** The flags of a page that streams through are not all known. A file's are, and large files belong in a CDN. */
-export function markRelayed(
+export function markStreamed(
   site: Site,
   target: string,
   response: { status: number; fields: Fields },

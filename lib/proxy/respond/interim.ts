@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import { visibleFields } from '@/lib/cache/response/browser-headers';
+import type { EntryHead } from '@/lib/cache/entry';
 import { withoutFields } from '@/lib/cache/http/fields';
-import type { Exchange } from '@/lib/proxy/request/exchange';
+import { visibleFields } from '@/lib/cache/response/browser-headers';
 import type { OnInterim } from '@/lib/proxy/origin/client';
-import { rawHead, statusLine } from '@/lib/proxy/server/raw-response';
-import { StreamResponse } from '@/lib/proxy/server/tls/stream-response';
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { StreamResponse } from './http2-response';
+import { rawHead, statusLine } from './raw';
 
 /** For one request. They are written with no back-pressure, and clients give up after too many. */
 export const MAX_INTERIM_RESPONSES = 5;
@@ -33,4 +34,16 @@ export function interimRelay(exchange: Exchange): OnInterim | undefined {
     // Node's writeEarlyHints throws for many valid links. A response that waits behind a pipelined one has no socket yet.
     else if (outgoing.socket?.writable) outgoing.socket.write(rawHead(statusLine(status), headers));
   };
+}
+
+/** Sends a 103 to a browser that is about to wait for the origin. HTTP/1.0 has no such status. */
+export function sendEarlyHints(
+  { context, site, request, incoming, outgoing }: Exchange,
+  target: string,
+  previous?: EntryHead,
+): void {
+  const navigates = request.method === 'GET' && request.headers.accept?.startsWith('text/html');
+  if (!site.settings.hints.early || !navigates || incoming.httpVersion === '1.0') return;
+  const link = context.earlyHints.linksOf(site, target, previous);
+  if (link) outgoing.writeEarlyHints({ link });
 }

@@ -1,12 +1,12 @@
 import { attached } from '@/lib/cache/attached';
-import { type BrowserFields, storedFields } from '@/lib/cache/response/browser-headers';
-import type { Validators } from '@/lib/cache/http/conditional';
 import type { Encoding, Entry } from '@/lib/cache/entry';
+import type { Validators } from '@/lib/cache/http/conditional';
 import { fieldValue, parseHttpDate, withoutFields } from '@/lib/cache/http/fields';
-import { markStored } from './downstream';
+import { type BrowserFields, storedFields } from '@/lib/cache/response/browser-headers';
 import type { Site } from '@/lib/proxy/sites/site';
+import { markStored } from './downstream';
 
-/** The headers of one form of an entry, flattened for `writeHead`. */
+/** The headers of one encoding of an entry, flattened for `writeHead`. */
 export interface Prepared extends Omit<BrowserFields, 'fields'> {
   headers: string[];
   /** The subset that a 304 repeats (RFC 9110 §15.4.5). */
@@ -55,12 +55,12 @@ function build(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Pr
   };
 }
 
-const prepared = attached<Entry, { generation: number; forms: Record<string, Prepared> }>();
+const prepared = attached<Entry, { generation: number; encodings: Record<string, Prepared> }>();
 
-/** Made once for each form of an entry, and again when the site's settings change. */
+/** Made once for each encoding of an entry, and again when the site's settings change. */
 export function prepare(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Prepared {
   let known = prepared.get(entry);
   if (known?.generation !== site.generation)
-    prepared.set(entry, (known = { generation: site.generation, forms: {} }));
-  return (known.forms[stale ? `stale ${encoding}` : encoding] ??= build(site, entry, encoding, stale));
+    prepared.set(entry, (known = { generation: site.generation, encodings: {} }));
+  return (known.encodings[stale ? `stale ${encoding}` : encoding] ??= build(site, entry, encoding, stale));
 }

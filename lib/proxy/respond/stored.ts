@@ -1,12 +1,13 @@
-import { isNotModified, rangeOf } from '@/lib/cache/http/conditional';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
+import { isNotModified, rangeOf } from '@/lib/cache/http/conditional';
 import { fieldValue, httpDate } from '@/lib/cache/http/fields';
 import { resolveLocation, withIgnoredPairs } from '@/lib/cache/http/location';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import type { Lookup } from '@/lib/cache/request/key';
-import { count, type RequestContext, type Exchange } from '@/lib/proxy/request/exchange';
-import { prepare, type Prepared } from './stored-headers';
+import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
 import { type CacheStatus, cacheStatusHeaders } from './cache-status';
+import { count } from './count';
+import { prepare, type Prepared } from './stored-headers';
 
 const MAX_DEBUG_FLAGS = 4000;
 const NO_BODY = Buffer.alloc(0);
@@ -71,12 +72,12 @@ export interface StoredResponse {
 
 /** The response that a stored copy makes to a request. It does no parsing, no compression and no I/O. */
 export function storedResponse(
-  asked: RequestContext,
+  requestContext: RequestContext,
   lookup: Lookup,
   entry: Entry,
   cacheStatus: CacheStatus,
 ): StoredResponse {
-  const { site, request } = asked;
+  const { site, request } = requestContext;
   const { head, bodies } = entry;
   const now = Date.now();
   const { bornAt = now, staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
@@ -85,7 +86,12 @@ export function storedResponse(
     request.headers.range === undefined ? acceptedEncodings(request.headers['accept-encoding']) : [];
   const encoding = accepted.find((name) => bodies[name]) ?? 'identity';
   const prepared = prepare(site, entry, encoding, now >= staleAt);
-  const [status, fixed, body] = select(asked, head.status, prepared, bodies[encoding] ?? bodies.identity);
+  const [status, fixed, body] = select(
+    requestContext,
+    head.status,
+    prepared,
+    bodies[encoding] ?? bodies.identity,
+  );
 
   const ttl = Math.ceil((staleAt - now) / 1000);
   const headers = cacheStatusHeaders(cacheStatus, ttl);
@@ -103,21 +109,21 @@ export function storedResponse(
     headers.push('CDN-Cache-Control', `max-age=${seconds}`);
   }
   if (prepared.location !== undefined)
-    headers.push('Location', locationFor(asked, lookup, prepared.location));
+    headers.push('Location', locationFor(requestContext, lookup, prepared.location));
   if (site.settings.cache.debug) headers.push(...debugHeaders(entry, site.host, ttl));
   if (body) headers.push('Content-Length', String(body.length));
   return { status, fixed, varying: headers, body: request.method === 'HEAD' ? undefined : body, staleAt };
 }
 
 export function countStored(
-  asked: RequestContext,
+  requestContext: RequestContext,
   lookup: Lookup,
   { head }: Entry,
   cacheStatus: CacheStatus,
   response: StoredResponse,
 ): void {
-  count(asked, cacheStatus, response.body?.length ?? 0, head);
-  noteVisit(asked, lookup, head, response.staleAt);
+  count(requestContext, cacheStatus, response.body?.length ?? 0, head);
+  noteVisit(requestContext, lookup, head, response.staleAt);
 }
 
 export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, cacheStatus: CacheStatus): void {

@@ -1,8 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Reason } from '@/lib/contracts/reasons/cache';
-import { count, type Exchange } from '@/lib/proxy/request/exchange';
 import type { OriginFailure } from '@/lib/proxy/origin/client';
+import type { Exchange } from '@/lib/proxy/request/exchange';
 import { type CacheStatus, cacheStatusHeaders } from './cache-status';
+import { count } from './count';
 
 export interface SyntheticResponse {
   status: number;

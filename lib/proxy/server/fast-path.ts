@@ -6,85 +6,24 @@ import {
   validateHeaderValue,
 } from 'node:http';
 import type { Socket } from 'node:net';
+import type { Entry } from '@/lib/cache/entry';
 import { httpDate } from '@/lib/cache/http/fields';
-import { detached } from '@/lib/cache/memoize';
+import type { Lookup } from '@/lib/cache/request/key';
 import type { Context } from '@/lib/proxy/context';
-import type { Inbound } from '@/lib/proxy/request/inbound';
-import { direct } from '@/lib/proxy/pipeline/route';
-import { countStored, type StoredResponse } from '@/lib/proxy/respond/stored';
-import { FRESH, judgeVisit, plainHit } from '@/lib/proxy/pipeline/serve';
+import { route } from '@/lib/proxy/pipeline/1-route';
+import { freshInMemory } from '@/lib/proxy/pipeline/3-lookup';
+import { isSentWhole } from '@/lib/proxy/pipeline/8-deliver';
+import { classify } from '@/lib/proxy/request/classify';
+import type { RequestContext } from '@/lib/proxy/request/exchange';
+import { FRESH } from '@/lib/proxy/respond/cache-status';
+import { countStored, type StoredResponse, storedResponse } from '@/lib/proxy/respond/stored';
+import { HEAD_END, isBodyless, MAX_HEAD_BYTES, readHead, STRAY_LINE_END, textAt } from './request-head';
 
 /**
  * Answers plain hits straight from the socket, which halves their cost. It decides nothing: the request goes through the
  * same routing, policy and response as any other. It stands between a socket and Node's parser, and keeps no bytes past
  * the turn of the event loop, so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
  */
-
-const MAX_HEAD_BYTES = 16_384;
-const MAX_FIELDS = 100;
-const MAX_KEPT_NAME = 64;
-const HEAD_END = '\r\n\r\n';
-/** No folding, no tabs, no stray CR or LF, and one space after each colon. */
-const STRICT_HEAD =
-  /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|PURGE) \/[!"$-~]* HTTP\/1\.1\r\n(?:[A-Za-z\d-]+: [ -~\x80-\xff]*\r\n)+\r\n/;
-const STRAY_LINE_END = /(?<!\r)\n|\r[^\n]/;
-/** These change where a request ends, or what becomes of its connection. */
-const UNSUPPORTED = new Set(['transfer-encoding', 'upgrade', 'expect', 'proxy-connection']);
-const SPACE = 32;
-
-const recentNames = Array.from({ length: 4093 }, () => ({ written: '', name: '' }));
-
-/** The name at `start` in lower case, or '' for one that is unsupported. This is far cheaper than a Map, which hashes it. */
-function nameAt(text: string, start: number, colon: number): string {
-  const length = colon - start;
-  const ending = text.charCodeAt(colon - 1) * 31 + text.charCodeAt(colon - 2);
-  const slot = ((length * 31 + text.charCodeAt(start)) * 961 + ending) % recentNames.length;
-  const recent = recentNames[slot];
-  if (recent?.written.length === length && text.startsWith(recent.written, start)) return recent.name;
-  const written = detached(text.slice(start, colon));
-  const name = UNSUPPORTED.has(written.toLowerCase()) ? '' : written.toLowerCase();
-  if (length <= MAX_KEPT_NAME) recentNames[slot] = { written, name };
-  return name;
-}
-
-interface Head extends Inbound {
-  /** In bytes, with the empty line. */
-  length: number;
-}
-
-/** Reads the head at the start of `text`, if it is whole and can be read in only one way. */
-function readHead(text: string, socket: Socket): Head | undefined {
-  if (!STRICT_HEAD.test(text)) return undefined;
-  const headers: Record<string, string> = {};
-  const lineEnd = text.indexOf('\r');
-  let start = lineEnd + 2;
-  let fields = 0;
-  for (let end = text.indexOf('\r', start); end > start; end = text.indexOf('\r', start)) {
-    const colon = text.indexOf(':', start);
-    const name = nameAt(text, start, colon);
-    const padded =
-      text.charCodeAt(colon + 2) === SPACE || (end > colon + 2 && text.charCodeAt(end - 1) === SPACE);
-    if (name === '' || padded || ++fields > MAX_FIELDS) return undefined;
-    headers[name] = text.slice(colon + 2, end);
-    start = end + 2;
-  }
-  // Node joins some repeated fields and drops others.
-  if (Object.keys(headers).length !== fields) return undefined;
-  const { host, connection, 'content-length': bodyLength } = headers;
-  if (host === undefined || (connection !== undefined && !/^keep-alive$/i.test(connection))) return undefined;
-  if (bodyLength !== undefined && !/^\d{1,12}$/.test(bodyLength)) return undefined;
-  const space = text.indexOf(' ');
-  const url = text.slice(space + 1, lineEnd - ' HTTP/1.1'.length);
-  return { method: text.slice(0, space), url, headers, spare: headers, socket, length: start + 2 };
-}
-
-function isBodyless({ method, headers }: Head): boolean {
-  return (method === 'GET' || method === 'HEAD') && headers['content-length'] === undefined;
-}
-
-function textAt(chunk: Buffer, offset: number): string {
-  return chunk.toString('latin1', offset, offset + MAX_HEAD_BYTES);
-}
 
 /** Header lines as Node writes them. Like Node, it throws for a name or value that could break out of its line. */
 function linesOf(headers: readonly string[]): string {
@@ -119,10 +58,10 @@ interface Hit {
   rest: Buffer | undefined;
 }
 
-/** What the lane knows of one connection. */
+/** What the fast path knows of one connection. */
 interface Connection {
   socket: Socket;
-  /** The listener through which Node's parser reads the socket, and the lane's, which stands in its place. */
+  /** The listener through which Node's parser reads the socket, and the fast path's, which stands in its place. */
   parse: (chunk: Buffer) => void;
   read: (chunk: Buffer) => void;
   /** Requests that went to Node and have not been answered in full. */
@@ -163,6 +102,23 @@ function follow(connection: Connection, chunk: Buffer): boolean {
 function isClear({ socket, established, unanswered, partialHead, bodyLeft }: Connection): boolean {
   const between = established && unanswered === 0 && partialHead === '' && bodyLeft === 0;
   return between && socket.writable && socket.writableLength === 0;
+}
+
+/** The response, if the phases would run classify, lookup, hit and deliver with no wait. Nothing is sent or counted. */
+function plainHit(
+  requestContext: RequestContext,
+): { lookup: Lookup; entry: Entry; response: StoredResponse } | undefined {
+  const { context, site, request } = requestContext;
+  const lookup = classify(site, request);
+  if (!lookup.cacheable) return undefined;
+  const entry = freshInMemory(requestContext, lookup);
+  if (
+    !entry ||
+    !isSentWhole(lookup, entry) ||
+    context.keyChecks.diversion(requestContext, lookup, entry.head)
+  )
+    return undefined;
+  return { lookup, entry, response: storedResponse(requestContext, lookup, entry, FRESH) };
 }
 
 export class FastPath {
@@ -272,17 +228,16 @@ export class FastPath {
     try {
       const head = readHead(textAt(held, offset), socket);
       if (!head || !isBodyless(head)) return undefined;
-      const asked = direct(this.#context, head);
-      if (typeof asked === 'function') return undefined;
-      const lookup = judgeVisit(asked.site, asked.request);
-      const hit = lookup.cacheable && plainHit(asked, lookup);
+      const requestContext = route(this.#context, head);
+      if (typeof requestContext === 'function') return undefined;
+      const hit = plainHit(requestContext);
       if (!hit) return undefined;
       const { bytes, rest } = this.#bytesOf(hit.response);
-      countStored(asked, lookup, hit.entry, FRESH, hit.response);
+      countStored(requestContext, hit.lookup, hit.entry, FRESH, hit.response);
       this.hits++;
       return { length: head.length, bytes, rest };
     } catch {
-      // Nothing has been sent. Node's lane will meet the same fault, and report it.
+      // Nothing has been sent. Node's server will meet the same fault, and report it.
       return undefined;
     }
   }

@@ -3,10 +3,10 @@ import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Context } from '@/lib/proxy/context';
+import { handleRequest } from '@/lib/proxy/pipeline/1-route';
+import { endWithSynthetic } from '@/lib/proxy/respond/raw';
 import { FastPath } from './fast-path';
-import { endWithSynthetic } from './raw-response';
 import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from './refusals';
-import { route } from '@/lib/proxy/pipeline/route';
 import { endIfStalled, IDLE_MS, timeoutsOf, WHOLE_REQUEST_MS } from './slow-clients';
 import { declineUpgrade, isWebSocket, tunnelWebSocket } from './upgrade';
 
@@ -51,7 +51,7 @@ export class ProxyServer {
     });
     server.on('request', (incoming, outgoing) => {
       this.#latestResponse.set(incoming.socket, outgoing);
-      this.#whenOpen((context) => route(context, incoming, outgoing));
+      this.#whenOpen((context) => handleRequest(context, incoming, outgoing));
     });
     server.on('upgrade', (incoming, socket, early) => {
       if (!isWebSocket(incoming)) return declineUpgrade(server, { incoming, socket, early });
@@ -69,7 +69,7 @@ export class ProxyServer {
       if (!socket.writable || isMidway(this.#latestResponse.get(socket))) socket.destroy();
       else endWithSynthetic(socket, refusalFor(error.code));
     });
-    // Node's own would cut a response that is complete but still on its way, and knows nothing of the lane's.
+    // Node's own would cut a response that is complete but still on its way, and knows nothing of the fast path's.
     server.closeIdleConnections = () => this.#closeIdle();
     this.fastPath = fastLane ? new FastPath(server) : undefined;
     this.#server = server;

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { endWithSynthetic } from '@/lib/proxy/respond/raw';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { endWithSynthetic } from './raw-response';
 import { REFUSALS } from './refusals';
 
 export interface Timeouts {

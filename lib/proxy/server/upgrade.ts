@@ -1,16 +1,16 @@
 import http, { type IncomingMessage, type Server } from 'node:http';
 import https from 'node:https';
 import { type Duplex, pipeline } from 'node:stream';
-import { visibleFields } from '@/lib/cache/response/browser-headers';
 import { fieldValue, hopByHop, withoutFields } from '@/lib/cache/http/fields';
-import { tlsOptions } from '@/lib/runtime/network/origin-tls';
+import { visibleFields } from '@/lib/cache/response/browser-headers';
 import type { Context } from '@/lib/proxy/context';
-import { toCacheRequest } from '@/lib/proxy/request/inbound';
 import { MAX_ORIGIN_HEADER_BYTES, outboundHeaders, toFields } from '@/lib/proxy/origin/client';
-import { endWithSynthetic, rawHead, statusLine } from './raw-response';
+import { locate } from '@/lib/proxy/pipeline/1-route';
+import { toCacheRequest } from '@/lib/proxy/request/inbound';
 import { bypassStatus, cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
-import { locate } from '@/lib/proxy/pipeline/route';
+import { endWithSynthetic, rawHead, statusLine } from '@/lib/proxy/respond/raw';
 import { failureResponse } from '@/lib/proxy/respond/synthetic';
+import { tlsOptions } from '@/lib/runtime/network/origin-tls';
 
 export interface Upgrade {
   incoming: IncomingMessage;

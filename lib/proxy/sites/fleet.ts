@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { PurgeIndex } from '@/lib/purge/purge-index';
-import { FROM_THE_START, type Update } from '@/lib/proxy/control-plane/update';
 import { Site } from './site';
+import { FROM_THE_START, type Update } from './update';
 
-/** Silence is noted once a second, and a site must learn of it before its bound has passed. */
+/** Loss of contact is checked once a second, and a site must learn of it before its `purge.cutOffSeconds` have passed. */
 const NOTICE_MS = 2000;
 
 /** The proxy's compiled copy of every site, as of one position of the log. */
@@ -11,7 +11,7 @@ export class Fleet {
   epoch: string | undefined;
   position = FROM_THE_START;
   #defaults: unknown;
-  #heardAt = -Infinity;
+  #inSyncAt = -Infinity;
   #cutOff = false;
   #byId = new Map<string, Site>();
   #byHost = new Map<string, Site>();
@@ -34,19 +34,19 @@ export class Fleet {
   }
 
   /** Every purge from before `at`, a reading of `performance.now()`, has been applied. */
-  heard(at: number): void {
-    this.#heardAt = at;
+  markInSync(at: number): void {
+    this.#inSyncAt = at;
     if (this.#cutOff) for (const { purges } of this.#byId.values()) purges.setKnownUntil(undefined);
     this.#cutOff = false;
   }
 
-  /** Tells the sites whose bound is near that they may be missing purges. */
-  noteSilence(): void {
-    const silence = performance.now() - this.#heardAt;
+  /** Tells the sites whose cut-off time is near that they may be missing purges. */
+  checkContact(): void {
+    const outOfContactMs = performance.now() - this.#inSyncAt;
     for (const { purges, settings } of this.#byId.values()) {
-      if (purges.knownUntil !== undefined || silence < settings.purge.cutOffSeconds * 1000 - NOTICE_MS)
+      if (purges.knownUntil !== undefined || outOfContactMs < settings.purge.cutOffSeconds * 1000 - NOTICE_MS)
         continue;
-      purges.setKnownUntil(Date.now() - silence);
+      purges.setKnownUntil(Date.now() - outOfContactMs);
       this.#cutOff = true;
     }
   }
@@ -60,9 +60,9 @@ export class Fleet {
     for (const id of siteIds) {
       const current = known.get(id);
       const row = changedRows.get(id) ?? (defaultsChanged ? current?.row : undefined);
-      const surroundings = { epoch, defaults, secret: this.secret, https: this.https };
+      const dependencies = { epoch, defaults, secret: this.secret, https: this.https };
       const site = row
-        ? new Site(row, { ...surroundings, purges: current?.purges ?? new PurgeIndex() })
+        ? new Site(row, { ...dependencies, purges: current?.purges ?? new PurgeIndex() })
         : current;
       if (site) byId.set(id, site);
     }

@@ -1,17 +1,17 @@
 import { attached } from '@/lib/cache/attached';
-import { originPolicy } from '@/lib/cache/http/directives';
 import type { EntryHead, Optimization, ResponseHead } from '@/lib/cache/entry';
-import { mediaType } from '@/lib/cache/http/fields';
 import { cutShort, type ExpiryTimes, expiryTimesOf } from '@/lib/cache/freshness/expiry';
+import type { FreshnessPolicy } from '@/lib/cache/freshness/policy';
+import { authorizedLimit } from '@/lib/cache/freshness/site-policy';
+import { originPolicy } from '@/lib/cache/http/directives';
+import { mediaType } from '@/lib/cache/http/fields';
+import { namesOf } from '@/lib/cache/http/vary';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import { compileRules, type Rules } from '@/lib/cache/rules';
-import { authorizedLimit } from '@/lib/cache/freshness/site-policy';
-import type { FreshnessPolicy } from '@/lib/cache/freshness/policy';
-import { namesOf } from '@/lib/cache/http/vary';
-import { compilePaths, type PathMatcher } from '@/lib/contracts/text/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Settings } from '@/lib/contracts/settings/schema';
+import { compilePaths, type PathMatcher } from '@/lib/contracts/text/patterns';
 import { splitTarget } from '@/lib/contracts/text/url';
 import type { FileSigner } from '@/lib/optimize/plan/file-urls';
 import { optimizerKey, resultFlags } from '@/lib/optimize/plan/plan';
@@ -20,7 +20,7 @@ import type { PurgeIndex, PurgeState } from '@/lib/purge/purge-index';
 import type { Purgeable } from '@/lib/purge/selector';
 import { type AddressMatcher, compileRanges } from '@/lib/runtime/network/addresses';
 import { controlToken, fileSigner, originAuthorization, unseal } from '@/lib/runtime/secrets/secrets';
-import type { SiteRow } from '@/lib/proxy/control-plane/update';
+import type { SiteRow } from './update';
 
 /** What a stored entry is worth under a site's current rules and purges. */
 export interface EntryStatus {
@@ -29,7 +29,7 @@ export interface EntryStatus {
   purge: PurgeState;
   /** It may answer a request with Authorization. */
   shareable: boolean;
-  /** Its optimisation, or the lack of one, is out of date. It must be reworked before it is served. */
+  /** Its optimisation, or the lack of one, is out of date. It must be rewritten before it is served. */
   needsReoptimizing: boolean;
 }
 
@@ -40,7 +40,7 @@ interface Remembered {
   status: EntryStatus;
 }
 
-export interface SiteSurroundings {
+export interface SiteDependencies {
   epoch: string;
   defaults: unknown;
   secret: string;
@@ -90,7 +90,7 @@ export class Site {
 
   constructor(
     readonly row: SiteRow,
-    { epoch, defaults, secret, purges, https = false }: SiteSurroundings,
+    { epoch, defaults, secret, purges, https = false }: SiteDependencies,
   ) {
     this.id = row.id;
     this.host = row.host;
@@ -115,6 +115,11 @@ export class Site {
 
   get rewriteRules(): RewriteRules {
     return (this.#rewriteRules ??= compileRewriteRules(this.rules));
+  }
+
+  /** The largest body that is stored, in bytes. */
+  get objectLimit(): number {
+    return this.settings.limits.objectKilobytes * 1024;
   }
 
   inDevelopment(now: number): boolean {

@@ -1,10 +1,10 @@
 import type { EntryHead } from '@/lib/cache/entry';
-import type { CacheOutcome, Reason } from '@/lib/contracts/reasons/cache';
 import type { PageVisit } from '@/lib/contracts/jobs/warm';
+import type { CacheOutcome, Reason } from '@/lib/contracts/reasons/cache';
 import { type Span, SPAN_SECONDS, Spans } from '@/lib/stats/spans';
 
 export const BUCKET_SECONDS = SPAN_SECONDS;
-/** While the database is away, counts are kept up to this many rows, and the oldest dropped past it. */
+/** While the database is down, counts are kept up to this many rows, and the oldest dropped past it. */
 const MAX_COUNTS = 200_000;
 const MAX_VISITS = 1000;
 

@@ -1,5 +1,5 @@
 import { Parser } from 'htmlparser2';
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { ProblemError } from '@/lib/contracts/api/problem';
 
 /** An element, as far as a refresh could change it. */

@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 

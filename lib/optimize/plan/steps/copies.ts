@@ -1,4 +1,4 @@
-import { digest } from '@/lib/cache/request/cookies';
+import { digest } from '@/lib/cache/digest';
 import { isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
 import { hashesInlineCode } from '@/lib/optimize/html/csp';
 import type { Element } from '@/lib/optimize/html/elements';

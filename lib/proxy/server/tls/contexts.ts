@@ -1,7 +1,7 @@
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { hostName } from '@/lib/contracts/text/url';
 import type { Context } from '@/lib/proxy/context';
-import type { SiteRow } from '@/lib/proxy/control-plane/update';
+import type { SiteRow } from '@/lib/proxy/sites/update';
 import { unseal } from '@/lib/runtime/secrets/secrets';
 
 type Stored = NonNullable<SiteRow['certificate']>;

@@ -7,11 +7,11 @@ import {
 } from 'node:http2';
 import type { TLSSocket } from 'node:tls';
 import type { Context } from '@/lib/proxy/context';
-import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/server/refusals';
-import { route } from '@/lib/proxy/pipeline/route';
+import { handleRequest } from '@/lib/proxy/pipeline/1-route';
+import { StreamResponse } from '@/lib/proxy/respond/http2-response';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
+import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/server/refusals';
 import { awaitsBody, IDLE_MS, WHOLE_REQUEST_MS } from '@/lib/proxy/server/slow-clients';
-import { StreamResponse } from './stream-response';
 import { StreamRequest } from './stream-request';
 
 export const MAX_STREAMS = 100;
@@ -36,7 +36,7 @@ function serveStream(
   clientMs: number,
 ): void {
   const response = new StreamResponse(stream, incoming.method);
-  // The steps are written for ServerResponse. test/edge/http2.test.ts holds the two to the same responses.
+  // The phases are written for ServerResponse. test/edge/http2.test.ts holds the two to the same responses.
   const outgoing = response as unknown as ServerResponse;
   const giveUp = (): void => {
     if (!outgoing.headersSent && !incoming.complete) sendSynthetic(outgoing, REFUSALS.tooSlow);
@@ -58,7 +58,7 @@ function serveStream(
   if (incoming.headers.expect?.toLowerCase() === '100-continue') stream.additionalHeaders({ ':status': 100 });
   // What is left of an upload is dropped, as node:http does.
   if (!incoming.complete) outgoing.on('finish', () => incoming.resume());
-  route(context, incoming, outgoing);
+  handleRequest(context, incoming, outgoing);
 }
 
 /** Serves HTTP/2 on a connection that has chosen it. */

@@ -1,16 +1,14 @@
 import { Readable } from 'node:stream';
-import { passedFields } from '@/lib/cache/response/browser-headers';
 import { hasMarkup } from '@/lib/cache/esi/parse';
+import { asksForEsi } from '@/lib/cache/esi/surrogate';
 import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { readableCodings } from '@/lib/cache/http/negotiate';
-import { asksForEsi } from '@/lib/cache/esi/surrogate';
-import { objectLimit } from '@/lib/proxy/fill/build-entry';
+import { passedFields } from '@/lib/cache/response/browser-headers';
+import { discard, NO_CONDITIONS, type OriginRequest, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import { discard, NO_CONDITIONS, type OriginResponse, type OriginRequest } from '@/lib/proxy/origin/client';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
+import { sendStreamed } from '@/lib/proxy/respond/streamed';
 import { sendFailure } from '@/lib/proxy/respond/synthetic';
-import { sendRelayed } from '@/lib/proxy/respond/relayed';
-import { sendUnassembled } from './failure';
 import { readTemplate } from './read';
 import { sendAssembled } from './send-assembled';
 import { AssemblyError, type Template } from './template';
@@ -28,7 +26,6 @@ export async function requestAssemblable(
   { context, site }: Exchange,
   sent: OriginRequest,
 ): Promise<OriginResponse> {
-  if (!site.rules.esi) return context.origins.request(site, sent);
   const headers = inReadableCodings(sent.headers);
   const response = await context.origins.request(site, { ...sent, headers });
   const partial = (response.status === 206 || response.status === 304) && sent.method === 'GET' && !sent.body;
@@ -37,7 +34,8 @@ export async function requestAssemblable(
   return context.origins.request(site, { ...sent, headers: { ...headers, ...NO_CONDITIONS } });
 }
 
-async function assembleRelayed(
+/** Sends a response that is not stored and asks for ESI. One that turns out to have no markup goes as it came. */
+export async function assembleStreamed(
   exchange: Exchange,
   response: OriginResponse,
   attempt: CacheStatus,
@@ -48,12 +46,12 @@ async function assembleRelayed(
     const signal = AbortSignal.timeout(site.settings.network.originTimeoutSeconds * 1000);
     const read = await readTemplate(site, response, {
       target: request.target,
-      limit: objectLimit(site),
+      limit: site.objectLimit,
       signal,
     });
     const bodiless = request.method === 'HEAD' && read.received.length === 0;
     if (!bodiless && !hasMarkup(read.parts, read.bodies.identity))
-      return sendRelayed(exchange, { ...response, body: Readable.from([read.received]) }, attempt);
+      return sendStreamed(exchange, { ...response, body: Readable.from([read.received]) }, attempt);
     template = bodiless ? undefined : read;
   } catch (error) {
     if (error instanceof AssemblyError) throw error;
@@ -68,12 +66,4 @@ async function assembleRelayed(
     personal: true,
     cacheStatus: { ...attempt, originStatus: response.status },
   });
-}
-
-/** Sends a response that is not stored: assembled if it asks for that, and otherwise streamed. */
-export function deliverRelayed(exchange: Exchange, response: OriginResponse, attempt: CacheStatus): void {
-  if (!asksForEsi(exchange.site.rules, response.fields)) return sendRelayed(exchange, response, attempt);
-  assembleRelayed(exchange, response, attempt).catch((error: unknown) =>
-    sendUnassembled(exchange, error, response.fields),
-  );
 }

@@ -1,18 +1,18 @@
-import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
 import { isHtml } from '@/lib/cache/http/kinds';
-import { judgeResponse } from '@/lib/cache/response/storable';
 import { varyNames } from '@/lib/cache/http/vary';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
+import { judgeResponse } from '@/lib/cache/response/storable';
 import type { ProbeCommand, ProbeResult } from '@/lib/contracts/cache/key-checks';
 import { headerInputs, type Input, withInputs } from '@/lib/key-checks/inputs';
 import type { Change, Finding } from '@/lib/key-checks/sampler';
 import { CONFIRMATIONS } from '@/lib/key-checks/search';
 import type { Context } from '@/lib/proxy/context';
-import { responseHeadOf } from '@/lib/proxy/fill/fill';
-import { requestFor } from '@/lib/proxy/endpoints/inspect';
-import { judgeVisit } from '@/lib/proxy/pipeline/serve';
+import { fetchWhole, Guests, Incomparable, observationOf } from '@/lib/proxy/key-checks/guests';
+import { responseHeadOf } from '@/lib/proxy/origin/response-head';
+import { classify } from '@/lib/proxy/request/classify';
+import { requestFor } from '@/lib/proxy/request/simulated';
 import type { Site } from '@/lib/proxy/sites/site';
-import { fetchWhole, Guests, Incomparable, observationOf } from './guests';
 
 /** What CDNs and servers' geolocation modules send, and shops read. */
 const COUNTRY_HEADERS = [
@@ -63,10 +63,10 @@ async function* findingsOf(inputs: Input[], trial: Trial): AsyncIterable<Finding
 export async function probe(
   { origins }: Context,
   site: Site,
-  { target: asked }: ProbeCommand,
+  { target: requested }: ProbeCommand,
 ): Promise<ProbeResult> {
-  const guest = requestFor(site, { siteId: site.id, target: asked, device: 'desktop', cookie: '' });
-  const lookup = judgeVisit(site, guest);
+  const guest = requestFor(site, { siteId: site.id, target: requested, device: 'desktop', cookie: '' });
+  const lookup = classify(site, guest);
   if (!lookup.cacheable) return { obstacle: lookup.reason, observations: [] };
   const { target } = lookup;
   const usual = lookup.headers();
@@ -87,7 +87,7 @@ export async function probe(
     const { render } = await guests.fetch();
     result.location = fieldValue(render.fields, 'location');
     if (isHtml(mediaType(render.fields))) result.html = render.body.toString();
-    const response = responseHeadOf({ lookup }, render, Date.now());
+    const response = responseHeadOf(lookup, render, Date.now());
     const freshness = judgeResponse(site.rules, response);
     if (!freshness.storable) return { ...result, obstacle: freshness.reason };
     // What the guests' own response declares is in the key already.

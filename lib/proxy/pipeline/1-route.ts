@@ -2,32 +2,33 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tokens } from '@/lib/cache/http/fields';
 import { ARRIVAL_PATH } from '@/lib/contracts/sites/go-live';
 import { splitTarget } from '@/lib/contracts/text/url';
-
 import { isFileUrl } from '@/lib/optimize/plan/file-urls';
-import { isPurgeRequest } from '@/lib/purge/wire';
-import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
-import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import type { Context } from '@/lib/proxy/context';
+import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-challenge';
+import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from '@/lib/proxy/endpoints/control';
-import type { RequestContext, Exchange } from '@/lib/proxy/request/exchange';
-import { REFRESH_SCRIPT_TARGET, sendRefreshScript } from '@/lib/proxy/esi/refresh-script';
-import { serveGenerated } from '@/lib/proxy/optimize/generated-files';
-import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request/inbound';
+import { serveGenerated } from '@/lib/proxy/endpoints/generated-file';
 import {
   isSpeculative,
   NAVIGATION_PATH,
   refusePrefetch,
   serveNavigation,
 } from '@/lib/proxy/endpoints/navigation';
-import { loopToken } from '@/lib/proxy/origin/client';
-import { isPreview, servePreview } from '@/lib/proxy/endpoints/preview';
+import { isPreview, originalTarget, servePreview } from '@/lib/proxy/endpoints/preview';
 import { servePurge } from '@/lib/proxy/endpoints/purge';
-import type { Refusal } from '@/lib/proxy/server/refusals';
+import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
+import { REFRESH_SCRIPT_TARGET, sendRefreshScript } from '@/lib/proxy/esi/refresh-script';
+import { loopToken } from '@/lib/proxy/origin/client';
+import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
+import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request/inbound';
 import { needsHttps } from '@/lib/proxy/request/scheme';
+import { bypassStatus } from '@/lib/proxy/respond/cache-status';
 import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
-import { serve } from './serve';
+import type { Refusal } from '@/lib/proxy/server/refusals';
 import type { Site } from '@/lib/proxy/sites/site';
-import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-challenge';
+import { isPurgeRequest } from '@/lib/purge/wire';
+import { START } from './phases';
+import { runPhases } from './run';
 
 /** Finds the site that a request is for, or the response that says why there is none. */
 export function locate(
@@ -61,8 +62,8 @@ export function locate(
 
 type Handler = (incoming: IncomingMessage, outgoing: ServerResponse) => Promise<void> | void;
 
-function by(step: (exchange: Exchange) => Promise<void> | void, asked: RequestContext): Handler {
-  return (incoming, outgoing) => step(exchangeOf(asked, incoming, outgoing));
+function by(step: (exchange: Exchange) => Promise<void> | void, requestContext: RequestContext): Handler {
+  return (incoming, outgoing) => step(exchangeOf(requestContext, incoming, outgoing));
 }
 
 function exchangeOf(
@@ -73,8 +74,15 @@ function exchangeOf(
   return { context, site, request, startedAt, incoming, outgoing };
 }
 
-/** An ordinary visit, or the handler of any other request. The fast lane asks this too, so it must have no effects. */
-export function direct(context: Context, inbound: Inbound): RequestContext | Handler {
+function previewOrOriginal(exchange: Exchange): Promise<void> | undefined {
+  const target = originalTarget(exchange.request.target);
+  if (target === undefined) return servePreview(exchange);
+  const request = { ...exchange.request, target };
+  return runPhases({ ...exchange, request }, { name: 'pass', cacheStatus: bypassStatus('preview') });
+}
+
+/** An ordinary visit, or the handler of any other request. The fast path asks this too, so it must have no effects. */
+export function route(context: Context, inbound: Inbound): RequestContext | Handler {
   const startedAt = performance.now();
   const command = COMMANDS.get(inbound.url ?? '');
   if (command) return (incoming, outgoing) => serveCommand(context, command, incoming, outgoing);
@@ -87,19 +95,22 @@ export function direct(context: Context, inbound: Inbound): RequestContext | Han
   if (challenge) return (_, outgoing) => sendChallenge(outgoing, challenge);
   if (target === REFRESH_SCRIPT_TARGET) return (_, outgoing) => sendRefreshScript(outgoing);
   const request = toCacheRequest(site, inbound, target);
-  const asked = { context, site, request, startedAt };
+  const requestContext = { context, site, request, startedAt };
   if (target.startsWith(RESERVED_PREFIX)) {
-    if (isFileUrl(target)) return by(serveGenerated, asked);
-    if (target === NAVIGATION_PATH) return by(serveNavigation, asked);
+    if (isFileUrl(target)) return by(serveGenerated, requestContext);
+    if (target === NAVIGATION_PATH) return by(serveNavigation, requestContext);
     return (_, outgoing) => serveReserved(splitTarget(target).path, outgoing);
   }
-  if (isPurgeRequest(request.method, target, site.settings.purge.allowGet)) return by(servePurge, asked);
+  if (isPurgeRequest(request.method, target, site.settings.purge.allowGet))
+    return by(servePurge, requestContext);
   if (site.row.aliasMode === 'redirect' && located.host !== site.host)
-    return by((exchange) => redirectToPublicUrl(exchange, 'alias-redirect'), asked);
-  if (needsHttps(asked)) return by((exchange) => redirectToPublicUrl(exchange, 'https-redirect'), asked);
-  if (isPreview(asked)) return by(servePreview, asked);
-  if (request.headers['save-data'] === 'on' && isSpeculative(asked)) return by(refusePrefetch, asked);
-  return asked;
+    return by((exchange) => redirectToPublicUrl(exchange, 'alias-redirect'), requestContext);
+  if (needsHttps(requestContext))
+    return by((exchange) => redirectToPublicUrl(exchange, 'https-redirect'), requestContext);
+  if (isPreview(requestContext)) return by(previewOrOriginal, requestContext);
+  if (request.headers['save-data'] === 'on' && isSpeculative(requestContext))
+    return by(refusePrefetch, requestContext);
+  return requestContext;
 }
 
 function dispatch(
@@ -107,14 +118,14 @@ function dispatch(
   incoming: IncomingMessage,
   outgoing: ServerResponse,
 ): Promise<void> | void {
-  const directed = direct(context, incoming);
-  return typeof directed === 'function'
-    ? directed(incoming, outgoing)
-    : serve(exchangeOf(directed, incoming, outgoing));
+  const routed = route(context, incoming);
+  return typeof routed === 'function'
+    ? routed(incoming, outgoing)
+    : runPhases(exchangeOf(routed, incoming, outgoing), START);
 }
 
 /** Handles one request. A fault costs that request alone. */
-export function route(context: Context, incoming: IncomingMessage, outgoing: ServerResponse): void {
+export function handleRequest(context: Context, incoming: IncomingMessage, outgoing: ServerResponse): void {
   const fail = (error: unknown): void => sendFault({ context, incoming, outgoing }, error);
   try {
     dispatch(context, incoming, outgoing)?.catch(fail);

@@ -4,9 +4,8 @@ import { type Bypass, type CacheRequest, judgeRequest, type Lookup } from '@/lib
 import { judgeResponse } from '@/lib/cache/response/storable';
 import type { Rules } from '@/lib/cache/rules';
 import { splitTarget } from '@/lib/contracts/text/url';
-import type { Exchange } from '@/lib/proxy/request/exchange';
-import { responseHeadOf, fillFor, revalidateInBackground } from '@/lib/proxy/fill/fill';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
+import { responseHeadOf } from '@/lib/proxy/origin/response-head';
 import type { Site } from '@/lib/proxy/sites/site';
 
 /**
@@ -40,14 +39,14 @@ export function findPublicFile(site: Site, request: CacheRequest): Lookup | Bypa
   return paths.get(pathKey(site, request.target)) && judgeAsFile(site, request);
 }
 
-/** Looks at the response to a request that passed for its unknown parameters. */
-export function notePublicFile({ context, site, request }: Exchange, response: OriginResponse): void {
+/** Looks at the response to a request that passed for its unknown parameters. If it is a public file, returns the request's key. */
+export function notePublicFile(
+  site: Site,
+  request: CacheRequest,
+  response: OriginResponse,
+): Lookup | Bypass | undefined {
   const asFile = { target: request.target, personal: false, authorized: false, publicFile: true } as const;
-  if (!judgeResponse(site.rules, responseHeadOf({ lookup: asFile }, response, Date.now())).storable) return;
+  if (!judgeResponse(site.rules, responseHeadOf(asFile, response, Date.now())).storable) return undefined;
   paths.set(detached(pathKey(site, request.target)), true);
-  const lookup = judgeAsFile(site, request);
-  // A copy made under settings that have since changed would escape the purge that came with the change.
-  if (!lookup.cacheable || context.fleet.byId(site.id) !== site) return;
-  const fill = fillFor(site, lookup, context.fleet.position, { heads: [] });
-  if (!context.collapsed.underWay(fill.flight)) void revalidateInBackground(context, fill);
+  return judgeAsFile(site, request);
 }

@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
+import type { Context } from '@/lib/proxy/context';
 import { gauge, type Metric } from '@/lib/runtime/monitor/protocol';
 import { binEndMs, binMiddleMs } from '@/lib/stats/histogram';
 import type { Sums } from '@/lib/stats/tally';
 import type { MemoryStore } from '@/lib/store/memory';
-import type { Context } from '@/lib/proxy/context';
 
 /** Every sixth of the stored bins ends a bucket, so each bucket is four times the last: from 0.2 ms to 52 s. */
 const BUCKET_BINS = Array.from({ length: 10 }, (_, index) => 6 * (index + 1));
@@ -61,7 +61,7 @@ export async function proxyMetrics(
     }),
   });
   const { entries, bytes } = await memory.usage();
-  const { active, waiting } = origins.slots.totals();
+  const { active, waiting } = origins.connections.totals();
   return [
     counter('requests', 'Requests to sites, by what was done and why.', rowsOf(counts, 'requests'), [
       'outcome',

@@ -1,14 +1,13 @@
 import { finished, PassThrough, type Readable } from 'node:stream';
 import { readableCodings } from '@/lib/cache/http/negotiate';
-import type { Exchange } from '@/lib/proxy/request/exchange';
-import { deliverRelayed, requestAssemblable } from '@/lib/proxy/esi/relayed';
-import { interimRelay } from '@/lib/proxy/respond/interim';
-import { invalidateAfterWrite } from './invalidate';
 import { isSpeculative, refusePrefetch } from '@/lib/proxy/endpoints/navigation';
+import { invalidateAfterWrite } from '@/lib/proxy/entries/invalidate';
+import { requestAssemblable } from '@/lib/proxy/esi/assemble-streamed';
 import { optimizeUncached, uncachedTarget } from '@/lib/proxy/optimize/uncached-pages';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
-import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
-import { sendFailure } from '@/lib/proxy/respond/synthetic';
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { interimRelay } from '@/lib/proxy/respond/interim';
+import { type Done, DONE, type Fail, type Pass, type Stream } from './phases';
 
 const LINGER_MS = 30_000;
 
@@ -33,15 +32,35 @@ function uploadOf(exchange: Exchange): Readable {
   return incoming.pipe(new PassThrough()).on('close', () => incoming.unpipe().resume());
 }
 
-/** Sees the origin's response before the visitor does, and returns the one to send. */
-export type Review = (response: OriginResponse) => OriginResponse | Promise<OriginResponse>;
+/** The response to the visitor's own request. With page caching off, this is where a page is optimised. */
+async function forward(
+  exchange: Exchange,
+  { cacheStatus }: Pass,
+  signal: AbortSignal,
+): Promise<OriginResponse> {
+  const { context, site, request } = exchange;
+  const body = request.hasBody ? uploadOf(exchange) : undefined;
+  const optimized = cacheStatus.reason === 'cache-off' ? uncachedTarget(exchange) : undefined;
+  const headers =
+    optimized === undefined
+      ? request.headers
+      : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
+  const sent = { ...request, headers, body, signal, onInterim: interimRelay(exchange) };
+  const response = await (site.rules.esi
+    ? requestAssemblable(exchange, sent)
+    : context.origins.request(site, sent));
+  return optimized === undefined ? response : optimizeUncached(exchange, optimized, response);
+}
 
-/** Sends the visitor's real request to the origin and streams the response back. Nothing is stored. */
-export async function pass(exchange: Exchange, cacheStatus: CacheStatus, review?: Review): Promise<void> {
+export async function passPhase(exchange: Exchange, pass: Pass): Promise<Stream | Fail | Done> {
   const { context, site, request, incoming, outgoing } = exchange;
-  if (outgoing.destroyed) return;
+  const { cacheStatus, review } = pass;
+  if (outgoing.destroyed) return DONE;
   // The origin would see the visitor's cookies, and might act on a link that was only hovered.
-  if (isSpeculative(exchange)) return refusePrefetch(exchange);
+  if (isSpeculative(exchange)) {
+    refusePrefetch(exchange);
+    return DONE;
+  }
   const abandoned = new AbortController();
   // A write that has been sent in full takes effect anyway, so its response is still needed to invalidate.
   const abandon = (): void => {
@@ -50,28 +69,15 @@ export async function pass(exchange: Exchange, cacheStatus: CacheStatus, review?
   outgoing.once('close', abandon);
   let response: OriginResponse;
   try {
-    const body = request.hasBody ? uploadOf(exchange) : undefined;
-    const optimized = cacheStatus.reason === 'cache-off' ? uncachedTarget(exchange) : undefined;
-    const headers =
-      optimized === undefined
-        ? request.headers
-        : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
-    const onInterim = interimRelay(exchange);
-    response = await requestAssemblable(exchange, {
-      ...request,
-      headers,
-      body,
-      signal: abandoned.signal,
-      onInterim,
-    });
-    if (optimized !== undefined) response = await optimizeUncached(exchange, optimized, response);
+    response = await forward(exchange, pass, abandoned.signal);
     if (review) response = await review(response);
   } catch (error) {
-    if (!abandoned.signal.aborted) sendFailure(exchange, context.origins.explain(site, error), cacheStatus);
-    return;
+    return abandoned.signal.aborted
+      ? DONE
+      : { name: 'fail', reason: context.origins.explain(site, error), cacheStatus };
   } finally {
     outgoing.off('close', abandon);
   }
   await invalidateAfterWrite(exchange, response);
-  deliverRelayed(exchange, response, cacheStatus);
+  return { name: 'stream', response, cacheStatus };
 }

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { toFields } from '@/lib/proxy/origin/client';
-import { syntheticHeaders, type SyntheticResponse } from '@/lib/proxy/respond/synthetic';
+import { syntheticHeaders, type SyntheticResponse } from './synthetic';
 
 /** A message head for a socket that Node's HTTP server has let go of. `headers` is a flat list. */
 export function rawHead(firstLine: string, headers: string[]): Buffer {

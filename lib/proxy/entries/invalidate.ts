@@ -1,9 +1,9 @@
 import { fieldValue } from '@/lib/cache/http/fields';
 import { resolveLocation } from '@/lib/cache/http/location';
 import { judgeTarget } from '@/lib/cache/request/target';
-import { uniqueNow } from '@/lib/proxy/fill/clock';
-import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { uniqueNow } from './clock';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND', 'REPORT', 'SEARCH', 'QUERY']);
 

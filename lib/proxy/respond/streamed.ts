@@ -1,20 +1,21 @@
 import { finished } from 'node:stream';
-import { passedFields } from '@/lib/cache/response/browser-headers';
 import { fieldValue, httpDate, withoutFields } from '@/lib/cache/http/fields';
-import { markRelayed } from './downstream';
-import { count, type Exchange } from '@/lib/proxy/request/exchange';
+import { passedFields } from '@/lib/cache/response/browser-headers';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
+import type { Exchange } from '@/lib/proxy/request/exchange';
 import { type CacheStatus, cacheStatusHeaders } from './cache-status';
+import { count } from './count';
+import { markStreamed } from './downstream';
 
 /** Streams the origin's response to the visitor. If it is cut off, so is the visitor's connection. */
-export function sendRelayed(exchange: Exchange, response: OriginResponse, attempt: CacheStatus): void {
+export function sendStreamed(exchange: Exchange, response: OriginResponse, attempt: CacheStatus): void {
   const { site, request, outgoing, context } = exchange;
   if (outgoing.destroyed) return discard(response);
   const cacheStatus = { ...attempt, originStatus: response.status };
   const { fields, expiresAfter } = passedFields(site.rules, response, cacheStatus.reason);
   const length = fieldValue(fields, 'content-length');
   outgoing.writeHead(response.status, [
-    ...withoutFields(markRelayed(site, request.target, response, fields), ['content-length']).flat(),
+    ...withoutFields(markStreamed(site, request.target, response, fields), ['content-length']).flat(),
     ...(expiresAfter === undefined ? [] : ['Expires', httpDate(Date.now() + expiresAfter * 1000)]),
     ...cacheStatusHeaders(cacheStatus),
     // Last, because Node garbles a UTF-8 Content-Disposition that follows it.
