@@ -1,20 +1,30 @@
 import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import tseslint from 'typescript-eslint';
+import { noImportCycles } from './scripts/eslint/no-import-cycles.js';
+
+const SUPERVISOR = 'lib/runtime/supervisor';
 
 /** Holds the direction of imports: files under `folder` may use only the listed project folders. */
-function layer(folder, allowed, { ignores = [], packages = [] } = {}) {
+function layer(folder, allowed, { packages = [] } = {}) {
   const own = [folder, ...allowed].join('|');
   const patterns = [
-    { regex: `^@/(?!(${own})/)`, message: `${folder} may import only ${[folder, ...allowed].join(', ')}.` },
+    { regex: `^@/(?!(${own})(/|$))`, message: `${folder} may import only ${[folder, ...allowed].join(', ')}.` },
+    ...(folder === SUPERVISOR ? [] : [{ regex: `^@/${SUPERVISOR}/`, message: 'Only bin/ starts the supervisor.' }]),
     { regex: '^\\.\\./', message: 'Use an @/ path to leave the folder, so that layers can be checked.' },
     ...packages.map((name) => ({ regex: `^${name}(/|$)`, message: `${folder} must not depend on ${name}.` })),
   ];
   return {
     files: [`${folder}/**`],
-    ignores: ['**/*.test.ts', ...ignores],
+    ignores: ['**/*.test.ts'],
     rules: { 'no-restricted-imports': ['error', { patterns }] },
   };
+}
+
+/** Subfolders of `parent` in order. Each may import those before it, and what `allowed` names. */
+function ordered(parent, names, allowed, options) {
+  const folders = names.map((name) => `${parent}/${name}`);
+  return folders.map((folder, index) => layer(folder, [...allowed, ...folders.slice(0, index)], options));
 }
 
 function dashboardLayer(folder, allowed) {
@@ -28,6 +38,8 @@ const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
 const rewriting = ['lib/optimize/html', 'lib/optimize/plan', 'lib/optimize/built'];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge', 'lib/objects', 'lib/stats'];
+const proxyUses = [...policy, ...rewriting, 'lib/key-checks', 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'];
+const pure = { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] };
 const jobs = [...server, 'lib/jobs', 'lib/text'];
 
 export default tseslint.config(
@@ -46,7 +58,9 @@ export default tseslint.config(
   js.configs.recommended,
   tseslint.configs.strict,
   {
+    plugins: { warmfront: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'warmfront/no-import-cycles': 'error',
       // TypeScript reports unknown names itself.
       'no-undef': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
@@ -64,8 +78,7 @@ export default tseslint.config(
   },
   layer('app', ['components', 'lib/contracts', 'lib/services', 'lib/auth', 'lib/api']),
   layer('components', ['lib/contracts']),
-  // Each folder may import those before it.
-  ...screenParts.map((folder, index) => dashboardLayer(folder, screenParts.slice(0, index))),
+  ...ordered('components', screenParts, ['lib/contracts']),
   ...['account', 'admin', 'fleet', 'site/shared'].map((folder) => dashboardLayer(folder, screenParts)),
   ...[
     'access',
@@ -83,7 +96,15 @@ export default tseslint.config(
   dashboardLayer('site/inspector', [...tabParts, 'site/optimizer', 'site/preload']),
   dashboardLayer('shell', [...screenParts, 'site/header']),
   layer('lib/contracts', [], { packages: [...heavy, 'pg', 'node:\\w+'] }),
-  layer('lib/cache', ['lib/contracts'], { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] }),
+  layer('lib/cache', ['lib/contracts'], pure),
+  ...ordered(
+    'lib/cache',
+    ['http', 'request', 'flags', 'esi', 'freshness', 'response', 'explain'],
+    ['lib/contracts', 'lib/cache/(digest|entry|memoize|rules)'],
+    pure,
+  ),
+  layer('lib/runtime', ['lib/contracts'], { packages: ['next', '@prisma'] }),
+  layer(SUPERVISOR, ['lib/contracts', 'lib/runtime', 'lib/db', 'lib/store']),
   layer('lib/store', policy, { packages: [...heavy, 'pg'] }),
   layer('lib/stats', [...policy, 'lib/purge'], { packages: heavy }),
   layer('lib/purge', policy, { packages: heavy }),
@@ -98,12 +119,12 @@ export default tseslint.config(
   layer('lib/optimize/jobs', [...jobs, 'lib/optimize'], { packages: ['next'] }),
   layer('lib/key-checks', [...policy, 'lib/purge'], { packages: heavy }),
   layer('lib/key-checks/worker', [...jobs, 'lib/key-checks', 'lib/preload'], { packages: ['next'] }),
-  layer(
+  layer('lib/proxy', proxyUses, { packages: heavy }),
+  ...ordered(
     'lib/proxy',
-    [...policy, ...rewriting, 'lib/key-checks', 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'],
-    {
-      packages: heavy,
-    },
+    ['sites', 'telemetry', 'origin', 'control-plane', 'request', 'respond', 'entries', 'optimize', 'maintenance', 'fill', 'esi', 'key-checks', 'endpoints', 'pipeline', 'server'],
+    [...proxyUses, 'lib/proxy/context'],
+    { packages: heavy },
   ),
   layer('lib/db', ['lib/contracts', 'lib/runtime'], { packages: ['next'] }),
   layer('lib/text', [], { packages: [...heavy, 'pg'] }),

@@ -8,12 +8,7 @@ import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-chall
 import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from '@/lib/proxy/endpoints/control';
 import { serveGenerated } from '@/lib/proxy/endpoints/generated-file';
-import {
-  isSpeculative,
-  NAVIGATION_PATH,
-  refusePrefetch,
-  serveNavigation,
-} from '@/lib/proxy/endpoints/navigation';
+import { isSpeculative, NAVIGATION_PATH, refusePrefetch, serveNavigation } from '@/lib/proxy/endpoints/navigation';
 import { isPreview, originalTarget, servePreview } from '@/lib/proxy/endpoints/preview';
 import { servePurge } from '@/lib/proxy/endpoints/purge';
 import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
@@ -23,8 +18,8 @@ import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
 import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request/inbound';
 import { needsHttps } from '@/lib/proxy/request/scheme';
 import { bypassStatus } from '@/lib/proxy/respond/cache-status';
+import type { Refusal } from '@/lib/proxy/respond/refusals';
 import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
-import type { Refusal } from '@/lib/proxy/server/refusals';
 import type { Site } from '@/lib/proxy/sites/site';
 import { isPurgeRequest } from '@/lib/purge/wire';
 import { START } from './phases';

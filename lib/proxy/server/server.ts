@@ -5,8 +5,8 @@ import type { Duplex } from 'node:stream';
 import type { Context } from '@/lib/proxy/context';
 import { handleRequest } from '@/lib/proxy/pipeline/1-route';
 import { endWithSynthetic } from '@/lib/proxy/respond/raw';
+import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from '@/lib/proxy/respond/refusals';
 import { FastPath } from './fast-path';
-import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from './refusals';
 import { endIfStalled, IDLE_MS, timeoutsOf, WHOLE_REQUEST_MS } from './slow-clients';
 import { declineUpgrade, isWebSocket, tunnelWebSocket } from './upgrade';
 

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { endWithSynthetic } from '@/lib/proxy/respond/raw';
+import { REFUSALS } from '@/lib/proxy/respond/refusals';
 import type { ChildConfig } from '@/lib/runtime/child';
-import { REFUSALS } from './refusals';
 
 export interface Timeouts {
   /** For a request's headers, and for each silence while its body is sent or its response is read. */

@@ -9,8 +9,8 @@ import type { TLSSocket } from 'node:tls';
 import type { Context } from '@/lib/proxy/context';
 import { handleRequest } from '@/lib/proxy/pipeline/1-route';
 import { StreamResponse } from '@/lib/proxy/respond/http2-response';
+import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/respond/refusals';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
-import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/server/refusals';
 import { awaitsBody, IDLE_MS, WHOLE_REQUEST_MS } from '@/lib/proxy/server/slow-clients';
 import { StreamRequest } from './stream-request';
 

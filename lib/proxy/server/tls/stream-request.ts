@@ -2,7 +2,7 @@ import { type IncomingHttpHeaders, IncomingMessage, METHODS } from 'node:http';
 import type { ServerHttp2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { toFields } from '@/lib/proxy/origin/client';
-import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from '@/lib/proxy/server/refusals';
+import { MAX_REQUEST_HEADER_BYTES, type Refusal, REFUSALS } from '@/lib/proxy/respond/refusals';
 
 /** Of these, node:http keeps the first line and drops repeats. */
 const FIRST_ONLY = new Set(

@@ -1,4 +1,4 @@
-import type { SyntheticResponse } from '@/lib/proxy/respond/synthetic';
+import type { SyntheticResponse } from './synthetic';
 
 export const MAX_REQUEST_HEADER_BYTES = 32_768;
 
