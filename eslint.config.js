@@ -9,8 +9,13 @@ const SUPERVISOR = 'lib/runtime/supervisor';
 function layer(folder, allowed, { packages = [] } = {}) {
   const own = [folder, ...allowed].join('|');
   const patterns = [
-    { regex: `^@/(?!(${own})(/|$))`, message: `${folder} may import only ${[folder, ...allowed].join(', ')}.` },
-    ...(folder === SUPERVISOR ? [] : [{ regex: `^@/${SUPERVISOR}/`, message: 'Only bin/ starts the supervisor.' }]),
+    {
+      regex: `^@/(?!(${own})(/|$))`,
+      message: `${folder} may import only ${[folder, ...allowed].join(', ')}.`,
+    },
+    ...(folder === SUPERVISOR
+      ? []
+      : [{ regex: `^@/${SUPERVISOR}/`, message: 'Only bin/ starts the supervisor.' }]),
     { regex: '^\\.\\./', message: 'Use an @/ path to leave the folder, so that layers can be checked.' },
     ...packages.map((name) => ({ regex: `^${name}(/|$)`, message: `${folder} must not depend on ${name}.` })),
   ];
@@ -38,7 +43,15 @@ const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
 const rewriting = ['lib/optimize/html', 'lib/optimize/plan', 'lib/optimize/built'];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge', 'lib/objects', 'lib/stats'];
-const proxyUses = [...policy, ...rewriting, 'lib/key-checks', 'lib/store', 'lib/purge', 'lib/stats', 'lib/runtime'];
+const proxyUses = [
+  ...policy,
+  ...rewriting,
+  'lib/key-checks',
+  'lib/store',
+  'lib/purge',
+  'lib/stats',
+  'lib/runtime',
+];
 const pure = { packages: [...heavy, 'pg', 'node:(fs|net|http|zlib)'] };
 const jobs = [...server, 'lib/jobs', 'lib/text'];
 
@@ -122,7 +135,23 @@ export default tseslint.config(
   layer('lib/proxy', proxyUses, { packages: heavy }),
   ...ordered(
     'lib/proxy',
-    ['sites', 'telemetry', 'origin', 'control-plane', 'request', 'respond', 'entries', 'optimize', 'maintenance', 'fill', 'esi', 'key-checks', 'endpoints', 'pipeline', 'server'],
+    [
+      'sites',
+      'telemetry',
+      'origin',
+      'control-plane',
+      'request',
+      'respond',
+      'entries',
+      'optimize',
+      'maintenance',
+      'fill',
+      'esi',
+      'key-checks',
+      'endpoints',
+      'pipeline',
+      'server',
+    ],
     [...proxyUses, 'lib/proxy/context'],
     { packages: heavy },
   ),

@@ -15,7 +15,9 @@ const known = new Map();
  */
 function resolveImport(file, specifier) {
   if (!/^(?:@\/|\.)/.test(specifier) || specifier.includes('/generated/')) return undefined;
-  const base = specifier.startsWith('@/') ? join(projectRoot, specifier.slice(2)) : join(dirname(file), specifier);
+  const base = specifier.startsWith('@/')
+    ? join(projectRoot, specifier.slice(2))
+    : join(dirname(file), specifier);
   const candidates = base.endsWith('.js') ? [base] : [`${base}.ts`, `${base}.tsx`, `${base}/index.ts`];
   return candidates.find((candidate) => existsSync(candidate));
 }

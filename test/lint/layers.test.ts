@@ -6,7 +6,11 @@ import { projectRoot } from '@/lib/runtime/project';
 const eslint = new ESLint({ cwd: projectRoot });
 
 test.each([
-  ['lib/proxy/esi/obtain.ts', '@/lib/proxy/pipeline/8-deliver', ['no-restricted-imports', 'warmfront/no-import-cycles']],
+  [
+    'lib/proxy/esi/obtain.ts',
+    '@/lib/proxy/pipeline/8-deliver',
+    ['no-restricted-imports', 'warmfront/no-import-cycles'],
+  ],
   ['lib/proxy/fill/result.ts', './fill', ['warmfront/no-import-cycles']],
   ['lib/proxy/start.ts', '@/lib/runtime/supervisor/banner', ['no-restricted-imports']],
   ['lib/proxy/fill/fill.ts', '@/lib/db/client', ['no-restricted-imports']],

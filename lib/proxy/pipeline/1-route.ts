@@ -8,7 +8,12 @@ import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-chall
 import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from '@/lib/proxy/endpoints/control';
 import { serveGenerated } from '@/lib/proxy/endpoints/generated-file';
-import { isSpeculative, NAVIGATION_PATH, refusePrefetch, serveNavigation } from '@/lib/proxy/endpoints/navigation';
+import {
+  isSpeculative,
+  NAVIGATION_PATH,
+  refusePrefetch,
+  serveNavigation,
+} from '@/lib/proxy/endpoints/navigation';
 import { isPreview, originalTarget, servePreview } from '@/lib/proxy/endpoints/preview';
 import { servePurge } from '@/lib/proxy/endpoints/purge';
 import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';

@@ -8,7 +8,16 @@ import type { OriginResponse } from '@/lib/proxy/origin/client';
 import { responseHeadOf } from '@/lib/proxy/origin/response-head';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
-import { type Deliver, type Fetch, type Miss, type MissingCopy, type Pass, type Phase, restart, type Wait } from './phases';
+import {
+  type Deliver,
+  type Fetch,
+  type Miss,
+  type MissingCopy,
+  type Pass,
+  type Phase,
+  restart,
+  type Wait,
+} from './phases';
 
 /** A waiter can find that the response was for another Vary variant, and then waits once more, for its own. */
 const MAX_WAITS = 2;

@@ -3,7 +3,12 @@ import { logFillFault } from '@/lib/proxy/fill/background';
 import { collapseKeyOf } from '@/lib/proxy/fill/collapsed-requests';
 import { runFill } from '@/lib/proxy/fill/fill';
 import type { FillResult, Stored, Unstored } from '@/lib/proxy/fill/result';
-import { bufferIfSingleUse, ownUnlessUsedUp, suitsVisitor, wasUsedUp } from '@/lib/proxy/fill/single-use-urls';
+import {
+  bufferIfSingleUse,
+  ownUnlessUsedUp,
+  suitsVisitor,
+  wasUsedUp,
+} from '@/lib/proxy/fill/single-use-urls';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
