@@ -2,7 +2,7 @@ import { MAX_VERDICT_PLACES } from '@/lib/contracts/cache/key-checks';
 import { type Outline, RESPONSE_PLACES } from './outline';
 
 /** Which words of one fact change from guest to guest. */
-interface Unsteady {
+interface Variation {
   /** How many words at its start and at its end stay the same. */
   head: number;
   tail: number;
@@ -10,7 +10,7 @@ interface Unsteady {
   positions: Set<number> | undefined;
 }
 
-const ALL: Unsteady = { head: 0, tail: 0, positions: undefined };
+const ALL: Variation = { head: 0, tail: 0, positions: undefined };
 /** A few words without a digit are a name or a title, where words agree by chance. */
 const MAX_NAME_WORDS = 12;
 const MAX_ITEM_DISTANCE = 6;
@@ -26,7 +26,7 @@ function sharedRun(a: string[], b: string[], step: (index: number) => number): n
 }
 
 /** Nothing when the two are the same words. */
-function unsteadyOf(a: string[], b: string[]): Unsteady | undefined {
+function variationOf(a: string[], b: string[]): Variation | undefined {
   const head = sharedRun(a, b, (index) => index);
   if (head === a.length && head === b.length) return undefined;
   const positions =
@@ -38,12 +38,12 @@ function unsteadyOf(a: string[], b: string[]): Unsteady | undefined {
 function* differing(
   a: Outline,
   b: Outline,
-): Iterable<{ key: string; at: string; change: Unsteady; words: [string[], string[]] }> {
+): Iterable<{ key: string; at: string; change: Variation; words: [string[], string[]] }> {
   for (const key of new Set([...a.facts.keys(), ...b.facts.keys()])) {
     const [one, other] = [a.facts.get(key), b.facts.get(key)];
     if (one?.value === other?.value) continue;
     const words: [string[], string[]] = [wordsOf(one?.value), wordsOf(other?.value)];
-    const change = unsteadyOf(...words);
+    const change = variationOf(...words);
     if (change) yield { key, at: (one ?? other)?.at ?? '', change, words };
   }
 }
@@ -57,7 +57,7 @@ function lineage(path: string): string[] {
 
 /** What differs between guests' renders of one page, such as tokens, clocks and random products. */
 export class Noise {
-  readonly #facts = new Map<string, Unsteady>();
+  readonly #facts = new Map<string, Variation>();
   /** List items with random content. Another render may give them parts that none of the guests' had, such as a badge. */
   readonly #items = new Set<string>();
 
@@ -87,7 +87,7 @@ export class Noise {
     for (const [item, { facts, text }] of byItem) if (facts >= 2 && text) this.#items.add(item);
   }
 
-  explains(key: string, at: string, change: Unsteady): boolean {
+  explains(key: string, at: string, change: Variation): boolean {
     if (this.#items.size > 0 && lineage(at).some((path) => this.#items.has(path))) return true;
     const known = this.#facts.get(key);
     if (!known) return false;

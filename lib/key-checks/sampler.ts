@@ -52,9 +52,9 @@ interface History {
   target: string;
   unchanged: number;
   /** Observed checks without a change. */
-  vouched: number;
+  unchangedObserved: number;
   /** Observed checks in a row with a change. */
-  strikes: number;
+  changesInRow: number;
   /** It has changed pages, but no verdict could be reached. */
   distrustedUntil: number;
 }
@@ -137,11 +137,13 @@ export class Sampler {
     const counting = inputs.some(
       (input) => input.learnt && input.shape !== 'token' && this.#nameOf(input).counted < COUNTING_CHECKS,
     );
-    if (counting || histories.some((history) => history && history.strikes > 0)) return check(COST.following);
+    if (counting || histories.some((history) => history && history.changesInRow > 0))
+      return check(COST.following);
     if (
       doubted &&
       !histories.some(
-        (history) => now < (history?.distrustedUntil ?? now) || (history?.vouched ?? 0) > 4 * TRUSTED_AFTER,
+        (history) =>
+          now < (history?.distrustedUntil ?? now) || (history?.unchangedObserved ?? 0) > 4 * TRUSTED_AFTER,
       )
     )
       return check(COST.doubted);
@@ -155,7 +157,12 @@ export class Sampler {
     if (!history) return false;
     // Anyone can send worthless values under a session's name, and must not clear the real ones by that.
     const mayBeSession = (this.#issued.has(input.name) || namesAPerson(input.name)) && !this.#isApart(input);
-    if (byOthers && history.vouched >= TRUSTED_AFTER && now >= history.distrustedUntil && !mayBeSession)
+    if (
+      byOthers &&
+      history.unchangedObserved >= TRUSTED_AFTER &&
+      now >= history.distrustedUntil &&
+      !mayBeSession
+    )
       return true;
     return !mayBeSession && this.#cleared.has(clearedKey(input, target));
   }
@@ -174,7 +181,7 @@ export class Sampler {
   abandon({ kind, inputs, target }: Check, now: number): void {
     this.#busy = false;
     this.#notBefore = now + (kind === 'observed' ? PAUSE_MS.usual : PAUSE_MS.failed);
-    for (const input of inputs) this.#note(input, target, now).strikes = 0;
+    for (const input of inputs) this.#note(input, target, now).changesInRow = 0;
     if (this.#search && now - this.#search.movedAt > SEARCH_IDLE_MS) this.#search = undefined;
   }
 
@@ -194,8 +201,8 @@ export class Sampler {
       if (change) this.#cleared.delete(clearedKey(input, target));
       if (change) continue;
       history.unchanged++;
-      history.strikes = 0;
-      if (kind === 'observed' && !this.#cleared.has(clearedKey(input, target))) history.vouched++;
+      history.changesInRow = 0;
+      if (kind === 'observed' && !this.#cleared.has(clearedKey(input, target))) history.unchangedObserved++;
       if (kind === 'observed') this.#cleared.set(clearedKey(input, target), true);
     }
     if (!change) return inputs.map((input) => ({ input }));
@@ -208,11 +215,11 @@ export class Sampler {
     if (only && (only.learnt || (only.kind === 'header' && change.declared.includes(only.name))))
       return [{ input: only, change }];
     const free = this.#search ? now - this.#search.movedAt > SEARCH_IDLE_MS : now >= this.#searchAfter;
-    const innocence = (input: Input): number =>
+    const unlikelihood = (input: Input): number =>
       (this.#historyOf(input)?.unchanged ? 4 : 0) +
       (input.kind === 'header' && isCommonHeader(input.name) ? 2 : 0) +
       (input.shape === 'token' ? 1 : 0);
-    const likeliestFirst = inputs.toSorted((a, b) => innocence(a) - innocence(b));
+    const likeliestFirst = inputs.toSorted((a, b) => unlikelihood(a) - unlikelihood(b));
     if (free) this.#search = new Search(likeliestFirst, target, now);
     return [];
   }
@@ -231,11 +238,11 @@ export class Sampler {
     return suspects.flatMap((input) => {
       const history = this.#historyOf(input);
       if (!history) return [];
-      history.vouched = 0;
+      history.unchangedObserved = 0;
       if (suspects.length > 1 && input.shape !== 'code') return [];
       if (input.learnt) return [{ input, change }];
-      if (++history.strikes < CONFIRMATIONS) return [];
-      history.strikes = 0;
+      if (++history.changesInRow < CONFIRMATIONS) return [];
+      history.changesInRow = 0;
       history.distrustedUntil = now + DISTRUST_MS;
       return input.kind === 'cookie' && input.shape !== 'token' ? [{ input, change }] : [];
     });
@@ -290,8 +297,8 @@ export class Sampler {
     const known = this.#historyOf(input) ?? {
       checks: 0,
       unchanged: 0,
-      vouched: 0,
-      strikes: 0,
+      unchangedObserved: 0,
+      changesInRow: 0,
       distrustedUntil: -Infinity,
     };
     const history = { ...known, checks: known.checks + 1, at: now, target: detached(target) };

@@ -64,13 +64,13 @@ export class FlagTally {
   /** Leaves out a pattern that covers one flag, or no more flags than a longer pattern does. */
   patterns(): FlagCount[] {
     const families = [...this.#families.values()].filter(({ members }) => members > 1);
-    const outdone = new Set(
+    const redundant = new Set(
       families.flatMap(({ flag, members }) =>
         familiesOf(flag).filter((wider) => wider !== flag && this.#families.get(wider)?.members === members),
       ),
     );
     const kept = families
-      .filter(({ flag }) => !outdone.has(flag))
+      .filter(({ flag }) => !redundant.has(flag))
       .map(({ flag, entries }) => ({ flag, entries }));
     return commonest(kept, MAX_PATTERNS);
   }

@@ -20,7 +20,7 @@ const STATUS_SETTINGS: Record<
   410: 'notFoundSeconds',
 };
 
-function originObjection(response: ResponseHead, policy: OriginPolicy): Reason | undefined {
+function originForbids(response: ResponseHead, policy: OriginPolicy): Reason | undefined {
   const { directives } = policy;
   if (directives.has('no-store')) return 'no-store';
   if (directives.get('private') === '') return 'private';
@@ -43,7 +43,7 @@ function sharedLimit(response: ResponseHead, { directives, targeted }: OriginPol
  * lengthen it: PHP sends must-revalidate beside no-store with every page, and that is no leave to share.
  */
 export function authorizedLimit(response: ResponseHead, policy: OriginPolicy): number {
-  if (!isShareable(policy) || originObjection(response, policy)) return 0;
+  if (!isShareable(policy) || originForbids(response, policy)) return 0;
   const stated = explicitLifetime(response, policy);
   if (stated === undefined) return policy.directives.has('public') ? Infinity : 0;
   return Math.max(0, stated - (statedAge(response) ?? Infinity));
@@ -74,8 +74,8 @@ export function siteFreshness(
   if (allowed === 0) return notStorable('authorization');
   // Applications mark every signed-in page private, and a visitor's own copy is just that.
   const heedsOrigin = response.authorized || (!cache.overrideOrigin && !response.personal);
-  const objection = heedsOrigin ? originObjection(response, policy) : undefined;
-  if (objection) return notStorable(objection);
+  const forbidden = heedsOrigin ? originForbids(response, policy) : undefined;
+  if (forbidden) return notStorable(forbidden);
 
   const { path, query } = splitTarget(response.target);
   const overrides = rules.overrides.filter((override) => override.matches(path, query, response.flags));

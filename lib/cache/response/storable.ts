@@ -61,7 +61,7 @@ export function unsharedCookies(rules: Rules, fields: Fields): string[] {
     });
 }
 
-function objection(rules: Rules, response: ResponseHead): Reason | undefined {
+function forbidden(rules: Rules, response: ResponseHead): Reason | undefined {
   const { fields, flags } = response;
   if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';
   if (tokens(fieldValue(fields, 'vary')).includes('*')) return 'vary-star';
@@ -83,7 +83,7 @@ export function judgeResponse(rules: Rules, response: ResponseHead): FreshnessPo
   const freshness = rules.standard
     ? standardFreshness(response, policy, rules.settings.cache.graceSeconds)
     : (response.fragment ? fragmentFreshness : siteFreshness)(rules, response, policy);
-  const reason = freshness.storable ? objection(rules, response) : undefined;
+  const reason = freshness.storable ? forbidden(rules, response) : undefined;
   return reason ? notStorable(reason) : freshness;
 }
 

@@ -115,18 +115,18 @@ async function probeSite(context: ProbeContext, site: JobSite): Promise<void> {
 /** Has a proxy request a few of a site's pages with common languages, devices and countries. */
 export async function runProbe(context: ProbeContext, siteId: string): Promise<void> {
   const sql = sqlOf(context.db);
-  const putOff = (seconds: number, condition = 'true'): Promise<unknown[]> =>
+  const postpone = (seconds: number, condition = 'true'): Promise<unknown[]> =>
     sql(
       `UPDATE key_probe SET due_at = ${leaseEnd(seconds)} WHERE site_id = $1 AND ${condition} RETURNING site_id`,
       [siteId],
     );
-  const claimed = await putOff(RETRY_SECONDS, 'due_at <= now()');
+  const claimed = await postpone(RETRY_SECONDS, 'due_at <= now()');
   const site = claimed.length > 0 ? await loadSite(sql, siteId) : undefined;
   if (!site?.settings.cache.keyChecks) return;
   try {
     await probeSite(context, site);
   } catch (error) {
     if (!(error instanceof NoProxyError) && !context.stopping.aborted) throw error;
-    await putOff(NO_PROXY_SECONDS);
+    await postpone(NO_PROXY_SECONDS);
   }
 }

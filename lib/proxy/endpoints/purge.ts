@@ -36,9 +36,9 @@ function senders({ site, incoming }: Exchange): string[] {
 async function answer(exchange: Exchange): Promise<SyntheticResponse> {
   const { context, site, request } = exchange;
   const addresses = senders(exchange);
-  const stranger = hasToken(exchange) ? undefined : addresses.find((address) => !site.mayPurge(address));
-  if (stranger !== undefined) {
-    const body = `Purging needs the site's purge token in X-Purge-Token, or an allowed sender. Not allowed: ${stranger}.`;
+  const denied = hasToken(exchange) ? undefined : addresses.find((address) => !site.mayPurge(address));
+  if (denied !== undefined) {
+    const body = `Purging needs the site's purge token in X-Purge-Token, or an allowed sender. Not allowed: ${denied}.`;
     return { status: 403, reason: 'purge-denied', body };
   }
   try {

@@ -31,14 +31,14 @@ export interface LookUp {
 }
 
 /** A stored copy that is about to be sent. */
-export interface Copy {
+export interface StoredCopy {
   lookup: Lookup;
   entry: Entry;
   cacheStatus: CacheStatus;
 }
 
 /** There is a usable copy. The key checks may still have the origin answer. */
-export interface Hit extends Copy {
+export interface Hit extends StoredCopy {
   name: 'hit';
   /** The fetch that has just made the copy for this visitor. */
   ownFill?: Fill;
@@ -78,7 +78,7 @@ export interface Pass {
 }
 
 /** Sends a stored copy. */
-export interface Deliver extends Copy {
+export interface Deliver extends StoredCopy {
   name: 'deliver';
 }
 

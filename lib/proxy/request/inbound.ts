@@ -43,7 +43,7 @@ export function destinationOf({ url = '', headers }: Inbound): Destination | und
 }
 
 /** Headers that make origins build links for another host, scheme or path. None is in the key, so none may arrive. */
-const STEERING = new Set([
+const URL_OVERRIDE_HEADERS = new Set([
   'forwarded',
   'x-host',
   'x-http-host-override',
@@ -82,7 +82,7 @@ const treatmentOf = memoizeFor((site: Site, name): 'kept' | 'guarded' | 'dropped
   if (hopByHop(undefined).includes(name)) return 'dropped';
   if (read === site.settings.cache.segmentHeader || ADDRESS_CLAIMS.includes(read))
     return read === name ? 'guarded' : 'dropped';
-  return STEERING.has(read) || read.startsWith('x-forwarded-') ? 'dropped' : 'kept';
+  return URL_OVERRIDE_HEADERS.has(read) || read.startsWith('x-forwarded-') ? 'dropped' : 'kept';
 }, 50_000);
 
 function copyOf(received: IncomingHttpHeaders): RequestHeaders {
@@ -92,7 +92,7 @@ function copyOf(received: IncomingHttpHeaders): RequestHeaders {
 }
 
 /** Takes out what the origin must not be told. */
-function makeBelievable(site: Site, headers: RequestHeaders, trusted: boolean): RequestHeaders {
+function removeUntrustedHeaders(site: Site, headers: RequestHeaders, trusted: boolean): RequestHeaders {
   const { connection = 'keep-alive' } = headers;
   const connectionOnly = connection === 'keep-alive' ? undefined : tokens(connection);
   for (const name in headers) {
@@ -109,7 +109,7 @@ export function withoutUntrustedHeaders(
   received: IncomingHttpHeaders,
   trusted: boolean,
 ): RequestHeaders {
-  return makeBelievable(site, copyOf(received), trusted);
+  return removeUntrustedHeaders(site, copyOf(received), trusted);
 }
 
 /** Adds what Warmfront tells the origin about a request. */
@@ -142,6 +142,6 @@ export function toCacheRequest(site: Site, incoming: Inbound, target: string): C
   const trusted = isTrusted(site, peer);
   const scheme = schemeOf(site, received, incoming.socket, trusted);
   const hasBody = received['transfer-encoding'] !== undefined || Number(received['content-length'] ?? 0) > 0;
-  const headers = makeBelievable(site, incoming.spare ?? copyOf(received), trusted);
+  const headers = removeUntrustedHeaders(site, incoming.spare ?? copyOf(received), trusted);
   return { method, target, headers: describeToOrigin(site, headers, client, scheme), hasBody };
 }
