@@ -10,20 +10,11 @@ import { projectRoot } from '../lib/runtime/project.js';
 import { exitWith } from '../lib/runtime/start-error.js';
 import { browserScripts, client, dashboard, processes } from './setup/builds.js';
 import { install } from './setup/install.js';
+import { stopWithNpm } from './setup/npm-parent.js';
 import { runSteps } from './setup/steps.js';
 
 const command = join(projectRoot, 'dist/warmfront.js');
 const flags = process.argv.slice(2);
-
-/** npm passes signals on, but cannot when it is killed outright. */
-function stopWithNpm() {
-  const npm = process.ppid;
-  const watch = setInterval(() => {
-    if (process.ppid === npm) return;
-    clearInterval(watch);
-    process.kill(process.pid, 'SIGTERM');
-  }, 100).unref();
-}
 
 async function prepare() {
   // Parsed loosely: the command itself validates the flags.
@@ -53,7 +44,7 @@ async function prepare() {
   await runSteps([dashboard]);
 }
 
-if (process.env.npm_lifecycle_event === 'start') stopWithNpm();
+stopWithNpm('start');
 await prepare().catch(exitWith);
 process.argv.splice(1, 1, command, 'start');
 await import(pathToFileURL(command).href);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import next from 'next';
 import { ProblemError } from '@/lib/contracts/api/problem';
 import {
@@ -56,25 +56,40 @@ async function withoutConsoleLog(work: () => Promise<void>): Promise<void> {
   await work().finally(() => (console.log = log));
 }
 
-/** Serves the built Next app, with security headers and the client's real address. */
-export async function serveDashboard(
-  { host, port, trustedProxies = [], drainSeconds = 2 }: ChildConfig,
-  log: Logger,
-): Promise<Running> {
+/** The Next app, which answers a request once its security headers are set. */
+export interface DashboardApp {
+  handle(request: IncomingMessage, response: ServerResponse): Promise<void>;
+  close?(): Promise<void>;
+}
+
+export type OpenApp = (config: ChildConfig, server: Server) => Promise<DashboardApp>;
+
+/** The production build. The app that `npm run dev` serves is in scripts/dev, outside every production bundle. */
+export const openBuiltApp: OpenApp = async ({ port }) => {
+  // Next adds its WebSocket handler to the server that it is given, so it gets one that never listens.
+  const app = next({ dir: projectRoot, dev: false, port, httpServer: createServer() });
+  await withoutConsoleLog(() => app.prepare());
+  return { handle: app.getRequestHandler() };
+};
+
+/** Serves the app, with security headers and the client's real address. */
+export async function serveDashboard(config: ChildConfig, log: Logger, openApp: OpenApp): Promise<Running> {
+  const { host, port, trustedProxies = [], drainSeconds = 2 } = config;
   // next-auth then takes its address from each request, so the dashboard answers under any name.
   process.env.AUTH_TRUST_HOST = 'true';
-  const app = next({ dir: projectRoot, dev: false, port });
-  await withoutConsoleLog(() => app.prepare());
-  const handle = app.getRequestHandler();
+  const server = createServer();
+  const app = await openApp(config, server);
   const trusted = compileRanges(trustedProxies);
 
-  const server = createServer((request, response) => {
+  server.on('request', (request, response) => {
     applySecurityHeaders(request, response, trusted);
     response.on('finish', () => discardRest(request));
     if (!hasValidPath(request.url)) {
       return sendProblem(response, new ProblemError(400, 'The path is not valid percent-encoded UTF-8.'));
     }
-    handle(request, response).catch((error: unknown) => sendProblem(response, internalProblem(error, log)));
+    app
+      .handle(request, response)
+      .catch((error: unknown) => sendProblem(response, internalProblem(error, log)));
   });
   // Longer than clients keep idle connections, so that none is closed just as it is reused.
   server.keepAliveTimeout = 65_000;
@@ -84,7 +99,7 @@ export async function serveDashboard(
     async stop() {
       const cutOff = setTimeout(() => server.closeAllConnections(), drainSeconds * 1000);
       const idle = setInterval(() => server.closeIdleConnections(), 50);
-      await once(server.close(), 'close');
+      await Promise.all([once(server.close(), 'close'), app.close?.()]);
       clearInterval(idle);
       clearTimeout(cutOff);
     },

@@ -60,9 +60,12 @@ export interface Running extends Monitored {
   stop(): Promise<void>;
 }
 
-/** The supervisor prints a StartError as one line. Any other error ends the process with its stack. */
+/** The supervisor prints a StartError as one line. Any other error is logged with its stack. Both end the process. */
 function reportStartError(error: unknown): Promise<never> {
-  if (!(error instanceof StartError) || !process.connected) throw error;
+  if (!(error instanceof StartError) || !process.connected) {
+    logCrash(error);
+    process.exit(1);
+  }
   return new Promise(() => process.send?.({ type: 'refused', reason: error.message }, () => process.exit(1)));
 }
 

@@ -12,6 +12,8 @@ export interface ServiceProcess {
 /** A process that the supervisor keeps running. */
 export interface Service {
   name: string;
+  /** When it exits before it is ready, it stays down until it is restarted, and is neither retried nor given up. */
+  waitsAfterFailedStart?: boolean;
   launch(): Promise<ServiceProcess>;
   /** Removes the cause of a crash, if it can. Returns what it did, in words for an operator. */
   repair?(exitReason: string): Promise<string | undefined>;
@@ -36,7 +38,11 @@ export function waitForExit(child: ChildProcess): Promise<string> {
 export async function stopProcess(
   child: ChildProcess,
   ended: Promise<string>,
-  { signal, killSignal, timeoutMs }: { signal: NodeJS.Signals; killSignal: NodeJS.Signals; timeoutMs: number },
+  {
+    signal,
+    killSignal,
+    timeoutMs,
+  }: { signal: NodeJS.Signals; killSignal: NodeJS.Signals; timeoutMs: number },
 ): Promise<void> {
   child.kill(signal);
   const timer = setTimeout(() => child.kill(killSignal), timeoutMs);

@@ -6,6 +6,9 @@ import { StartError } from '../../lib/runtime/start-error.js';
 
 const SIGNALS = /** @type {const} */ (['SIGINT', 'SIGTERM', 'SIGHUP']);
 
+/** A signal to stop came while a tool was running. */
+export class InterruptedError extends StartError {}
+
 const TOOL_ENV = {
   NEXT_TELEMETRY_DISABLED: '1',
   CHECKPOINT_DISABLE: '1',
@@ -36,7 +39,7 @@ export async function runTool(what, [program = '', ...args], env = {}) {
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
     const [code] = await once(child, 'close');
-    if (interrupted) throw new StartError(`Stopped during ${what}. The next start takes it up again.`);
+    if (interrupted) throw new InterruptedError(`Stopped during ${what}. The next start takes it up again.`);
     if (code === 0) return;
     console.error(output.trimEnd());
     throw new StartError(`${what} failed. Its output is above.`);

@@ -24,7 +24,9 @@ describe.runIf(process.getuid?.() === 0)(
       home = await tempFolder();
       clone = join(home, 'warm front');
       await mkdir(clone);
-      const names = (await readdir(projectRoot)).filter((name) => !['.git', '.warmfront'].includes(name));
+      const names = (await readdir(projectRoot)).filter(
+        (name) => !['.git', '.warmfront', '.warmfront-dev'].includes(name),
+      );
       // Node comes along, because it may be installed in root's home.
       const sources = [...names.map((name) => join(projectRoot, name)), process.execPath];
       await run('cp', ['-al', ...sources, clone]).catch(() =>

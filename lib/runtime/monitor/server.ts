@@ -67,12 +67,10 @@ async function metrics(options: MonitorOptions): Promise<HttpResponse> {
     name: 'warmfront_process_up',
     help: '1 while the process runs and answers.',
     type: 'gauge',
-    values: options
-      .status()
-      .map(({ name, ready }) => ({
-        labels: { process: name },
-        value: Number(ready && !unresponsive.has(name)),
-      })),
+    values: options.status().map(({ name, ready }) => ({
+      labels: { process: name },
+      value: Number(ready && !unresponsive.has(name)),
+    })),
   };
   const labelled = results.map(({ name, result }) =>
     (result?.metrics ?? []).map((metric) => ({

@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { projectRoot } from '@/lib/runtime/project';
 import { waitForExit } from '@/lib/runtime/service';
 
 /** How native code crashes on a damaged file. Running out of memory is an abort too, so the files are checked first. */
@@ -11,9 +10,9 @@ const NATIVE_FAULT = /^killed by SIG(?:BUS|SEGV|ABRT|FPE|ILL|TRAP)$/;
 /** Visitors wait meanwhile, so a cache that is too large to check in this time is discarded. */
 const CHECK_TIMEOUT_MS = 10_000;
 
-async function isIntact(directory: string): Promise<boolean> {
+async function isIntact(directory: string, bundleFolder: string): Promise<boolean> {
   if (!existsSync(join(directory, 'data.mdb'))) return true;
-  const child = spawn(process.execPath, [join(projectRoot, 'dist/check-files.js'), directory], {
+  const child = spawn(process.execPath, [join(bundleFolder, 'check-files.js'), directory], {
     stdio: 'ignore',
     timeout: CHECK_TIMEOUT_MS,
     killSignal: 'SIGKILL',
@@ -23,11 +22,15 @@ async function isIntact(directory: string): Promise<boolean> {
 }
 
 /** After a proxy has crashed in native code, deletes the damaged files that would crash the next one too. */
-export async function discardDamagedFiles(dataDir: string, exitReason: string): Promise<string | undefined> {
+export async function discardDamagedFiles(
+  dataDir: string,
+  exitReason: string,
+  bundleFolder: string,
+): Promise<string | undefined> {
   if (!NATIVE_FAULT.test(exitReason)) return undefined;
   const discarded: string[] = [];
   for (const directory of ['snapshot', 'cache'].map((name) => join(dataDir, name))) {
-    if (await isIntact(directory)) continue;
+    if (await isIntact(directory, bundleFolder)) continue;
     try {
       for (const name of ['lock.mdb', 'data.mdb']) await rm(join(directory, name), { force: true });
       discarded.push(directory);

@@ -1,10 +1,10 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, fork, type StdioOptions } from 'node:child_process';
 import cluster from 'node:cluster';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, stopTimeoutMs } from '@/lib/runtime/child';
 import { discardDamagedFiles } from './damaged-files';
-import { heapFlags } from '@/lib/runtime/heap';
+import type { LaunchProfile, ProcessName } from './profile';
 import { type MonitorResult, monitorResultSchema, type MonitorTopic } from '@/lib/runtime/monitor/protocol';
 import { projectRoot } from '@/lib/runtime/project';
 import { waitForExit, type ServiceProcess, type Service, stopProcess } from '@/lib/runtime/service';
@@ -19,11 +19,10 @@ const messageSchema = z.discriminatedUnion('type', [
 
 const QUERY_TIMEOUT_MS = 4000;
 
-type Entry = 'dashboard' | 'proxy' | 'worker' | 'demo';
-
 /** One of the bundles in dist/, run as a child process. */
 export class NodeService implements Service {
   readonly name: string;
+  readonly waitsAfterFailedStart?: boolean;
   /** Called with the path of the first admin's one-time link. */
   onSetupLink?: (path: string) => void;
   private child?: ChildProcess;
@@ -32,24 +31,27 @@ export class NodeService implements Service {
   private readonly sharesPort: boolean;
 
   constructor(
-    readonly entry: Entry,
+    readonly entry: ProcessName,
     private readonly config: ChildConfig,
+    private readonly profile: LaunchProfile,
   ) {
     this.sharesPort = entry === 'proxy' && config.proxyWorkers > 1;
     this.name = this.sharesPort ? `proxy ${config.proxyIndex + 1}` : entry;
+    this.waitsAfterFailedStart = profile.waitsAfterFailedStart;
   }
 
   async launch(): Promise<ServiceProcess> {
     const child = (this.child = this.fork());
-    let refusal: string | undefined;
-    const ended = waitForExit(child).then((exitReason) => refusal ?? exitReason);
+    if (child.stdout) this.profile.readOutput?.(child.stdout);
+    let startError: string | undefined;
+    const ended = waitForExit(child).then((exitReason) => startError ?? exitReason);
     const ready = new Promise<boolean>((resolve) => {
       void ended.then(() => resolve(false));
       child.on('message', (sent) => {
         const message = messageSchema.safeParse(sent).data;
         if (message?.type === 'ready') resolve(true);
         if (message?.type === 'answer') this.pendingQueries.get(message.id)?.(message);
-        if (message?.type === 'refused') refusal = causeOf(message.reason);
+        if (message?.type === 'refused') startError = causeOf(message.reason);
         if (message?.type === 'setup-link') this.onSetupLink?.(message.path);
       });
     });
@@ -62,7 +64,8 @@ export class NodeService implements Service {
   }
 
   async repair(exitReason: string): Promise<string | undefined> {
-    return this.entry === 'proxy' ? discardDamagedFiles(this.config.dataDir, exitReason) : undefined;
+    if (this.entry !== 'proxy') return undefined;
+    return discardDamagedFiles(this.config.dataDir, exitReason, this.profile.bundleFolder);
   }
 
   send(message: object): void {
@@ -82,18 +85,18 @@ export class NodeService implements Service {
   }
 
   private fork(): ChildProcess {
-    const exec = join(projectRoot, 'dist', `${this.entry}.js`);
+    const { profile } = this;
+    const exec = join(profile.bundleFolder, `${this.entry}.js`);
     const env = {
       ...process.env,
-      NODE_ENV: 'production',
+      ...profile.env(this.config),
       NEXT_TELEMETRY_DISABLED: '1',
-      // glibc otherwise keeps what each image or compression thread has freed.
-      MALLOC_ARENA_MAX: '2',
       [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
-    } as const;
-    const execArgv = heapFlags(this.entry === 'proxy');
-    if (!this.sharesPort) return fork(exec, { cwd: projectRoot, env, execArgv });
-    cluster.setupPrimary({ exec, args: [], cwd: projectRoot, execArgv });
+    };
+    const stdio: StdioOptions = ['inherit', profile.readOutput ? 'pipe' : 'inherit', 'inherit', 'ipc'];
+    const options = { cwd: projectRoot, execArgv: profile.nodeFlags(this.entry), stdio };
+    if (!this.sharesPort) return fork(exec, { ...options, env });
+    cluster.setupPrimary({ ...options, exec, args: [] });
     // A cluster worker re-emits its process's errors, which `waitForExit` already handles.
     return cluster.fork(env).on('error', () => undefined).process;
   }

@@ -16,9 +16,9 @@ import { localUrl } from '@/lib/runtime/network/ports';
 import { findLocation } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
 import { checkPorts, checkRedis } from './preflight';
-import { scrub } from '@/lib/runtime/logging/scrub';
+import { type LaunchProfile, productionProfile } from './profile';
 import { causeOf, UnreachableError } from '@/lib/runtime/start-error';
-import { Supervisor } from './supervisor';
+import { Supervisor, warn } from './supervisor';
 
 /** The backends of a killed PostgreSQL take a moment to notice, and no new server can start until they have. */
 const DATABASE_ATTEMPTS = 6;
@@ -33,6 +33,7 @@ interface StartContext {
   options: StartOptions;
   environment: EnvironmentVariables;
   dataDir: string;
+  profile: LaunchProfile;
   supervisor: Supervisor;
   /** Filled once the configuration is known. */
   services: NodeService[];
@@ -40,19 +41,15 @@ interface StartContext {
   signal: AbortSignal;
 }
 
-function warn(message: string): void {
-  console.error(`warmfront: ${scrub(message)}`);
-}
-
 async function startEmbeddedDatabase({ dataDir, supervisor, signal }: StartContext): Promise<string> {
   console.log('Starting PostgreSQL…');
-  const home = await findLocation(dataDir);
-  if (home.outside) {
+  const location = await findLocation(dataDir);
+  if (location.outside) {
     console.log(
-      `  It cannot run as root, and no other user can enter the data directory, so its files are in ${home.path}`,
+      `  It cannot run as root, and no other user can enter the data directory, so its files are in ${location.path}`,
     );
   }
-  const postgres = await embeddedPostgres(dataDir, home);
+  const postgres = await embeddedPostgres(dataDir, location);
   signal.throwIfAborted();
   await supervisor.stage([postgres], DATABASE_ATTEMPTS)();
   return postgres.url;
@@ -99,25 +96,25 @@ async function prepareBackends(
 }
 
 async function startProcesses(
-  { options, dataDir, supervisor, services, signal }: StartContext,
+  { options, dataDir, profile, supervisor, services, signal }: StartContext,
   config: ChildConfig,
   untilMigrated?: () => Promise<void>,
 ): Promise<void> {
   let setupPath: string | undefined;
   const localToken = randomBytes(32).toString('hex');
-  const dashboard = new NodeService('dashboard', { ...config, localToken });
+  const dashboard = new NodeService('dashboard', { ...config, localToken }, profile);
   dashboard.onSetupLink = (path) => (setupPath = path);
   supervisor.onStatus = (processes) => dashboard.send({ type: 'status', processes });
 
   if (runs(options, 'dashboard')) services.push(dashboard);
   for (let proxyIndex = 0; runs(options, 'proxy') && proxyIndex < options.proxyWorkers; proxyIndex++) {
-    services.push(new NodeService('proxy', { ...config, proxyIndex }));
+    services.push(new NodeService('proxy', { ...config, proxyIndex }, profile));
   }
-  if (runs(options, 'worker')) services.push(new NodeService('worker', config));
+  if (runs(options, 'worker')) services.push(new NodeService('worker', config, profile));
   const isEarly = ({ entry }: NodeService): boolean => untilMigrated !== undefined && entry === 'proxy';
   const startEarly = supervisor.stage(services.filter(isEarly));
   const startServices = supervisor.stage(services.filter((service) => !isEarly(service)));
-  const startDemo = supervisor.stage(options.demo ? [new NodeService('demo', config)] : []);
+  const startDemo = supervisor.stage(options.demo ? [new NodeService('demo', config, profile)] : []);
 
   console.log(`Starting the ${new Intl.ListFormat('en-GB').format(services.map(({ name }) => name))}…`);
   await startEarly();
@@ -138,6 +135,7 @@ async function startProcesses(
   // A dashboard that is restarted may have a new link.
   dashboard.onSetupLink = (path) => console.log(`${setupNotice(options, path)}\n`);
   if (setupPath) dashboard.onSetupLink(setupPath);
+  profile.onReady?.(config);
 }
 
 async function startAll(context: StartContext, migrate: Migrate): Promise<void> {
@@ -152,10 +150,14 @@ async function startAll(context: StartContext, migrate: Migrate): Promise<void> 
 }
 
 /** `warmfront start`: runs until a signal, and returns once every process has stopped. */
-export async function startWarmfront(options: StartOptions, migrate: Migrate): Promise<void> {
+export async function startWarmfront(
+  options: StartOptions,
+  migrate: Migrate,
+  profile = productionProfile,
+  supervisor = new Supervisor(warn),
+): Promise<void> {
   const environment = readEnvironment(process.env, options);
   const { dataDir, lock } = await claimDataDir(options.dataDir);
-  const supervisor = new Supervisor(warn);
   const stopping = new AbortController();
   const { signal } = stopping;
   const services: NodeService[] = [];
@@ -164,8 +166,7 @@ export async function startWarmfront(options: StartOptions, migrate: Migrate): P
   try {
     await checkPorts(options, lock.recovered);
     if (options.check) return console.log('The flags, variables, ports and data directory are in order.');
-    // Cached pages and the copy of the settings are for this user alone.
-    process.umask(0o077);
+    process.umask(profile.umask);
 
     if (options.metricsPort) {
       stopMonitor = await serveMonitor({
@@ -185,7 +186,7 @@ export async function startWarmfront(options: StartOptions, migrate: Migrate): P
       lock.leaving();
       return supervisor.stop();
     });
-    await startAll({ options, environment, dataDir, supervisor, services, signal }, migrate);
+    await startAll({ options, environment, dataDir, profile, supervisor, services, signal }, migrate);
     started = true;
     await stopped;
   } catch (error) {

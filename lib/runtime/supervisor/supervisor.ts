@@ -1,5 +1,10 @@
+import { scrub } from '@/lib/runtime/logging/scrub';
 import { ProcessSupervisor } from './process-supervisor';
 import type { Service, ServiceStatus } from '@/lib/runtime/service';
+
+export function warn(message: string): void {
+  console.error(`warmfront: ${scrub(message)}`);
+}
 
 /** Starts services in stages, and stops them in the reverse order. */
 export class Supervisor {
@@ -19,6 +24,18 @@ export class Supervisor {
     return async () => {
       if (!this.stopped) await Promise.all(group.map((supervised) => supervised.start(attempts)));
     };
+  }
+
+  /** Restarts the chosen services and those that wait after a failed start, stage by stage as at the start. */
+  async restart(isChosen: (service: Service) => boolean, onReady: (service: Service) => void): Promise<void> {
+    for (const group of this.stages) {
+      const due = group.filter(({ service, waiting }) => waiting || isChosen(service));
+      await Promise.all(
+        due.map(async (supervised) => {
+          if (await supervised.restart()) onReady(supervised.service);
+        }),
+      );
+    }
   }
 
   async stop(): Promise<void> {
