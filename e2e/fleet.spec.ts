@@ -30,6 +30,7 @@ test('an operator finds sites, acts on several at once, and ends a bypass from t
     await signIn(page, product);
     await page.getByLabel('Filter by group').selectOption('Fleet');
     await page.getByRole('button', { name: 'Requests' }).click();
+    await expect(page).toHaveURL(/group=Fleet&sort=requests&order=desc/);
     await page.reload();
     await expect(page.getByRole('table', { name: 'Sites' }).locator('tbody tr')).toHaveText([
       /Staged site.*0%20.*Healthy/,

@@ -68,6 +68,7 @@ test.describe('with a worker', () => {
     await expect(rows).toHaveText([/\/équipe\/.*Completed200\d+ msdesktop/]);
     await page.getByLabel('Search URLs').clear();
     await page.getByLabel('Filter by state').selectOption('skipped');
+    await expect(page).toHaveURL(/\?state=skipped$/);
     await page.reload();
     await expect(rows).toHaveText([/leads to \/post-1\/.*301/, /A later page of a listing/]);
     await expectAccessible(page);

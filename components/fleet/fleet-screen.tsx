@@ -2,6 +2,7 @@
 
 import { keepPreviousData, useQuery, useQueryClient } from '@tanstack/react-query';
 import { Globe, Plus, Search } from 'lucide-react';
+import { useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
 import { useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
@@ -12,7 +13,6 @@ import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Input } from '@/components/ui/form/field';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { ErrorNotice } from '@/components/ui/notice';
 import { PageHeader } from '@/components/ui/page-header';
 import { DownloadButton } from '@/components/ui/query/download-button';
@@ -55,7 +55,7 @@ interface FleetProps {
 function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
   const client = useQueryClient();
   const [view, sortBy] = useFleetView();
-  const [search, setSearch] = useSearchParam('search');
+  const [search, setSearch] = useQueryState('search', { defaultValue: '' });
   const [ids, setIds] = useState(new Set<string>());
   const [outcome, setOutcome] = useState<ClearOutcome>();
   const [exportError, setExportError] = useState<Error | null>(null);
@@ -93,7 +93,7 @@ function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
             placeholder="Search by name, address or group"
             maxLength={300}
             className="max-md:col-span-2"
-            defaultValue={search}
+            value={search}
             onChange={(event) => setSearch(event.target.value)}
           />
           <Filter name="group" options={groups.map((group) => [group, group])} />

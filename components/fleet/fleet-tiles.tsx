@@ -1,6 +1,6 @@
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount, formatLargeCount, formatShare } from '@/components/ui/format';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { Tile, Tiles } from '@/components/ui/stat-tiles';
 import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import { hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
@@ -8,7 +8,7 @@ import { counted } from '@/lib/contracts/text/counted';
 
 /** The sums of the sites that the filters leave. */
 export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
-  const [, setStatus] = useSearchParam('status');
+  const [, setStatus] = useQueryState('status');
   const sum = (figure: (site: FleetSite) => number): number =>
     sites.reduce((total, site) => total + figure(site), 0);
   const troubled = sites.filter(hasOriginTrouble).length;

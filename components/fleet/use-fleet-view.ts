@@ -1,29 +1,21 @@
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
+import { parseAsString, parseAsStringLiteral, useQueryStates } from 'nuqs';
 import { FLEET_SORTS, FLEET_STATUSES, type FleetView } from '@/lib/contracts/sites/fleet-view';
 
-function keyIn<Key extends string>(options: Record<Key, unknown>, text: string): Key | undefined {
-  return Object.hasOwn(options, text) ? (text as Key) : undefined;
-}
+const PARAMETERS = {
+  search: parseAsString.withDefault(''),
+  group: parseAsString.withDefault(''),
+  status: parseAsStringLiteral(Object.keys(FLEET_STATUSES) as (keyof typeof FLEET_STATUSES)[]),
+  sort: parseAsStringLiteral(Object.keys(FLEET_SORTS) as FleetView['sort'][]).withDefault('name'),
+  order: parseAsStringLiteral(['asc', 'desc']).withDefault('asc'),
+};
 
-/** The search, filters and order in the URL, and a way to sort by a column or turn its order round. */
+/** The search, filters and order in the URL, and a function that sorts by a column or reverses its order. */
 export function useFleetView(): [FleetView, (sort: FleetView['sort']) => void] {
-  const [search] = useSearchParam('search');
-  const [group] = useSearchParam('group');
-  const [status] = useSearchParam('status');
-  const [sort, setSort] = useSearchParam('sort');
-  const [order, setOrder] = useSearchParam('order');
-  const view: FleetView = {
-    search,
-    group,
-    status: keyIn(FLEET_STATUSES, status),
-    sort: keyIn(FLEET_SORTS, sort) ?? 'name',
-    order: order === 'desc' ? order : 'asc',
+  const [view, setView] = useQueryStates(PARAMETERS);
+  const sortBy = (sort: FleetView['sort']): void => {
+    // Text sorts from A, and figures from the largest.
+    const descending = sort === view.sort ? view.order === 'asc' : sort !== 'name' && sort !== 'group';
+    void setView({ sort, order: descending ? 'desc' : 'asc' });
   };
-  const sortBy = (next: FleetView['sort']): void => {
-    // Words start from A, and figures from the largest.
-    const descending = next === view.sort ? view.order === 'asc' : next !== 'name' && next !== 'group';
-    setSort(next === 'name' ? '' : next);
-    setOrder(descending ? 'desc' : '');
-  };
-  return [view, sortBy];
+  return [{ ...view, status: view.status ?? undefined }, sortBy];
 }

@@ -1,12 +1,12 @@
 'use client';
 
 import { ScrollText } from 'lucide-react';
+import { useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
 import { usePagedQuery } from '@/components/api/use-paged-query';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Input } from '@/components/ui/form/field';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { ErrorNotice } from '@/components/ui/notice';
 import { DownloadButton } from '@/components/ui/query/download-button';
 import { LoadMore } from '@/components/ui/query/load-more';
@@ -26,7 +26,7 @@ function startOfDay(day: string, later = 0): string | undefined {
 }
 
 function DayFilter({ name, label }: { name: string; label: string }): ReactNode {
-  const [day, setDay] = useSearchParam(name);
+  const [day, setDay] = useQueryState(name, { defaultValue: '' });
   return (
     <label className="flex items-center gap-2 text-muted">
       <span className="max-sm:w-9 max-sm:shrink-0">{label}</span>
@@ -42,8 +42,8 @@ function DayFilter({ name, label }: { name: string; label: string }): ReactNode 
 
 function useAuditFilters(): { query: string; filtered: boolean } {
   const { search, filtered } = useFilters(['action', 'site']);
-  const from = startOfDay(useSearchParam('from')[0]);
-  const before = startOfDay(useSearchParam('to')[0], 1);
+  const from = startOfDay(useQueryState('from', { defaultValue: '' })[0]);
+  const before = startOfDay(useQueryState('to', { defaultValue: '' })[0], 1);
   const period = new URLSearchParams({ ...(from && { from }), ...(before && { before }) });
   return { query: `${search}&${period}`, filtered: filtered || period.size > 0 };
 }

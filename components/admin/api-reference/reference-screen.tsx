@@ -2,11 +2,11 @@
 
 import { useQuery } from '@tanstack/react-query';
 import { Search } from 'lucide-react';
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { api } from '@/components/api/client';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { PageHeader } from '@/components/ui/page-header';
 import { QueryState } from '@/components/ui/query/query-state';
 import { UrlSearch } from '@/components/ui/query/url-filters';
@@ -16,7 +16,7 @@ import { ContentFields, RouteDetails } from './route-details';
 const anchorOf = (tag: string): string => tag.toLowerCase().replace(/\W+/g, '-');
 
 function Reference({ document }: { document: OpenApiDocument }): ReactNode {
-  const groups = groupRoutes(document, useSearchParam('search')[0]);
+  const groups = groupRoutes(document, useQueryState('search', { defaultValue: '' })[0]);
   return (
     <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[13rem_minmax(0,1fr)] lg:gap-8">
       <div className="space-y-3 lg:sticky lg:top-6">

@@ -1,6 +1,7 @@
 'use client';
 
 import { History, Search } from 'lucide-react';
+import { parseAsStringLiteral, useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
 import { useCan } from '@/components/access/current-user';
 import { fieldError } from '@/components/api/client';
@@ -13,7 +14,6 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { Input } from '@/components/ui/form/field';
 import { Form } from '@/components/ui/form/form';
 import { Segmented } from '@/components/ui/form/segmented-control';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { Layers } from '@/lib/contracts/settings/layers';
@@ -43,8 +43,8 @@ function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { l
   const editing = useEdits(siteId, fields, layers);
   const [sent, setSent] = useState<Edits>({});
   const [search, setSearch] = useState('');
-  const [linked] = useSearchParam('setting');
-  const [show, setShow] = useSearchParam('show');
+  const [linked] = useQueryState('setting');
+  const [show, setShow] = useQueryState('show', parseAsStringLiteral(['all', 'own']).withDefault('all'));
   const saving = useSaveSettings(siteId);
 
   // While a save is under way, the new values are one's own.
@@ -79,12 +79,7 @@ function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { l
     <>
       <div className="flex flex-wrap items-center gap-2">
         <div className="mr-auto">
-          <Segmented
-            label="Show"
-            options={views}
-            value={onlyOwn ? 'own' : 'all'}
-            onChange={(view) => setShow(view === 'own' ? view : '')}
-          />
+          <Segmented label="Show" options={views} value={show} onChange={(view) => setShow(view)} />
         </div>
         {actions}
         <ButtonLink href={`${settingsPath(siteId)}/history`}>

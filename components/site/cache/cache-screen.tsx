@@ -1,9 +1,9 @@
 'use client';
 
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { useCacheCount } from '@/components/site/shared/use-cache-count';
 import { formatBytes, formatCount, formatShare } from '@/components/ui/format';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import { Tile, Tiles } from '@/components/ui/stat-tiles';
@@ -37,7 +37,7 @@ function Totals({ count: { urls, entries, bytes, states, partial } }: { count: C
 }
 
 export function CacheScreen({ site }: { site: Site }): ReactNode {
-  const [proxy] = useSearchParam('proxy');
+  const [proxy] = useQueryState('proxy', { defaultValue: '' });
   const counts = useCacheCount(site.id, proxy && new URLSearchParams({ proxy }).toString());
   return (
     <>

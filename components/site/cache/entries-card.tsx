@@ -8,9 +8,7 @@ import { ProxyPicker } from '@/components/site/shared/proxy-picker';
 import { CACHE_REFRESH_MS, useCacheCount } from '@/components/site/shared/use-cache-count';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { Input } from '@/components/ui/form/field';
 import { useSettled } from '@/components/ui/hooks/use-debounced';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { ErrorNotice } from '@/components/ui/notice';
 import { DownloadButton } from '@/components/ui/query/download-button';
 import { LoadMore } from '@/components/ui/query/load-more';
@@ -21,25 +19,6 @@ import type { CachedUrl } from '@/lib/contracts/cache/listing';
 import type { Site } from '@/lib/contracts/sites/site';
 import { copiesWords } from '@/lib/contracts/text/format';
 import { entryColumns } from './entry-columns';
-
-/** Follows the URL when a flag is chosen elsewhere on the page, and the keyboard while it has the focus. */
-function FlagSearch(): ReactNode {
-  const [flag, setFlag] = useSearchParam('flag');
-  const [typing, setTyping] = useState<string>();
-  return (
-    <Input
-      type="search"
-      aria-label="Filter by flag"
-      placeholder="Flag or pattern"
-      value={typing ?? flag}
-      onChange={({ target }) => {
-        setTyping(target.value);
-        setFlag(target.value);
-      }}
-      onBlur={() => setTyping(undefined)}
-    />
-  );
-}
 
 function Matching({ siteId, search }: { siteId: string; search: string }): ReactNode {
   const { data, isPlaceholderData } = useCacheCount(siteId, search);
@@ -93,7 +72,7 @@ export function EntriesCard({ site }: { site: Site }): ReactNode {
           <UrlSearch />
         </div>
         <div className="max-md:col-span-2">
-          <FlagSearch />
+          <UrlSearch name="flag" label="Filter by flag" placeholder="Flag or pattern" />
         </div>
         <Filter
           name="state"

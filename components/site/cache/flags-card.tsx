@@ -1,9 +1,9 @@
 'use client';
 
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/card';
 import { formatCount } from '@/components/ui/format';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import type { CacheCount, FlagCount } from '@/lib/contracts/cache/listing';
 
 const SHOWN = 10;
@@ -17,7 +17,7 @@ function FlagList({
   flags: FlagCount[];
   count: CacheCount;
 }): ReactNode {
-  const [chosen, choose] = useSearchParam('flag');
+  const [chosen, choose] = useQueryState('flag', { defaultValue: '' });
   if (flags.length === 0) return null;
   return (
     <div>

@@ -2,13 +2,13 @@
 
 import { useQuery, useQueryClient, useMutation } from '@tanstack/react-query';
 import { ScanSearch } from 'lucide-react';
+import { parseAsString, useQueryStates } from 'nuqs';
 import { type ReactNode, useState } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import type { FormValues } from '@/components/ui/form/form';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
 import type { Site } from '@/lib/contracts/sites/site';
@@ -19,11 +19,11 @@ import { VerdictCard } from './result-card';
 import { CopyCard, HeadersCard } from './stored-copy-card';
 import { SuggestionsCard } from './suggestions-card';
 
+const text = parseAsString.withDefault('');
+const PARAMETERS = { url: text, device: text, segment: text, proxy: text };
+
 export function InspectorScreen({ site }: { site: Site }): ReactNode {
-  const [url, setUrl] = useSearchParam('url');
-  const [device, setDevice] = useSearchParam('device');
-  const [segment, setSegment] = useSearchParam('segment');
-  const [proxy] = useSearchParam('proxy');
+  const [{ url, device, segment, proxy }, setParameters] = useQueryStates(PARAMETERS);
   // Cookies can be sign-ins, so they stay in memory and never reach the address bar.
   const [cookies, setCookies] = useState('');
   const asked = { url, device: device || undefined, cookies, segment, proxy: proxy || undefined };
@@ -53,9 +53,7 @@ export function InspectorScreen({ site }: { site: Site }): ReactNode {
     fetchNow.reset();
     if (next.url === url && next.device === device && next.segment === segment && values.cookies === cookies)
       return void query.refetch();
-    setUrl(next.url);
-    setDevice(next.device);
-    setSegment(next.segment);
+    void setParameters(next);
     setCookies(values.cookies ?? '');
   };
 

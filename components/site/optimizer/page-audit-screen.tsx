@@ -1,5 +1,6 @@
 'use client';
 
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
 import { fieldError } from '@/components/api/client';
@@ -10,7 +11,6 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Field, Input, Select } from '@/components/ui/form/field';
 import { Form, FormError } from '@/components/ui/form/form';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import { RelativeTime } from '@/components/ui/relative-time';
@@ -24,7 +24,7 @@ import { useAudits, useNewAudit, useOptimizations } from './queries';
 
 function AuditForm({ siteId, onStart }: { siteId: string; onStart(id: string): void }): ReactNode {
   const create = useNewAudit(siteId);
-  const [url] = useSearchParam('url');
+  const [url] = useQueryState('url');
   return (
     <Card
       title="Preview and audit a page"
@@ -93,7 +93,7 @@ function columnsFor(choose: (id: string) => void): Column<PageAudit>[] {
 }
 
 export function AuditScreen({ siteId }: { siteId: string }): ReactNode {
-  const [chosen, choose] = useSearchParam('audit');
+  const [chosen, choose] = useQueryState('audit');
   const status = useOptimizations(siteId).data;
   const empty = (
     <Card>

@@ -1,5 +1,6 @@
 'use client';
 
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { useCan } from '@/components/access/current-user';
 import { usePagedQuery } from '@/components/api/use-paged-query';
@@ -7,7 +8,6 @@ import { STATE_SERIES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { LoadMore } from '@/components/ui/query/load-more';
 import { QueryState } from '@/components/ui/query/query-state';
 import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
@@ -19,7 +19,7 @@ import { URL_COLUMNS } from './url-columns';
 import { AddUrls, RemoveOwnUrls } from './url-list-dialogs';
 
 export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadStatus }): ReactNode {
-  const [source] = useSearchParam('source');
+  const [source] = useQueryState('source');
   const { search, filtered } = useFilters(['state', 'reason', 'source']);
   const query = usePagedQuery<PreloadUrl>(
     [...preloadKey(siteId), 'urls', search],

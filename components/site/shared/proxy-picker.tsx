@@ -1,13 +1,13 @@
 'use client';
 
+import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Select } from '@/components/ui/form/field';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 import { useProxyAddresses } from './use-proxy-addresses';
 
 /** Without Redis each machine has a cache of its own. With one machine there is nothing to choose. */
 export function ProxyPicker(): ReactNode {
-  const [chosen, choose] = useSearchParam('proxy');
+  const [chosen, choose] = useQueryState('proxy', { defaultValue: '' });
   const addresses = useProxyAddresses().data ?? [];
   if (addresses.length < 2 && chosen === '') return null;
   return (

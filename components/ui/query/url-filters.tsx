@@ -1,16 +1,17 @@
 'use client';
 
-import { useSearchParams } from 'next/navigation';
+import { parseAsString, useQueryState, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Input, Select } from '@/components/ui/form/field';
 import { useSettled } from '@/components/ui/hooks/use-debounced';
-import { useSearchParam } from '@/components/ui/hooks/use-search-param';
 
 /** The query string for a list of URLs, from the search box and the named filters. */
 export function useFilters(names: string[]): { search: string; filtered: boolean } {
-  const params = useSearchParams();
-  const typed = useSettled(params.get('search') ?? '');
-  const filters = [['search', typed], ...names.map((name) => [name, params.get(name) ?? ''])].filter(
+  const [params] = useQueryStates(
+    Object.fromEntries(['search', ...names].map((name) => [name, parseAsString])),
+  );
+  const typed = useSettled(params.search ?? '');
+  const filters = [['search', typed], ...names.map((name) => [name, params[name] ?? ''])].filter(
     ([, value]) => value !== '',
   );
   return {
@@ -20,19 +21,22 @@ export function useFilters(names: string[]): { search: string; filtered: boolean
 }
 
 export function UrlSearch({
+  name = 'search',
   label = 'Search URLs',
   placeholder = 'Search by path or full URL',
 }: {
+  /** The URL parameter. */
+  name?: string;
   label?: string;
   placeholder?: string;
 }): ReactNode {
-  const [typed, setTyped] = useSearchParam('search');
+  const [typed, setTyped] = useQueryState(name, { defaultValue: '' });
   return (
     <Input
       type="search"
       aria-label={label}
       placeholder={placeholder}
-      defaultValue={typed}
+      value={typed}
       onChange={(event) => setTyped(event.target.value)}
     />
   );
@@ -48,7 +52,7 @@ export function Filter({
   noun?: string;
   options: [value: string, label: string][];
 }): ReactNode {
-  const [value, setValue] = useSearchParam(name);
+  const [value, setValue] = useQueryState(name, { defaultValue: '' });
   const gone = value !== '' && !options.some(([option]) => option === value);
   return (
     <Select aria-label={`Filter by ${noun}`} value={value} onChange={(event) => setValue(event.target.value)}>
