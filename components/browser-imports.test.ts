@@ -3,7 +3,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { filesUnder } from '@/scripts/setup/steps';
 
-// zod is large, and probes for eval as it loads, which the Content-Security-Policy reports as a breach.
+// zod is large, and probes for eval as it loads, which the Content-Security-Policy reports as a violation.
 test('no screen brings zod into the browser', async () => {
   const entryPoints = filesUnder(['app', 'components']).filter((file) =>
     readFileSync(file, 'utf8').startsWith("'use client'"),

@@ -6,7 +6,7 @@ import { signIn } from './steps';
 const URL = 'http://styled.test';
 const CSS = '.title{color:teal}.unused{color:red}.kept-1{color:blue}';
 
-test('an operator removes unused CSS, reads the proof, edits the safelist, retries a failure, clears, and previews a level', async ({
+test('an operator removes unused CSS, reads the browser check, edits the safelist, retries a failure, clears, and previews a level', async ({
   page,
   product,
 }) => {
@@ -96,7 +96,7 @@ test('an operator removes unused CSS, reads the proof, edits the safelist, retri
   const optimised = await page.getByRole('link', { name: 'Open optimised' }).getAttribute('href', patiently);
   expect((await product.visit(optimised!)).text).toContain('<style');
   expect(await visit()).toContain('<link');
-  await expect(page.getByText('Largest paint (LCP)')).toBeVisible();
+  await expect(page.getByText('Largest Contentful Paint')).toBeVisible();
   await expectSound(page);
   await product.api('DELETE', api);
   origin.server.close().closeAllConnections();

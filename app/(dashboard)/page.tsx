@@ -9,5 +9,7 @@ export const metadata: Metadata = { title: 'Sites' };
 
 export default async function SitesPage(): Promise<ReactNode> {
   await requireSignIn();
-  return <FleetScreen form={{ fields: sharedFormFields, builtIn: resolveSettings('generic', {}, {}) }} />;
+  return (
+    <FleetScreen catalogue={{ fields: sharedFormFields, builtIn: resolveSettings('generic', {}, {}) }} />
+  );
 }

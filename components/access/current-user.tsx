@@ -6,10 +6,10 @@ import { api } from '@/components/api/client';
 import type { Me } from '@/lib/contracts/access/me';
 import { can, type Permission } from '@/lib/contracts/access/roles';
 
-const MeContext = createContext<Me | undefined>(undefined);
+const CurrentUserContext = createContext<Me | undefined>(undefined);
 
 /** Starts from what the server rendered, and follows a change of role within a minute. */
-export function MeProvider({ initial, children }: { initial: Me; children: ReactNode }): ReactNode {
+export function CurrentUserProvider({ initial, children }: { initial: Me; children: ReactNode }): ReactNode {
   const { data } = useQuery({
     queryKey: ['me'],
     queryFn: () => api<Me>('GET', '/me'),
@@ -17,18 +17,18 @@ export function MeProvider({ initial, children }: { initial: Me; children: React
     staleTime: 10_000,
     refetchInterval: 60_000,
   });
-  return <MeContext value={data}>{children}</MeContext>;
+  return <CurrentUserContext value={data}>{children}</CurrentUserContext>;
 }
 
-export function useMe(): Me {
-  const me = useContext(MeContext);
+export function useCurrentUser(): Me {
+  const me = useContext(CurrentUserContext);
   if (!me) throw new Error('useMe needs the dashboard layout.');
   return me;
 }
 
 /** Whether the caller may do this on one site or, without an ID, on every site. */
 export function useCan(permission: Permission, siteId?: string): boolean {
-  return can(useMe(), permission, siteId);
+  return can(useCurrentUser(), permission, siteId);
 }
 
 /** Shows its children only to a caller who may use them. */

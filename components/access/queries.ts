@@ -2,7 +2,7 @@ import { useQueryClient } from '@tanstack/react-query';
 import type { Secret } from '@/components/ui/dialog/secret-dialog';
 import type { InvitedUser } from '@/lib/contracts/access/user';
 
-/** Reads again whatever a change to people or tokens can touch, the caller's own roles too. */
+/** Refetches whatever a change to people or tokens can affect, the caller's own roles too. */
 export function useRefreshPeople(): () => Promise<unknown> {
   const client = useQueryClient();
   return () =>

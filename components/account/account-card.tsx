@@ -7,7 +7,7 @@ interface AccountCardProps {
   children?: ReactNode;
 }
 
-/** The frame of the pages that come before signing in. */
+/** The layout of the pages that come before signing in. */
 export function AccountCard({ title, description, children }: AccountCardProps): ReactNode {
   return (
     <main className="flex min-h-dvh flex-col items-center bg-linear-to-b from-miss/10 to-transparent to-45% px-4 pt-[14vh] pb-10">

@@ -1,5 +1,5 @@
 import { signIn } from 'next-auth/react';
-import { NO_ANSWER } from '@/components/api/client';
+import { NO_RESPONSE } from '@/components/api/client';
 import type { FormValues } from '@/components/ui/form/form';
 
 /** Throws the server's reason when it refuses. */
@@ -10,6 +10,6 @@ export async function signInAndGo({ email, password }: FormValues, destination: 
   // next-auth reports a failed CSRF check as a success that leads back to its own sign-in route.
   if (result?.url?.includes('csrf=true'))
     throw new Error('Signing in needs cookies. Allow them for this address.');
-  if (!result?.ok) throw new Error(result?.error ?? NO_ANSWER);
+  if (!result?.ok) throw new Error(result?.error ?? NO_RESPONSE);
   location.assign(destination);
 }

@@ -1,8 +1,8 @@
 import type { FieldError, Problem } from '@/lib/contracts/api/problem';
 
-export const NO_ANSWER = 'The dashboard did not answer. Check that Warmfront is running.';
+export const NO_RESPONSE = 'The dashboard did not respond. Check that Warmfront is running.';
 
-/** A failed API call. Its message is written for the operator. The status is 0 when nothing answered. */
+/** A failed API call. Its message is written for the operator. The status is 0 when there was no response. */
 export class ApiError extends Error {
   constructor(
     readonly status: number,
@@ -13,7 +13,7 @@ export class ApiError extends Error {
   }
 
   /** The request itself was at fault, so sending it again would not help. */
-  get refused(): boolean {
+  get isClientError(): boolean {
     return this.status >= 400 && this.status < 500;
   }
 }
@@ -33,7 +33,7 @@ export async function send(
     headers: { 'Content-Type': raw ? 'application/octet-stream' : 'application/json', ...headers },
     body: raw ? body : JSON.stringify(body),
   }).catch(() => {
-    throw new ApiError(0, NO_ANSWER);
+    throw new ApiError(0, NO_RESPONSE);
   });
   if (response.ok) return response;
   // No redirect, which would throw away whatever is being typed.
@@ -41,7 +41,7 @@ export async function send(
   const problem: Partial<Problem> = await response.json().catch(() => ({}));
   throw new ApiError(
     response.status,
-    problem.detail ?? `The dashboard answered ${response.status}.`,
+    problem.detail ?? `The dashboard responded with status ${response.status}.`,
     problem.errors,
   );
 }

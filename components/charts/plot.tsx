@@ -18,7 +18,7 @@ function tickLabel(at: string, spanMs: number): string {
 
 export default function Plot({ series, points, shape = 'bars', format }: TimeChartProps<string>): ReactNode {
   const spanMs = Date.parse(points.at(-1)?.at ?? '') - Date.parse(points[0]?.at ?? '');
-  // Only the first point of each minute or day gets a tick, so no label repeats or stands in the wrong place.
+  // Only the first point of each minute or day gets a tick, so no label repeats or is misplaced.
   const labels = points.map(({ at }) => tickLabel(at, spanMs));
   const ticks = points
     .filter((_, index) => index > 0 && labels[index] !== labels[index - 1])

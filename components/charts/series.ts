@@ -6,7 +6,7 @@ export interface Series<Key extends string> {
 }
 
 export interface TimeChartProps<Key extends string> {
-  /** Names the chart, and the table that stands for it in a screen reader. */
+  /** Names the chart, and the table that replaces it for a screen reader. */
   label: string;
   /** Stacked from the bottom up. */
   series: Series<Key>[];
@@ -14,7 +14,7 @@ export interface TimeChartProps<Key extends string> {
   points: ({ at: string } & Record<Key, number | null>)[];
   /** Bars suit counts per step, areas a level such as a queue's depth, and lines, which are not stacked, a measure. */
   shape?: 'bars' | 'areas' | 'lines';
-  /** Writes a value with its unit. Without it, values are counts. */
+  /** Formats a value with its unit. Without it, values are counts. */
   format?(value: number): string;
   height?: number;
 }

@@ -1,6 +1,6 @@
 import { parseAsStringLiteral, useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
-import { Segmented } from '@/components/ui/form/segmented-control';
+import { SegmentedControl } from '@/components/ui/form/segmented-control';
 
 /** The time range in the URL, and the control that changes it. */
 export function useRange<Range extends string>(
@@ -11,6 +11,6 @@ export function useRange<Range extends string>(
   const [range, setRange] = useQueryState('range', parser);
   return [
     range,
-    <Segmented key="range" label="Time range" options={labels} value={range} onChange={setRange} />,
+    <SegmentedControl key="range" label="Time range" options={labels} value={range} onChange={setRange} />,
   ];
 }

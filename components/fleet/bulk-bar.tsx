@@ -3,7 +3,7 @@ import { type ReactNode, useId } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
 import { api, fieldError } from '@/components/api/client';
 import { ModeChoice, StaticChoice } from '@/components/shared/clear-options';
-import type { ClearOutcome } from '@/components/shared/result-notice';
+import type { ActionResult } from '@/components/shared/result-notice';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Field, Input } from '@/components/ui/form/field';
@@ -16,8 +16,8 @@ import { counted } from '@/lib/contracts/text/counted';
 import { BulkSettingsDialog, type SettingsCatalogue } from './bulk-settings';
 
 const NAMES_SHOWN = 5;
-/** From this many sites on, a clear sends a wave of requests to the origins, and asks twice. */
-const WIDE_CLEAR = 10;
+/** From this many sites on, a clear sends a surge of requests to the origins, so it needs a typed confirmation. */
+const CONFIRM_FROM_SITES = 10;
 
 function listed(sites: { name: string }[]): string {
   const more = sites.length - NAMES_SHOWN;
@@ -29,7 +29,7 @@ function listed(sites: { name: string }[]): string {
   );
 }
 
-function skippedWords({ skipped }: BulkPreload): string {
+function describeSkipped({ skipped }: BulkPreload): string {
   const reasons = [...new Set(skipped.map(({ reason }) => reason))];
   return reasons
     .map((reason) => `Skipped ${listed(skipped.filter((site) => site.reason === reason))}. ${reason}`)
@@ -39,12 +39,12 @@ function skippedWords({ skipped }: BulkPreload): string {
 interface BulkBarProps {
   chosen: FleetSite[];
   groups: string[];
-  form: SettingsCatalogue;
-  onDone(outcome: ClearOutcome): void;
+  catalogue: SettingsCatalogue;
+  onDone(result: ActionResult): void;
   onDeselect(): void;
 }
 
-export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarProps): ReactNode {
+export function BulkBar({ chosen, groups, catalogue, onDone, onDeselect }: BulkBarProps): ReactNode {
   const groupList = useId();
   const sites = chosen.map(({ id }) => id);
   const target = counted(sites.length, 'site');
@@ -52,7 +52,7 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
     chosen.some((site) => !site.permissions.includes(permission));
 
   const clear = async ({ mode, count = '', ...values }: FormValues): Promise<void> => {
-    if (sites.length >= WIDE_CLEAR && count.trim() !== String(sites.length))
+    if (sites.length >= CONFIRM_FROM_SITES && count.trim() !== String(sites.length))
       throw new Error(`Type ${sites.length} to clear this many sites.`);
     const { unconfirmed } = await api<Confirmation>('POST', '/purge', {
       sites,
@@ -60,20 +60,20 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
       static: 'static' in values,
       mode,
     });
-    onDone({ done: `${mode === 'expire' ? 'Expired' : 'Cleared'} every page of ${target}.`, unconfirmed });
+    onDone({ message: `${mode === 'expire' ? 'Expired' : 'Cleared'} every page of ${target}.`, unconfirmed });
   };
   const preload = async (): Promise<void> => {
-    const outcome = await api<BulkPreload>('POST', '/fleet/preload', { sites });
+    const result = await api<BulkPreload>('POST', '/fleet/preload', { sites });
     onDone({
-      done: `Preload has started on ${counted(outcome.started.length, 'site')}.`,
+      message: `Preload has started on ${counted(result.started.length, 'site')}.`,
       unconfirmed: [],
-      trouble: skippedWords(outcome),
+      warning: describeSkipped(result),
     });
   };
   const move = async ({ group = '' }: FormValues): Promise<void> => {
     await api('POST', '/fleet/group', { sites, group });
     onDone({
-      done: group.trim() ? `Moved ${target} to ${group.trim()}.` : `Took ${target} out of any group.`,
+      message: group.trim() ? `Moved ${target} to ${group.trim()}.` : `Took ${target} out of any group.`,
       unconfirmed: [],
     });
   };
@@ -97,14 +97,14 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
           title={`Clear every page of ${target}?`}
           description={`${listed(chosen)}.`}
           confirm={`Clear ${target}`}
-          danger={sites.length >= WIDE_CLEAR}
+          danger={sites.length >= CONFIRM_FROM_SITES}
           action={clear}
         >
           {(error) => (
             <>
               <ModeChoice error={fieldError(error, 'sites')} />
               <StaticChoice />
-              {sites.length >= WIDE_CLEAR && (
+              {sites.length >= CONFIRM_FROM_SITES && (
                 <>
                   <Notice tone="warn">
                     After a delete, all these origins get their full traffic until the pages are cached again.
@@ -131,7 +131,7 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
           {(error) => fieldError(error, 'sites') && <Notice tone="bad">{fieldError(error, 'sites')}</Notice>}
         </ConfirmDialog>
         <BulkSettingsDialog
-          form={form}
+          catalogue={catalogue}
           target={target}
           disabled={lacks('configure')}
           apply={async (change, { label }) => {
@@ -141,7 +141,7 @@ export function BulkBar({ chosen, groups, form, onDone, onDeselect }: BulkBarPro
             });
             const rest = changed < sites.length ? ' The others already had that.' : '';
             onDone({
-              done: `Changed "${label}" on ${counted(changed, 'site')}.${rest}`,
+              message: `Changed "${label}" on ${counted(changed, 'site')}.${rest}`,
               unconfirmed: confirmation.unconfirmed,
             });
           }}

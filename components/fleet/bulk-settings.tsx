@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import { SlidersHorizontal } from 'lucide-react';
 import { fieldError } from '@/components/api/client';
-import { errorWords, SettingControl } from '@/components/settings/controls/setting-control';
-import { type Draft, draftOf, type FormField, wireValue } from '@/components/settings/draft';
+import { settingError, SettingControl } from '@/components/settings/controls/setting-control';
+import { type SettingDraft, draftOf, type FormField, toApiValue } from '@/components/settings/draft';
 import { toSections } from '@/components/settings/sections';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
@@ -26,21 +26,22 @@ const ACTIONS = {
 };
 
 interface BulkSettingsProps {
-  form: SettingsCatalogue;
+  catalogue: SettingsCatalogue;
   /** Such as "3 sites". */
   target: string;
   disabled: boolean;
   apply(change: Omit<BulkSettings, 'sites'>, field: FormField): Promise<void>;
 }
 
-export function BulkSettingsDialog({ form, target, disabled, apply }: BulkSettingsProps): ReactNode {
-  const sections = toSections(form.fields.filter(({ control }) => control.type !== 'overrides'));
-  const [choice, setChoice] = useState<{ key?: string; action?: string; draft?: Draft }>({});
-  const field = form.fields.find(({ key }) => key === choice.key) ?? sections[0]?.fields[0];
+export function BulkSettingsDialog({ catalogue, target, disabled, apply }: BulkSettingsProps): ReactNode {
+  const sections = toSections(catalogue.fields.filter(({ control }) => control.type !== 'overrides'));
+  const [choice, setChoice] = useState<{ key?: string; action?: string; draft?: SettingDraft }>({});
+  const field = catalogue.fields.find(({ key }) => key === choice.key) ?? sections[0]?.fields[0];
   if (!field) return null;
   const isList = field.control.type === 'list';
-  const { action = isList ? 'add' : 'replace', draft = isList ? '' : draftOf(form.builtIn, field) } = choice;
-  const value = action === 'reset' ? null : wireValue(field.control, draft);
+  const { action = isList ? 'add' : 'replace', draft = isList ? '' : draftOf(catalogue.builtIn, field) } =
+    choice;
+  const value = action === 'reset' ? null : toApiValue(field.control, draft);
 
   return (
     <ConfirmDialog
@@ -81,7 +82,7 @@ export function BulkSettingsDialog({ form, target, disabled, apply }: BulkSettin
             </Select>
           </Field>
           {action !== 'reset' && (
-            <Field label={field.label} help={field.help} error={errorWords(field, error)}>
+            <Field label={field.label} help={field.help} error={settingError(field, error)}>
               <SettingControl
                 control={field.control}
                 draft={draft}

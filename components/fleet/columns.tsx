@@ -17,10 +17,10 @@ const HEALTH = {
   healthy: { label: 'Healthy', dot: 'bg-hit', text: 'text-muted' },
   degraded: { label: 'Some errors', dot: 'bg-miss', text: 'font-medium text-warn' },
   failing: { label: 'Failing', dot: 'bg-bad', text: 'font-medium text-bad' },
-  unknown: { label: 'Not asked', dot: 'bg-edge', text: 'text-muted' },
+  unknown: { label: 'Unknown', dot: 'bg-edge', text: 'text-muted' },
 };
 
-function healthWords({ originHealth: { requests, failures, at, cause } }: FleetSite): string {
+function describeHealth({ originHealth: { requests, failures, at, cause } }: FleetSite): string {
   if (at === null) return 'The origin has had no request for a day.';
   const until = new Date(at).toLocaleTimeString(undefined, { timeStyle: 'short' });
   return `${formatCount(failures)} of ${formatCount(requests)} requests failed in the five minutes to ${until}. ${cause ?? ''}`.trim();
@@ -51,7 +51,7 @@ function Name({ site }: { site: FleetSite }): ReactNode {
 }
 
 export const FLEET_COLUMNS: (Column<FleetSite> & { sort: FleetView['sort'] })[] = [
-  // With no width of its own, the name takes what is left and is cut to fit.
+  // With no width of its own, the name takes what is left and is truncated.
   { sort: 'name', header: 'Site', className: 'w-full max-w-0', cell: (site) => <Name site={site} /> },
   {
     sort: 'group',
@@ -123,7 +123,7 @@ export const FLEET_COLUMNS: (Column<FleetSite> & { sort: FleetView['sort'] })[] 
       const { label, dot, text } = HEALTH[site.originHealth.state];
       return (
         <span
-          title={healthWords(site)}
+          title={describeHealth(site)}
           className={clsx('flex items-center gap-2 text-[13px] whitespace-nowrap', text)}
         >
           <span className={clsx('size-2 rounded-full', dot)} /> {label}

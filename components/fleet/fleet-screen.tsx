@@ -7,7 +7,7 @@ import { type ReactNode, useState } from 'react';
 import { useCan } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { useRange } from '@/components/charts/use-range';
-import { type ClearOutcome, ConfirmationNotice } from '@/components/shared/result-notice';
+import { type ActionResult, ResultNotice } from '@/components/shared/result-notice';
 import { STATS_RANGES } from '@/components/shared/stats-ranges';
 import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
@@ -49,15 +49,15 @@ interface FleetProps {
   all: FleetSite[];
   range: StatsRange;
   rangePicker: ReactNode;
-  form: SettingsCatalogue;
+  catalogue: SettingsCatalogue;
 }
 
-function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
+function Fleet({ all, range, rangePicker, catalogue }: FleetProps): ReactNode {
   const client = useQueryClient();
   const [view, sortBy] = useFleetView();
   const [search, setSearch] = useQueryState('search', { defaultValue: '' });
   const [ids, setIds] = useState(new Set<string>());
-  const [outcome, setOutcome] = useState<ClearOutcome>();
+  const [result, setResult] = useState<ActionResult>();
   const [exportError, setExportError] = useState<Error | null>(null);
 
   const sites = viewFleet(all, view);
@@ -69,8 +69,8 @@ function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
     for (const { id } of changed) next[on ? 'add' : 'delete'](id);
     setIds(next);
   };
-  const report = (done: ClearOutcome): void => {
-    setOutcome(done);
+  const report = (next: ActionResult): void => {
+    setResult(next);
     void client.invalidateQueries({ queryKey: ['site-list'] });
   };
   const exported = new URLSearchParams(Object.entries({ ...view, range }).filter(([, value]) => value));
@@ -123,16 +123,16 @@ function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
       </Card>
       {/* The margin keeps the page from scrolling when the focus comes back to one of these buttons. */}
       <div className="sticky bottom-3 z-10 grid gap-2 empty:hidden **:-scroll-mb-24">
-        {outcome && (
+        {result && (
           <div className="rounded-lg bg-surface shadow-lg">
-            <ConfirmationNotice {...outcome} onDismiss={() => setOutcome(undefined)} />
+            <ResultNotice {...result} onDismiss={() => setResult(undefined)} />
           </div>
         )}
         {chosen.length > 0 && (
           <BulkBar
             chosen={chosen}
             groups={groups}
-            form={form}
+            catalogue={catalogue}
             onDone={report}
             onDeselect={() => setIds(new Set())}
           />
@@ -142,7 +142,7 @@ function Fleet({ all, range, rangePicker, form }: FleetProps): ReactNode {
   );
 }
 
-export function FleetScreen({ form }: { form: SettingsCatalogue }): ReactNode {
+export function FleetScreen({ catalogue }: { catalogue: SettingsCatalogue }): ReactNode {
   const mayAdd = useCan('administer');
   const [range, rangePicker] = useRange(STATS_RANGES, '24h');
   const query = useQuery({
@@ -161,7 +161,7 @@ export function FleetScreen({ form }: { form: SettingsCatalogue }): ReactNode {
     <>
       <PageHeader title="Sites" actions={actions} />
       <QueryState query={query} height={420} empty={() => isEmpty && <NoSites mayAdd={mayAdd} />}>
-        {(all) => <Fleet all={all} range={range} rangePicker={rangePicker} form={form} />}
+        {(all) => <Fleet all={all} range={range} rangePicker={rangePicker} catalogue={catalogue} />}
       </QueryState>
     </>
   );

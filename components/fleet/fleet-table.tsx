@@ -8,7 +8,7 @@ import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import type { FleetView } from '@/lib/contracts/sites/fleet-view';
 import { FLEET_COLUMNS } from './columns';
 
-const ROWS_AT_ONCE = 50;
+const PAGE_SIZE = 50;
 const BOX = 'block size-4 accent-ink';
 
 interface FleetTableProps {
@@ -20,7 +20,7 @@ interface FleetTableProps {
 }
 
 export function FleetTable({ sites, view, onSort, selection }: FleetTableProps): ReactNode {
-  const [shown, setShown] = useState(ROWS_AT_ONCE);
+  const [shown, setShown] = useState(PAGE_SIZE);
   const selected = sites.filter(({ id }) => selection?.ids.has(id)).length;
   const Arrow = view.order === 'asc' ? ArrowUp : ArrowDown;
   return (
@@ -90,7 +90,7 @@ export function FleetTable({ sites, view, onSort, selection }: FleetTableProps):
       {sites.length > shown && (
         <div className="flex items-center justify-between border-t px-5 py-3 text-[13px] text-muted">
           {shown} of {formatCount(sites.length)} sites
-          <Button size="small" onClick={() => setShown(shown + 4 * ROWS_AT_ONCE)}>
+          <Button size="small" onClick={() => setShown(shown + 4 * PAGE_SIZE)}>
             Show more
           </Button>
         </div>

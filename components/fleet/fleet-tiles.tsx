@@ -1,7 +1,7 @@
 import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount, formatLargeCount, formatShare } from '@/components/ui/format';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import { hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
 import { counted } from '@/lib/contracts/text/counted';
@@ -18,8 +18,8 @@ export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
     </button>
   );
   return (
-    <Tiles>
-      <Tile
+    <StatTiles>
+      <StatTile
         label="Hit ratio"
         value={formatShare(
           sum(({ totals }) => totals.hit + totals.grace),
@@ -27,21 +27,21 @@ export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
         )}
         hint={`Across ${counted(sites.length, 'site')}`}
       />
-      <Tile
+      <StatTile
         label="Requests"
         value={formatLargeCount(sum(requestsOf))}
         hint={`${formatBytes(sum((site) => site.cacheBytes))} from cache`}
       />
-      <Tile
+      <StatTile
         label="Cache size"
         value={sites.some(({ cache }) => cache) ? formatBytes(sum(({ cache }) => cache?.bytes ?? 0)) : '–'}
         hint={`${formatCount(sum(({ queue }) => queue))} URLs queued`}
       />
-      <Tile
+      <StatTile
         label="Origins in trouble"
         value={<span className={troubled > 0 ? 'text-bad' : undefined}>{troubled}</span>}
         hint={troubled > 0 ? show : 'By their latest responses'}
       />
-    </Tiles>
+    </StatTiles>
   );
 }

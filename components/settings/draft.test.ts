@@ -4,13 +4,13 @@ import { presetNames } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { settingFields } from '@/lib/contracts/settings/schema';
 import { toDuration, toSeconds, type Unit } from './controls/duration';
-import { type Draft, draftOf } from './draft';
+import { type SettingDraft, draftOf } from './draft';
 import { stateOf, toPatch } from './form/edits';
 
 const fields = settingFields;
 const inherited = resolveSettings('generic', {}, {});
 
-function patchOf(drafts: Record<string, Draft>, effective: typeof inherited) {
+function patchOf(drafts: Record<string, SettingDraft>, effective: typeof inherited) {
   const layers = { effective, inherited, overridden: [] };
   return toPatch(
     fields

@@ -16,7 +16,7 @@ export type OverrideTime = keyof typeof OVERRIDE_TIMES;
 export type OverrideDraft = { by: 'path' | 'flag'; pattern: string } & Record<OverrideTime, Duration>;
 
 /** What a control holds: text exactly as it was typed, so that a refused save loses nothing. */
-export type Draft = boolean | string | Duration | OverrideDraft[];
+export type SettingDraft = boolean | string | Duration | OverrideDraft[];
 
 export function toOverrideDraft(rule: LifetimeOverride): OverrideDraft {
   return {
@@ -37,7 +37,7 @@ export function valueOf(settings: Settings, { group, name }: FormField): unknown
   return (settings[group] as Record<string, unknown>)[name];
 }
 
-export function draftOf(settings: Settings, field: FormField): Draft {
+export function draftOf(settings: Settings, field: FormField): SettingDraft {
   const { control } = field;
   const value = valueOf(settings, field);
   switch (control.type) {
@@ -55,12 +55,12 @@ export function draftOf(settings: Settings, field: FormField): Draft {
 }
 
 /** A list goes as its raw text, so that "Line 3" in an error is the third line of the box. */
-export function wireValue(control: Control, draft: Draft): unknown {
+export function toApiValue(control: Control, draft: SettingDraft): unknown {
   if (Array.isArray(draft)) return draft.map(fromOverrideDraft);
   if (typeof draft === 'object') return toSeconds(draft);
   return control.type === 'number' ? readNumber(String(draft)) : draft;
 }
 
-export function sameDraft({ control }: FormField, one: Draft, other: Draft): boolean {
-  return JSON.stringify(wireValue(control, one)) === JSON.stringify(wireValue(control, other));
+export function sameDraft({ control }: FormField, one: SettingDraft, other: SettingDraft): boolean {
+  return JSON.stringify(toApiValue(control, one)) === JSON.stringify(toApiValue(control, other));
 }

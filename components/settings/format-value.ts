@@ -1,14 +1,14 @@
 import type { Control } from '@/lib/contracts/settings/field';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
-import { durationWords } from './controls/duration';
+import { describeDuration } from './controls/duration';
 import { OVERRIDE_TIMES, type OverrideTime } from './draft';
 
-export const UNIT_WORDS = { kilobytes: 'KB', days: 'days', count: '', seconds: '' };
+export const UNIT_LABELS = { kilobytes: 'KB', days: 'days', count: '', seconds: '' };
 
-function overrideWords(rule: LifetimeOverride): string {
+function describeOverride(rule: LifetimeOverride): string {
   const times = Object.entries(OVERRIDE_TIMES).flatMap(([name, label]) => {
     const seconds = rule[name as OverrideTime];
-    return seconds === undefined ? [] : `${label.toLowerCase()} ${durationWords(seconds)}`;
+    return seconds === undefined ? [] : `${label.toLowerCase()} ${describeDuration(seconds)}`;
   });
   return `${rule.path ?? `flag ${rule.flag}`}: ${times.join(', ')}`;
 }
@@ -21,13 +21,13 @@ export function valueLines(control: Control, value: unknown): string[] {
     case 'number':
       return [
         control.unit === 'seconds'
-          ? durationWords(value as number)
-          : `${value} ${UNIT_WORDS[control.unit]}`.trim(),
+          ? describeDuration(value as number)
+          : `${value} ${UNIT_LABELS[control.unit]}`.trim(),
       ];
     case 'choice':
       return [control.options[String(value)] ?? String(value)];
     case 'overrides':
-      return (value as LifetimeOverride[]).map(overrideWords);
+      return (value as LifetimeOverride[]).map(describeOverride);
     default:
       return [value]
         .flat()

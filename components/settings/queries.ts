@@ -9,7 +9,7 @@ import {
 import { api, ApiError, send } from '@/components/api/client';
 import type { Layers } from '@/lib/contracts/settings/layers';
 
-/** Here and in the settings screens, a null `siteId` stands for the global defaults. The page and the API share this path. */
+/** Here and in the settings screens, a null `siteId` means the global defaults. The page and the API share this path. */
 export function settingsPath(siteId: string | null): string {
   return siteId === null ? '/defaults' : `/sites/${siteId}/settings`;
 }

@@ -1,6 +1,6 @@
 import type { FormField } from './draft';
 
-/** What most operators come for. These lead the page instead of standing in their own sections. */
+/** The most used settings. They come first, and not in their own sections. */
 const BASICS = [
   'cache.lifespanSeconds',
   'cache.excludePaths',

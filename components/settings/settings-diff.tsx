@@ -25,7 +25,7 @@ function Lines({ sign, lines }: { sign: '+' | '−'; lines: string[] }): ReactNo
   );
 }
 
-export function Values({
+export function ValueDiff({
   field: { control },
   from,
   to,
@@ -34,15 +34,15 @@ export function Values({
     value === null ? [] : valueLines(control, value),
   );
   const isList = ['list', 'overrides', 'code'].includes(control.type);
-  const words = (value: unknown, lines: string[]): ReactNode => {
+  const summary = (value: unknown, lines: string[]): ReactNode => {
     if (value === null) return <span className="text-muted">Inherited</span>;
     return isList ? `${lines.length} ${lines.length === 1 ? 'line' : 'lines'}` : (lines[0] ?? 'Empty');
   };
   return (
     <>
       <p className="flex flex-wrap items-center gap-x-1.5 wrap-anywhere">
-        {words(from, before)} <ArrowRight role="img" aria-label="to" className="size-3.5 text-muted" />{' '}
-        {words(to, after)}
+        {summary(from, before)} <ArrowRight role="img" aria-label="to" className="size-3.5 text-muted" />{' '}
+        {summary(to, after)}
       </p>
       {isList && (
         <div className="mt-1 overflow-hidden rounded-md empty:hidden">
@@ -54,8 +54,8 @@ export function Values({
   );
 }
 
-/** Each setting with its value before and after. A list shows the lines that went and came. */
-export function Differences({ changes, fields }: { changes: Difference[]; fields: FormField[] }): ReactNode {
+/** Each setting with its value before and after. A list shows the lines that were removed and added. */
+export function SettingsDiff({ changes, fields }: { changes: Difference[]; fields: FormField[] }): ReactNode {
   return (
     <dl className="grid gap-x-6 gap-y-1 text-[13px] sm:grid-cols-[minmax(0,2fr)_minmax(0,3fr)] sm:gap-y-2.5">
       {changes.map((change) => {
@@ -68,7 +68,7 @@ export function Differences({ changes, fields }: { changes: Difference[]; fields
                 <span className="font-medium">{field.label}</span>
               </dt>
               <dd className="min-w-0">
-                <Values {...change} field={field} />
+                <ValueDiff {...change} field={field} />
               </dd>
             </div>
           )

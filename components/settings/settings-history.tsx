@@ -16,7 +16,7 @@ import { RelativeTime } from '@/components/ui/relative-time';
 import type { History, HistoryEntry } from '@/lib/contracts/settings/layers';
 import type { FormField } from './draft';
 import { isConflict, refreshSettings, settingsKey, settingsPath, unconfirmedIn } from './queries';
-import { Differences } from './settings-diff';
+import { SettingsDiff } from './settings-diff';
 
 interface HistoryProps {
   /** Null for the global defaults. */
@@ -61,7 +61,7 @@ function RollBack({ siteId, fields, entry, version, onDone }: RollBackProps): Re
     >
       {() => (
         <>
-          <Differences changes={entry.rollBack} fields={fields} />
+          <SettingsDiff changes={entry.rollBack} fields={fields} />
           {clears && (
             <Notice tone="warn">
               This clears {siteId === null ? 'every site that inherits these values' : 'the site'}.
@@ -117,7 +117,7 @@ export function SettingsHistory({ siteId, fields }: HistoryProps): ReactNode {
                     </p>
                   </div>
                   <div className="max-md:order-last max-md:col-span-2">
-                    <Differences changes={entry.changes} fields={fields} />
+                    <SettingsDiff changes={entry.changes} fields={fields} />
                   </div>
                   <div className="text-right">
                     {mayRollBack && entry.rollBack.length > 0 && (

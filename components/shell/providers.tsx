@@ -17,7 +17,7 @@ function createClient(): QueryClient {
     defaultOptions: {
       queries: {
         networkMode,
-        retry: (failures, error) => failures < 1 && !(error instanceof ApiError && error.refused),
+        retry: (failures, error) => failures < 1 && !(error instanceof ApiError && error.isClientError),
       },
       mutations: { networkMode },
     },

@@ -6,7 +6,7 @@ import { signOut } from 'next-auth/react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { useCurrentInView } from '@/components/ui/hooks/use-current-in-view';
 import { Logo } from '@/components/ui/logo';
@@ -53,7 +53,7 @@ function MainLinks(): ReactNode {
       aria-label="Main"
       className="scrolling-row gap-0.5 max-lg:order-last max-lg:-mx-4 max-lg:grow max-lg:basis-full max-lg:px-4 max-lg:pb-2"
     >
-      {screensFor(useMe()).map(
+      {screensFor(useCurrentUser()).map(
         ({ href, label, covers }) =>
           covers && (
             <Link
@@ -71,8 +71,8 @@ function MainLinks(): ReactNode {
 }
 
 export function TopBar({ theme, settings }: { theme: Theme; settings: SettingName[] }): ReactNode {
-  const account = `Your account, ${useMe().name}`;
-  const leave = useMutation({
+  const account = `Your account, ${useCurrentUser().name}`;
+  const signingOut = useMutation({
     mutationFn: () => signOut({ redirect: false }),
     onSuccess: () => location.assign('/sign-in'),
   });
@@ -98,8 +98,8 @@ export function TopBar({ theme, settings }: { theme: Theme; settings: SettingNam
             aria-label="Sign out"
             title="Sign out"
             data-command="Sign out"
-            busy={leave.isPending}
-            onClick={() => leave.mutate()}
+            busy={signingOut.isPending}
+            onClick={() => signingOut.mutate()}
           >
             <LogOut />
           </Button>

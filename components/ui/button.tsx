@@ -15,13 +15,13 @@ const VARIANTS = {
 
 const SIZES = { normal: 'h-9 px-3.5', small: 'h-7 px-2.5 text-[13px]', icon: 'size-9' };
 
-interface Look {
+interface ButtonStyle {
   variant?: keyof typeof VARIANTS;
   size?: keyof typeof SIZES;
   className?: string;
 }
 
-function classes({ variant = 'secondary', size = 'normal', className }: Look): string {
+function classes({ variant = 'secondary', size = 'normal', className }: ButtonStyle): string {
   return clsx(
     'inline-flex shrink-0 items-center justify-center gap-1.5 rounded-lg border font-medium whitespace-nowrap [&>svg]:size-4',
     VARIANTS[variant],
@@ -40,7 +40,7 @@ export function Button({
   onClick,
   children,
   ...rest
-}: Look & ComponentProps<'button'> & { busy?: boolean }): ReactNode {
+}: ButtonStyle & ComponentProps<'button'> & { busy?: boolean }): ReactNode {
   const hydrated = useHydrated();
   return (
     <button
@@ -66,6 +66,6 @@ export function ButtonLink({
   size,
   className,
   ...rest
-}: Look & ComponentProps<typeof Link>): ReactNode {
+}: ButtonStyle & ComponentProps<typeof Link>): ReactNode {
   return <Link {...rest} className={classes({ variant, size, className })} />;
 }

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 
 /** Labelled values, one a row. */
-export function Facts({ children }: { children: ReactNode }): ReactNode {
+export function DescriptionList({ children }: { children: ReactNode }): ReactNode {
   return <dl className="grid grid-cols-[7.5rem_minmax(0,1fr)] gap-x-4 gap-y-2.5">{children}</dl>;
 }
 
-export function Fact({ label, children }: { label: string; children: ReactNode }): ReactNode {
+export function DescriptionItem({ label, children }: { label: string; children: ReactNode }): ReactNode {
   return (
     <>
       <dt className="text-muted">{label}</dt>

@@ -11,10 +11,10 @@ export function RelativeTime({ at }: { at: string }): ReactNode {
   const date = new Date(at);
   const seconds = (date.getTime() - now) / 1000;
   const span = formatDuration(Math.abs(seconds)).split(' ', 2).join(' ');
-  const words = seconds > 0 ? `in ${span}` : `${span} ago`;
+  const label = seconds > 0 ? `in ${span}` : `${span} ago`;
   return (
     <time dateTime={at} title={date.toLocaleString()} className="whitespace-nowrap">
-      {Math.abs(seconds) < 2 ? 'just now' : words}
+      {Math.abs(seconds) < 2 ? 'just now' : label}
     </time>
   );
 }

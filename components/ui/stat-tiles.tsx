@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 
 /** A row of figures. It wraps to two columns on a phone. */
-export function Tiles({ children }: { children: ReactNode }): ReactNode {
+export function StatTiles({ children }: { children: ReactNode }): ReactNode {
   return (
     <dl className="grid grid-cols-2 gap-3 md:auto-cols-fr md:grid-flow-col md:grid-cols-none md:gap-4">
       {children}
@@ -9,7 +9,7 @@ export function Tiles({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
-export function Tile({
+export function StatTile({
   label,
   value,
   hint,

@@ -90,7 +90,7 @@ export function AuditCard({ siteId, sites }: { siteId?: string; sites?: SiteName
         {(all) => (
           <ul>
             {all.map((entry) => (
-              <AuditRow key={entry.id} entry={entry} namesSite={!siteId} />
+              <AuditRow key={entry.id} entry={entry} showSite={!siteId} />
             ))}
           </ul>
         )}

@@ -10,30 +10,35 @@ const SHOWN_DETAILS = 5;
 const SHOWN_CHARACTERS = 120;
 
 function Details({ detail }: Pick<AuditEntry, 'detail'>): ReactNode {
-  const [whole, setWhole] = useState(false);
+  const [expanded, setExpanded] = useState(false);
   const all = describeDetail(detail);
   if (all.length === 0) return null;
   const isLong = all.length > SHOWN_DETAILS || all.some(([, text]) => text.length > SHOWN_CHARACTERS);
   return (
     <p className="flex flex-wrap items-baseline gap-x-3 gap-y-1 text-[13px]">
-      {(whole ? all : all.slice(0, SHOWN_DETAILS)).map(([name, text]) => (
+      {(expanded ? all : all.slice(0, SHOWN_DETAILS)).map(([name, text]) => (
         <span key={name} className="min-w-0">
           <span className="text-muted">{name}</span>{' '}
           <code className="rounded bg-subtle px-1 py-0.5">
-            {whole || text.length <= SHOWN_CHARACTERS ? text : `${text.slice(0, SHOWN_CHARACTERS)}…`}
+            {expanded || text.length <= SHOWN_CHARACTERS ? text : `${text.slice(0, SHOWN_CHARACTERS)}…`}
           </code>
         </span>
       ))}
       {isLong && (
-        <button type="button" className="link" aria-expanded={whole} onClick={() => setWhole(!whole)}>
-          {whole ? 'Show less' : 'Show all'}
+        <button
+          type="button"
+          className="link"
+          aria-expanded={expanded}
+          onClick={() => setExpanded(!expanded)}
+        >
+          {expanded ? 'Show less' : 'Show all'}
         </button>
       )}
     </p>
   );
 }
 
-export function AuditRow({ entry, namesSite }: { entry: AuditEntry; namesSite: boolean }): ReactNode {
+export function AuditRow({ entry, showSite }: { entry: AuditEntry; showSite: boolean }): ReactNode {
   const { action, actor, siteId, siteName, detail, createdAt } = entry;
   const site =
     siteName === null ? (
@@ -48,7 +53,7 @@ export function AuditRow({ entry, namesSite }: { entry: AuditEntry; namesSite: b
       <div className="min-w-0 space-y-1">
         <p>
           <span className="font-medium">{ACTIONS[action] ?? action}</span>
-          {namesSite && siteId !== null && <span className="text-muted"> · {site}</span>}
+          {showSite && siteId !== null && <span className="text-muted"> · {site}</span>}
         </p>
         <Details detail={detail} />
       </div>

@@ -85,7 +85,7 @@ function describeValue(value: unknown): string {
   return JSON.stringify(value);
 }
 
-/** The details that say something, as names and texts. */
+/** The details that are not empty, as names and texts. */
 export function describeDetail(detail: Record<string, unknown>): [name: string, text: string][] {
   return Object.entries(detail)
     .filter(([, value]) => value !== null && value !== false && !(Array.isArray(value) && value.length === 0))

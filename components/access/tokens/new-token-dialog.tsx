@@ -2,7 +2,7 @@
 
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { useRefreshPeople } from '@/components/access/queries';
 import { RoleOptions } from '@/components/access/role-options';
 import { api, fieldError } from '@/components/api/client';
@@ -14,14 +14,14 @@ import { can, covers, roleWords, type TokenRole, tokenRoles } from '@/lib/contra
 import type { CreatedToken } from '@/lib/contracts/access/token';
 import type { SiteName } from '@/lib/contracts/sites/site';
 
-interface NewTokenProps {
+interface NewTokenDialogProps {
   /** Fixes the token's site. */
   site?: SiteName;
   sites: SiteName[];
 }
 
-function TokenFields({ site, sites, error }: NewTokenProps & { error: Error | null }): ReactNode {
-  const me = useMe();
+function TokenFields({ site, sites, error }: NewTokenDialogProps & { error: Error | null }): ReactNode {
+  const me = useCurrentUser();
   const [siteId, setSiteId] = useState(site?.id ?? sites[0]?.id ?? '');
   const [wanted, setWanted] = useState<TokenRole>('editor');
   const roles = tokenRoles.filter(
@@ -68,7 +68,7 @@ function TokenFields({ site, sites, error }: NewTokenProps & { error: Error | nu
   );
 }
 
-export function NewToken(props: NewTokenProps): ReactNode {
+export function NewTokenDialog(props: NewTokenDialogProps): ReactNode {
   const refresh = useRefreshPeople();
   const create = async ({ name, role, days, siteId = props.site?.id }: FormValues): Promise<Secret> => {
     const request = { name, role, siteId: siteId || null, expiresInDays: days ? Number(days) : null };

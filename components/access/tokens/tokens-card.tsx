@@ -2,7 +2,7 @@
 
 import { KeyRound } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { useRefreshPeople } from '@/components/access/queries';
 import { api } from '@/components/api/client';
 import { usePagedQuery } from '@/components/api/use-paged-query';
@@ -17,9 +17,9 @@ import { RelativeTime } from '@/components/ui/relative-time';
 import { canSomewhere, roleWords } from '@/lib/contracts/access/roles';
 import type { Token } from '@/lib/contracts/access/token';
 import type { SiteName } from '@/lib/contracts/sites/site';
-import { NewToken } from './new-token-dialog';
+import { NewTokenDialog } from './new-token-dialog';
 
-function TokenRow({ token, namesSite }: { token: Token; namesSite: boolean }): ReactNode {
+function TokenRow({ token, showSite }: { token: Token; showSite: boolean }): ReactNode {
   const { id, name, role, site, hint, createdBy, lastUsedAt, expiresAt, ended } = token;
   const refresh = useRefreshPeople();
   return (
@@ -28,7 +28,7 @@ function TokenRow({ token, namesSite }: { token: Token; namesSite: boolean }): R
         <p className="flex flex-wrap items-center gap-x-2 gap-y-1">
           <span className="font-medium">{name}</span>
           <Badge tone={role === 'instance-admin' ? 'info' : 'neutral'}>{roleWords[role].name}</Badge>
-          {namesSite && <span className="text-muted">{site?.name ?? 'All sites'}</span>}
+          {showSite && <span className="text-muted">{site?.name ?? 'All sites'}</span>}
           {ended && <Badge tone="warn">No longer works</Badge>}
         </p>
         <p className="text-[13px] text-muted">
@@ -72,7 +72,7 @@ const none = (
 
 /** The tokens of one site or, without `site`, all that the caller manages. */
 export function TokensCard({ site, sites }: { site?: SiteName; sites: SiteName[] }): ReactNode {
-  const mayMake = canSomewhere(useMe(), 'view');
+  const mayMake = canSomewhere(useCurrentUser(), 'view');
   const tokens = usePagedQuery<Token>(
     ['tokens', site?.id],
     site ? `/tokens?site=${site.id}` : '/tokens',
@@ -84,14 +84,14 @@ export function TokensCard({ site, sites }: { site?: SiteName; sites: SiteName[]
       description={
         site ? 'They reach this site and no other.' : 'Your own, and those of the sites that you administer.'
       }
-      actions={mayMake && <NewToken site={site} sites={sites} />}
+      actions={mayMake && <NewTokenDialog site={site} sites={sites} />}
       flush
     >
       <QueryState query={tokens} empty={(all) => all.length === 0 && none}>
         {(all) => (
           <ul>
             {all.map((token) => (
-              <TokenRow key={token.id} token={token} namesSite={!site} />
+              <TokenRow key={token.id} token={token} showSite={!site} />
             ))}
           </ul>
         )}

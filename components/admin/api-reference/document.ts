@@ -20,7 +20,7 @@ export interface Schema {
 
 export type Content = Record<string, { schema?: Schema }>;
 
-interface Described {
+interface OperationObject {
   summary: string;
   description: string;
   tags: string[];
@@ -31,11 +31,11 @@ interface Described {
 }
 
 export interface OpenApiDocument {
-  paths: Record<string, Record<string, Described>>;
+  paths: Record<string, Record<string, OperationObject>>;
   components: { responses: { Problem: { content: Content } } };
 }
 
-export interface Route extends Described {
+export interface Route extends OperationObject {
   method: string;
   path: string;
 }
@@ -45,11 +45,11 @@ export function groupRoutes({ paths }: OpenApiDocument, search: string): [tag: s
   const words = search.toLowerCase().split(/\s+/);
   const groups = new Map<string, Route[]>();
   for (const [path, methods] of Object.entries(paths)) {
-    for (const [method, described] of Object.entries(methods)) {
-      const [tag = ''] = described.tags;
-      const text = `${method} ${path} ${described.summary} ${tag}`.toLowerCase();
+    for (const [method, operation] of Object.entries(methods)) {
+      const [tag = ''] = operation.tags;
+      const text = `${method} ${path} ${operation.summary} ${tag}`.toLowerCase();
       if (!words.every((word) => text.includes(word))) continue;
-      groups.set(tag, [...(groups.get(tag) ?? []), { ...described, method: method.toUpperCase(), path }]);
+      groups.set(tag, [...(groups.get(tag) ?? []), { ...operation, method: method.toUpperCase(), path }]);
     }
   }
   return [...groups];

@@ -63,7 +63,7 @@ export function fieldRows(schema: Schema, path = ''): FieldRow[] {
   });
 }
 
-/** A command to fill in: capitals stand for the reader's own values. */
+/** A command to fill in: capitals are placeholders. */
 export function curlCommand({ method, path, security, requestBody }: Route, origin: string): string {
   const isJson = requestBody && 'application/json' in requestBody.content;
   return [

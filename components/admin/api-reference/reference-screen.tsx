@@ -51,7 +51,7 @@ function Reference({ document }: { document: OpenApiDocument }): ReactNode {
         <Card
           id="errors"
           title="Errors"
-          description="Every refusal is an RFC 9457 problem document that names the cause."
+          description="Every error is an RFC 9457 problem document that names the cause."
         >
           <ContentFields
             title="Response 4xx or 5xx"
@@ -71,7 +71,7 @@ export function ReferenceScreen(): ReactNode {
   });
   const description = (
     <>
-      Made from the schemas that check each request. Tools can read it as{' '}
+      Generated from the schemas that validate each request. Tools can read it as{' '}
       <a href="/api/v1/openapi.json" className="link">
         OpenAPI 3.1
       </a>

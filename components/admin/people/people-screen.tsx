@@ -1,7 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { describeRights } from '@/components/access/describe-rights';
 import { usePagedQuery } from '@/components/api/use-paged-query';
 import { Badge } from '@/components/ui/badge';
@@ -28,7 +28,7 @@ function InviteBadge({ expiresAt }: { expiresAt: string | null }): ReactNode {
 }
 
 function PersonRow({ user, sites }: { user: User; sites: SiteName[] }): ReactNode {
-  const isMe = useMe().userId === user.id;
+  const isMe = useCurrentUser().userId === user.id;
   return (
     <li className="grid grid-cols-[minmax(0,1fr)_auto] items-center gap-x-4 gap-y-1 border-t px-5 py-3 md:grid-cols-[minmax(0,1fr)_minmax(0,1fr)_auto]">
       <div className="max-md:col-span-2">

@@ -2,7 +2,7 @@
 
 import { Link2, Trash2, UserPlus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { inviteSecret, useRefreshPeople } from '@/components/access/queries';
 import { api, fieldError } from '@/components/api/client';
 import { Button } from '@/components/ui/button';
@@ -47,14 +47,14 @@ export function InvitePerson({ sites }: { sites: SiteName[] }): ReactNode {
 export function PersonActions({ user, sites }: { user: User; sites: SiteName[] }): ReactNode {
   const { id, email } = user;
   const refresh = useRefreshPeople();
-  const isMe = useMe().userId === id;
+  const isMe = useCurrentUser().userId === id;
   // A change to one's own account may take this screen away.
-  const settle = async (): Promise<unknown> => (isMe ? location.assign('/') : refresh());
+  const afterChange = async (): Promise<unknown> => (isMe ? location.assign('/') : refresh());
   const save = (values: FormValues): Promise<unknown> =>
     api('PATCH', `/users/${id}`, {
       ...rolesOf(values, user),
       ...('unlink' in values && { singleSignOn: false }),
-    }).then(settle);
+    }).then(afterChange);
   return (
     <div className="flex items-center justify-end">
       <ConfirmDialog
@@ -98,7 +98,7 @@ export function PersonActions({ user, sites }: { user: User; sites: SiteName[] }
         description="Their sign-ins end at once, and so do their API tokens, including any that a plugin uses."
         confirm="Remove person"
         danger
-        action={() => api('DELETE', `/users/${id}`).then(settle)}
+        action={() => api('DELETE', `/users/${id}`).then(afterChange)}
       />
     </div>
   );

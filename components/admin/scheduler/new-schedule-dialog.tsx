@@ -78,7 +78,7 @@ function ScheduleForm({ sites, onDone }: { sites: SiteChoice[]; onDone(): void }
   );
 }
 
-export function NewSchedule({ sites }: { sites: SiteChoice[] }): ReactNode {
+export function NewScheduleDialog({ sites }: { sites: SiteChoice[] }): ReactNode {
   const [open, setOpen] = useState(false);
   const trigger = (
     <Button variant="primary" data-command="Add a schedule">

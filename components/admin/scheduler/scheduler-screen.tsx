@@ -8,9 +8,9 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { PageHeader } from '@/components/ui/page-header';
 import { QueryState } from '@/components/ui/query/query-state';
-import { NewSchedule, type SiteChoice } from './new-schedule-dialog';
+import { NewScheduleDialog, type SiteChoice } from './new-schedule-dialog';
 import { useTasks } from './queries';
-import { TaskList } from './task-rows';
+import { TaskRows } from './task-rows';
 
 export function SchedulerScreen({ sites }: { sites: SiteChoice[] }): ReactNode {
   const query = useTasks();
@@ -20,7 +20,7 @@ export function SchedulerScreen({ sites }: { sites: SiteChoice[] }): ReactNode {
       <PageHeader
         title="Scheduler"
         description="Each task runs once, however many workers there are."
-        actions={maySchedule && <NewSchedule sites={sites} />}
+        actions={maySchedule && <NewScheduleDialog sites={sites} />}
       />
       <QueryState query={query} height={480}>
         {({ items, workers }) => {
@@ -31,7 +31,7 @@ export function SchedulerScreen({ sites }: { sites: SiteChoice[] }): ReactNode {
               {workers.length === 0 && <NoWorkerNotice />}
               <Card title="Your schedules" flush>
                 {own.length > 0 ? (
-                  <TaskList tasks={own} />
+                  <TaskRows tasks={own} />
                 ) : (
                   <EmptyState icon={<CalendarClock />} title="No schedules yet">
                     Rebuild a site at 03:00, or clear it before a sale starts.
@@ -40,7 +40,7 @@ export function SchedulerScreen({ sites }: { sites: SiteChoice[] }): ReactNode {
               </Card>
               <IfAllowed to="view">
                 <Card title="Built-in tasks" description={workers.length > 0 && alive} flush>
-                  <TaskList tasks={items.filter((task) => task.builtIn)} />
+                  <TaskRows tasks={items.filter((task) => task.builtIn)} />
                 </Card>
               </IfAllowed>
             </>

@@ -39,7 +39,7 @@ function DeleteSchedule({ task }: { task: Task }): ReactNode {
   );
 }
 
-function Fact({
+function TaskTime({
   label,
   at,
   otherwise,
@@ -87,13 +87,13 @@ function TaskItem({ task }: { task: Task }): ReactNode {
           <p className="text-[13px] text-muted">{task.help}</p>
         </div>
         <dl className="grid grid-cols-3 gap-4">
-          <Fact label="Last run" at={task.lastRunAt} otherwise="Never">
+          <TaskTime label="Last run" at={task.lastRunAt} otherwise="Never">
             {task.lastResult}
-          </Fact>
-          <Fact label="Next run" at={task.nextRunAt} otherwise={task.paused ? 'Paused' : 'Never'} />
-          <Fact label="Last error" at={task.lastErrorAt} otherwise="None">
+          </TaskTime>
+          <TaskTime label="Next run" at={task.nextRunAt} otherwise={task.paused ? 'Paused' : 'Never'} />
+          <TaskTime label="Last error" at={task.lastErrorAt} otherwise="None">
             {task.lastError && <span className={failing ? 'text-bad' : undefined}>{task.lastError}</span>}
-          </Fact>
+          </TaskTime>
         </dl>
         <IfAllowed to={task.builtIn ? 'administer' : 'operate'} siteId={task.site?.id}>
           <div className="flex gap-2 lg:justify-end">
@@ -110,7 +110,7 @@ function TaskItem({ task }: { task: Task }): ReactNode {
   );
 }
 
-export function TaskList({ tasks }: { tasks: Task[] }): ReactNode {
+export function TaskRows({ tasks }: { tasks: Task[] }): ReactNode {
   return (
     <ul>
       {tasks.map((task) => (

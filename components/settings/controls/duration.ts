@@ -1,7 +1,7 @@
 export const UNITS = { seconds: 1, minutes: 60, hours: 3600, days: 86_400 };
 export type Unit = keyof typeof UNITS;
 
-/** A time as it stands in the form. */
+/** A duration as the form holds it. */
 export interface Duration {
   amount: string;
   unit: Unit;
@@ -32,7 +32,7 @@ export function toSeconds({ amount, unit }: Duration): number | string {
   return Math.round(number * UNITS[unit]) || number * UNITS[unit];
 }
 
-export function durationWords(seconds: number): string {
+export function describeDuration(seconds: number): string {
   const { amount, unit } = toDuration(seconds);
   return `${amount} ${amount === '1' ? unit.slice(0, -1) : unit}`;
 }

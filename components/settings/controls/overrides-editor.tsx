@@ -17,7 +17,7 @@ function errorAt(error: Error | null, path: string): string | undefined {
 
 interface RuleProps {
   rule: OverrideDraft;
-  /** The rule's place in the API's errors, such as `cache.overrides.0`. */
+  /** The rule's path in the API's errors, such as `cache.overrides.0`. */
   path: string;
   error: Error | null;
   onChange(rule: OverrideDraft): void;

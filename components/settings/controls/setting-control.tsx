@@ -1,17 +1,17 @@
 import type { ReactNode } from 'react';
 import { fieldError } from '@/components/api/client';
-import type { Draft, FormField } from '@/components/settings/draft';
-import { UNIT_WORDS } from '@/components/settings/format-value';
+import type { SettingDraft, FormField } from '@/components/settings/draft';
+import { UNIT_LABELS } from '@/components/settings/format-value';
 import { Input, Select, Textarea } from '@/components/ui/form/field';
 import { Switch } from '@/components/ui/form/switch';
 import type { Control } from '@/lib/contracts/settings/field';
-import { durationWords } from './duration';
+import { describeDuration } from './duration';
 import { DurationInput } from './duration-input';
 
 interface ControlProps {
   control: Control;
-  draft: Draft;
-  onChange(draft: Draft): void;
+  draft: SettingDraft;
+  onChange(draft: SettingDraft): void;
 }
 
 export function SettingControl({ control, draft, onChange }: ControlProps): ReactNode {
@@ -42,7 +42,7 @@ export function SettingControl({ control, draft, onChange }: ControlProps): Reac
     case 'number':
       return (
         <div className="grid max-w-60 grid-cols-[1fr_7rem] items-center gap-2 text-muted">
-          <Input {...text} inputMode="numeric" className="text-ink" /> {UNIT_WORDS[control.unit]}
+          <Input {...text} inputMode="numeric" className="text-ink" /> {UNIT_LABELS[control.unit]}
         </div>
       );
     default:
@@ -53,8 +53,8 @@ export function SettingControl({ control, draft, onChange }: ControlProps): Reac
 }
 
 /** The API counts times in seconds, which is not what the operator typed. */
-export function errorWords({ key, control }: FormField, error: Error | null): string | undefined {
+export function settingError({ key, control }: FormField, error: Error | null): string | undefined {
   const message = fieldError(error, key);
   if (!message || control.type !== 'number' || control.unit !== 'seconds') return message;
-  return `Enter a time from ${durationWords(control.min)} to ${durationWords(control.max)}, as a number.`;
+  return `Enter a time from ${describeDuration(control.min)} to ${describeDuration(control.max)}, as a number.`;
 }

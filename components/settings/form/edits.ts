@@ -1,20 +1,26 @@
-import { type Draft, draftOf, type FormField, sameDraft, wireValue } from '@/components/settings/draft';
+import {
+  type SettingDraft,
+  draftOf,
+  type FormField,
+  sameDraft,
+  toApiValue,
+} from '@/components/settings/draft';
 import type { Layers } from '@/lib/contracts/settings/layers';
 
 /** What has been done to one field since the last save. */
-export interface Edit {
-  draft: Draft;
+export interface SettingEdit {
+  draft: SettingDraft;
   /** The saved value that was showing when the edit began. */
-  base: Draft;
+  base: SettingDraft;
   /** Reset was pressed, so the value is to be inherited even if it reads the same. */
   resets?: boolean;
 }
 
-export type Edits = Record<string, Edit>;
+export type SettingEdits = Record<string, SettingEdit>;
 
 export interface FieldState {
   field: FormField;
-  draft: Draft;
+  draft: SettingDraft;
   /** Saving would change it. */
   edited: boolean;
   /** After saving, the layer has no value of its own for it. */
@@ -25,7 +31,7 @@ export interface FieldState {
 
 type Saved = Pick<Layers, 'effective' | 'inherited' | 'overridden'>;
 
-export function stateOf(field: FormField, edit: Edit | undefined, layers: Saved): FieldState {
+export function stateOf(field: FormField, edit: SettingEdit | undefined, layers: Saved): FieldState {
   const saved = draftOf(layers.effective, field);
   const overridden = layers.overridden.includes(field.key);
   const untouched = { field, draft: saved, edited: false, inherits: !overridden, conflict: false };
@@ -40,13 +46,13 @@ export function stateOf(field: FormField, edit: Edit | undefined, layers: Saved)
   return { field, draft, edited: true, inherits, conflict: moved };
 }
 
-export type Patch = Record<string, Record<string, unknown>>;
+export type SettingsPatch = Record<string, Record<string, unknown>>;
 
 /** Only what was edited, so that another person's changes stay. */
-export function toPatch(states: FieldState[]): Patch {
-  const patch: Patch = {};
+export function toPatch(states: FieldState[]): SettingsPatch {
+  const patch: SettingsPatch = {};
   for (const { field, draft, edited, inherits } of states) {
-    if (edited) (patch[field.group] ??= {})[field.name] = inherits ? null : wireValue(field.control, draft);
+    if (edited) (patch[field.group] ??= {})[field.name] = inherits ? null : toApiValue(field.control, draft);
   }
   return patch;
 }

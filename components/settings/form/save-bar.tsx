@@ -11,7 +11,7 @@ import type { FieldState } from './edits';
 interface SaveBarProps {
   edited: FieldState[];
   /** Completes "Saving clears …". */
-  reach: string;
+  clearScope: string;
   saving: UseMutationResult<string, Error, object>;
   onDiscard(): void;
 }
@@ -22,7 +22,7 @@ function showConflict(): void {
   choice?.focus({ preventScroll: true });
 }
 
-function Status({ edited, reach, saving }: Omit<SaveBarProps, 'onDiscard'>): ReactNode {
+function Status({ edited, clearScope, saving }: Omit<SaveBarProps, 'onDiscard'>): ReactNode {
   const conflicts = edited.filter(({ conflict }) => conflict).map(({ field }) => field.label);
   if (conflicts.length > 0) {
     return (
@@ -39,7 +39,7 @@ function Status({ edited, reach, saving }: Omit<SaveBarProps, 'onDiscard'>): Rea
   }
   if (edited.length > 0) {
     const clears = edited.some(({ field }) => field.clears) && (
-      <span className="text-warn"> Saving clears {reach}.</span>
+      <span className="text-warn"> Saving clears {clearScope}.</span>
     );
     return (
       <>
@@ -56,19 +56,19 @@ function Status({ edited, reach, saving }: Omit<SaveBarProps, 'onDiscard'>): Rea
   );
 }
 
-export function SaveBar({ edited, reach, saving, onDiscard }: SaveBarProps): ReactNode {
-  const hasNews = edited.length > 0 || !saving.isIdle;
+export function SaveBar({ edited, clearScope, saving, onDiscard }: SaveBarProps): ReactNode {
+  const isSticky = edited.length > 0 || !saving.isIdle;
   return (
     <div
       className={clsx(
         'space-y-2 rounded-xl border bg-surface p-2.5',
-        hasNews && 'sticky bottom-3 z-10 border-edge shadow-lg **:-scroll-mb-24',
+        isSticky && 'sticky bottom-3 z-10 border-edge shadow-lg **:-scroll-mb-24',
       )}
     >
       <FormError error={isConflict(saving.error) ? null : saving.error} />
       <div className="flex items-center gap-2">
         <p role="status" className="mr-auto min-w-0 pl-2.5">
-          <Status edited={edited} reach={reach} saving={saving} />
+          <Status edited={edited} clearScope={clearScope} saving={saving} />
         </p>
         {edited.length > 0 && <Button onClick={onDiscard}>Discard</Button>}
         <Button

@@ -1,8 +1,8 @@
 import clsx from 'clsx';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { OverridesEditor } from '@/components/settings/controls/overrides-editor';
-import { errorWords, SettingControl } from '@/components/settings/controls/setting-control';
-import { type Draft, valueOf } from '@/components/settings/draft';
+import { settingError, SettingControl } from '@/components/settings/controls/setting-control';
+import { type SettingDraft, valueOf } from '@/components/settings/draft';
 import { valueLines } from '@/components/settings/format-value';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
@@ -10,12 +10,12 @@ import { Field } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
 import type { Layers } from '@/lib/contracts/settings/layers';
 import type { FieldState } from './edits';
-import type { Editing } from './use-edits';
+import type { SettingsEditor } from './use-edits';
 
 interface SettingRowProps {
   state: FieldState;
   layers: Layers;
-  editing: Editing;
+  editor: SettingsEditor;
   /** What marks a value that this layer sets. */
   ownLabel: string;
   readOnly: boolean;
@@ -27,16 +27,16 @@ interface SettingRowProps {
 function Conflict({
   state,
   layers,
-  editing,
-}: Pick<SettingRowProps, 'state' | 'layers' | 'editing'>): ReactNode {
+  editor,
+}: Pick<SettingRowProps, 'state' | 'layers' | 'editor'>): ReactNode {
   const { field } = state;
   const lines = valueLines(field.control, valueOf(layers.effective, field));
   const choices = (
     <div className="flex gap-2" data-conflict>
-      <Button size="small" onClick={() => editing.settle(state, 'mine')}>
+      <Button size="small" onClick={() => editor.resolveConflict(state, 'mine')}>
         Keep mine
       </Button>
-      <Button size="small" onClick={() => editing.settle(state, 'theirs')}>
+      <Button size="small" onClick={() => editor.resolveConflict(state, 'theirs')}>
         Use theirs
       </Button>
     </div>
@@ -50,7 +50,7 @@ function Conflict({
 }
 
 export function SettingRow(props: SettingRowProps): ReactNode {
-  const { state, layers, editing, ownLabel, readOnly, error, linked } = props;
+  const { state, layers, editor, ownLabel, readOnly, error, linked } = props;
   const { field, draft, inherits, conflict } = state;
   const row = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -59,7 +59,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
     row.current?.querySelector<HTMLElement>('[aria-describedby]')?.focus({ preventScroll: true });
   }, [linked]);
 
-  const onChange = (next: Draft): void => editing.change(state, next);
+  const onChange = (next: SettingDraft): void => editor.change(state, next);
   const inherited = valueLines(field.control, valueOf(layers.inherited, field));
   const source = inherits ? (
     layers.fromDefaults.includes(field.key) && <Badge>From the defaults</Badge>
@@ -70,7 +70,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
         <button
           type="button"
           title={`Back to: ${inherited.slice(0, 10).join(', ') || 'empty'}`}
-          onClick={() => editing.reset(state)}
+          onClick={() => editor.reset(state)}
           className="link text-xs"
         >
           Reset<span className="sr-only"> {field.label}</span>
@@ -92,7 +92,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
             <OverridesEditor settingKey={field.key} rules={draft} error={error} onChange={onChange} />
           </>
         ) : (
-          <Field wide label={field.label} help={field.help} aside={source} error={errorWords(field, error)}>
+          <Field wide label={field.label} help={field.help} aside={source} error={settingError(field, error)}>
             <SettingControl control={field.control} draft={draft} onChange={onChange} />
           </Field>
         )}

@@ -13,11 +13,11 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Input } from '@/components/ui/form/field';
 import { Form } from '@/components/ui/form/form';
-import { Segmented } from '@/components/ui/form/segmented-control';
+import { SegmentedControl } from '@/components/ui/form/segmented-control';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { Layers } from '@/lib/contracts/settings/layers';
-import { type Edits, toPatch } from './edits';
+import { type SettingEdits, toPatch } from './edits';
 import { SaveBar } from './save-bar';
 import { SectionCard } from './section-card';
 import { SectionNav } from './section-nav';
@@ -28,58 +28,58 @@ interface SettingsFormProps {
   /** Null for the global defaults. */
   siteId: string | null;
   fields: FormField[];
-  /** Stands beside the link to the history. */
+  /** Shown beside the link to the history. */
   actions?: ReactNode;
 }
 
-const WORDS = {
-  site: { own: 'Overridden', reach: 'the site', none: 'This site inherits every setting' },
-  defaults: { own: 'Set for all', reach: 'every site that inherits this', none: 'No defaults are set' },
+const LABELS = {
+  site: { own: 'Overridden', clearScope: 'the site', none: 'This site inherits every setting' },
+  defaults: { own: 'Set for all', clearScope: 'every site that inherits this', none: 'No defaults are set' },
 };
 
 function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { layers: Layers }): ReactNode {
-  const words = siteId === null ? WORDS.defaults : WORDS.site;
+  const labels = siteId === null ? LABELS.defaults : LABELS.site;
   const readOnly = !useCan('configure', siteId ?? undefined);
-  const editing = useEdits(siteId, fields, layers);
-  const [sent, setSent] = useState<Edits>({});
+  const editor = useEdits(siteId, fields, layers);
+  const [sent, setSent] = useState<SettingEdits>({});
   const [search, setSearch] = useState('');
   const [linked] = useQueryState('setting');
   const [show, setShow] = useQueryState('show', parseAsStringLiteral(['all', 'own']).withDefault('all'));
   const saving = useSaveSettings(siteId);
 
-  // While a save is under way, the new values are one's own.
+  // While a save is under way, the changed values are this user's, and no conflict.
   const states = new Map(
-    editing.states.map((state) => [state.field, { ...state, conflict: state.conflict && !saving.isPending }]),
+    editor.states.map((state) => [state.field, { ...state, conflict: state.conflict && !saving.isPending }]),
   );
   const edited = [...states.values()].filter((state) => state.edited);
   // An error describes what was sent, so it goes once its field is edited.
   const errorOf = ({ key }: FormField): Error | null =>
-    editing.edits[key] === sent[key] ? saving.error : null;
+    editor.edits[key] === sent[key] ? saving.error : null;
   const needsAttention = (field: FormField): boolean =>
     states.get(field)?.conflict || fieldError(errorOf(field), field.key) !== undefined;
   const isOwn = (field: FormField): boolean => !states.get(field)?.inherits;
 
   const save = (): void => {
-    const { edits } = editing;
+    const { edits } = editor;
     setSent(edits);
-    saving.mutate(toPatch(edited), { onSuccess: () => editing.saved(edits) });
+    saving.mutate(toPatch(edited), { onSuccess: () => editor.saved(edits) });
   };
   const discard = (): void => {
-    editing.discard();
+    editor.discard();
     saving.reset();
   };
 
   const onlyOwn = show === 'own';
   const isShown = (field: FormField): boolean =>
     needsAttention(field) ||
-    (matchesSearch(field, search) && (!onlyOwn || isOwn(field) || field.key in editing.edits));
+    (matchesSearch(field, search) && (!onlyOwn || isOwn(field) || field.key in editor.edits));
   const sections = toSections(fields.filter(isShown));
-  const views = { all: 'All settings', own: `${words.own} (${fields.filter(isOwn).length})` };
+  const views = { all: 'All settings', own: `${labels.own} (${fields.filter(isOwn).length})` };
   return (
     <>
       <div className="flex flex-wrap items-center gap-2">
         <div className="mr-auto">
-          <Segmented label="Show" options={views} value={show} onChange={(view) => setShow(view)} />
+          <SegmentedControl label="Show" options={views} value={show} onChange={(view) => setShow(view)} />
         </div>
         {actions}
         <ButtonLink href={`${settingsPath(siteId)}/history`}>
@@ -102,7 +102,7 @@ function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { l
         <Form error={saving.error} onSubmit={save} autoComplete="off" className="flex min-w-0 flex-col gap-5">
           {sections.length === 0 && (
             <Card>
-              <EmptyState icon={<Search />} title={search ? 'No setting matches' : words.none}>
+              <EmptyState icon={<Search />} title={search ? 'No setting matches' : labels.none}>
                 {search
                   ? 'Try a shorter word, or a key such as cache.graceSeconds.'
                   : 'Choose All settings to change one.'}
@@ -120,7 +120,7 @@ function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { l
             >
               {(field) => {
                 const state = states.get(field);
-                const shared = { layers, editing, readOnly, ownLabel: words.own };
+                const shared = { layers, editor, readOnly, ownLabel: labels.own };
                 return (
                   state && (
                     <SettingRow
@@ -135,7 +135,9 @@ function LoadedForm({ siteId, fields, actions, layers }: SettingsFormProps & { l
               }}
             </SectionCard>
           ))}
-          {!readOnly && <SaveBar edited={edited} reach={words.reach} saving={saving} onDiscard={discard} />}
+          {!readOnly && (
+            <SaveBar edited={edited} clearScope={labels.clearScope} saving={saving} onDiscard={discard} />
+          )}
         </Form>
       </div>
     </>

@@ -1,33 +1,33 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
-import { type Draft, draftOf, type FormField } from '@/components/settings/draft';
+import { type SettingDraft, draftOf, type FormField } from '@/components/settings/draft';
 import { settingsKey } from '@/components/settings/queries';
 import { useUnsavedWarning } from '@/components/ui/hooks/use-unsaved-warning';
 import type { Layers } from '@/lib/contracts/settings/layers';
-import { type Edits, type FieldState, stateOf } from './edits';
+import { type SettingEdits, type FieldState, stateOf } from './edits';
 
-/** The browser's Back button leaves without asking, so edits wait here for the way back. */
-const parked = new Map<string | null, Edits>();
+/** The browser's Back button leaves without asking, so unsaved edits are kept here until the form is opened again. */
+const unsavedEdits = new Map<string | null, SettingEdits>();
 
-export interface Editing {
-  edits: Edits;
+export interface SettingsEditor {
+  edits: SettingEdits;
   states: FieldState[];
-  change(state: FieldState, draft: Draft): void;
+  change(state: FieldState, draft: SettingDraft): void;
   reset(state: FieldState): void;
-  /** Ends a conflict in favour of the edit, or of what was saved. */
-  settle(state: FieldState, keep: 'mine' | 'theirs'): void;
+  /** Keeps either the edit or the value that someone else saved. */
+  resolveConflict(state: FieldState, keep: 'mine' | 'theirs'): void;
   /** Drops the edits that were sent. Whatever was typed while the request was under way stays. */
-  saved(sent: Edits): void;
+  saved(sent: SettingEdits): void;
   discard(): void;
 }
 
-export function useEdits(siteId: string | null, fields: FormField[], layers: Layers): Editing {
+export function useEdits(siteId: string | null, fields: FormField[], layers: Layers): SettingsEditor {
   const client = useQueryClient();
-  const [edits, setEdits] = useState(parked.get(siteId) ?? {});
-  useEffect(() => void parked.set(siteId, edits), [siteId, edits]);
+  const [edits, setEdits] = useState(unsavedEdits.get(siteId) ?? {});
+  useEffect(() => void unsavedEdits.set(siteId, edits), [siteId, edits]);
   const states = fields.map((field) => stateOf(field, edits[field.key], layers));
   const discard = (): void => {
-    parked.delete(siteId);
+    unsavedEdits.delete(siteId);
     setEdits({});
   };
   useUnsavedWarning(
@@ -35,13 +35,13 @@ export function useEdits(siteId: string | null, fields: FormField[], layers: Lay
     discard,
   );
 
-  const edit = ({ field, edited }: FieldState, draft: Draft, resets: boolean): void =>
+  const edit = ({ field, edited }: FieldState, draft: SettingDraft, resets: boolean): void =>
     setEdits((all) => {
       const base = (edited ? all[field.key]?.base : undefined) ?? draftOf(layers.effective, field);
       return { ...all, [field.key]: { draft, base, resets } };
     });
   const rebase = (
-    keeps: (key: string, all: Edits) => boolean,
+    keeps: (key: string, all: SettingEdits) => boolean,
     moves: (key: string) => boolean,
     onto: Layers,
   ): void =>
@@ -61,7 +61,7 @@ export function useEdits(siteId: string | null, fields: FormField[], layers: Lay
     discard,
     change: (state, draft) => edit(state, draft, false),
     reset: (state) => edit(state, draftOf(layers.inherited, state.field), true),
-    settle: ({ field }, keep) =>
+    resolveConflict: ({ field }, keep) =>
       rebase(
         (key) => key !== field.key || keep === 'mine',
         (key) => key === field.key,

@@ -10,12 +10,15 @@ const OPTION =
 
 interface CommandListProps {
   sources: CommandSources;
-  /** Said under the list, while the sites are loading or could not be read. */
+  /** Shown under the list, while the sites are loading or could not be read. */
   status?: string;
   onChosen(command: Command): void;
 }
 
-/** A combobox: the focus stays in the field while the arrow keys move through the list. */
+/**
+ * A combobox: the focus stays in the field while the arrow keys move through the list.
+ * It does not use cmdk 1.1, which leaves `aria-activedescendant` unset after typing and takes over Home and End.
+ */
 export function CommandList({ sources, status, onChosen }: CommandListProps): ReactNode {
   const id = useId();
   const [typed, setTyped] = useState('');

@@ -5,7 +5,7 @@ import { Search } from 'lucide-react';
 import { useParams } from 'next/navigation';
 import { Dialog } from 'radix-ui';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { api } from '@/components/api/client';
 import { screensFor } from '@/components/shell/screens';
 import { SITE_TABS } from '@/components/site/header/site-tabs';
@@ -34,7 +34,7 @@ function OpenPalette({
   settings: SettingName[];
   onChosen(command: Command): void;
 }): ReactNode {
-  const screens = screensFor(useMe());
+  const screens = screensFor(useCurrentUser());
   const [actions] = useState(() => ({ page: actionsOnPage('main'), general: actionsOnPage('header') }));
   const sites = useQuery({
     queryKey: ['site-names'],

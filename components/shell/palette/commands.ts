@@ -75,8 +75,8 @@ export function findCommands(sources: CommandSources, typed: string): Command[] 
     note: host,
     target: `/sites/${id}`,
   }));
-  const near = [...actions, ...(current ? tabsOf(current, sources) : []), ...screens, ...siteCommands];
-  if (words.length === 0) return near.slice(0, MAX_RESULTS);
+  const direct = [...actions, ...(current ? tabsOf(current, sources) : []), ...screens, ...siteCommands];
+  if (words.length === 0) return direct.slice(0, MAX_RESULTS);
 
   const wordsIn = ({ name, host }: Site): number =>
     words.filter((word) => fold(`${name} ${host}`).includes(word)).length;
@@ -84,20 +84,20 @@ export function findCommands(sources: CommandSources, typed: string): Command[] 
     .filter((site) => site !== current && wordsIn(site) > 0 && wordsIn(site) < words.length)
     .sort((a, b) => wordsIn(b) - wordsIn(a))
     .slice(0, MAX_NAMED_SITES);
-  const ranked = (commands: Command[], worst = Infinity): { command: Command; place: number }[] =>
+  const ranked = (commands: Command[], maxScore = Infinity): { command: Command; score: number }[] =>
     commands.flatMap((command) => {
-      const place = rank(command, words);
-      return place === undefined || place > worst ? [] : [{ command, place }];
+      const score = rank(command, words);
+      return score === undefined || score > maxScore ? [] : [{ command, score }];
     });
   // The current site's name alone is no reason to list every one of its settings.
   const onlyNamesSite = current && wordsIn(current) === words.length;
   return [
-    ...ranked(near),
+    ...ranked(direct),
     ...ranked(current ? settingsOf(current, settings) : [], onlyNamesSite ? 3 : Infinity),
     ...ranked(named.flatMap((site) => [...tabsOf(site, sources), ...settingsOf(site, settings)])),
     ...ranked(sources.defaults && !currentSiteId ? settingsOf(undefined, settings) : []),
   ]
-    .sort((a, b) => a.place - b.place)
+    .sort((a, b) => a.score - b.score)
     .slice(0, MAX_RESULTS)
     .map(({ command }) => command);
 }

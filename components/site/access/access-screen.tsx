@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { AuditCard } from '@/components/access/audit/audit-card';
-import { useMe } from '@/components/access/current-user';
+import { useCurrentUser } from '@/components/access/current-user';
 import { TokensCard } from '@/components/access/tokens/tokens-card';
 import { Notice } from '@/components/ui/notice';
 import { can, roleOn, roleWords } from '@/lib/contracts/access/roles';
@@ -10,7 +10,7 @@ import type { Site } from '@/lib/contracts/sites/site';
 import { MembersCard } from './members-card';
 
 export function AccessScreen({ site }: { site: Site }): ReactNode {
-  const me = useMe();
+  const me = useCurrentUser();
   const isAdmin = can(me, 'configure', site.id);
   const role = roleWords[roleOn(me, site.id) ?? 'viewer'].name.toLowerCase();
   return (

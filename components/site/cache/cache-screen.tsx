@@ -6,7 +6,7 @@ import { useCacheCount } from '@/components/site/shared/use-cache-count';
 import { formatBytes, formatCount, formatShare } from '@/components/ui/format';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { CacheCount } from '@/lib/contracts/cache/listing';
 import type { Site } from '@/lib/contracts/sites/site';
 import { EntriesCard } from './entries-card';
@@ -16,16 +16,16 @@ function Totals({ count: { urls, entries, bytes, states, partial } }: { count: C
   const more = partial ? '+' : '';
   return (
     <>
-      <Tiles>
-        <Tile label="Cached URLs" value={formatCount(urls) + more} hint="Pages and static files" />
-        <Tile label="Copies" value={formatCount(entries) + more} hint="One for each variant" />
-        <Tile
+      <StatTiles>
+        <StatTile label="Cached URLs" value={formatCount(urls) + more} hint="Pages and static files" />
+        <StatTile label="Copies" value={formatCount(entries) + more} hint="One for each variant" />
+        <StatTile
           label="Fresh"
           value={formatShare(states.fresh, entries)}
           hint={`${formatCount(entries - states.fresh)}${more} stale`}
         />
-        <Tile label="Size" value={formatBytes(bytes) + more} hint="With compressed forms" />
-      </Tiles>
+        <StatTile label="Size" value={formatBytes(bytes) + more} hint="With gzip and Brotli" />
+      </StatTiles>
       {partial && (
         <Notice tone="info">
           These counts are partial. Counting stops early in a large cache, so that visitors are not slowed.

@@ -8,7 +8,7 @@ import { ProxyPicker } from '@/components/site/shared/proxy-picker';
 import { CACHE_REFRESH_MS, useCacheCount } from '@/components/site/shared/use-cache-count';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { useSettled } from '@/components/ui/hooks/use-debounced';
+import { useDebounced } from '@/components/ui/hooks/use-debounced';
 import { ErrorNotice } from '@/components/ui/notice';
 import { DownloadButton } from '@/components/ui/query/download-button';
 import { LoadMore } from '@/components/ui/query/load-more';
@@ -27,7 +27,7 @@ function Matching({ siteId, search }: { siteId: string; search: string }): React
 
 export function EntriesCard({ site }: { site: Site }): ReactNode {
   const filters = useFilters(['flag', 'state', 'kind', 'proxy']);
-  const search = useSettled(filters.search);
+  const search = useDebounced(filters.search);
   const path = `/sites/${site.id}/cache`;
   const query = usePagedQuery<CachedUrl>(
     ['sites', site.id, 'cache', search],

@@ -1,7 +1,7 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
-import { COPY_STATES, variantName } from '@/components/site/shared/entry-labels';
-import { CopyBadge } from '@/components/site/shared/entry-state-badge';
+import { COPY_STATES, variantLabel } from '@/components/site/shared/entry-labels';
+import { EntryStateBadge } from '@/components/site/shared/entry-state-badge';
 import { FlagLinks } from '@/components/site/shared/flag-links';
 import { inspectorHref } from '@/components/site/shared/hrefs';
 import { Badge } from '@/components/ui/badge';
@@ -17,7 +17,7 @@ function Variants({ copies }: { copies: ListedCopy[] }): ReactNode {
   const [only] = copies;
   if (only && copies.length === 1)
     return only.variant || only.vary.length > 0 ? (
-      <p className="text-xs text-muted">{variantName(only)}</p>
+      <p className="text-xs text-muted">{variantLabel(only)}</p>
     ) : null;
   return (
     <details className="text-xs text-muted">
@@ -25,7 +25,7 @@ function Variants({ copies }: { copies: ListedCopy[] }): ReactNode {
       <ul className="space-y-1">
         {copies.map((copy, index) => (
           <li key={index}>
-            <span className="block text-ink">{variantName(copy)}</span>
+            <span className="block text-ink">{variantLabel(copy)}</span>
             {COPY_STATES[copy.state].label} · <RelativeTime at={copy.storedAt} /> · {formatBytes(copy.bytes)}
           </li>
         ))}
@@ -77,7 +77,7 @@ export function entryColumns(siteId: string): Column<CachedUrl>[] {
       cell: ({ copies }) => (
         <div className="flex flex-wrap gap-1">
           {distinct(copies.map(({ state }) => state)).map((state) => (
-            <CopyBadge key={state} state={state} />
+            <EntryStateBadge key={state} state={state} />
           ))}
         </div>
       ),

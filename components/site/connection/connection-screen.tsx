@@ -8,18 +8,18 @@ import { api } from '@/components/api/client';
 import { useRefreshSite, useSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import type { FormValues } from '@/components/ui/form/form';
 import type { Site } from '@/lib/contracts/sites/site';
 import { GoLive } from './go-live';
 import { HttpsCard } from './https/https-card';
 import { PauseCard } from './pause-card';
-import type { PresetWords } from './preset-labels';
+import type { PresetLabels } from './preset-labels';
 import { SiteForm } from './site-form';
-import { CompanionCard } from './wordpress-plugin-card';
+import { WordPressPluginCard } from './wordpress-plugin-card';
 
-export function Connection({ initial, presets }: { initial: Site; presets: PresetWords }): ReactNode {
+export function ConnectionScreen({ initial, presets }: { initial: Site; presets: PresetLabels }): ReactNode {
   const site = useSite(initial);
   const refresh = useRefreshSite(site.id);
   const client = useQueryClient();
@@ -54,12 +54,14 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
         {mayEdit ? (
           <SiteForm site={site} presets={presets} submitLabel="Save" save={save} />
         ) : (
-          <Facts>
-            <Fact label="Public URL">{site.url}</Fact>
-            {site.aliases.length > 0 && <Fact label="Aliases">{site.aliases.join(', ')}</Fact>}
-            <Fact label="Origin">{site.origin}</Fact>
-            <Fact label="Preset">{presets[site.preset].label}</Fact>
-          </Facts>
+          <DescriptionList>
+            <DescriptionItem label="Public URL">{site.url}</DescriptionItem>
+            {site.aliases.length > 0 && (
+              <DescriptionItem label="Aliases">{site.aliases.join(', ')}</DescriptionItem>
+            )}
+            <DescriptionItem label="Origin">{site.origin}</DescriptionItem>
+            <DescriptionItem label="Preset">{presets[site.preset].label}</DescriptionItem>
+          </DescriptionList>
         )}
       </Card>
       <div className="grid min-w-0 gap-5">
@@ -70,7 +72,7 @@ export function Connection({ initial, presets }: { initial: Site; presets: Prese
           </p>
         </Card>
         <HttpsCard site={site} />
-        {['generic', 'wordpress', 'woocommerce'].includes(site.preset) && <CompanionCard site={site} />}
+        {['generic', 'wordpress', 'woocommerce'].includes(site.preset) && <WordPressPluginCard site={site} />}
         <PauseCard site={site} />
         <IfAllowed to="administer">
           <Card title="Delete this site" description="Its settings, statistics and preload list go with it.">

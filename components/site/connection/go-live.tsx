@@ -4,12 +4,12 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api } from '@/components/api/client';
 import { CopyText } from '@/components/ui/copy-text';
-import { Segmented } from '@/components/ui/form/segmented-control';
+import { SegmentedControl } from '@/components/ui/form/segmented-control';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { GoLiveGuide, WebServer } from '@/lib/contracts/sites/go-live';
 import type { Site } from '@/lib/contracts/sites/site';
-import { ArrivalStep } from './traffic-check-step';
+import { TrafficCheckStep } from './traffic-check-step';
 
 const SERVERS: Record<WebServer, string> = { caddy: 'Caddy', nginx: 'nginx' };
 
@@ -43,7 +43,7 @@ function Snippets({ site, snippets }: { site: Site; snippets: Record<WebServer, 
   const secure = site.url.startsWith('https:');
   return (
     <>
-      <Segmented label="Web server" options={SERVERS} value={server} onChange={setServer} />
+      <SegmentedControl label="Web server" options={SERVERS} value={server} onChange={setServer} />
       <CopyText block label={`the ${SERVERS[server]} configuration`} text={snippets[server]} />
       {server === 'caddy' ? (
         <p className="text-muted">
@@ -61,7 +61,7 @@ function Snippets({ site, snippets }: { site: Site; snippets: Record<WebServer, 
   );
 }
 
-/** From a site that has been added to one whose visitors arrive. */
+/** The steps that send a new site's visitors through the proxy. */
 export function GoLive({ site }: { site: Site }): ReactNode {
   const query = useQuery({
     queryKey: ['sites', site.id, 'go-live'],
@@ -74,14 +74,14 @@ export function GoLive({ site }: { site: Site }): ReactNode {
         <ol aria-label="Steps to go live" className="space-y-6">
           <Step number={1} title="Try the proxy">
             <p className="text-muted">
-              Ask twice, and <code className="whitespace-nowrap">X-Cache</code> should say <code>hit</code>.
-              No visitor is affected yet.
+              Run this twice, and <code className="whitespace-nowrap">X-Cache</code> should say{' '}
+              <code>hit</code>. No visitor is affected yet.
             </p>
             <CopyText label="the command" text={`curl -I -H 'Host: ${site.host}' ${proxies[0]}/`} />
           </Step>
           <Step number={2} title="Put a web server in front">
             <p className="text-muted">
-              It ends TLS and passes requests to the proxy. Point the DNS of {site.host} at it. With a
+              It terminates TLS and passes requests to the proxy. Point the DNS of {site.host} at it. With a
               certificate under HTTPS below, you need none: point the DNS at the proxy.
             </p>
             {warnings.map((warning) => (
@@ -92,7 +92,7 @@ export function GoLive({ site }: { site: Site }): ReactNode {
             {snippets && <Snippets site={site} snippets={snippets} />}
           </Step>
           <Step number={3} title="Check that traffic arrives">
-            <ArrivalStep site={site} />
+            <TrafficCheckStep site={site} />
           </Step>
         </ol>
       )}

@@ -3,11 +3,11 @@ import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Notice } from '@/components/ui/notice';
 import type { OriginCheck, OriginFinding, Remedy } from '@/lib/contracts/sites/site';
-import type { PresetWords } from './preset-labels';
+import type { PresetLabels } from './preset-labels';
 
-interface FindingNoticeProps {
+interface OriginTestResultProps {
   finding: OriginFinding;
-  presets: PresetWords;
+  presets: PresetLabels;
   busy?: boolean;
   onAccept(remedy: Remedy): void;
 }
@@ -32,7 +32,7 @@ function Checks({ checks }: { checks: OriginCheck[] }): ReactNode {
 }
 
 /** What an origin test found, with the remedy that it offers. */
-export function FindingNotice({ finding, presets, busy, onAccept }: FindingNoticeProps): ReactNode {
+export function OriginTestResult({ finding, presets, busy, onAccept }: OriginTestResultProps): ReactNode {
   const { detected, summary, notes, checks, remedy } = finding;
   const home = checks.find(({ kind }) => kind === 'home');
   return (

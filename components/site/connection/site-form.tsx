@@ -9,11 +9,11 @@ import { Form, FormError, type FormValues, formValues } from '@/components/ui/fo
 import { Notice } from '@/components/ui/notice';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { OriginFinding, Remedy, Site } from '@/lib/contracts/sites/site';
-import { FindingNotice } from './origin-test-result';
-import type { PresetWords } from './preset-labels';
+import { OriginTestResult } from './origin-test-result';
+import type { PresetLabels } from './preset-labels';
 
 interface SiteFormProps {
-  presets: PresetWords;
+  presets: PresetLabels;
   /** The site being changed. */
   site?: Site;
   submitLabel: string;
@@ -65,8 +65,8 @@ function OriginTrustFields({ site, error }: { site?: Site; error: Error | null }
         />
       </Field>
       <Field
-        label="Origin's authority"
-        help="Optional. The certificate of a private authority, or the origin's self-signed one. No other is then trusted."
+        label="Origin's CA certificate"
+        help="Optional. The certificate of a private certificate authority, or the origin's self-signed one. No other is then trusted."
         error={fieldError(error, 'originCa')}
       >
         <Textarea
@@ -203,7 +203,7 @@ export function SiteForm({ presets, site, submitLabel, save }: SiteFormProps): R
         </Select>
       </Field>
       {site && <AliasFields site={site} error={error} />}
-      {testing.data && <FindingNotice finding={testing.data} presets={presets} onAccept={accept} />}
+      {testing.data && <OriginTestResult finding={testing.data} presets={presets} onAccept={accept} />}
       {accepted && (
         <Notice tone="info">The settings that you accepted take effect when you press {submitLabel}.</Notice>
       )}

@@ -27,7 +27,7 @@ function RecentTraffic({ siteId }: { siteId: string }): ReactNode {
     : `${formatCount(requests)} ${requests === 1 ? 'request has' : 'requests have'} reached the proxy in the last 15 minutes.`;
 }
 
-export function ArrivalStep({ site }: { site: Site }): ReactNode {
+export function TrafficCheckStep({ site }: { site: Site }): ReactNode {
   const [mayCheck, mayTrust] = [useCan('operate', site.id), useCan('configure', site.id)];
   const refresh = useRefreshSite(site.id);
   const check = useMutation({

@@ -56,7 +56,7 @@ function TokenEntry({ siteId }: { siteId: string }): ReactNode {
   );
 }
 
-export function CompanionCard({ site }: { site: Site }): ReactNode {
+export function WordPressPluginCard({ site }: { site: Site }): ReactNode {
   const address = useHydrated() ? location.origin : '…';
   return (
     <Card title="WordPress plugin" description="Optional. It purges the pages that each edit changes.">

@@ -4,7 +4,7 @@ import { Eraser, Flame, Link2, Tag } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api, ApiError, fieldError } from '@/components/api/client';
 import { ModeChoice, StaticChoice } from '@/components/shared/clear-options';
-import type { ClearOutcome } from '@/components/shared/result-notice';
+import type { ActionResult } from '@/components/shared/result-notice';
 import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
@@ -21,43 +21,43 @@ function missing(field: string, message: string): ApiError {
 interface ClearButtonsProps {
   site: Site;
   onStart(): void;
-  onDone(outcome: ClearOutcome): void;
+  onDone(result: ActionResult): void;
 }
 
 export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): ReactNode {
   const refresh = useRefreshSite(site.id);
 
-  const purge = async (request: object, done: string): Promise<ClearOutcome> => {
+  const purge = async (request: object, message: string): Promise<ActionResult> => {
     onStart();
     const { unconfirmed } = await api<Confirmation>('POST', `/sites/${site.id}/purge`, request);
-    return { done, unconfirmed };
+    return { message, unconfirmed };
   };
-  const reporting = (clear: (values: FormValues) => Promise<ClearOutcome>) => async (values: FormValues) => {
+  const reporting = (clear: (values: FormValues) => Promise<ActionResult>) => async (values: FormValues) => {
     onDone(await clear(values));
     void refresh();
   };
   const verb = (mode?: string): string => (mode === 'expire' ? 'Expired' : 'Cleared');
 
-  const clearAll = (values: FormValues): Promise<ClearOutcome> =>
+  const clearAll = (values: FormValues): Promise<ActionResult> =>
     purge(
       { all: true, static: 'static' in values },
       `Cleared every page${values.static ? ' and static file' : ''}.`,
     );
 
-  const clearAndPreload = async (values: FormValues): Promise<ClearOutcome> => {
-    const outcome = await clearAll(values);
+  const clearAndPreload = async (values: FormValues): Promise<ActionResult> => {
+    const result = await clearAll(values);
     return api('POST', `/sites/${site.id}/preload`, {}).then(
-      () => ({ ...outcome, done: `${outcome.done} Preload has started.` }),
-      (error: Error) => ({ ...outcome, trouble: `Preload did not start. ${error.message}` }),
+      () => ({ ...result, message: `${result.message} Preload has started.` }),
+      (error: Error) => ({ ...result, warning: `Preload did not start. ${error.message}` }),
     );
   };
 
-  const clearUrls = async ({ urls = '', mode }: FormValues): Promise<ClearOutcome> => {
+  const clearUrls = async ({ urls = '', mode }: FormValues): Promise<ActionResult> => {
     if (urls.trim() === '') throw missing('urls', 'Enter at least one URL or path.');
     return purge({ urls, mode }, `${verb(mode)} every copy of those URLs.`);
   };
 
-  const clearFlags = async ({ flags = '', postIds = '', mode }: FormValues): Promise<ClearOutcome> => {
+  const clearFlags = async ({ flags = '', postIds = '', mode }: FormValues): Promise<ActionResult> => {
     const ids = splitPostIds(postIds);
     if (flags.trim() === '' && ids.length === 0)
       throw missing('flags', 'Enter at least one flag or post ID.');
@@ -73,7 +73,7 @@ export function ClearButtons({ site, onStart, onDone }: ClearButtonsProps): Reac
           </Button>
         }
         title="Clear by URL"
-        description="Every device, cookie and query variant of each page goes."
+        description="Every device, cookie and query variant of each page is cleared."
         confirm="Clear URLs"
         action={reporting(clearUrls)}
       >

@@ -7,7 +7,7 @@ import { CHIP } from '@/components/site/shared/flag-links';
 import { useCacheCount } from '@/components/site/shared/use-cache-count';
 import { Field, Input, Textarea } from '@/components/ui/form/field';
 import { formatCount } from '@/components/ui/format';
-import { useSettled } from '@/components/ui/hooks/use-debounced';
+import { useDebounced } from '@/components/ui/hooks/use-debounced';
 import type { PurgePreview } from '@/lib/contracts/cache/listing';
 import { copiesWords } from '@/lib/contracts/text/format';
 
@@ -26,9 +26,9 @@ interface SuggestionsProps {
 
 /** Flags in the cache that hold the text of the last line. */
 function Suggestions({ siteId, lines, onChoose }: SuggestionsProps): ReactNode {
-  const typed = useSettled(lines.at(-1) ?? '');
+  const typed = useDebounced(lines.at(-1) ?? '');
   const { data } = useCacheCount(siteId, typed && new URLSearchParams({ flag: `*${typed}*` }).toString());
-  // A pattern that lacks the text reaches more than was counted under it.
+  // A pattern that lacks the text matches more entries than were counted for it.
   const patterns = data?.patterns.filter(({ flag }) => flag.includes(typed)) ?? [];
   const known = [...patterns.slice(0, SUGGESTED_PATTERNS), ...(data?.flags ?? [])];
   const offered = known.filter(({ flag }) => !lines.includes(flag)).slice(0, SUGGESTIONS);
@@ -44,8 +44,16 @@ function Suggestions({ siteId, lines, onChoose }: SuggestionsProps): ReactNode {
   );
 }
 
-function Reach({ siteId, flags, postIds }: { siteId: string; flags: string; postIds: string }): ReactNode {
-  const request = { flags: useSettled(flags).trim(), postIds: splitPostIds(useSettled(postIds)) };
+function MatchCount({
+  siteId,
+  flags,
+  postIds,
+}: {
+  siteId: string;
+  flags: string;
+  postIds: string;
+}): ReactNode {
+  const request = { flags: useDebounced(flags).trim(), postIds: splitPostIds(useDebounced(postIds)) };
   const named = request.flags !== '' || request.postIds.length > 0;
   const { data, error } = useQuery({
     queryKey: ['purge-preview', siteId, request],
@@ -53,7 +61,7 @@ function Reach({ siteId, flags, postIds }: { siteId: string; flags: string; post
     enabled: named,
     gcTime: 0,
   });
-  const words = (): string => {
+  const summary = (): string => {
     if (!named) return 'Name a flag to see how many copies would go.';
     if (error) return 'The copies could not be counted.';
     if (!data) return 'Counting…';
@@ -64,7 +72,7 @@ function Reach({ siteId, flags, postIds }: { siteId: string; flags: string; post
   };
   return (
     <p role="status" className="rounded-lg border bg-subtle px-3 py-2">
-      {words()}
+      {summary()}
     </p>
   );
 }
@@ -108,7 +116,7 @@ export function FlagFields({ siteId, error }: { siteId: string; error: Error | n
           onChange={(event) => setPostIds(event.target.value)}
         />
       </Field>
-      <Reach siteId={siteId} flags={flags} postIds={postIds} />
+      <MatchCount siteId={siteId} flags={flags} postIds={postIds} />
     </>
   );
 }

@@ -4,7 +4,7 @@ import { ArrowUpRight } from 'lucide-react';
 import { usePathname } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
-import { type ClearOutcome, ConfirmationNotice } from '@/components/shared/result-notice';
+import { type ActionResult, ResultNotice } from '@/components/shared/result-notice';
 import { useDevelopmentMode, useSite } from '@/components/site/shared/queries';
 import { Switch } from '@/components/ui/form/switch';
 import { formatDuration } from '@/components/ui/format';
@@ -34,7 +34,7 @@ export function SiteHeader({ initial }: { initial: Site }): ReactNode {
   const site = useSite(initial);
   const development = useDevelopmentMode(site.id);
   const pathname = usePathname();
-  const [cleared, setCleared] = useState<{ outcome: ClearOutcome; pathname: string }>();
+  const [cleared, setCleared] = useState<{ result: ActionResult; pathname: string }>();
   if (cleared && cleared.pathname !== pathname) setCleared(undefined);
 
   const address = (
@@ -57,7 +57,7 @@ export function SiteHeader({ initial }: { initial: Site }): ReactNode {
             <ClearButtons
               site={site}
               onStart={() => setCleared(undefined)}
-              onDone={(outcome) => setCleared({ outcome, pathname })}
+              onDone={(result) => setCleared({ result, pathname })}
             />
           </IfAllowed>
         }
@@ -80,7 +80,7 @@ export function SiteHeader({ initial }: { initial: Site }): ReactNode {
       <ErrorNotice error={development.error} />
       {site.paused && <PausedBanner siteId={site.id} />}
       {site.developmentUntil && <DevelopmentBanner until={site.developmentUntil} />}
-      {cleared && <ConfirmationNotice {...cleared.outcome} onDismiss={() => setCleared(undefined)} />}
+      {cleared && <ResultNotice {...cleared.result} onDismiss={() => setCleared(undefined)} />}
     </>
   );
 }

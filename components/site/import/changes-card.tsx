@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { FormField } from '@/components/settings/draft';
-import { Values } from '@/components/settings/settings-diff';
+import { ValueDiff } from '@/components/settings/settings-diff';
 import { Card } from '@/components/ui/card';
 import type { ImportedSetting, ImportResult } from '@/lib/contracts/settings/import';
 
@@ -18,7 +18,7 @@ function Change({
         <code className="text-xs text-muted">{from.join(', ')}</code>
       </div>
       <div className="space-y-1">
-        {field && <Values field={field} from={before} to={value} />}
+        {field && <ValueDiff field={field} from={before} to={value} />}
         {note && <p className="text-[13px] text-muted">{note}</p>}
       </div>
     </li>

@@ -15,8 +15,8 @@ import type { Site } from '@/lib/contracts/sites/site';
 import { InspectorForm } from './inspector-form';
 import { OptimizationCard, PreloadCard } from './job-cards';
 import { RequestCard } from './request-card';
-import { VerdictCard } from './result-card';
-import { CopyCard, HeadersCard } from './stored-copy-card';
+import { ResultCard } from './result-card';
+import { StoredCopyCard, HeadersCard } from './stored-copy-card';
 import { SuggestionsCard } from './suggestions-card';
 
 const text = parseAsString.withDefault('');
@@ -26,11 +26,11 @@ export function InspectorScreen({ site }: { site: Site }): ReactNode {
   const [{ url, device, segment, proxy }, setParameters] = useQueryStates(PARAMETERS);
   // Cookies can be sign-ins, so they stay in memory and never reach the address bar.
   const [cookies, setCookies] = useState('');
-  const asked = { url, device: device || undefined, cookies, segment, proxy: proxy || undefined };
+  const request = { url, device: device || undefined, cookies, segment, proxy: proxy || undefined };
 
-  const queryKey = ['sites', site.id, 'inspection', asked];
+  const queryKey = ['sites', site.id, 'inspection', request];
   const inspect = (fetch: boolean): Promise<Inspection> =>
-    api('POST', `/sites/${site.id}/inspect`, { ...asked, fetch });
+    api('POST', `/sites/${site.id}/inspect`, { ...request, fetch });
   const query = useQuery({
     queryKey,
     queryFn: () => inspect(false),
@@ -78,7 +78,7 @@ export function InspectorScreen({ site }: { site: Site }): ReactNode {
         <QueryState query={query} height={320}>
           {(inspection) => (
             <>
-              <VerdictCard
+              <ResultCard
                 siteId={site.id}
                 inspection={inspection}
                 fetching={fetchNow.isPending}
@@ -88,7 +88,7 @@ export function InspectorScreen({ site }: { site: Site }): ReactNode {
               <div className="grid items-start gap-5 lg:grid-cols-2">
                 <div className="grid min-w-0 gap-5">
                   <RequestCard inspection={inspection} />
-                  <CopyCard siteId={site.id} inspection={inspection} />
+                  <StoredCopyCard siteId={site.id} inspection={inspection} />
                 </div>
                 <div className="grid min-w-0 gap-5">
                   <PreloadCard siteId={site.id} inspection={inspection} />
@@ -98,7 +98,7 @@ export function InspectorScreen({ site }: { site: Site }): ReactNode {
               </div>
               {site.preset !== 'standard' && (
                 <IfAllowed to="configure" siteId={site.id}>
-                  <SuggestionsCard key={JSON.stringify(asked)} siteId={site.id} asked={asked} />
+                  <SuggestionsCard key={JSON.stringify(request)} siteId={site.id} request={request} />
                 </IfAllowed>
               )}
             </>

@@ -1,22 +1,22 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { settingHref } from '@/components/settings/setting-href';
-import { explain, failureText, savingOf } from '@/components/site/optimizer/labels';
+import { explainFailure, failureText, savingOf } from '@/components/site/optimizer/labels';
 import { SOURCES } from '@/components/site/preload/labels';
-import { StateBadge } from '@/components/site/shared/job-states';
+import { JobStateBadge } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { preloadReasonInfo } from '@/lib/contracts/reasons/preload';
 
-interface WorkCardProps {
+interface JobCardProps {
   siteId: string;
   inspection: Inspection;
 }
 
-export function PreloadCard({ siteId, inspection: { preload } }: WorkCardProps): ReactNode {
+export function PreloadCard({ siteId, inspection: { preload } }: JobCardProps): ReactNode {
   if (!preload) {
     return (
       <Card title="Preload">
@@ -26,72 +26,78 @@ export function PreloadCard({ siteId, inspection: { preload } }: WorkCardProps):
   }
   const why = preload.state !== 'completed' && preload.reason ? preloadReasonInfo(preload.reason) : undefined;
   return (
-    <Card title="Preload" actions={<StateBadge state={preload.state} />}>
-      <Facts>
+    <Card title="Preload" actions={<JobStateBadge state={preload.state} />}>
+      <DescriptionList>
         {why && (
-          <Fact label="Why">
+          <DescriptionItem label="Why">
             {why.text} {preload.detail}{' '}
             {why.setting && (
               <Link href={settingHref(siteId, why.setting)} className="link">
                 Open the setting
               </Link>
             )}
-          </Fact>
+          </DescriptionItem>
         )}
-        <Fact label="Found through">{SOURCES[preload.source]}</Fact>
-        <Fact label="Last tried">
+        <DescriptionItem label="Found through">{SOURCES[preload.source]}</DescriptionItem>
+        <DescriptionItem label="Last tried">
           {preload.checkedAt ? <RelativeTime at={preload.checkedAt} /> : 'Not yet'}
-        </Fact>
-        {preload.durationMs !== null && <Fact label="Origin time">{Math.round(preload.durationMs)} ms</Fact>}
-      </Facts>
+        </DescriptionItem>
+        {preload.durationMs !== null && (
+          <DescriptionItem label="Origin time">{Math.round(preload.durationMs)} ms</DescriptionItem>
+        )}
+      </DescriptionList>
     </Card>
   );
 }
 
-function servedWords({ copy }: Inspection): string {
+function describeServed({ copy }: Inspection): string {
   if (!copy) return 'No copy is stored';
   if (!copy.optimization) return 'As the origin sent it. The optimiser is off, or leaves this response alone';
   return copy.optimized ? 'Optimised' : 'As the origin sent it';
 }
 
-export function OptimizationCard({ siteId, inspection }: WorkCardProps): ReactNode {
+export function OptimizationCard({ siteId, inspection }: JobCardProps): ReactNode {
   const { copy, job } = inspection;
   if (!copy && !job) return null;
   const plan = copy?.optimization?.plan;
-  const trouble = job && explain(job);
+  const failure = job && explainFailure(job);
   return (
-    <Card title="Optimisation" actions={job && <StateBadge state={job.state} />}>
-      <Facts>
-        <Fact label="Served">{servedWords(inspection)}</Fact>
-        {trouble && <Fact label="Why">{trouble}</Fact>}
+    <Card title="Optimisation" actions={job && <JobStateBadge state={job.state} />}>
+      <DescriptionList>
+        <DescriptionItem label="Served">{describeServed(inspection)}</DescriptionItem>
+        {failure && <DescriptionItem label="Why">{failure}</DescriptionItem>}
         {job?.report?.steps.length ? (
-          <Fact label="Steps">{job.report.steps.map((step) => steps[step].label).join(' · ')}</Fact>
+          <DescriptionItem label="Steps">
+            {job.report.steps.map((step) => steps[step].label).join(' · ')}
+          </DescriptionItem>
         ) : null}
         {job?.report?.dropped.map(({ step, reason }) => (
-          <Fact key={step} label="Left out">
+          <DescriptionItem key={step} label="Dropped">
             <Link href={settingHref(siteId, steps[step].setting)} className="link">
               {steps[step].label}
             </Link>
             . {failureText(reason)}
-          </Fact>
+          </DescriptionItem>
         ))}
         {job?.bytesBefore ? (
-          <Fact label="Blocking CSS">{savingOf(job.bytesBefore, job.bytesAfter)} smaller</Fact>
+          <DescriptionItem label="Blocking CSS">
+            {savingOf(job.bytesBefore, job.bytesAfter)} smaller
+          </DescriptionItem>
         ) : null}
         {plan && (
-          <Fact label="Plan">
+          <DescriptionItem label="Plan">
             <code>{plan.id.slice(0, 12)}</code>, made from {plan.files.length}{' '}
             {plan.files.length === 1 ? 'file' : 'files'}
-          </Fact>
+          </DescriptionItem>
         )}
         {job && (
-          <Fact label="Job">
+          <DescriptionItem label="Job">
             <Link href={`/sites/${siteId}/optimise/${job.id}`} className="link">
-              Open the job and its proof
+              Open the job and its browser check
             </Link>
-          </Fact>
+          </DescriptionItem>
         )}
-      </Facts>
+      </DescriptionList>
     </Card>
   );
 }

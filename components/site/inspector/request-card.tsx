@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import { variantName } from '@/components/site/shared/entry-labels';
+import { variantLabel } from '@/components/site/shared/entry-labels';
 import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import type { Tone } from '@/components/ui/tone';
 import type { Effect, Inspection, RequestPart } from '@/lib/contracts/cache/inspection';
 
@@ -16,7 +16,7 @@ const EFFECTS: Record<Effect, { label: string; tone: Tone }> = {
 function Parts({ label, parts }: { label: string; parts: RequestPart[] }): ReactNode {
   if (parts.length === 0) return null;
   return (
-    <Fact label={label}>
+    <DescriptionItem label={label}>
       <ul className="space-y-1.5">
         {parts.map(({ name, effect }, index) => (
           <li key={index} className="flex items-start justify-between gap-3">
@@ -25,7 +25,7 @@ function Parts({ label, parts }: { label: string; parts: RequestPart[] }): React
           </li>
         ))}
       </ul>
-    </Fact>
+    </DescriptionItem>
   );
 }
 
@@ -33,25 +33,25 @@ export function RequestCard({ inspection }: { inspection: Inspection }): ReactNo
   const { key, cookies, parameters, proxy } = inspection;
   return (
     <Card title="Request">
-      <Facts>
-        <Fact label="Cache key">
+      <DescriptionList>
+        <DescriptionItem label="Cache key">
           {key ? (
             <code>{[key.host + key.target, key.variant].join(' ').trim()}</code>
           ) : (
             'None: no copy is looked for'
           )}
-        </Fact>
+        </DescriptionItem>
         {key && (
-          <Fact label="Shared by">
-            {variantName({ variant: key.variant, vary: inspection.copy?.vary ?? [] })}
-          </Fact>
+          <DescriptionItem label="Shared by">
+            {variantLabel({ variant: key.variant, vary: inspection.copy?.vary ?? [] })}
+          </DescriptionItem>
         )}
         <Parts label="Parameters" parts={parameters} />
         <Parts label="Cookies" parts={cookies} />
-        <Fact label="Answered by">
+        <DescriptionItem label="Proxy">
           <code>{proxy}</code>
-        </Fact>
-      </Facts>
+        </DescriptionItem>
+      </DescriptionList>
     </Card>
   );
 }

@@ -12,14 +12,14 @@ import { ErrorNotice } from '@/components/ui/notice';
 import { TONES } from '@/components/ui/tone';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
 
-const LOOKS = {
+const OUTCOME_STYLES = {
   hit: { title: 'Cached', Icon: CircleCheck, tone: TONES.good },
   grace: { title: 'Cached, but stale', Icon: History, tone: TONES.info },
   miss: { title: 'Not in the cache', Icon: CircleDashed, tone: TONES.warn },
   pass: { title: 'Bypasses the cache', Icon: CircleSlash, tone: TONES.neutral },
 };
 
-interface VerdictCardProps {
+interface ResultCardProps {
   siteId: string;
   inspection: Inspection;
   fetching: boolean;
@@ -27,22 +27,22 @@ interface VerdictCardProps {
   onFetch(): void;
 }
 
-function fetchWords({ result, status, originMs }: NonNullable<Inspection['fetched']>): string {
-  if (status === undefined) return 'The origin gave no usable answer.';
+function describeFetch({ result, status, originMs }: NonNullable<Inspection['fetched']>): string {
+  if (status === undefined) return 'The origin gave no usable response.';
   const time = originMs === undefined ? '' : ` in ${Math.round(originMs)} ms`;
-  return `The origin answered ${status}${time}, and its response was ${result === 'stored' ? 'stored' : 'not stored'}.`;
+  return `The origin returned ${status}${time}, and its response was ${result === 'stored' ? 'stored' : 'not stored'}.`;
 }
 
-export function VerdictCard({
+export function ResultCard({
   siteId,
   inspection,
   fetching,
   fetchError,
   onFetch,
-}: VerdictCardProps): ReactNode {
+}: ResultCardProps): ReactNode {
   const { outcome, reason, text, rule, key, copy, fetched } = inspection;
   const mayFetch = useCan('operate', siteId);
-  const { title, Icon, tone } = LOOKS[outcome];
+  const { title, Icon, tone } = OUTCOME_STYLES[outcome];
   return (
     <Card>
       <div className="flex flex-wrap items-start gap-4">
@@ -71,7 +71,7 @@ export function VerdictCard({
               .
             </p>
           )}
-          {fetched && <p className="text-muted">{fetchWords(fetched)}</p>}
+          {fetched && <p className="text-muted">{describeFetch(fetched)}</p>}
           {outcome === 'miss' && !fetched && (
             <p className="text-muted">
               The request can be cached. Whether the page can depends on the origin's response.

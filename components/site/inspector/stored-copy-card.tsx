@@ -1,67 +1,77 @@
 import type { ReactNode } from 'react';
-import { variantName } from '@/components/site/shared/entry-labels';
-import { CopyBadge } from '@/components/site/shared/entry-state-badge';
+import { variantLabel } from '@/components/site/shared/entry-labels';
+import { EntryStateBadge } from '@/components/site/shared/entry-state-badge';
 import { FlagLinks } from '@/components/site/shared/flag-links';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { formatBytes, formatDuration } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
 
-const FORMS = { identity: 'plain', gzip: 'gzip', br: 'Brotli' };
+const ENCODINGS = { identity: 'plain', gzip: 'gzip', br: 'Brotli' };
 
-function sizeWords(bytes: Record<string, number>): string {
-  return Object.entries(FORMS)
-    .flatMap(([form, name]) => (bytes[form] === undefined ? [] : `${formatBytes(bytes[form])} ${name}`))
+function describeSizes(bytes: Record<string, number>): string {
+  return Object.entries(ENCODINGS)
+    .flatMap(([encoding, name]) =>
+      bytes[encoding] === undefined ? [] : `${formatBytes(bytes[encoding])} ${name}`,
+    )
     .join(' · ');
 }
 
-export function CopyCard({ siteId, inspection }: { siteId: string; inspection: Inspection }): ReactNode {
+export function StoredCopyCard({
+  siteId,
+  inspection,
+}: {
+  siteId: string;
+  inspection: Inspection;
+}): ReactNode {
   const { copy, otherCopies } = inspection;
   if (!copy && otherCopies.length === 0) return null;
   return (
     <Card
       title="Stored copy"
-      actions={copy && <CopyBadge state={copy.state} />}
+      actions={copy && <EntryStateBadge state={copy.state} />}
       description={!copy && 'There is none for this request.'}
     >
-      <Facts>
+      <DescriptionList>
         {copy && (
           <>
-            <Fact label="Stored">
+            <DescriptionItem label="Stored">
               <RelativeTime at={copy.storedAt} />
-            </Fact>
-            <Fact label="Time left">
+            </DescriptionItem>
+            <DescriptionItem label="Time left">
               {copy.secondsLeft === null
                 ? 'Fresh until it is cleared'
                 : copy.state === 'fresh'
                   ? formatDuration(copy.secondsLeft)
                   : 'None'}
-            </Fact>
+            </DescriptionItem>
             {copy.usableUntil && copy.usableUntil !== copy.freshUntil && (
-              <Fact label="Grace ends">
+              <DescriptionItem label="Grace ends">
                 <RelativeTime at={copy.usableUntil} />
-              </Fact>
+              </DescriptionItem>
             )}
-            <Fact label="Response">{[copy.status, copy.type].filter(Boolean).join(' · ')}</Fact>
-            <Fact label="Size">{sizeWords(copy.bytes)}</Fact>
-            <Fact label="Flags">
+            <DescriptionItem label="Response">
+              {[copy.status, copy.type].filter(Boolean).join(' · ')}
+            </DescriptionItem>
+            <DescriptionItem label="Size">{describeSizes(copy.bytes)}</DescriptionItem>
+            <DescriptionItem label="Flags">
               {copy.flags.length > 0 ? <FlagLinks siteId={siteId} flags={copy.flags} max={200} /> : 'None'}
-            </Fact>
+            </DescriptionItem>
           </>
         )}
         {otherCopies.length > 0 && (
-          <Fact label="Other copies">
+          <DescriptionItem label="Other copies">
             <ul className="space-y-1.5">
               {otherCopies.map((other, index) => (
                 <li key={index} className="flex items-start justify-between gap-3">
-                  {variantName(other)} <CopyBadge state={other.state} />
+                  {variantLabel(other)} <EntryStateBadge state={other.state} />
                 </li>
               ))}
             </ul>
-          </Fact>
+          </DescriptionItem>
         )}
-      </Facts>
+      </DescriptionList>
     </Card>
   );
 }

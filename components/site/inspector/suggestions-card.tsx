@@ -12,12 +12,12 @@ import { SuggestionsForm } from './suggestions-form';
 
 interface SuggestionsCardProps {
   siteId: string;
-  /** What the inspector was asked. */
-  asked: { url: string; device?: string; cookies: string; segment: string };
+  /** The request that was inspected. */
+  request: { url: string; device?: string; cookies: string; segment: string };
 }
 
-export function SuggestionsCard({ siteId, asked }: SuggestionsCardProps): ReactNode {
-  const { url, device, cookies, segment } = asked;
+export function SuggestionsCard({ siteId, request }: SuggestionsCardProps): ReactNode {
+  const { url, device, cookies, segment } = request;
   const saved = useSettings(siteId).data?.effective.fragments;
   const compare = useMutation({
     mutationFn: (): Promise<Suggestions> =>

@@ -63,7 +63,7 @@ interface SuggestionsFormProps {
 
 export function SuggestionsForm({ siteId, suggestions, saved }: SuggestionsFormProps): ReactNode {
   const { selectors, cookies, notes } = suggestions;
-  const isNamed = compilePatterns(saved.cookies, 'name');
+  const isFragmentCookie = compilePatterns(saved.cookies, 'name');
   const [parts, setParts] = useState(selectors.filter((one) => !one.unsteady).map((one) => one.selector));
   const [names, setNames] = useState(
     cookies.filter(({ bypasses }) => bypasses || cookies.length === 1).map(({ name }) => name),
@@ -71,7 +71,7 @@ export function SuggestionsForm({ siteId, suggestions, saved }: SuggestionsFormP
   const save = useSaveSettings(siteId);
   const next = {
     selectors: [...new Set([...saved.selectors, ...parts])],
-    cookies: [...saved.cookies, ...names.filter((name) => !isNamed(name))],
+    cookies: [...saved.cookies, ...names.filter((name) => !isFragmentCookie(name))],
   };
   const adds = next.selectors.length + next.cookies.length > saved.selectors.length + saved.cookies.length;
   const warnings = notes.length > 0 && (
@@ -116,7 +116,13 @@ export function SuggestionsForm({ siteId, suggestions, saved }: SuggestionsFormP
         <fieldset className="grid min-w-0 gap-2">
           <legend className="mb-2 font-medium">For visitors with these cookies</legend>
           {cookies.map(({ name }) => (
-            <Choice key={name} name={name} saved={isNamed(name)} chosen={names} onChange={setNames} />
+            <Choice
+              key={name}
+              name={name}
+              saved={isFragmentCookie(name)}
+              chosen={names}
+              onChange={setNames}
+            />
           ))}
           <p className="text-[13px] leading-snug text-muted">
             On every cached page, they get all other parts as guests do. If a name differs by visitor, end it

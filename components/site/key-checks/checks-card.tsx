@@ -9,7 +9,7 @@ import { useSaveSettings } from '@/components/settings/queries';
 import { useRefreshSite } from '@/components/site/shared/queries';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { Switch } from '@/components/ui/form/switch';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { RelativeTime } from '@/components/ui/relative-time';
@@ -68,14 +68,14 @@ export function ChecksCard({ site, checks }: ChecksProps): ReactNode {
         ) : (
           <Notice>The checks and probes are off. What was learnt still holds.</Notice>
         )}
-        <Facts>
-          <Fact label="Last probe">
+        <DescriptionList>
+          <DescriptionItem label="Last probe">
             <LastProbe probe={checks.probe} />
-          </Fact>
-          <Fact label="Next probe">
+          </DescriptionItem>
+          <DescriptionItem label="Next probe">
             <NextProbe site={site} checks={checks} />
-          </Fact>
-        </Facts>
+          </DescriptionItem>
+        </DescriptionList>
         {obstacle && (
           <Notice tone="warn">
             The last probe could compare no page. {obstacle.text ?? <code>{obstacle.reason}</code>}

@@ -2,10 +2,10 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { settingHref } from '@/components/settings/setting-href';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { effectWords, isDevice } from './labels';
+import { describeEffect, isDevice } from './labels';
 
 /** What a request that carries the cookie or header gets, and what decides that. */
-export function InForce({ siteId, verdict }: { siteId: string; verdict: KeyVerdict }): ReactNode {
+export function EffectiveRule({ siteId, verdict }: { siteId: string; verdict: KeyVerdict }): ReactNode {
   const { kind, inForce, scoped, pages, override } = verdict;
   const { effect, by, setting } = inForce;
   const link = (key: string, label: string): ReactNode => (
@@ -16,7 +16,7 @@ export function InForce({ siteId, verdict }: { siteId: string; verdict: KeyVerdi
   const here = by === 'checks' && scoped && effect !== 'ignore';
   return (
     <p className="text-[13px] text-muted">
-      {effectWords(verdict, effect)}
+      {describeEffect(verdict, effect)}
       {here && `, on ${pages.length === 1 ? 'that page' : 'those pages'} alone`}.{' '}
       {setting && <>Decided by {link(setting.key, setting.label)}</>}
       {by === 'list' && `, which wins over the checks${override ? ' and the override' : ''}`}

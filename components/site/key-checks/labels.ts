@@ -15,15 +15,15 @@ function isAddress({ kind, name }: InputName): boolean {
   return kind === 'header' && name === 'x-forwarded-for';
 }
 
-/** Two headers stand for something else. */
-export function kindWords(input: InputName): string {
+/** Two headers are labelled by what is derived from them. */
+export function kindLabel(input: InputName): string {
   if (isDevice(input)) return 'Device class';
   if (isAddress(input)) return "Visitor's address";
   return input.kind === 'cookie' ? 'Cookie' : 'Header';
 }
 
 /** What a request gets, as a sentence without its full stop. */
-export function effectWords(input: InputName, effect: Override): string {
+export function describeEffect(input: InputName, effect: Override): string {
   if (effect === 'ignore') return 'Visitors get the same copy whatever its value';
   if (effect === 'bypass')
     return isAddress(input) ? 'Requests go to the origin' : 'Requests that carry it go to the origin';

@@ -7,14 +7,14 @@ import { Field, Select } from '@/components/ui/form/field';
 import { Notice } from '@/components/ui/notice';
 import type { Override } from '@/lib/contracts/cache/key-checks';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { EFFECTS, effectWords } from './labels';
+import { EFFECTS, describeEffect } from './labels';
 import type { VerdictActions } from './queries';
 
 function overrideIn({ overrides }: KeyVerdict, choice: string | undefined): Override | null {
   return overrides.find((override) => override === choice) ?? null;
 }
 
-function cautionOf({ kind, effect, personal }: KeyVerdict, override: Override | null): string | undefined {
+function warningOf({ kind, effect, personal }: KeyVerdict, override: Override | null): string | undefined {
   if (override === 'ignore' && effect !== 'none')
     return "The checks saw it change pages. Visitors who send it will get the guests' page in place of their own.";
   if (override === 'ignore' && kind === 'cookie')
@@ -26,14 +26,14 @@ function cautionOf({ kind, effect, personal }: KeyVerdict, override: Override | 
 
 function Choice({ verdict }: { verdict: KeyVerdict }): ReactNode {
   const [override, setOverride] = useState(verdict.override);
-  const caution = cautionOf(verdict, override);
+  const warning = warningOf(verdict, override);
   return (
     <>
       <Field
         label="What it does"
         help={
           override
-            ? `${effectWords(verdict, override)}, on every page.`
+            ? `${describeEffect(verdict, override)}, on every page.`
             : 'The verdict follows what the checks find.'
         }
       >
@@ -50,7 +50,7 @@ function Choice({ verdict }: { verdict: KeyVerdict }): ReactNode {
           ))}
         </Select>
       </Field>
-      {caution && <Notice tone="warn">{caution}</Notice>}
+      {warning && <Notice tone="warn">{warning}</Notice>}
     </>
   );
 }

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 
-/** Paths, folded away under a summary. */
+/** Paths, collapsed under a summary. */
 export function PageList({ summary, pages }: { summary: string; pages: string[] }): ReactNode {
   if (pages.length === 0) return null;
   return (

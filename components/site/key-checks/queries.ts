@@ -18,7 +18,7 @@ export interface VerdictActions {
   forget(input: InputName): Promise<void>;
 }
 
-/** Each ends once the screen shows its result. */
+/** Each resolves once the screen shows its result. */
 export function useVerdictActions(
   siteId: string,
   onConfirmation: (confirmation: Confirmation) => void,

@@ -25,7 +25,7 @@ export function VerdictCards({ siteId, checks }: { siteId: string; checks: KeyCh
     <div className="min-w-0 space-y-5">
       {unconfirmed.length > 0 && (
         <Notice tone="warn">
-          Saved, but not yet confirmed by {unconfirmed.join(', ')}. A proxy that is away applies the change
+          Saved, but not yet confirmed by {unconfirmed.join(', ')}. A proxy that is offline applies the change
           when it is back.
         </Notice>
       )}

@@ -9,8 +9,8 @@ import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { ErrorNotice } from '@/components/ui/notice';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { InForce } from './effective-rule';
-import { EFFECTS, kindWords } from './labels';
+import { EffectiveRule } from './effective-rule';
+import { EFFECTS, kindLabel } from './labels';
 import { OverruleDialog } from './overrule-dialog';
 import { PageList } from './page-list';
 import type { VerdictActions } from './queries';
@@ -20,7 +20,7 @@ export function bypassesUnlisted({ inForce: { effect, by } }: KeyVerdict): boole
   return effect === 'bypass' && (by === 'default' || by === 'limit');
 }
 
-/** Every second piece stood between backticks. */
+/** Shows text between backticks as code. */
 function Why({ text }: { text: string }): ReactNode {
   return (
     <p>
@@ -55,12 +55,12 @@ export function VerdictItem({ siteId, verdict, actions }: VerdictItemProps): Rea
       <div className="min-w-0 space-y-1">
         <div className="flex flex-wrap items-center gap-x-2 gap-y-1">
           <h3 className="min-w-0 font-medium">{name}</h3>
-          <span className="text-[13px] text-muted">{kindWords(verdict)}</span>
+          <span className="text-[13px] text-muted">{kindLabel(verdict)}</span>
           <Badge tone={tone}>{badge}</Badge>
           {inForce.by === 'override' && <Badge>Overruled</Badge>}
         </div>
         <Why text={why} />
-        <InForce siteId={siteId} verdict={verdict} />
+        <EffectiveRule siteId={siteId} verdict={verdict} />
         <p className="text-[13px] text-muted">
           {effect === 'none' ? 'Judged' : source === 'probe' ? 'Learnt by a probe' : 'Learnt from visitors'}{' '}
           <RelativeTime at={decidedAt} /> · Last checked <RelativeTime at={checkedAt} />

@@ -4,34 +4,34 @@ import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
 import { DEVICES } from '@/components/site/shared/entry-labels';
-import { StateBadge } from '@/components/site/shared/job-states';
+import { JobStateBadge } from '@/components/site/shared/job-states';
 import { Badge } from '@/components/ui/badge';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { JobDetail } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { readable } from '@/lib/contracts/text/url';
 import { BackLink } from './back-link';
-import { bytesOrDash, explain, savingOf } from './labels';
+import { bytesOrDash, explainFailure, savingOf } from './labels';
 import { PageReportCards } from './page-report';
 import { useJob, useJobChange } from './queries';
-import { PicturesCard } from './screenshots-card';
-import { SheetsCard } from './stylesheets-card';
+import { ScreenshotsCard } from './screenshots-card';
+import { StylesheetsCard } from './stylesheets-card';
 
 function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
   const router = useRouter();
   const [retry, clear] = [useJobChange(siteId, 'retry'), useJobChange(siteId, 'clear')];
   const { state, template, bytesBefore, bytesAfter } = job;
   const choice = { urls: [job.target] };
-  const problem = explain(job);
+  const problem = explainFailure(job);
   return (
     <>
       <div className="flex flex-wrap items-center justify-between gap-3">
         <div className="flex min-w-0 flex-wrap items-center gap-2.5">
           <h2 className="font-mono text-[15px] font-semibold wrap-anywhere">{readable(job.target)}</h2>
-          <StateBadge state={state} />
+          <JobStateBadge state={state} />
           {job.device !== 'all' && <Badge>{DEVICES[job.device]}</Badge>}
         </div>
         <IfAllowed to="operate" siteId={siteId}>
@@ -69,17 +69,17 @@ function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
           {note}
         </Notice>
       ))}
-      <Tiles>
-        <Tile label="Blocking CSS before" value={bytesOrDash(bytesBefore)} />
-        <Tile label="After" value={bytesOrDash(bytesAfter)} />
-        <Tile label="Saved" value={savingOf(bytesBefore, bytesAfter)} />
-        <Tile label="Attempts" value={job.attempts} />
-      </Tiles>
+      <StatTiles>
+        <StatTile label="Blocking CSS before" value={bytesOrDash(bytesBefore)} />
+        <StatTile label="After" value={bytesOrDash(bytesAfter)} />
+        <StatTile label="Saved" value={savingOf(bytesBefore, bytesAfter)} />
+        <StatTile label="Attempts" value={job.attempts} />
+      </StatTiles>
       {job.report && <PageReportCards siteId={siteId} report={job.report} />}
       {template?.dropped.map(
         ({ step, pictures, detail }) =>
           pictures.length > 0 && (
-            <PicturesCard
+            <ScreenshotsCard
               key={step}
               siteId={siteId}
               title={`With the dropped step: ${steps[step].label}`}
@@ -88,8 +88,8 @@ function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
             />
           ),
       )}
-      {template && template.pictures.length > 0 && <PicturesCard siteId={siteId} template={template} />}
-      {template && template.sheets.length > 0 && <SheetsCard siteId={siteId} sheets={template.sheets} />}
+      {template && template.pictures.length > 0 && <ScreenshotsCard siteId={siteId} template={template} />}
+      {template && template.sheets.length > 0 && <StylesheetsCard siteId={siteId} sheets={template.sheets} />}
     </>
   );
 }

@@ -5,7 +5,7 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { usePagedQuery } from '@/components/api/use-paged-query';
 import { DEVICES } from '@/components/site/shared/entry-labels';
-import { StateBadge } from '@/components/site/shared/job-states';
+import { JobStateBadge } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
@@ -16,7 +16,7 @@ import { type Column, Table } from '@/components/ui/table';
 import type { OptimizationJob, OptimizationStatus, Savings } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { readable } from '@/lib/contracts/text/url';
-import { bytesOrDash, explain, JOB_SERIES } from './labels';
+import { bytesOrDash, explainFailure, OPTIMIZATION_STATE_SERIES } from './labels';
 import { optimizationsKey, optimizationsPath, REFRESH_MS } from './queries';
 
 function bytesSaved(savings: Savings): number {
@@ -38,7 +38,7 @@ function columnsFor(siteId: string): Column<OptimizationJob>[] {
             {readable(job.target)}
           </Link>
           <p className={clsx('text-[13px] wrap-anywhere', job.state === 'failed' && 'text-bad')}>
-            {explain(job)}
+            {explainFailure(job)}
           </p>
           {job.report?.dropped.map(({ step }) => (
             <p key={step} className="text-[13px] text-warn">
@@ -48,7 +48,7 @@ function columnsFor(siteId: string): Column<OptimizationJob>[] {
         </div>
       ),
     },
-    { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
+    { header: 'State', cell: ({ state }) => <JobStateBadge state={state} /> },
     { header: 'Device', cell: ({ device }) => DEVICES[device] },
     {
       header: 'Blocking CSS',
@@ -57,7 +57,7 @@ function columnsFor(siteId: string): Column<OptimizationJob>[] {
         bytesBefore ? `${bytesOrDash(bytesBefore)} → ${bytesOrDash(bytesAfter)}` : '–',
     },
     {
-      header: 'Saved in all',
+      header: 'Total saved',
       ...figure,
       cell: ({ report }) => bytesOrDash(report && Math.max(0, bytesSaved(report.savings))),
     },
@@ -83,7 +83,10 @@ export function JobsCard({ siteId, status }: { siteId: string; status: Optimizat
         <UrlSearch />
         <Filter
           name="state"
-          options={JOB_SERIES.map(({ key, label }) => [key, `${label} (${formatCount(status.counts[key])})`])}
+          options={OPTIMIZATION_STATE_SERIES.map(({ key, label }) => [
+            key,
+            `${label} (${formatCount(status.counts[key])})`,
+          ])}
         />
         <Filter
           name="dropped"

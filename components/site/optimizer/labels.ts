@@ -1,12 +1,12 @@
 import type { Series } from '@/components/charts/series';
-import { STATE_SERIES } from '@/components/site/shared/job-states';
+import { JOB_STATE_SERIES } from '@/components/site/shared/job-states';
 import { formatBytes, formatShare } from '@/components/ui/format';
 import type { JobState, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
 import { type Level, levels } from '@/lib/contracts/optimizer/steps';
 import { failureReasons } from '@/lib/contracts/reasons/optimizer';
 
 /** Jobs have the states of preload URLs, except that none is skipped. */
-export const JOB_SERIES = STATE_SERIES.filter(
+export const OPTIMIZATION_STATE_SERIES = JOB_STATE_SERIES.filter(
   (series): series is Series<JobState> => series.key !== 'skipped',
 );
 
@@ -14,11 +14,11 @@ export function failureText(reason: string): string {
   return Object.entries(failureReasons).find(([code]) => code === reason)?.[1] ?? reason;
 }
 
-export function levelWords(level: Level | null): string {
+export function levelLabel(level: Level | null): string {
   return level ? `The ${levels[level].label} level` : "The site's settings";
 }
 
-export function explain({ reason, detail, state }: OptimizationJob): string | undefined {
+export function explainFailure({ reason, detail, state }: OptimizationJob): string | undefined {
   if (reason === null || state === 'completed') return undefined;
   return [failureText(reason), detail, state !== 'failed' && 'It will be tried again.']
     .filter(Boolean)

@@ -18,10 +18,13 @@ import { type Level, levelOf, levels, type OptimizerStep, steps } from '@/lib/co
 import type { Settings } from '@/lib/contracts/settings/schema';
 
 const GROUPS: [title: string, steps: OptimizerStep[]][] = [
-  ['Styles and scripts', ['css', 'scripts', 'minifyCss', 'minifyJs', 'minifyHtml']],
+  ['Stylesheets and scripts', ['css', 'scripts', 'minifyCss', 'minifyJs', 'minifyHtml']],
   ['Images', ['imageFormats', 'imageSizes', 'priority', 'dimensions', 'lazyImages']],
-  ['Off screen and next page', ['lazyBackgrounds', 'lazySections', 'lazyFrames', 'placeholders', 'prefetch']],
-  ['Fonts and hints', ['fontSubset', 'fontSwap', 'fontPreload', 'fontHosting', 'hints']],
+  [
+    'Below the fold and next page',
+    ['lazyBackgrounds', 'lazySections', 'lazyFrames', 'placeholders', 'prefetch'],
+  ],
+  ['Fonts and resource hints', ['fontSubset', 'fontSwap', 'fontPreload', 'fontHosting', 'hints']],
 ];
 
 const MODES: Partial<Record<OptimizerStep, Record<string, string>>> = {
@@ -55,9 +58,9 @@ function StepRow({ step, siteId, settings, disabled, save }: Controls & { step: 
           value={String(value)}
           onChange={({ target }) => set(target.value)}
         >
-          {Object.entries(modes).map(([mode, words]) => (
+          {Object.entries(modes).map(([mode, label]) => (
             <option key={mode} value={mode}>
-              {words}
+              {label}
             </option>
           ))}
         </Select>

@@ -2,13 +2,13 @@
 
 import type { ReactNode } from 'react';
 import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
-import { STATES } from '@/components/site/shared/job-states';
+import { JOB_STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
 import { Notice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { Site } from '@/lib/contracts/sites/site';
 import { JobsCard } from './jobs-card';
 import { LevelCard } from './level-card';
@@ -42,11 +42,15 @@ export function OptimizerScreen({ site }: { site: Site }): ReactNode {
                   Jobs are waiting, and their pages are served unoptimised. {status.problem}
                 </Notice>
               )}
-              <Tiles>
+              <StatTiles>
                 {TILES.map((state) => (
-                  <Tile key={state} label={STATES[state].label} value={formatCount(status.counts[state])} />
+                  <StatTile
+                    key={state}
+                    label={JOB_STATES[state].label}
+                    value={formatCount(status.counts[state])}
+                  />
                 ))}
-              </Tiles>
+              </StatTiles>
               <div className="grid gap-4 lg:grid-cols-2">
                 <SummaryCard siteId={site.id} status={status} />
                 <SavingsCard status={status} />

@@ -10,11 +10,11 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatBytes, formatCount, formatDuration } from '@/components/ui/format';
 import { Notice } from '@/components/ui/notice';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import { type Column, Table } from '@/components/ui/table';
 import type { AuditResult, PageAudit, Vitals } from '@/lib/contracts/optimizer/page-audit';
 import { readable } from '@/lib/contracts/text/url';
-import { failureText, levelWords } from './labels';
+import { failureText, levelLabel } from './labels';
 import { PageReportCards } from './page-report';
 
 export function formatLcp({ lcpMs }: Vitals): string {
@@ -22,8 +22,8 @@ export function formatLcp({ lcpMs }: Vitals): string {
 }
 
 const VITALS: [label: string, format: (vitals: Vitals) => string][] = [
-  ['Largest paint (LCP)', formatLcp],
-  ['Layout shift (CLS)', ({ cls }) => cls.toFixed(2)],
+  ['Largest Contentful Paint', formatLcp],
+  ['Cumulative Layout Shift', ({ cls }) => cls.toFixed(2)],
   ['Transferred', ({ bytes }) => formatBytes(bytes)],
   ['Requests', ({ requests }) => formatCount(requests)],
 ];
@@ -41,7 +41,7 @@ const ASSET_COLUMNS: Column<AuditResult['shortLived'][number]>[] = [
   },
   { header: 'Size', numeric: true, className: 'whitespace-nowrap', cell: ({ bytes }) => formatBytes(bytes) },
   {
-    header: 'Kept for',
+    header: 'Cache lifetime',
     numeric: true,
     className: 'whitespace-nowrap',
     cell: ({ seconds }) =>
@@ -67,14 +67,14 @@ function Result({ siteId, result }: { siteId: string; result: AuditResult }): Re
           This page would be served as the origin sent it. {failureText(failure.reason)} {failure.detail}
         </Notice>
       )}
-      <Tiles>
+      <StatTiles>
         {VITALS.map(([label, format]) => (
-          <Tile key={label} label={label} value={format(after)} hint={`Before: ${format(before)}`} />
+          <StatTile key={label} label={label} value={format(after)} hint={`Before: ${format(before)}`} />
         ))}
-      </Tiles>
+      </StatTiles>
       <p className="text-[13px] text-muted">
-        One load on a phone, over a simulated slow 4G link, before any scrolling. Other sites' files count
-        only if the browser may reach them.
+        One load on a phone, over a simulated slow 4G connection, before any scrolling. Other sites' files
+        count only if the browser may reach them.
       </p>
       {report && <PageReportCards siteId={siteId} report={report} />}
       <Card title="Cached for under 30 days" description={shortLived.length > 0 && advice} flush>
@@ -95,22 +95,22 @@ function Result({ siteId, result }: { siteId: string; result: AuditResult }): Re
   );
 }
 
-export function AuditView({ siteId, audit }: { siteId: string; audit: PageAudit }): ReactNode {
+export function PageAuditView({ siteId, audit }: { siteId: string; audit: PageAudit }): ReactNode {
   const { state, result, previewUrl, untouchedUrl } = audit;
-  const opensApart = { target: '_blank', rel: 'noreferrer', prefetch: false };
+  const inNewTab = { target: '_blank', rel: 'noreferrer', prefetch: false };
   return (
     <>
       <div className="flex flex-wrap items-center justify-between gap-3">
         <div className="flex min-w-0 flex-wrap items-center gap-2.5">
           <h2 className="font-mono text-[15px] font-semibold wrap-anywhere">{readable(audit.target)}</h2>
-          <Badge>{levelWords(audit.level)}</Badge>
+          <Badge>{levelLabel(audit.level)}</Badge>
         </div>
         <div className="flex flex-wrap gap-2">
-          <ButtonLink href={untouchedUrl} {...opensApart}>
-            Open untouched <ExternalLink />
+          <ButtonLink href={untouchedUrl} {...inNewTab}>
+            Open original <ExternalLink />
           </ButtonLink>
           {previewUrl && (
-            <ButtonLink href={previewUrl} variant="primary" {...opensApart}>
+            <ButtonLink href={previewUrl} variant="primary" {...inNewTab}>
               Open optimised <ExternalLink />
             </ButtonLink>
           )}

@@ -5,7 +5,7 @@ import type { ReactNode } from 'react';
 import { IfAllowed } from '@/components/access/current-user';
 import { fieldError } from '@/components/api/client';
 import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
-import { StateBadge } from '@/components/site/shared/job-states';
+import { JobStateBadge } from '@/components/site/shared/job-states';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -18,8 +18,8 @@ import { type Column, Table } from '@/components/ui/table';
 import type { PageAudit } from '@/lib/contracts/optimizer/page-audit';
 import { readable } from '@/lib/contracts/text/url';
 import { BackLink } from './back-link';
-import { levelWords } from './labels';
-import { AuditView, formatLcp } from './page-audit-result';
+import { levelLabel } from './labels';
+import { PageAuditView, formatLcp } from './page-audit-result';
 import { useAudits, useNewAudit, useOptimizations } from './queries';
 
 function AuditForm({ siteId, onStart }: { siteId: string; onStart(id: string): void }): ReactNode {
@@ -46,9 +46,9 @@ function AuditForm({ siteId, onStart }: { siteId: string; onStart(id: string): v
           </Field>
           <Field label="With">
             <Select name="level" defaultValue={url ? '' : 'maximum'}>
-              <option value="">{levelWords(null)}</option>
-              <option value="safe">{levelWords('safe')}</option>
-              <option value="maximum">{levelWords('maximum')}</option>
+              <option value="">{levelLabel(null)}</option>
+              <option value="safe">{levelLabel('safe')}</option>
+              <option value="maximum">{levelLabel('maximum')}</option>
             </Select>
           </Field>
           <Button type="submit" variant="primary" busy={create.isPending} className="sm:mt-6.5">
@@ -75,8 +75,8 @@ function columnsFor(choose: (id: string) => void): Column<PageAudit>[] {
         </button>
       ),
     },
-    { header: 'With', className: 'whitespace-nowrap', cell: ({ level }) => levelWords(level) },
-    { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
+    { header: 'With', className: 'whitespace-nowrap', cell: ({ level }) => levelLabel(level) },
+    { header: 'State', cell: ({ state }) => <JobStateBadge state={state} /> },
     {
       header: 'LCP',
       numeric: true,
@@ -92,7 +92,7 @@ function columnsFor(choose: (id: string) => void): Column<PageAudit>[] {
   ];
 }
 
-export function AuditScreen({ siteId }: { siteId: string }): ReactNode {
+export function PageAuditScreen({ siteId }: { siteId: string }): ReactNode {
   const [chosen, choose] = useQueryState('audit');
   const status = useOptimizations(siteId).data;
   const empty = (
@@ -113,7 +113,7 @@ export function AuditScreen({ siteId }: { siteId: string }): ReactNode {
           const shown = audits.find(({ id }) => id === chosen) ?? audits[0];
           return (
             <>
-              {shown && <AuditView siteId={siteId} audit={shown} />}
+              {shown && <PageAuditView siteId={siteId} audit={shown} />}
               {audits.length > 1 && (
                 <Card title="Recent audits" flush>
                   <Table

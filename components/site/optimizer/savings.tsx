@@ -11,7 +11,7 @@ const KINDS: Record<keyof Savings, string> = {
   html: 'HTML',
 };
 
-/** What each kind of file weighed before and after, for one page or as the mean of `pages`. */
+/** The size of each kind of file before and after, for one page or as the mean of `pages`. */
 export function SavingsList({ savings, pages = 1 }: { savings: Savings; pages?: number }): ReactNode {
   const rows = (Object.keys(KINDS) as (keyof Savings)[]).flatMap((kind) => {
     const saving = savings[kind];

@@ -2,7 +2,7 @@
 
 import { type ReactNode, useState } from 'react';
 import { Card } from '@/components/ui/card';
-import { Segmented } from '@/components/ui/form/segmented-control';
+import { SegmentedControl } from '@/components/ui/form/segmented-control';
 import { formatCount } from '@/components/ui/format';
 import type { JobDetail, ViewportName } from '@/lib/contracts/optimizer/optimization';
 import { readable } from '@/lib/contracts/text/url';
@@ -15,10 +15,10 @@ const VIEWS = [
   ['difference', 'Difference'],
 ] as const;
 
-export function PicturesCard({
+export function ScreenshotsCard({
   siteId,
   template,
-  title = 'Proof',
+  title = 'Browser check',
   first = 'desktop',
 }: {
   siteId: string;
@@ -31,7 +31,7 @@ export function PicturesCard({
   const shared = template.pages > 1 ? `, for the ${formatCount(template.pages)} pages of its template` : '';
   const description = (
     <span className="wrap-anywhere">
-      Taken of <code>{readable(template.target)}</code>
+      Screenshots of <code>{readable(template.target)}</code>
       {shared}. Red marks what differs, and blue what changes by itself.
     </span>
   );
@@ -39,12 +39,12 @@ export function PicturesCard({
     <Card
       title={title}
       description={description}
-      actions={<Segmented label="Width" options={WIDTHS} value={viewport} onChange={setViewport} />}
+      actions={<SegmentedControl label="Width" options={WIDTHS} value={viewport} onChange={setViewport} />}
     >
-      {/* One scroll area, so that the three stay level. */}
+      {/* One scroll area, so that the three stay aligned. */}
       <div
         role="group"
-        aria-label={`Pictures: ${title}`}
+        aria-label={`Screenshots: ${title}`}
         tabIndex={0}
         className="grid max-h-[36rem] grid-cols-3 gap-3 overflow-y-auto"
       >

@@ -9,7 +9,7 @@ import { stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
 import { readable } from '@/lib/contracts/text/url';
 import { useUsedCss } from './queries';
 
-type Sheet = PlanReport['sheets'][number];
+type Stylesheet = PlanReport['sheets'][number];
 
 function UsedCss({ siteId, hash }: { siteId: string; hash: string }): ReactNode {
   return (
@@ -26,9 +26,9 @@ function UsedCss({ siteId, hash }: { siteId: string; hash: string }): ReactNode 
   );
 }
 
-function SheetRow({ siteId, sheet }: { siteId: string; sheet: Sheet }): ReactNode {
+function StylesheetRow({ siteId, stylesheet }: { siteId: string; stylesheet: Stylesheet }): ReactNode {
   const [open, setOpen] = useState(false);
-  const { url, bytesBefore, bytesAfter, css, reason, detail } = sheet;
+  const { url, bytesBefore, bytesAfter, css, reason, detail } = stylesheet;
   return (
     <li className="border-t px-5 py-3 text-[13px]">
       <div className="flex flex-wrap justify-between gap-x-4 gap-y-1">
@@ -54,12 +54,12 @@ function SheetRow({ siteId, sheet }: { siteId: string; sheet: Sheet }): ReactNod
   );
 }
 
-export function SheetsCard({ siteId, sheets }: { siteId: string; sheets: Sheet[] }): ReactNode {
+export function StylesheetsCard({ siteId, sheets }: { siteId: string; sheets: Stylesheet[] }): ReactNode {
   return (
     <Card title="Stylesheets" description="In the order in which the page links them." flush>
       <ul>
-        {sheets.map((sheet, index) => (
-          <SheetRow key={index} siteId={siteId} sheet={sheet} />
+        {sheets.map((stylesheet, index) => (
+          <StylesheetRow key={index} siteId={siteId} stylesheet={stylesheet} />
         ))}
       </ul>
     </Card>

@@ -11,7 +11,7 @@ import { ErrorNotice } from '@/components/ui/notice';
 import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { counted } from '@/lib/contracts/text/counted';
-import { JOB_SERIES } from './labels';
+import { OPTIMIZATION_STATE_SERIES } from './labels';
 import { useJobChange } from './queries';
 import { SavingsList } from './savings';
 
@@ -22,7 +22,7 @@ function StateChart({ counts }: OptimizationStatus): ReactNode {
       aria-label="Jobs by state"
       className="grid grid-cols-[auto_1fr] items-center gap-x-3 gap-y-2 text-[13px]"
     >
-      {JOB_SERIES.map(({ key, label, color }) => (
+      {OPTIMIZATION_STATE_SERIES.map(({ key, label, color }) => (
         <div key={key} className="contents">
           <dt className="text-muted">{label}</dt>
           <dd className="flex items-center gap-2 tabular-nums">
@@ -44,7 +44,7 @@ export function SavingsCard({ status }: { status: OptimizationStatus }): ReactNo
   const { counts, templates, savings, sampled } = status;
   const description =
     sampled > 0 &&
-    `For the mean page, uncompressed, over ${counted(counts.completed, 'page')} and ${counted(templates, 'template')}.`;
+    `Average per page, uncompressed, over ${counted(counts.completed, 'page')} and ${counted(templates, 'template')}.`;
   return (
     <Card title="Savings" description={description}>
       {sampled === 0 ? (

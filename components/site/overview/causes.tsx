@@ -11,7 +11,7 @@ import { IgnoreButton } from './ignore-button';
 const CAUSES_SHOWN = 3;
 const URLS_SHOWN = 8;
 /** Below either, a cause is not worth a banner. */
-const NOTABLE = { requests: 20, share: 0.1 };
+const MIN_FOR_NOTICE = { requests: 20, share: 0.1 };
 
 /** Counts and totals are sent apart, so for a moment a count can be ahead. */
 function shareOfPasses({ requests }: Cause, { totals }: RangeStats): string {
@@ -43,13 +43,14 @@ export function CauseList({ siteId, stats, causes }: StatsProps & { causes: Caus
   );
 }
 
-/** The largest cause of passes that one press can end. */
-export function MainCause({ siteId, stats }: StatsProps): ReactNode {
+/** The largest cause of passes that the Ignore button can remove. */
+export function TopCauseNotice({ siteId, stats }: StatsProps): ReactNode {
   const [cause] = stats.reasons
     .flatMap(({ causes }) => causes)
     .filter(({ ignore }) => ignore?.done === false)
     .sort((a, b) => b.requests - a.requests);
-  if (!cause || cause.requests < Math.max(NOTABLE.requests, stats.totals.pass * NOTABLE.share)) return null;
+  if (!cause || cause.requests < Math.max(MIN_FOR_NOTICE.requests, stats.totals.pass * MIN_FOR_NOTICE.share))
+    return null;
   return (
     <Notice tone="info" action={<IgnoreButton siteId={siteId} cause={cause} />}>
       The {cause.kind} <code className="font-semibold">{cause.name}</code> caused{' '}
@@ -61,7 +62,9 @@ export function MainCause({ siteId, stats }: StatsProps): ReactNode {
 export function MissedUrlsCard({ siteId, stats }: StatsProps): ReactNode {
   return (
     <Card title="Most missed URLs">
-      {stats.missedUrls.length === 0 && <p className="text-muted">No missed URL was noted in this time.</p>}
+      {stats.missedUrls.length === 0 && (
+        <p className="text-muted">No missed URL was recorded in this time.</p>
+      )}
       <ul className="space-y-2.5">
         {stats.missedUrls.slice(0, URLS_SHOWN).map(({ url, requests, reason, text, setting }) => (
           <li key={url} className="flex items-baseline gap-3 text-[13px]">

@@ -5,24 +5,24 @@ import { type ReactNode, useState } from 'react';
 import { api } from '@/components/api/client';
 import { useRange } from '@/components/charts/use-range';
 import { STATS_RANGES } from '@/components/shared/stats-ranges';
-import type { PresetWords } from '@/components/site/connection/preset-labels';
+import type { PresetLabels } from '@/components/site/connection/preset-labels';
 import { PreloadSummary } from '@/components/site/preload/preload-summary';
 import { useSite } from '@/components/site/shared/queries';
 import { formatBytes, formatLargeCount, formatMilliseconds } from '@/components/ui/format';
 import { ErrorNotice } from '@/components/ui/notice';
 import { DownloadButton } from '@/components/ui/query/download-button';
 import { QueryState } from '@/components/ui/query/query-state';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { Site } from '@/lib/contracts/sites/site';
 import type { RangeStats } from '@/lib/contracts/sites/stats';
 import { hitRatio, requestCount } from '@/lib/contracts/sites/totals';
-import { MainCause, MissedUrlsCard } from './causes';
+import { TopCauseNotice, MissedUrlsCard } from './causes';
 import { ReasonsCard } from './reasons-card';
-import { Welcome } from './site-added-card';
+import { SiteAddedCard } from './site-added-card';
 import { sinceAdded, TrafficCard } from './traffic-card';
 import { TrendCards } from './trend-cards';
 
-export function Overview({ initial, presets }: { initial: Site; presets: PresetWords }): ReactNode {
+export function OverviewScreen({ initial, presets }: { initial: Site; presets: PresetLabels }): ReactNode {
   const site = useSite(initial);
   const [range, rangePicker] = useRange(STATS_RANGES, '15m');
   const [exportError, setExportError] = useState<Error | null>(null);
@@ -34,7 +34,7 @@ export function Overview({ initial, presets }: { initial: Site; presets: PresetW
   });
   return (
     <>
-      <Welcome site={site} presets={presets} />
+      <SiteAddedCard site={site} presets={presets} />
       <div className="-mb-1 flex flex-wrap items-center justify-between gap-2">
         {rangePicker}
         <DownloadButton path={`/sites/${site.id}/stats/export?range=${range}`} onError={setExportError}>
@@ -45,21 +45,25 @@ export function Overview({ initial, presets }: { initial: Site; presets: PresetW
       <QueryState query={query} height={440}>
         {(stats) => (
           <>
-            <Tiles>
-              <Tile label="Hit ratio" value={hitRatio(stats.totals)} hint="Of all requests" />
-              <Tile
+            <StatTiles>
+              <StatTile label="Hit ratio" value={hitRatio(stats.totals)} hint="Of all requests" />
+              <StatTile
                 label="Requests"
                 value={formatLargeCount(requestCount(stats.totals))}
                 hint={`${formatLargeCount(stats.totals.miss + stats.totals.pass)} to the origin`}
               />
-              <Tile label="Served from cache" value={formatBytes(stats.cacheBytes)} hint="Hits and grace" />
-              <Tile
+              <StatTile
+                label="Served from cache"
+                value={formatBytes(stats.cacheBytes)}
+                hint="Hits and grace"
+              />
+              <StatTile
                 label="Origin time saved"
                 value={formatMilliseconds(stats.savedMs)}
                 hint="Waiting avoided"
               />
-            </Tiles>
-            <MainCause siteId={site.id} stats={stats} />
+            </StatTiles>
+            <TopCauseNotice siteId={site.id} stats={stats} />
             <TrafficCard site={site} stats={stats} />
             <TrendCards timings={stats.timings} points={sinceAdded(stats, site)} />
             <div className="grid gap-5 lg:grid-cols-2">

@@ -6,7 +6,7 @@ import { formatCount, formatShare } from '@/components/ui/format';
 import type { RangeStats } from '@/lib/contracts/sites/stats';
 import { CauseList } from './causes';
 
-const WORDS = {
+const LABELS = {
   miss: { title: 'Why requests missed', none: 'No misses in this time.' },
   pass: { title: 'Why requests passed', none: 'No request bypassed the cache in this time.' },
 };
@@ -21,9 +21,9 @@ export function ReasonsCard({ siteId, outcome, stats }: ReasonsCardProps): React
   const reasons = stats.reasons.filter((row) => row.outcome === outcome);
   const total = stats.totals[outcome];
   return (
-    <Card title={WORDS[outcome].title}>
+    <Card title={LABELS[outcome].title}>
       {reasons.length === 0 ? (
-        <p className="text-muted">{WORDS[outcome].none}</p>
+        <p className="text-muted">{LABELS[outcome].none}</p>
       ) : (
         <ul className="space-y-4">
           {reasons.map(({ reason, requests, text, setting, causes }) => (

@@ -11,12 +11,12 @@ import type { Site } from '@/lib/contracts/sites/site';
 import type { RangeStats } from '@/lib/contracts/sites/stats';
 import { requestCount } from '@/lib/contracts/sites/totals';
 
-const FEWEST_POINTS = 24;
+const MIN_POINTS = 24;
 
-/** A new site's first minutes would be a sliver, so the time before it was added is left out. */
+/** A new site's first minutes would be too narrow to read, so the time before it was added is left out. */
 export function sinceAdded({ series }: RangeStats, site: Site): RangeStats['series'] {
   const added = series.findLastIndex(({ at }) => at <= site.createdAt);
-  return series.slice(Math.max(0, Math.min(added - 1, series.length - FEWEST_POINTS)));
+  return series.slice(Math.max(0, Math.min(added - 1, series.length - MIN_POINTS)));
 }
 
 export function TrafficCard({ site, stats }: { site: Site; stats: RangeStats }): ReactNode {

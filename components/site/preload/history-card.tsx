@@ -5,7 +5,7 @@ import type { Series } from '@/components/charts/series';
 import { Swatch } from '@/components/charts/swatch';
 import { TimeChart } from '@/components/charts/time-chart';
 import { useRange } from '@/components/charts/use-range';
-import { STATES } from '@/components/site/shared/job-states';
+import { JOB_STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { QueryState } from '@/components/ui/query/query-state';
 import type { HistoryRange } from '@/lib/contracts/jobs/preload';
@@ -14,10 +14,10 @@ import { usePreloadHistory } from './queries';
 const RANGES: Record<HistoryRange, string> = { '5m': '5 min', '1h': '1 hour', '24h': '24 hours' };
 
 const SERIES: Series<'completed' | 'skipped' | 'failed' | 'waiting'>[] = [
-  { key: 'completed', ...STATES.completed },
-  { key: 'skipped', ...STATES.skipped },
-  { key: 'failed', ...STATES.failed },
-  { key: 'waiting', label: 'Pending or in progress', color: STATES.pending.color },
+  { key: 'completed', ...JOB_STATES.completed },
+  { key: 'skipped', ...JOB_STATES.skipped },
+  { key: 'failed', ...JOB_STATES.failed },
+  { key: 'waiting', label: 'Pending or in progress', color: JOB_STATES.pending.color },
 ];
 
 export function HistoryCard({ siteId }: { siteId: string }): ReactNode {

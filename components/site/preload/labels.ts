@@ -13,7 +13,7 @@ export const ACTIVITIES: Record<Activity, { label: string; tone: Tone; text: str
   idle: {
     label: 'Up to date',
     tone: 'good',
-    text: 'Pages are warmed again when they are cleared or run out.',
+    text: 'Pages are warmed again when they are cleared or expire.',
   },
   off: {
     label: 'Off',
@@ -22,7 +22,7 @@ export const ACTIVITIES: Record<Activity, { label: string; tone: Tone; text: str
   },
   starting: { label: 'Starting', tone: 'info', text: 'A worker is about to take up the queue.' },
   finding: { label: 'Finding URLs', tone: 'info', text: 'Reading robots.txt and the sitemaps.' },
-  warming: { label: 'Warming', tone: 'info', text: 'The pace follows how fast the origin answers.' },
+  warming: { label: 'Warming', tone: 'info', text: 'The pace follows how fast the origin responds.' },
   retrying: {
     label: 'Retrying',
     tone: 'warn',
@@ -30,7 +30,7 @@ export const ACTIVITIES: Record<Activity, { label: string; tone: Tone; text: str
   },
   paused: { label: 'Paused', tone: 'warn', text: 'Nothing is fetched until you resume. The queue is kept.' },
   hours: { label: 'Waiting', tone: 'neutral', text: 'It is outside the hours chosen for automatic preload.' },
-  'retry-after': { label: 'Waiting', tone: 'warn', text: 'The origin asked for a break.' },
+  'retry-after': { label: 'Waiting', tone: 'warn', text: 'The origin asked Warmfront to wait.' },
   development: {
     label: 'Waiting',
     tone: 'warn',

@@ -2,12 +2,12 @@
 
 import type { ReactNode } from 'react';
 import { NoWorkerNotice } from '@/components/shared/no-worker-notice';
-import { STATES } from '@/components/site/shared/job-states';
+import { JOB_STATES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
 import { QueryState } from '@/components/ui/query/query-state';
-import { Tile, Tiles } from '@/components/ui/stat-tiles';
+import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { UrlState } from '@/lib/contracts/jobs/preload';
 import type { Site } from '@/lib/contracts/sites/site';
 import { HistoryCard } from './history-card';
@@ -35,11 +35,15 @@ export function PreloadScreen({ site }: { site: Site }): ReactNode {
         <>
           {status.workers === 0 && <NoWorkerNotice />}
           <QueueCard siteId={site.id} status={status} />
-          <Tiles>
+          <StatTiles>
             {TILES.map((state) => (
-              <Tile key={state} label={STATES[state].label} value={formatCount(status.counts[state])} />
+              <StatTile
+                key={state}
+                label={JOB_STATES[state].label}
+                value={formatCount(status.counts[state])}
+              />
             ))}
-          </Tiles>
+          </StatTiles>
           <div className="grid gap-4 lg:grid-cols-3">
             <HistoryCard siteId={site.id} />
             <SourcesCard status={status} siteUrl={site.url} />

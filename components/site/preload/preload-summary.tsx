@@ -2,13 +2,13 @@
 
 import type { ReactNode } from 'react';
 import { Swatch } from '@/components/charts/swatch';
-import { STATE_SERIES } from '@/components/site/shared/job-states';
+import { JOB_STATE_SERIES } from '@/components/site/shared/job-states';
 import { ButtonLink } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { formatCount } from '@/components/ui/format';
 import { QueryState } from '@/components/ui/query/query-state';
 import { ActivityBadge, ActivityText } from './activity';
-import { Progress } from './progress';
+import { PreloadProgress } from './progress';
 import { usePreloadStatus } from './queries';
 
 export function PreloadSummary({ siteId }: { siteId: string }): ReactNode {
@@ -18,9 +18,9 @@ export function PreloadSummary({ siteId }: { siteId: string }): ReactNode {
       <QueryState query={query} height={280}>
         {(status) => (
           <div className="space-y-4">
-            <Progress status={status} />
+            <PreloadProgress status={status} />
             <dl className="space-y-1.5">
-              {STATE_SERIES.map(({ key, label, color }) => (
+              {JOB_STATE_SERIES.map(({ key, label, color }) => (
                 <div key={key} className="flex justify-between gap-3">
                   <dt className="flex items-center gap-2 text-muted">
                     <Swatch color={color} /> {label}

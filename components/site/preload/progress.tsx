@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { STATE_SERIES } from '@/components/site/shared/job-states';
+import { JOB_STATE_SERIES } from '@/components/site/shared/job-states';
 import { formatCount, formatDuration } from '@/components/ui/format';
 import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { waitingIn } from './queries';
@@ -11,7 +11,7 @@ function formatRate(perSecond: number): string {
 }
 
 /** How far the queue has come, with its rate and the time left while it moves. */
-export function Progress({ status }: { status: PreloadStatus }): ReactNode {
+export function PreloadProgress({ status }: { status: PreloadStatus }): ReactNode {
   const { counts, urlsPerSecond, secondsLeft } = status;
   const done = counts.completed + counts.skipped + counts.failed;
   const total = done + waitingIn(status);
@@ -34,7 +34,7 @@ export function Progress({ status }: { status: PreloadStatus }): ReactNode {
         aria-valuenow={total === 0 ? 0 : Math.floor((done * 100) / total)}
         className="flex h-2.5 overflow-hidden rounded-full bg-line"
       >
-        {STATE_SERIES.filter(({ key }) => key !== 'pending').map(({ key, color }) => (
+        {JOB_STATE_SERIES.filter(({ key }) => key !== 'pending').map(({ key, color }) => (
           <div
             key={key}
             style={{ width: `${(counts[key] * 100) / Math.max(total, 1)}%`, background: color }}

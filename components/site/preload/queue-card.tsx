@@ -9,7 +9,7 @@ import { Card } from '@/components/ui/card';
 import { ErrorNotice } from '@/components/ui/notice';
 import type { PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { ActivityBadge, ActivityText } from './activity';
-import { Progress } from './progress';
+import { PreloadProgress } from './progress';
 import { useQueueChange, waitingIn } from './queries';
 
 const COMMANDS = {
@@ -71,7 +71,7 @@ export function QueueCard({ siteId, status }: { siteId: string; status: PreloadS
     <Card title="Queue" actions={actions}>
       <div className="space-y-3">
         <ErrorNotice error={change.error} />
-        <Progress status={status} />
+        <PreloadProgress status={status} />
         <p className="flex flex-wrap items-center gap-x-2 gap-y-1 text-muted">
           <span role="status" className="flex">
             <ActivityBadge status={status} />

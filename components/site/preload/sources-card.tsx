@@ -36,7 +36,7 @@ function Source({
   );
 }
 
-/** What the last search for URLs read, problems first. */
+/** The files that the last URL discovery read, problems first. */
 export function SourcesCard({
   status: { sources, discoveredAt },
   siteUrl,

@@ -1,7 +1,7 @@
 import clsx from 'clsx';
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { StateBadge } from '@/components/site/shared/job-states';
+import { JobStateBadge } from '@/components/site/shared/job-states';
 import { formatCount } from '@/components/ui/format';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Column } from '@/components/ui/table';
@@ -70,7 +70,7 @@ function Variants({ variants }: Pick<PreloadUrl, 'variants'>): ReactNode {
 
 export const URL_COLUMNS: Column<PreloadUrl>[] = [
   { header: 'URL and reason', cell: (url) => <Address url={url} /> },
-  { header: 'State', cell: ({ state }) => <StateBadge state={state} /> },
+  { header: 'State', cell: ({ state }) => <JobStateBadge state={state} /> },
   { header: 'Status', numeric: true, cell: ({ status }) => status ?? '–' },
   {
     header: 'Duration',

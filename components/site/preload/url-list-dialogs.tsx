@@ -29,7 +29,7 @@ function Added({ result: { queued, skipped, ignored, ignoredLines } }: { result:
   );
 }
 
-export function AddUrls({ siteId }: { siteId: string }): ReactNode {
+export function AddUrlsDialog({ siteId }: { siteId: string }): ReactNode {
   const [open, setOpen] = useState(false);
   const picker = useRef<HTMLInputElement>(null);
   const add = useQueueChange(siteId, (list: Blob) =>
@@ -93,7 +93,7 @@ export function AddUrls({ siteId }: { siteId: string }): ReactNode {
   );
 }
 
-export function RemoveOwnUrls({ siteId }: { siteId: string }): ReactNode {
+export function EmptyListDialog({ siteId }: { siteId: string }): ReactNode {
   const [open, setOpen] = useState(false);
   const remove = useQueueChange<unknown, undefined>(siteId, () =>
     api('DELETE', `/sites/${siteId}/preload/urls`),

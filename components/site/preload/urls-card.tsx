@@ -4,7 +4,7 @@ import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { useCan } from '@/components/access/current-user';
 import { usePagedQuery } from '@/components/api/use-paged-query';
-import { STATE_SERIES } from '@/components/site/shared/job-states';
+import { JOB_STATE_SERIES } from '@/components/site/shared/job-states';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { formatCount } from '@/components/ui/format';
@@ -16,7 +16,7 @@ import type { PreloadStatus, PreloadUrl } from '@/lib/contracts/jobs/preload';
 import { SOURCES } from './labels';
 import { preloadKey } from './queries';
 import { URL_COLUMNS } from './url-columns';
-import { AddUrls, RemoveOwnUrls } from './url-list-dialogs';
+import { AddUrlsDialog, EmptyListDialog } from './url-list-dialogs';
 
 export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadStatus }): ReactNode {
   const [source] = useQueryState('source');
@@ -36,8 +36,8 @@ export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadSt
   );
   const actions = useCan('operate', siteId) && (
     <>
-      {source === 'list' && Boolean(query.data?.length) && <RemoveOwnUrls siteId={siteId} />}
-      <AddUrls siteId={siteId} />
+      {source === 'list' && Boolean(query.data?.length) && <EmptyListDialog siteId={siteId} />}
+      <AddUrlsDialog siteId={siteId} />
     </>
   );
   return (
@@ -46,7 +46,7 @@ export function UrlsCard({ siteId, status }: { siteId: string; status: PreloadSt
         <UrlSearch />
         <Filter
           name="state"
-          options={STATE_SERIES.map(({ key, label }) => [
+          options={JOB_STATE_SERIES.map(({ key, label }) => [
             key,
             `${label} (${formatCount(status.counts[key])})`,
           ])}

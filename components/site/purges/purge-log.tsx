@@ -16,7 +16,7 @@ import { joinTarget, readable } from '@/lib/contracts/text/url';
 
 const SHOWN = 6;
 
-function Named({ noun, items = [] }: { noun: string; items?: string[] }): ReactNode {
+function SelectorItems({ noun, items = [] }: { noun: string; items?: string[] }): ReactNode {
   if (items.length === 0) return null;
   return (
     <p className="flex flex-wrap items-baseline gap-1.5">
@@ -33,18 +33,18 @@ function Named({ noun, items = [] }: { noun: string; items?: string[] }): ReactN
   );
 }
 
-function Covered({ selector }: { selector: PurgeSelector }): ReactNode {
+function PurgeScope({ selector }: { selector: PurgeSelector }): ReactNode {
   const whole = [selector.pages && 'pages', selector.static && 'static files'].filter(Boolean);
   return (
     <>
       {whole.length > 0 && <p className="font-medium">All {whole.join(' and ')}</p>}
-      <Named
+      <SelectorItems
         noun="URLs"
         items={selector.urls?.map(({ path, pairs }) => joinTarget({ path, query: pairs.join('&') }))}
       />
-      <Named noun="Prefixes" items={selector.prefixes?.map((prefix) => `${prefix}*`)} />
-      <Named noun="Flags" items={selector.flags} />
-      <Named noun="Written to" items={selector.writes?.map(({ target }) => readable(target))} />
+      <SelectorItems noun="Prefixes" items={selector.prefixes?.map((prefix) => `${prefix}*`)} />
+      <SelectorItems noun="Flags" items={selector.flags} />
+      <SelectorItems noun="Written to" items={selector.writes?.map(({ target }) => readable(target))} />
     </>
   );
 }
@@ -69,7 +69,7 @@ export function PurgeLog({ siteId }: { siteId: string }): ReactNode {
             {records.map(({ id, selector, mode, source, createdAt }) => (
               <li key={id} className="flex items-start gap-4 border-t px-5 py-3">
                 <div className="min-w-0 flex-1 space-y-1">
-                  <Covered selector={selector} />
+                  <PurgeScope selector={selector} />
                   <p className="text-[13px] wrap-anywhere text-muted">
                     <RelativeTime at={createdAt} /> · {source}
                   </p>

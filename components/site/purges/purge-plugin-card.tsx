@@ -14,7 +14,7 @@ import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { ErrorNotice } from '@/components/ui/notice';
 import type { Site } from '@/lib/contracts/sites/site';
 
-export function PluginCard({ site }: { site: Site }): ReactNode {
+export function PurgePluginCard({ site }: { site: Site }): ReactNode {
   const [token, setToken] = useState<string>();
   const proxy = useProxyAddresses().data?.[0] ?? site.url;
   const load = async (method: 'GET' | 'POST'): Promise<void> =>

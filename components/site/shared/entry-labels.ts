@@ -14,7 +14,7 @@ export const DEVICES: Record<string, string> = {
   tablet: 'Tablet',
 };
 
-function partName(part: string): string {
+function partLabel(part: string): string {
   const [name = '', value = ''] = part.split('=');
   const short = value.slice(0, 6);
   if (name === 'segment') return `Segment ${decodeURIComponent(value)}`;
@@ -26,8 +26,8 @@ function partName(part: string): string {
   return name === 'accept' ? `Accept ${short}` : (DEVICES[part] ?? part);
 }
 
-/** What sets a copy apart from the others of its URL. Digests are cut to a length that tells them apart. */
-export function variantName({ variant, vary }: Pick<CachedCopy, 'variant' | 'vary'>): string {
-  const parts = [...variant.split(' ').filter(Boolean).map(partName), ...vary.map((name) => `By ${name}`)];
+/** What sets a copy apart from the others of its URL. Hashes are shortened. */
+export function variantLabel({ variant, vary }: Pick<CachedCopy, 'variant' | 'vary'>): string {
+  const parts = [...variant.split(' ').filter(Boolean).map(partLabel), ...vary.map((name) => `By ${name}`)];
   return parts.join(' · ') || 'Everyone';
 }

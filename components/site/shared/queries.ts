@@ -18,7 +18,7 @@ export function useSite(initial: Site): Site {
   }).data;
 }
 
-/** Reads again everything that is shown about a site. */
+/** Refetches everything that is shown about a site. */
 export function useRefreshSite(id: string): () => Promise<void> {
   const client = useQueryClient();
   return () => client.invalidateQueries({ queryKey: ['sites', id] });
@@ -31,11 +31,11 @@ export function useDevelopmentMode(id: string): UseMutationResult<ChangedSite, E
   });
 }
 
-export function firstFindingKey(id: string): unknown[] {
+export function initialOriginTestKey(id: string): unknown[] {
   return ['first-finding', id];
 }
 
 /** What the origin test found, when the site was added in this tab a moment ago. */
-export function useFirstFinding(id: string): OriginFinding | null | undefined {
-  return useQuery<OriginFinding | null>({ queryKey: firstFindingKey(id), queryFn: skipToken }).data;
+export function useInitialOriginTest(id: string): OriginFinding | null | undefined {
+  return useQuery<OriginFinding | null>({ queryKey: initialOriginTestKey(id), queryFn: skipToken }).data;
 }

@@ -39,9 +39,9 @@ export function SecretDialog({ confirm, action, children, ...dialog }: SecretDia
     attempt.reset();
     setOpen(next);
   };
-  const words = secret && { title: secret.title, description: secret.description };
+  const labels = secret && { title: secret.title, description: secret.description };
   return (
-    <Dialog {...dialog} {...words} open={open} onOpenChange={onOpenChange}>
+    <Dialog {...dialog} {...labels} open={open} onOpenChange={onOpenChange}>
       {secret ? (
         <div className="grid gap-4">
           <CopyText text={secret.text} label={secret.label} autoFocus />

@@ -4,16 +4,16 @@ import clsx from 'clsx';
 import { ChevronDown } from 'lucide-react';
 import { type ComponentProps, createContext, type ReactNode, useContext, useId } from 'react';
 
-interface ControlLinks {
+interface ControlAttributes {
   id?: string;
   'aria-describedby'?: string;
   'aria-invalid'?: true;
 }
 
-const FieldContext = createContext<ControlLinks>({});
+const FieldContext = createContext<ControlAttributes>({});
 
 /** The attributes that tie a control to the label, help and error of the Field around it. */
-export function useFieldLinks(): ControlLinks {
+export function useFieldAttributes(): ControlAttributes {
   return useContext(FieldContext);
 }
 
@@ -21,7 +21,7 @@ interface FieldProps {
   label: string;
   help?: ReactNode;
   error?: string;
-  /** Puts the words beside the control on wide screens. */
+  /** Puts the label and help beside the control on wide screens. */
   wide?: boolean;
   /** Shown after the label. */
   aside?: ReactNode;
@@ -30,7 +30,7 @@ interface FieldProps {
 
 export function Field({ label, help, error, wide, aside, children }: FieldProps): ReactNode {
   const id = useId();
-  const links: ControlLinks = {
+  const attributes: ControlAttributes = {
     id,
     'aria-describedby': clsx(error && `${id}-error`, help && `${id}-help`) || undefined,
     'aria-invalid': error ? true : undefined,
@@ -52,7 +52,7 @@ export function Field({ label, help, error, wide, aside, children }: FieldProps)
         {wide && helpText}
       </div>
       <div className="grid min-w-0 grid-cols-1 content-start gap-1.5">
-        <FieldContext value={links}>{children}</FieldContext>
+        <FieldContext value={attributes}>{children}</FieldContext>
         {error && (
           <p
             id={`${id}-error`}
@@ -74,7 +74,9 @@ const CONTROL =
 const LITERAL = { spellCheck: false, autoCapitalize: 'none', autoCorrect: 'off' };
 
 export function Input({ className, ...rest }: ComponentProps<'input'>): ReactNode {
-  return <input {...LITERAL} {...useFieldLinks()} {...rest} className={clsx(CONTROL, 'h-9', className)} />;
+  return (
+    <input {...LITERAL} {...useFieldAttributes()} {...rest} className={clsx(CONTROL, 'h-9', className)} />
+  );
 }
 
 export function Textarea({ className, ...rest }: ComponentProps<'textarea'>): ReactNode {
@@ -82,7 +84,7 @@ export function Textarea({ className, ...rest }: ComponentProps<'textarea'>): Re
     <textarea
       rows={4}
       {...LITERAL}
-      {...useFieldLinks()}
+      {...useFieldAttributes()}
       {...rest}
       className={clsx(CONTROL, 'py-2 font-mono sm:text-[13px]', className)}
     />
@@ -93,7 +95,11 @@ export function Textarea({ className, ...rest }: ComponentProps<'textarea'>): Re
 export function Select({ className, ...rest }: ComponentProps<'select'>): ReactNode {
   return (
     <span className={clsx('relative block', className)}>
-      <select {...useFieldLinks()} {...rest} className={clsx(CONTROL, 'h-9 appearance-none truncate pr-8')} />
+      <select
+        {...useFieldAttributes()}
+        {...rest}
+        className={clsx(CONTROL, 'h-9 appearance-none truncate pr-8')}
+      />
       <ChevronDown className="pointer-events-none absolute top-2.5 right-2.5 size-4 text-muted" />
     </span>
   );

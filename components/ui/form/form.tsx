@@ -16,7 +16,7 @@ interface FormProps extends Omit<ComponentProps<'form'>, 'onSubmit'> {
   onSubmit(values: FormValues): void;
 }
 
-/** The API is the one judge of input, so the browser's own checks are off. What was typed always stays. */
+/** The API validates all input, so the browser's own validation is off. What was typed always stays. */
 export function Form({ error, onSubmit, ...rest }: FormProps): ReactNode {
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { useHydrated } from '@/components/ui/hooks/use-hydrated';
 
-interface SegmentedProps<Value extends string> {
+interface SegmentedControlProps<Value extends string> {
   label: string;
   /** Each value with its label. */
   options: Record<Value, string>;
@@ -11,12 +11,12 @@ interface SegmentedProps<Value extends string> {
   onChange(value: Value): void;
 }
 
-export function Segmented<Value extends string>({
+export function SegmentedControl<Value extends string>({
   label,
   options,
   value,
   onChange,
-}: SegmentedProps<Value>): ReactNode {
+}: SegmentedControlProps<Value>): ReactNode {
   const hydrated = useHydrated();
   return (
     <div

@@ -2,7 +2,7 @@
 
 import type { ComponentProps, ReactNode } from 'react';
 import { useHydrated } from '@/components/ui/hooks/use-hydrated';
-import { useFieldLinks } from './field';
+import { useFieldAttributes } from './field';
 
 interface SwitchProps extends Omit<ComponentProps<'button'>, 'onChange'> {
   checked: boolean;
@@ -17,7 +17,7 @@ export function Switch({ checked, onChange, ...rest }: SwitchProps): ReactNode {
       aria-checked={checked}
       disabled={!useHydrated()}
       onClick={() => onChange(!checked)}
-      {...useFieldLinks()}
+      {...useFieldAttributes()}
       {...rest}
       className="group h-6 w-10 shrink-0 rounded-full bg-pass p-0.5 transition-colors aria-checked:bg-hit"
     >

@@ -5,7 +5,7 @@ function everySecond(tick: () => void): () => void {
   return () => clearInterval(timer);
 }
 
-/** The time in ms, renewed each second. Nothing on the server, whose clock and zone are not the reader's. */
+/** The time in ms, updated each second. Nothing on the server, whose clock and zone are not the reader's. */
 export function useNow(): number | undefined {
   return useSyncExternalStore(
     everySecond,

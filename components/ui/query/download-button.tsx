@@ -14,7 +14,7 @@ interface DownloadButtonProps {
   children: ReactNode;
 }
 
-/** Saves what the API sends. A plain link would save a refusal as if it were the file. */
+/** Saves what the API sends. A plain link would save an error response as if it were the file. */
 export function DownloadButton({ path, onError, children }: DownloadButtonProps): ReactNode {
   const download = useMutation({
     async mutationFn() {

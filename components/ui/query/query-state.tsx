@@ -7,7 +7,7 @@ import { ErrorNotice } from '@/components/ui/notice';
 interface QueryStateProps<Data> {
   /** What `useQuery` or `useInfiniteQuery` returned. */
   query: { data: Data | undefined; error: Error | null; refetch(): unknown };
-  /** Pixels to hold while loading, so that the page does not jump. */
+  /** Height in pixels to reserve while loading, so that the page does not jump. */
   height?: number;
   /** What to show in place of the content. It returns nothing when there is content. */
   empty?(data: Data): ReactNode;

@@ -3,14 +3,14 @@
 import { parseAsString, useQueryState, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Input, Select } from '@/components/ui/form/field';
-import { useSettled } from '@/components/ui/hooks/use-debounced';
+import { useDebounced } from '@/components/ui/hooks/use-debounced';
 
-/** The query string for a list of URLs, from the search box and the named filters. */
+/** The query string for a list's API call, from the search box and the named filters. */
 export function useFilters(names: string[]): { search: string; filtered: boolean } {
   const [params] = useQueryStates(
     Object.fromEntries(['search', ...names].map((name) => [name, parseAsString])),
   );
-  const typed = useSettled(params.search ?? '');
+  const typed = useDebounced(params.search ?? '');
   const filters = [['search', typed], ...names.map((name) => [name, params[name] ?? ''])].filter(
     ([, value]) => value !== '',
   );

@@ -11,7 +11,7 @@ import { ErrorNotice, Notice } from '@/components/ui/notice';
 import type { AcmeTerms } from '@/lib/contracts/sites/https';
 import type { Site } from '@/lib/contracts/sites/site';
 
-/** Mounted only while the dialog is open, so the authority is not contacted before that. */
+/** Mounted only while the dialog is open, so the certificate authority is not contacted before that. */
 function AcmeFields({ directory, error }: { directory: string; error: Error | null }): ReactNode {
   const terms = useQuery({
     queryKey: ['acme-terms', directory],
@@ -23,7 +23,7 @@ function AcmeFields({ directory, error }: { directory: string; error: Error | nu
     <>
       <Field
         label="Email"
-        help="Optional. The authority may write to it about the account."
+        help="Optional. The certificate authority may write to it about the account."
         error={fieldError(error, 'email')}
       >
         <Input name="email" type="email" autoComplete="email" />

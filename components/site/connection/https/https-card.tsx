@@ -8,7 +8,7 @@ import { useRefreshSite } from '@/components/site/shared/queries';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
-import { Fact, Facts } from '@/components/ui/description-list';
+import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { ConfirmDialog } from '@/components/ui/dialog/confirm-dialog';
 import { Checkbox } from '@/components/ui/form/field';
 import { ErrorNotice, Notice } from '@/components/ui/notice';
@@ -38,27 +38,29 @@ interface Props {
 
 function Details({ https: { certificate, acme } }: Pick<Props, 'https'>): ReactNode {
   return (
-    <Facts>
+    <DescriptionList>
       {certificate && (
         <>
-          <Fact label="Valid for">{certificate.names.join(', ')}</Fact>
-          <Fact label="Issued by">{certificate.issuer}</Fact>
-          <Fact label="Expiry">
+          <DescriptionItem label="Valid for">{certificate.names.join(', ')}</DescriptionItem>
+          <DescriptionItem label="Issued by">{certificate.issuer}</DescriptionItem>
+          <DescriptionItem label="Expiry">
             {certificate.expiresAt.slice(0, 10)}, <RelativeTime at={certificate.expiresAt} />
-          </Fact>
+          </DescriptionItem>
         </>
       )}
-      <Fact label="Renewal">{acme ? `Automatic, from ${new URL(acme.directory).host}` : 'By upload'}</Fact>
+      <DescriptionItem label="Renewal">
+        {acme ? `Automatic, from ${new URL(acme.directory).host}` : 'By upload'}
+      </DescriptionItem>
       {acme?.nextAt && (
-        <Fact label={acme.failure ? 'Next try' : 'Next renewal'}>
+        <DescriptionItem label={acme.failure ? 'Next try' : 'Next renewal'}>
           <RelativeTime at={acme.nextAt} />
-        </Fact>
+        </DescriptionItem>
       )}
-    </Facts>
+    </DescriptionList>
   );
 }
 
-function Troubles({
+function Problems({
   site,
   https: { certificate, keyLost, acme, workerAlive, plainProxies },
 }: Props): ReactNode {
@@ -175,7 +177,7 @@ export function HttpsCard({ site }: { site: Site }): ReactNode {
             ) : (
               <>
                 <Details https={https} />
-                <Troubles site={site} https={https} />
+                <Problems site={site} https={https} />
               </>
             )}
             {https.certificate && site.url.startsWith('https:') && <Redirect site={site} https={https} />}

@@ -9,7 +9,7 @@ import type { DownstreamCache, TargetKind } from '@/lib/contracts/sites/downstre
 import { CLOUDFLARE_API, targetKinds } from '@/lib/contracts/sites/downstream-kinds';
 import { useRefreshTargets } from './queries';
 
-const WORDS = {
+const LABELS = {
   cloudflare: {
     secret: 'API token',
     secretHelp: 'It needs the permission Zone, Cache Purge.',
@@ -62,7 +62,7 @@ function ZoneFields({ target, error }: FieldsProps): ReactNode {
 
 function TargetFields({ target, error }: FieldsProps): ReactNode {
   const [kind, setKind] = useState<TargetKind>(target?.kind ?? 'cloudflare');
-  const words = WORDS[kind];
+  const labels = LABELS[kind];
   const known = kind === target?.kind ? target.address : undefined;
   const address = { cloudflare: known ?? CLOUDFLARE_API, varnish: known, webhook: undefined }[kind];
   return (
@@ -77,12 +77,12 @@ function TargetFields({ target, error }: FieldsProps): ReactNode {
         </Select>
       </Field>
       {kind === 'cloudflare' && <ZoneFields target={target} error={error} />}
-      <Field label={words.address} help={words.addressHelp} error={fieldError(error, 'address')}>
+      <Field label={labels.address} help={labels.addressHelp} error={fieldError(error, 'address')}>
         <Input key={kind} name="address" inputMode="url" defaultValue={address} />
       </Field>
       <Field
-        label={words.secret}
-        help={`${words.secretHelp} It is never shown again.`}
+        label={labels.secret}
+        help={`${labels.secretHelp} It is never shown again.`}
         error={fieldError(error, 'secret')}
       >
         <Input name="secret" type="password" autoComplete="new-password" />

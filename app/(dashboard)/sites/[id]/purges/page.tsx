@@ -2,7 +2,7 @@ import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { DownstreamCard } from '@/components/site/purges/downstream/downstream-card';
 import { PurgeLog } from '@/components/site/purges/purge-log';
-import { PluginCard } from '@/components/site/purges/purge-plugin-card';
+import { PurgePluginCard } from '@/components/site/purges/purge-plugin-card';
 import { requireSitePage, type SitePageProps } from '@/lib/api/page-context';
 
 export const metadata: Metadata = { title: 'Purges' };
@@ -14,7 +14,7 @@ export default async function PurgesPage({ params }: SitePageProps): Promise<Rea
       <PurgeLog siteId={site.id} />
       <div className="grid min-w-0 gap-5">
         <DownstreamCard siteId={site.id} />
-        <PluginCard site={site} />
+        <PurgePluginCard site={site} />
       </div>
     </div>
   );
