@@ -1,17 +1,16 @@
-import { join } from 'node:path';
 import { defineConfig } from '@playwright/test';
-import { findBrowser } from './lib/runtime/browser';
-import { projectRoot } from './lib/runtime/project';
+import { dashboardBrowser } from './test/support/browser';
 
 export default defineConfig({
-  workers: 1,
+  // Each worker starts a product of its own. While one waits for a screen to refresh, another has the cores.
+  workers: 3,
   forbidOnly: process.env.CI === 'true',
   timeout: 120_000,
   expect: { timeout: 20_000 },
   reporter: 'list',
   globalSetup: './test/support/build.ts',
   use: {
-    launchOptions: await findBrowser(join(projectRoot, 'node_modules/.cache/warmfront')),
+    launchOptions: await dashboardBrowser(),
     screenshot: 'only-on-failure',
   },
   testDir: 'e2e',

@@ -1,15 +1,15 @@
-import { AxeBuilder } from '@axe-core/playwright';
 import { expect, type Page, test } from '@playwright/test';
 import { barrier, redirect, startOrigin, urlset } from '@/test/preload/origin';
 import { createTestDatabase } from '@/test/support/database';
 import { type Product, startProduct } from '@/test/support/product';
+import { axeViolations } from './sound';
 import { signIn } from './steps';
 
 const SITE_URL = 'http://journal.test';
 const posts = Array.from({ length: 60 }, (_, index) => `/post-${index}/`);
 
 async function expectAccessible(page: Page) {
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+  expect(await axeViolations(page)).toEqual([]);
 }
 
 test.describe('with a worker', () => {

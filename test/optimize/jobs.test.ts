@@ -8,8 +8,9 @@ import { resultFlags } from '@/lib/optimize/plan/plan';
 import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { createLogger } from '@/lib/runtime/logging/log';
 import { answer, SECRET, type TestSite } from '@/test/proxy/rig';
+import { BROWSER_CACHE } from '@/test/support/browser';
 import { eventually } from '@/test/support/wait';
-import { BROWSER_CACHE, page, useOptimizer } from './rig';
+import { page, useOptimizer } from './rig';
 
 const { rig, db, addSite, finish, jobs, queued, work } = useOptimizer();
 vi.setConfig({ testTimeout: 180_000 });
@@ -143,7 +144,7 @@ test("a signed-in visitor's copy is never read by the worker", async () => {
 
 describe('failures', () => {
   test('a page that would look different is retried three times, then stays as it is with the reason', async () => {
-    // Its script counts the linked sheets, so no plan can pass.
+    // Its script counts the linked stylesheets, so no plan can pass.
     const counting = (id: number) =>
       page(
         `<p class="post postid-${id}"></p><script>document.body.append('Sheets: ' + document.querySelectorAll('link').length)</script>`,

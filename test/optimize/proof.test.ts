@@ -9,10 +9,11 @@ import { publicLookup } from '@/lib/optimize/verify/guard';
 import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { type BrowserSession, Tab } from '@/lib/optimize/verify/render';
 import { Resources } from '@/lib/optimize/verify/resources';
+import { BROWSER_CACHE } from '@/test/support/browser';
 import { listen } from '@/test/support/http';
 import { eventually } from '@/test/support/wait';
 import { rulesWith } from './rewriting';
-import { BROWSER_CACHE, page, serving } from './rig';
+import { page, serving } from './rig';
 
 vi.setConfig({ testTimeout: 180_000 });
 const browsers = new BrowserPool(BROWSER_CACHE);

@@ -9,12 +9,21 @@ import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { compileRewriteRules } from '@/lib/optimize/plan/rules';
 import { elementPathsOf } from '@/lib/optimize/plan/element-paths';
 
-export function rulesWith(settings: object = {}, preset: PresetName = 'generic') {
+function compileWith(settings: object, preset: PresetName) {
   const patched = patchLayer({}, settings);
   if (!patched.ok) throw new Error(JSON.stringify(patched.errors));
   return compileRewriteRules(
     compileRules({ host: 'x.test', preset, settings: resolveSettings(preset, {}, patched.layer) }),
   );
+}
+
+const compiled = new Map<string, ReturnType<typeof compileWith>>();
+
+/** Compiled once for each choice of settings, as in a proxy, since property tests ask thousands of times. */
+export function rulesWith(settings: object = {}, preset: PresetName = 'generic') {
+  const key = JSON.stringify([settings, preset]);
+  if (!compiled.has(key)) compiled.set(key, compileWith(settings, preset));
+  return compiled.get(key)!;
 }
 
 interface Options {

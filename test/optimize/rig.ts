@@ -1,15 +1,11 @@
-import { join } from 'node:path';
 import { type Browser, chromium, type BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { type Database, openDatabase } from '@/lib/db/client';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
-import { findBrowser } from '@/lib/runtime/browser';
 import { createLogger } from '@/lib/runtime/logging/log';
-import { projectRoot } from '@/lib/runtime/project';
 import { type Handler, SECRET, type TestSite, useRig } from '@/test/proxy/rig';
+import { BROWSER_CACHE, visitorBrowser } from '@/test/support/browser';
 import { eventually } from '@/test/support/wait';
-
-export const BROWSER_CACHE = join(projectRoot, 'node_modules/.cache/warmfront');
 
 const TYPES: Record<string, string> = {
   css: 'text/css',
@@ -106,8 +102,8 @@ export function useOptimizer() {
       return jobs(site);
     },
     async open(site: TestSite, target: string, options: BrowserContextOptions = {}) {
-      const args = [`--host-resolver-rules=MAP *.test 127.0.0.1:${rig.proxy.port}, MAP * ~NOTFOUND`];
-      browser ??= findBrowser(BROWSER_CACHE).then((found) => chromium.launch({ ...found, args }));
+      const hosts = `--host-resolver-rules=MAP *.test 127.0.0.1:${rig.proxy.port}, MAP * ~NOTFOUND`;
+      browser ??= visitorBrowser(hosts).then((options) => chromium.launch(options));
       const tab = await (await browser).newPage(options);
       onTestFinished(() => tab.close());
       const requests: string[] = [];

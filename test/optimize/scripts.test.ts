@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { findBrowser } from '@/lib/runtime/browser';
 import { barrier } from '@/test/proxy/rig';
+import { visitorBrowser } from '@/test/support/browser';
 import { listen } from '@/test/support/http';
 import { rewritten } from './rewriting';
-import { BROWSER_CACHE, type Files, page, serving } from './rig';
+import { type Files, page, serving } from './rig';
 
 /** The script loaders in a real browser. Most cases compare what a page logs with what it logs as it came. */
 
@@ -25,7 +25,7 @@ const FILES: Files = {
 };
 
 let browser: Browser;
-beforeAll(async () => void (browser = await chromium.launch(await findBrowser(BROWSER_CACHE))));
+beforeAll(async () => void (browser = await chromium.launch(await visitorBrowser())));
 afterAll(() => browser.close());
 
 async function open(

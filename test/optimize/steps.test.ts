@@ -41,11 +41,12 @@ describe('a page at Maximum', () => {
     <div class=gap></div><div id=banner></div>
     <iframe id=video src="https://www.youtube.com/embed/abc" title="A film"></iframe><iframe id=pay src="https://js.stripe.com/frame"></iframe><iframe id=unseen hidden src=/b></iframe>
     <img src="https://pixel.test/a.gif" width=1 height=1><footer id=end>${'<p>A line</p>'.repeat(12)}</footer>`;
+  // A headless shell loads a lazy image from 2,500 pixels away, so the gap is wider than that and a phone's height.
   const files: Files = {
     '/a': page(body('/hero.jpg', 'Hello'), HEAD),
     '/b': page(body('/second.jpg', 'Hullo'), HEAD),
     '/css/site.css': `/* the theme */ @font-face { font-family: Serif2; src: url(../serif.ttf) } h1 { font-family: Serif2 } code { font-family: Mono }
-      img { max-width: 100% } #card { width: 200px } .gap { height: 2500.2px } #banner { height: 100px; background: url(../banner.jpg) } footer { padding: 1.4px } .unused { color: red }`,
+      img { max-width: 100% } #card { width: 200px } .gap { height: 3500.2px } #banner { height: 100px; background: url(../banner.jpg) } footer { padding: 1.4px } .unused { color: red }`,
     '/site.js': `// Says that it ran.\nwindow.ran    =    true;`,
     '/serif.ttf': fontFile('DejaVuSerif'),
   };
@@ -156,7 +157,7 @@ describe('a page at Maximum', () => {
     expect(await db().generatedFile.count()).toBe(made);
   });
 
-  test('a phone loads only its first screen, from this site, and the rest as it comes', async () => {
+  test('a phone loads only what is above the fold, from this site, and the rest as it comes', async () => {
     const { tab, requests, errors, style } = await open(site, '/a', {
       viewport: { width: 390, height: 844 },
     });

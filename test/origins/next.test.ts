@@ -1,8 +1,7 @@
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { findBrowser } from '@/lib/runtime/browser';
-import { BROWSER_CACHE } from '@/test/optimize/rig';
 import { type TestSite, useRig } from '@/test/proxy/rig';
+import { visitorBrowser } from '@/test/support/browser';
 import { eventually } from '@/test/support/wait';
 import { beforeAndAfter } from './examine';
 import { startNextApp } from './next';
@@ -15,10 +14,9 @@ let browser: Browser;
 
 beforeAll(async () => {
   app = await startNextApp();
-  browser = await chromium.launch({
-    ...(await findBrowser(BROWSER_CACHE)),
-    args: [`--host-resolver-rules=MAP *.test 127.0.0.1:${rig.proxy.port}, MAP * ~NOTFOUND`],
-  });
+  browser = await chromium.launch(
+    await visitorBrowser(`--host-resolver-rules=MAP *.test 127.0.0.1:${rig.proxy.port}, MAP * ~NOTFOUND`),
+  );
 }, 300_000);
 afterAll(() => Promise.all([browser?.close(), app?.stop()]));
 

@@ -33,7 +33,7 @@ const DETERMINISTIC = [
  * A full Chromium builds its address bar as a web page for every window, which costs more than our renders do.
  * This switch replaces Playwright's own, so it also names the features that get in the way of interception.
  */
-const UNWANTED =
+export const UNWANTED =
   `WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup SpareRendererForSitePerProcess HttpsUpgrades
   HttpsFirstBalancedModeAutoEnable PaintHolding DestroyProfileOnBrowserClose AvoidUnnecessaryBeforeUnloadCheckSync MediaRouter
   DialMediaRouteProvider Translate OptimizationHints NetworkTimeServiceQuerying PreconnectToSearch`.split(
