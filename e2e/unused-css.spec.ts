@@ -25,19 +25,19 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   const api = `/api/v1/sites/${id}`;
   await product.api('PATCH', `${api}/settings`, { preload: { enabled: false } });
   const visit = async (path = '/') => (await product.visit(URL + path)).text;
-  const patiently = { timeout: 90_000 };
+  const jobTimeout = { timeout: 90_000 };
   await signIn(page, product);
 
   await page.goto(`${product.url}/sites/${id}/css`);
   await page.getByRole('combobox', { name: 'CSS delivery' }).selectOption('Remove unused');
   await expect(page.getByRole('heading', { name: 'Safelist' })).toBeVisible();
   await visit('/strict');
-  await expect.poll(visit, patiently).toContain('>.title{color:teal}</style>');
+  await expect.poll(visit, jobTimeout).toContain('>.title{color:teal}</style>');
   const rows = page.getByRole('table', { name: 'Optimisation jobs' }).getByRole('row');
   await expect(rows.filter({ hasText: 'Completed' })).toContainText(`${CSS.length} B`);
   await expect(rows.filter({ hasText: '/strict' })).toContainText(
     /Content-Security-Policy does not allow.*Failed/,
-    patiently,
+    jobTimeout,
   );
   expect((await product.api('GET', `${api}/optimizations`)).body.counts).toEqual({
     pending: 0,
@@ -54,7 +54,7 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   await page.getByRole('button', { name: 'Save safelist' }).click();
   await expect(page.getByText('Saved. Pages are optimised again.')).toBeVisible();
   // No visit is needed for that.
-  await expect(rows.filter({ hasText: 'Completed' })).toContainText('37 B', patiently);
+  await expect(rows.filter({ hasText: 'Completed' })).toContainText('37 B', jobTimeout);
   expect(await visit()).toContain('.kept-1{color:blue}</style>');
 
   await rows.getByRole('link', { name: '/', exact: true }).click();
@@ -72,12 +72,12 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   });
 
   await visit('/strict');
-  await expect(rows.filter({ hasText: '/strict' })).toContainText('Failed', patiently);
+  await expect(rows.filter({ hasText: '/strict' })).toContainText('Failed', jobTimeout);
   policy = undefined;
   await product.api('POST', `${api}/purge`, { urls: ['/strict'] });
   await visit('/strict');
   await page.getByRole('button', { name: 'Retry failed' }).click();
-  await expect(rows.filter({ hasText: '/strict' })).toContainText('Completed', patiently);
+  await expect(rows.filter({ hasText: '/strict' })).toContainText('Completed', jobTimeout);
   expect(await visit('/strict')).toContain('<style');
 
   await page.getByRole('button', { name: 'Clear results' }).click();
@@ -93,7 +93,7 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   await expect(page.getByText('This URL is not on this site')).toBeVisible();
   await page.getByLabel('Page', { exact: true }).fill('/');
   await page.getByRole('button', { name: 'Run audit' }).click();
-  const optimised = await page.getByRole('link', { name: 'Open optimised' }).getAttribute('href', patiently);
+  const optimised = await page.getByRole('link', { name: 'Open optimised' }).getAttribute('href', jobTimeout);
   expect((await product.visit(optimised!)).text).toContain('<style');
   expect(await visit()).toContain('<link');
   await expect(page.getByText('Largest Contentful Paint')).toBeVisible();

@@ -266,7 +266,7 @@ describe('a slow client', () => {
     expect([silent.bytesRead, site.seen.length]).toEqual([0, 0]);
   });
 
-  test("is cut off when it does not read the fast lane's response", async () => {
+  test("is cut off when it does not read the fast path's response", async () => {
     const large = Buffer.alloc(4_000_000);
     const site = await rig.addSite({
       origin: (_, response) => response.writeHead(200, { 'content-type': 'application/pdf' }).end(large),

@@ -5,7 +5,7 @@ import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { page } from '@/test/optimize/rig';
 import { barrier } from '@/test/preload/origin';
-import { numbered, PATIENCE_MS } from '@/test/preload/rig';
+import { numbered, LONG_TIMEOUT_MS } from '@/test/preload/rig';
 import type { Product } from '@/test/support/product';
 import { describeWithRedis, startRedis, type TestRedis } from '@/test/support/redis';
 import { eventually, freePort } from '@/test/support/wait';
@@ -77,7 +77,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
         );
       sites.push(site);
     }
-    await eventually(() => sites.every(({ origin }) => origin.pages().length > 1), PATIENCE_MS);
+    await eventually(() => sites.every(({ origin }) => origin.pages().length > 1), LONG_TIMEOUT_MS);
     const jobsEnded = async (port: number) => {
       const metrics = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
       return Number(/queue="preload",result="done".* (\d+)/.exec(metrics)![1]);
@@ -148,7 +148,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     const slow = barrier();
     const site = await rig.addSite({}, { listed });
     site.origin.routes.set('/post-10/', () => slow.opened.then(() => site.page('/post-10/')));
-    await eventually(() => site.origin.count('/post-10/') === 1, PATIENCE_MS);
+    await eventually(() => site.origin.count('/post-10/') === 1, LONG_TIMEOUT_MS);
     const crowd = startCrowd(PAGES, (target) => proxies[1].visit(site.url + target));
     const unlucky = startCrowd(PAGES, (target) => proxies[0].visit(site.url + target));
     expect([kill(proxies[0], /proxy\.js/), ...workers.map((worker) => kill(worker, /worker\.js/))]).toEqual([
@@ -174,7 +174,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     const held = barrier();
     site.origin.routes.set('/held', () => held.opened.then(() => ({})));
     const crowd = crowdAt(site, ['/']);
-    await eventually(() => site.origin.count('/held') > 0, PATIENCE_MS);
+    await eventually(() => site.origin.count('/held') > 0, LONG_TIMEOUT_MS);
     const leftovers = async () => {
       const folders = await Promise.all(
         workers.map(({ dataDir }) => readFile(join(dataDir, 'worker-scratch'), 'utf8')),
@@ -194,7 +194,7 @@ describeWithRedis('two proxies and two workers, each with a data directory of it
     expect(new Set((await crowd.leave()).map((sight) => sight.page?.text))).toEqual(new Set([html]));
 
     await rig.db.optimizationJob.updateMany({ data: { retryAt: null } });
-    await eventually(async () => expect(await job()).toMatchObject({ state: 'completed' }), PATIENCE_MS);
+    await eventually(async () => expect(await job()).toMatchObject({ state: 'completed' }), LONG_TIMEOUT_MS);
     for (const proxy of proxies) {
       // The second finds the file in Redis no longer, and reads it from the database.
       const file = await eventually(

@@ -11,7 +11,7 @@ import { purgeSite } from '@/lib/services/purge/create';
 import { browserScripts, client, processes } from '@/scripts/setup/builds';
 import { runSteps } from '@/scripts/setup/steps';
 import { startOrigin, urlset } from '@/test/preload/origin';
-import { PATIENCE_MS } from '@/test/preload/rig';
+import { LONG_TIMEOUT_MS } from '@/test/preload/rig';
 import { createTestDatabase } from '@/test/support/database';
 import { descendants } from '@/test/support/processes';
 import { launchProduct, type Product, type ProductOptions, startProduct } from '@/test/support/product';
@@ -54,7 +54,7 @@ async function startRig() {
         eventually(async () => {
           const { counts } = await getPreload(context, id);
           return counts.pending + counts.inProgress === 0 && counts.completed > 0 && counts;
-        }, PATIENCE_MS),
+        }, LONG_TIMEOUT_MS),
       /** The outcome of a visit to each target in turn. */
       async caches(proxy: Product, targets: string[]) {
         const seen = [];
@@ -95,7 +95,7 @@ async function startRig() {
 }
 
 export function useMachines() {
-  vi.setConfig({ testTimeout: 2 * PATIENCE_MS });
+  vi.setConfig({ testTimeout: 2 * LONG_TIMEOUT_MS });
   const rig = {} as Awaited<ReturnType<typeof startRig>>;
   beforeAll(async () => void Object.assign(rig, await startRig()), 300_000);
   afterAll(() => rig.db.$disconnect().then(() => rig.database.drop()));

@@ -192,17 +192,17 @@ describe('in a browser', () => {
   });
 
   test('on an optimised site, fresh parts keep the styles that guests never use, and ESI pages say why they are left out', async () => {
-    const sheet = '<link rel="stylesheet" href="/site.css">';
+    const stylesheet = '<link rel="stylesheet" href="/site.css">';
     const site = await addSite(
       {
-        '/': cartPage({}, sheet),
+        '/': cartPage({}, stylesheet),
         '/esi': twoFaced(
           '<esi:include src="/part"/>',
           '',
           { 'surrogate-control': 'content="ESI/1.0"' },
-          sheet,
+          stylesheet,
         ),
-        '/part': cartPage({ 'cache-control': 's-maxage=600' }, sheet),
+        '/part': cartPage({ 'cache-control': 's-maxage=600' }, stylesheet),
         '/site.css': '.cart { margin: 0 } .cart b { color: rgb(1, 2, 3) }',
       },
       { css: { mode: 'remove-unused' } },

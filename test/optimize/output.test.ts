@@ -26,7 +26,7 @@ const shop = {
 };
 
 test(
-  'used CSS holds at every width, in the dark, in print and in later states, with no sheet loaded',
+  'used CSS holds at every width, in the dark, in print and in later states, with no stylesheet loaded',
   slow,
   async () => {
     const site = await addSite(shop, { css: { loadOnInteraction: false } });
@@ -64,7 +64,7 @@ test(
 );
 
 test(
-  'the full sheets load at first interaction, in their order, under a policy with nonces',
+  'the full stylesheets load at first interaction, in their order, under a policy with nonces',
   slow,
   async () => {
     const policy = "style-src 'self' 'nonce-abc'; script-src 'self' 'nonce-abc'";
@@ -90,7 +90,7 @@ test(
 );
 
 test(
-  'critical CSS inlines the first screen, and the full sheets follow with or without scripts',
+  'critical CSS inlines what is above the fold, and the full stylesheets follow with or without scripts',
   slow,
   async () => {
     const site = await addSite(shop, { css: { mode: 'critical', fallback: '.mine { order: 6 }' } });
@@ -112,17 +112,21 @@ test(
   },
 );
 
-test('a sheet linked in the body leaves every element in its place among its siblings', slow, async () => {
-  const html = page('<main><p>One</p><link rel="stylesheet" href="/site.css"><p>Two</p></main>', '');
-  const site = await addSite(
-    { '/': html, '/site.css': 'main > :nth-child(3) { color: red }' },
-    { css: { mode: 'critical' } },
-  );
-  await site.get();
-  expect(await finish(site)).toMatchObject([{ state: 'completed', attempts: 1 }]);
-});
+test(
+  'a stylesheet linked in the body leaves every element in its place among its siblings',
+  slow,
+  async () => {
+    const html = page('<main><p>One</p><link rel="stylesheet" href="/site.css"><p>Two</p></main>', '');
+    const site = await addSite(
+      { '/': html, '/site.css': 'main > :nth-child(3) { color: red }' },
+      { css: { mode: 'critical' } },
+    );
+    await site.get();
+    expect(await finish(site)).toMatchObject([{ state: 'completed', attempts: 1 }]);
+  },
+);
 
-test("safelisted rules stay, as do safelisted, scripted and other hosts' sheets", slow, async () => {
+test("safelisted rules stay, as do safelisted, scripted and other hosts' stylesheets", slow, async () => {
   const links = ['/site.css', '/keep/all.css', 'http://cdn.invalid/x.css'].map(
     (href) => `<link rel="stylesheet" href="${href}">`,
   );

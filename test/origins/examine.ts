@@ -8,9 +8,9 @@ import { patched } from '@/lib/services/settings/apply';
 const SITE = new URL('http://probe.test');
 
 /** A cold application on a busy machine can take longer than the test waits. */
-function fetchPatiently(address: string, target: string): Promise<TestResponse> {
+function fetchUntilAnswered(address: string, target: string): Promise<TestResponse> {
   return fetchAsGuest(SITE, { address }, target).catch((error) =>
-    error.name === 'TimeoutError' ? fetchPatiently(address, target) : Promise.reject(error),
+    error.name === 'TimeoutError' ? fetchUntilAnswered(address, target) : Promise.reject(error),
   );
 }
 
@@ -20,7 +20,7 @@ export function examineOrigin(
   { preset = 'generic', settings = {} }: { preset?: PresetName; settings?: object } = {},
 ) {
   return examine(
-    (target) => fetchPatiently(address, target),
+    (target) => fetchUntilAnswered(address, target),
     SITE,
     preset,
     (preset, patch = {}) =>

@@ -5,7 +5,7 @@ import { query, TEST_SERVER_VARIABLE } from '@/test/support/database';
 import { describeWithRedis, startRedis } from '@/test/support/redis';
 import { eventually } from '@/test/support/wait';
 import { barrier, sitemapIndex, urlset } from './origin';
-import { numbered, PATIENCE_MS, useRig } from './rig';
+import { numbered, LONG_TIMEOUT_MS, useRig } from './rig';
 
 const rig = useRig({ workers: 0 });
 
@@ -23,7 +23,7 @@ test('a killed worker loses no URL and leaves none stuck', async () => {
   });
   expect(await site.status()).toMatchObject({ activity: 'no-worker', workers: 0 });
   const worker = rig.spawnWorker();
-  await eventually(() => site.origin.count('/post-20/') === 1, PATIENCE_MS);
+  await eventually(() => site.origin.count('/post-20/') === 1, LONG_TIMEOUT_MS);
   await worker.kill();
   expect((await site.status()).counts.inProgress).toBeGreaterThan(0);
   slow.open();
@@ -46,14 +46,14 @@ test('66,000 URLs are all queued, although the worker is restarted halfway', asy
     },
   });
   const first = await rig.startWorker();
-  await eventually(() => site.origin.count('/2.xml') === 1, PATIENCE_MS);
+  await eventually(() => site.origin.count('/2.xml') === 1, LONG_TIMEOUT_MS);
   await first.stop();
   slow.open();
   await startWorker();
   const { counts } = await eventually(async () => {
     const status = await site.status();
     return status.discoveredAt !== null && status;
-  }, PATIENCE_MS);
+  }, LONG_TIMEOUT_MS);
   expect(counts.pending + counts.inProgress + counts.completed).toBe(66_001);
   expect(site.origin.count('/')).toBe(1);
 });

@@ -23,7 +23,7 @@ import { eventually } from '@/test/support/wait';
 import { type Route, startOrigin, urlset } from './origin';
 
 /** For a busy machine. */
-export const PATIENCE_MS = 90_000;
+export const LONG_TIMEOUT_MS = 90_000;
 
 interface SiteOptions {
   /** Listed in /sitemap.xml. */
@@ -112,7 +112,7 @@ async function startRig() {
       /** Each target with its reason, or with its state when it has none. */
       outcomes: async () =>
         Object.fromEntries((await urls()).map((row) => [row.target, row.reason ?? row.state])),
-      settled: (timeoutMs = PATIENCE_MS) =>
+      settled: (timeoutMs = LONG_TIMEOUT_MS) =>
         eventually(async () => {
           const now = await status();
           return now.counts.pending + now.counts.inProgress === 0 && now;
@@ -159,7 +159,7 @@ export type Rig = Awaited<ReturnType<typeof startRig>>;
 
 /** One rig for a test file. It is filled in before the first test. */
 export function useRig({ workers }: { workers: number }): Rig {
-  vi.setConfig({ testTimeout: 2 * PATIENCE_MS });
+  vi.setConfig({ testTimeout: 2 * LONG_TIMEOUT_MS });
   const rig = {} as Rig;
   const running: Running[] = [];
   beforeAll(async () => {

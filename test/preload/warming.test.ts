@@ -14,7 +14,7 @@ import { tick } from '@/lib/services/scheduler/tick';
 import { setDevelopmentMode } from '@/lib/services/site/set-development-mode';
 import { eventually } from '@/test/support/wait';
 import { barrier, redirect } from './origin';
-import { numbered, PATIENCE_MS, useRig } from './rig';
+import { numbered, LONG_TIMEOUT_MS, useRig } from './rig';
 
 // Two, so that every test also shows that no page is fetched twice and that the pace is shared.
 const rig = useRig({ workers: 2 });
@@ -117,7 +117,7 @@ test('entries that redirect, are missing, hang, loop or fail each end with a rea
     routes,
     settings: { preload: { timeoutSeconds: 1 } },
   });
-  await eventually(() => site.hurry().then(() => site.settled(0)), PATIENCE_MS);
+  await eventually(() => site.hurry().then(() => site.settled(0)), LONG_TIMEOUT_MS);
   expect(await site.outcomes()).toEqual({
     ...{
       '/': 'completed',

@@ -23,7 +23,7 @@ async function established(site: TestSite, port = rig.proxy.port) {
   return wire;
 }
 
-describe('with the lane and without it', () => {
+describe('with the fast path and without it', () => {
   let plain: RunningProxy;
   beforeAll(async () => {
     plain = await rig.startProxy({ fastLane: false, dataDir: join(rig.dataDir, 'plain') });
@@ -176,7 +176,7 @@ describe('with the lane and without it', () => {
       // All are stored by now, so no two of them race for one fetch.
       for (let start = 0; start < requests.length; start += 4)
         await compare(requests.slice(start, start + 4), visits[start]?.cuts ?? []);
-      // The same request on either side of the event, for which the lane has a response at hand.
+      // The same request on either side of the event, for which the fast path has a response at hand.
       const repeated = get('alias.test', '/a');
       for (let times = 0; times < 12; times++) await compare([repeated], []);
       edition++;
@@ -272,7 +272,7 @@ describe('with the lane and without it', () => {
 });
 
 describe('a connection', () => {
-  test('returns to the lane after a pass and after an upload, and every hit is counted', async () => {
+  test('returns to the fast path after a pass and after an upload, and every hit is counted', async () => {
     const site = await rig.addSite({
       origin: (request, response) => request.resume().on('end', () => answer()(request, response, 1)),
     });

@@ -74,7 +74,7 @@ describe('lifespan', () => {
 });
 
 describe('grace', () => {
-  test('a stale copy is served while one background fetch renews it', async () => {
+  test('a stale copy is served while one background fetch revalidates it', async () => {
     const site = await rig.addSite();
     await site.get();
     skip(11 * HOUR);

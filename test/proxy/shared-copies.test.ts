@@ -331,7 +331,7 @@ describe('a bad render', () => {
   const WHOLE = '<html><body><main><p>Good</p></main></body></html>';
   const OPEN = `<!doctype html><title>A</title><main>${'<p>Good'.repeat(20)}</main>`;
 
-  async function renewed(site: TestSite, next: Handler, target = '/') {
+  async function revalidated(site: TestSite, next: Handler, target = '/') {
     await site.get(target);
     site.origin = next;
     return site.warm({ target, renewBefore: Date.now() + 1000 });
@@ -347,7 +347,7 @@ describe('a bad render', () => {
     [OPEN, `${OPEN}\nFatal error: Allowed memory size exhausted`],
   ])('does not replace %j with %j, and counts against the origin', async (good, bad) => {
     const site = await rig.addSite({ origin: page(good) });
-    expect(await renewed(site, page(bad))).toMatchObject({ result: 'failed', reason: 'incomplete-page' });
+    expect(await revalidated(site, page(bad))).toMatchObject({ result: 'failed', reason: 'incomplete-page' });
     expect(await site.get()).toMatchObject({ cache: 'hit', text: good });
     await site.purge({ all: true, mode: 'expire' });
     await eventually(async () =>
@@ -376,14 +376,16 @@ describe('a bad render', () => {
 
   test('an empty file does not replace a good one', async () => {
     const site = await rig.addSite({ origin: page('a{}', 'text/css') });
-    expect(await renewed(site, page('', 'text/css'), '/a.css')).toMatchObject({ reason: 'incomplete-page' });
+    expect(await revalidated(site, page('', 'text/css'), '/a.css')).toMatchObject({
+      reason: 'incomplete-page',
+    });
     expect((await site.get('/a.css')).text).toBe('a{}');
   });
 
-  test('a site that always leaves out end tags is cached and renewed', async () => {
+  test('a site that always leaves out end tags is cached and revalidated', async () => {
     const site = await rig.addSite({ origin: page(OPEN) });
     const shorter = '<!doctype html><title>A</title><main><p>Short</main>';
-    expect(await renewed(site, page(shorter))).toMatchObject({ result: 'stored' });
+    expect(await revalidated(site, page(shorter))).toMatchObject({ result: 'stored' });
     expect(await site.get()).toMatchObject({ cache: 'hit', text: shorter });
   });
 });

@@ -38,8 +38,8 @@ test("with unused CSS removed and scripts delayed, the first tap opens Twenty Tw
   expect((await blog.visit('/note-5/')).text).toMatch(
     /<script type="warmfront\/delayed" src='[^']*primary-navigation/,
   );
-  const sheets: string[] = [];
-  page.on('request', (request) => request.resourceType() === 'stylesheet' && sheets.push(request.url()));
+  const stylesheets: string[] = [];
+  page.on('request', (request) => request.resourceType() === 'stylesheet' && stylesheets.push(request.url()));
   expect(await openMenu()).toEqual(original);
-  expect(sheets).toEqual([]);
+  expect(stylesheets).toEqual([]);
 });
