@@ -87,6 +87,19 @@ describe('the request that makes a copy', () => {
 });
 
 describe('Vary', () => {
+  test('a visitor who passes a stale copy gets an origin connection before its revalidation does', async () => {
+    const site = await rig.addSite({
+      preset: 'wordpress',
+      settings: { cache: { keyChecks: false }, network: { originConnections: 1 } },
+      origin: answer({ ...HTML, vary: 'Cookie' }),
+    });
+    await site.get();
+    await site.purge({ urls: ['/'], mode: 'expire' });
+    expect(await site.why('/', { cookie: 'unlisted=1' })).toBe('pass vary-cookie');
+    await eventually(() => site.seen.length === 3);
+    expect(site.seen.map(({ headers }) => headers.cookie)).toEqual([undefined, 'unlisted=1', undefined]);
+  });
+
   const redirectsGermans: Handler = ({ headers }, response) =>
     headers['accept-language']?.startsWith('de')
       ? response.writeHead(302, { location: '/de/', vary: 'Accept-Language' }).end()

@@ -29,7 +29,7 @@ export interface Lookup {
    * the URL's Vary names. Most hits never ask.
    */
   headers(varied?: readonly string[]): RequestHeaders;
-  /** That is all that the visitor sent, so one fetch serves both. */
+  /** Whether that request equals the visitor's own, so that one fetch serves both. */
   isUnmodified(varied?: readonly string[]): boolean;
   /** The visitor has a cookie that is left out although no list names it. */
   unlisted: boolean;

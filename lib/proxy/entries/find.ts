@@ -4,7 +4,7 @@ import type { Lookup } from '@/lib/cache/request/key';
 import type { Context } from '@/lib/proxy/context';
 import type { Site } from '@/lib/proxy/sites/site';
 
-function answers(site: Site, head: EntryHead, lookup: Lookup): boolean {
+function matchesRequest(site: Site, head: EntryHead, lookup: Lookup): boolean {
   if (head.variant !== lookup.variant) return false;
   if (head.vary.length > 0 && !matchesVary(head.vary, lookup.headers(namesOf(head.vary)))) return false;
   // A CMS shows a visitor with credentials more than it shows guests, and seldom says so in Vary.
@@ -21,7 +21,8 @@ function newest<Item>(
   let best: Item | undefined;
   for (const item of items) {
     const head = headOf(item);
-    if (answers(site, head, lookup) && (!best || head.requestedAt > headOf(best).requestedAt)) best = item;
+    if (matchesRequest(site, head, lookup) && (!best || head.requestedAt > headOf(best).requestedAt))
+      best = item;
   }
   return best;
 }
@@ -49,5 +50,5 @@ export async function find({ store }: Context, site: Site, lookup: Lookup): Prom
   const heads = await store.heads({ siteId: site.id, target: lookup.target });
   const head = newest(heads, (candidate) => candidate, site, lookup);
   const entry = head && (await store.read(head));
-  return entry && answers(site, entry.head, lookup) ? { entry, heads } : { heads };
+  return entry && matchesRequest(site, entry.head, lookup) ? { entry, heads } : { heads };
 }

@@ -38,7 +38,7 @@ export async function requestAssemblable(
 export async function assembleStreamed(
   exchange: Exchange,
   response: OriginResponse,
-  attempt: CacheStatus,
+  cacheStatus: CacheStatus,
 ): Promise<void> {
   const { context, site, request } = exchange;
   let template: Template | undefined;
@@ -51,19 +51,19 @@ export async function assembleStreamed(
     });
     const bodiless = request.method === 'HEAD' && read.received.length === 0;
     if (!bodiless && !hasMarkup(read.parts, read.bodies.identity))
-      return sendStreamed(exchange, { ...response, body: Readable.from([read.received]) }, attempt);
+      return sendStreamed(exchange, { ...response, body: Readable.from([read.received]) }, cacheStatus);
     template = bodiless ? undefined : read;
   } catch (error) {
     if (error instanceof AssemblyError) throw error;
     const cause = error instanceof Error && error.name === 'AbortError' ? error.cause : error;
-    return sendFailure(exchange, context.origins.explain(site, cause), attempt);
+    return sendFailure(exchange, context.origins.explain(site, cause), cacheStatus);
   }
   return sendAssembled(exchange, {
     status: response.status,
-    fields: passedFields(site.rules, response, attempt.reason).fields,
+    fields: passedFields(site.rules, response, cacheStatus.reason).fields,
     template,
     stored: false,
     personal: true,
-    cacheStatus: { ...attempt, originStatus: response.status },
+    cacheStatus: { ...cacheStatus, originStatus: response.status },
   });
 }

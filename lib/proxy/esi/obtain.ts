@@ -80,8 +80,7 @@ async function fetchOwn(wanted: FragmentRequest, fill: Fill): Promise<Fragment> 
   const hasOwnCookies = wanted.headers.cookie !== fill.lookup.headers().cookie;
   if (hasOwnCookies && tokens(fieldValue(response.fields, 'vary')).includes('cookie'))
     return fromResponse(wanted, response, 'fragment-varies');
-  if (!context.collapsed.inProgress(fill.collapseKey) && !context.hitForMiss.recent(fill.collapseKey))
-    void fillInBackground(context, fill);
+  if (!context.hitForMiss.recent(fill.collapseKey)) void fillInBackground(context, fill);
   return {
     ...(await fromResponse(wanted, response, 'not-cached')),
     cacheStatus: { outcome: 'miss', reason: 'not-cached' },
@@ -149,7 +148,7 @@ async function findOrFetch(wanted: FragmentRequest, attempt: Attempt, mayWait: b
   const expiry = entry && site.statusOf(entry.head).expiry;
   const [inProgress, recent] = [collapsed.inProgress(collapseKey), hitForMiss.recent(collapseKey)];
   if (entry && expiry && usabilityOf(expiry, lookup.directives, Date.now()) === 'grace') {
-    if (!inProgress && !isFailure(recent)) void fillInBackground(context, fill);
+    if (!isFailure(recent)) void fillInBackground(context, fill);
     return fromCopy(entry, lookup, { outcome: 'grace', reason: graceReason(site, entry) });
   }
   const waits = mayWait && inProgress && !recent;

@@ -10,7 +10,7 @@ export interface Stored {
 }
 
 /** The origin responded, but not with anything that may be stored. */
-export interface Unstored {
+export interface Uncacheable {
   type: 'unstored';
   reason: Reason;
   /** The response is an error of the origin's, for which a stale copy may stand in. */
@@ -26,10 +26,10 @@ export interface Failed {
 }
 
 /** How a fetch for the store ended. */
-export type FillResult = Stored | Unstored | Failed;
+export type FillResult = Stored | Uncacheable | Failed;
 
 /** What other requests may know of a fill that stored nothing. It lacks the response, which may be one visitor's. */
-export type NotStored = Omit<Unstored, 'response'> | Failed;
+export type NotStored = Omit<Uncacheable, 'response'> | Failed;
 
 export function isFailure(result: Stored | NotStored | undefined): boolean {
   return result?.type === 'failed' || (result?.type === 'unstored' && result.originError);

@@ -66,7 +66,7 @@ function withholdsCookie({ site, request }: RequestContext, { lookup }: Fill): b
 }
 
 /** Sends the shared request once more. If it now gets what a later request got, the difference was not in that request. */
-async function nowGets(
+async function repeatMatches(
   requestContext: RequestContext,
   { lookup, varied }: Fill,
   later: Head,
@@ -96,7 +96,7 @@ export async function wasUsedUp(
   if (fill.hasCopies || first.status >= 400 || !refused) return false;
   return (
     effectOf(requestContext, first) !== effectOf(requestContext, second) &&
-    nowGets(requestContext, fill, second)
+    repeatMatches(requestContext, fill, second)
   );
 }
 
@@ -114,7 +114,7 @@ export async function ownUnlessUsedUp(
   const own = await buffered(response);
   const byWords = alike || response.status < 300;
   if (byWords && (own.text === undefined || (alike && own.text === first.text))) return own.response;
-  if (!(await nowGets(exchange, fill, response, byWords ? own.text : undefined))) return own.response;
+  if (!(await repeatMatches(exchange, fill, response, byWords ? own.text : undefined))) return own.response;
   discard(own.response);
   return forVisitor(exchange, fill.lookup, first.response);
 }

@@ -75,12 +75,12 @@ export class KeyChecks {
     return sampler;
   }
 
-  /** For a visitor who is about to get a copy. `ownFetch` says that it was made for them just now. */
+  /** For a visitor who is about to get a copy. `isOwnFill` says that it was made for them just now. */
   diversion(
     siteRequest: SiteRequest,
     lookup: Lookup,
     head: EntryHead,
-    ownFetch = false,
+    isOwnFill = false,
   ): Diversion | undefined {
     const { site, request, startedAt } = siteRequest;
     const redirects = isTemporaryRedirect(head) && !site.rules.standard;
@@ -94,7 +94,7 @@ export class KeyChecks {
     const mayCheck = sampler.earn(startedAt) && isCheckable(siteRequest, lookup);
     // A page's scripts ask for data under its URL, with headers of their own.
     const scripted = request.headers['sec-fetch-dest'] === 'empty' && isCheckable(siteRequest, lookup);
-    const samples = ownFetch
+    const samples = isOwnFill
       ? isForeign(siteRequest) && isCheckable(siteRequest, lookup)
       : mayCheck && sampler.canSample;
     if (!cookiesDoubted && !scripted && !samples) return undefined;
@@ -117,7 +117,7 @@ export class KeyChecks {
       return { reason: first.kind === 'cookie' ? 'vary-cookie' : 'unjudged-header', check };
     }
     if (!samples) return undefined;
-    const check = ownFetch ? sampler.sampleMiss(inputs, target) : sampler.sample(inputs, target, startedAt);
+    const check = isOwnFill ? sampler.sampleMiss(inputs, target) : sampler.sample(inputs, target, startedAt);
     return check && { reason: 'key-check', check };
   }
 

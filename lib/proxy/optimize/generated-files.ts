@@ -60,7 +60,7 @@ export class GeneratedFiles {
     private readonly sql: Sql,
   ) {}
 
-  /** The best stored formatat of a file that a request accepts. */
+  /** The best stored format of a file that a request accepts. */
   async find(site: Site, name: string, formats: FileFormat[]): Promise<Entry | undefined> {
     const { store } = this;
     const resource = resourceOf(site, name);

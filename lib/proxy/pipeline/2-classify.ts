@@ -6,7 +6,7 @@ import { classify } from '@/lib/proxy/request/classify';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { notePublicFile } from '@/lib/proxy/request/public-files';
 import { bypassStatus } from '@/lib/proxy/respond/cache-status';
-import type { Classify, LookUp, Pass } from './phases';
+import type { Classify, LookupPhase, Pass } from './phases';
 
 /** Fetches a copy behind a request that passed for its unknown parameters, if the response was a public file. */
 function cachePublicFile({ context, site, request }: Exchange, response: OriginResponse): void {
@@ -14,10 +14,10 @@ function cachePublicFile({ context, site, request }: Exchange, response: OriginR
   // A copy made under settings that have since changed would escape the purge that came with the change.
   if (!lookup?.cacheable || context.fleet.byId(site.id) !== site) return;
   const fill = fillFor(site, lookup, context.fleet.position, { heads: [] });
-  if (!context.collapsed.inProgress(fill.collapseKey)) void fillInBackground(context, fill);
+  void fillInBackground(context, fill);
 }
 
-export function classifyPhase(exchange: Exchange, { waits }: Classify): LookUp | Pass {
+export function classifyPhase(exchange: Exchange, { waits }: Classify): LookupPhase | Pass {
   const lookup = classify(exchange.site, exchange.request);
   if (lookup.cacheable) return { name: 'lookup', lookup, waits };
   const observe = observing(exchange, exchange.context.keyChecks.onPass(exchange, lookup.reason));

@@ -2,7 +2,6 @@ import type { Entry } from '@/lib/cache/entry';
 import type { Lookup } from '@/lib/cache/request/key';
 import { find, findInMemory } from '@/lib/proxy/entries/find';
 import { graceReason, missStatus, usabilityFor } from '@/lib/proxy/entries/status';
-import { fillInBackground } from '@/lib/proxy/fill/background';
 import { type Fill, fillFor } from '@/lib/proxy/fill/fill';
 import { isFailure } from '@/lib/proxy/fill/result';
 import { reoptimizeIfOutdated } from '@/lib/proxy/optimize/reoptimize';
@@ -10,7 +9,7 @@ import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
 import { type CacheStatus, FRESH } from '@/lib/proxy/respond/cache-status';
 import { sendEarlyHints } from '@/lib/proxy/respond/interim';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
-import { type Deliver, DONE, type Hit, type LookUp, type Next, type Phase, restart } from './phases';
+import { type Deliver, DONE, type Hit, type LookupPhase, type Next, type Phase, restart } from './phases';
 
 const COLLAPSED: CacheStatus = { outcome: 'hit', reason: 'collapsed', forwarded: 'uri-miss' };
 
@@ -19,19 +18,19 @@ export function freshInMemory({ context, site }: RequestContext, lookup: Lookup)
   return usabilityFor(site, entry, lookup) === 'fresh' ? entry : undefined;
 }
 
-function fresh({ lookup, waits }: LookUp, entry: Entry): Hit {
+function fresh({ lookup, waits }: LookupPhase, entry: Entry): Hit {
   return { name: 'hit', lookup, entry, cacheStatus: waits === 0 ? FRESH : COLLAPSED };
 }
 
 /** A stale copy is sent while it is revalidated, or while the origin is left to recover from a failure. */
 function inGrace({ context, site }: Exchange, fill: Fill, entry: Entry): Hit | Deliver {
   const failing = isFailure(context.hitForMiss.recent(fill.collapseKey));
-  if (!failing && !context.collapsed.inProgress(fill.collapseKey)) void fillInBackground(context, fill);
   const cacheStatus: CacheStatus = { outcome: 'grace', reason: graceReason(site, entry, failing) };
-  return { name: failing ? 'deliver' : 'hit', lookup: fill.lookup, entry, cacheStatus };
+  const copy = { lookup: fill.lookup, entry, cacheStatus };
+  return failing ? { ...copy, name: 'deliver' } : { ...copy, name: 'hit', revalidation: fill };
 }
 
-async function lookUpInStore(exchange: Exchange, phase: LookUp): Promise<Phase> {
+async function lookUpInStore(exchange: Exchange, phase: LookupPhase): Promise<Phase> {
   const { context, site, request, outgoing } = exchange;
   const { lookup, waits } = phase;
   const { position } = context.fleet;
@@ -62,7 +61,7 @@ async function lookUpInStore(exchange: Exchange, phase: LookUp): Promise<Phase> 
   return { name: 'miss', fill, cacheStatus, waits };
 }
 
-export function lookupPhase(exchange: Exchange, phase: LookUp): Next {
+export function lookupPhase(exchange: Exchange, phase: LookupPhase): Next {
   const entry = freshInMemory(exchange, phase.lookup);
   return entry ? fresh(phase, entry) : lookUpInStore(exchange, phase);
 }

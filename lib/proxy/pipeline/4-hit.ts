@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Check } from '@/lib/key-checks/sampler';
+import { fillInBackground } from '@/lib/proxy/fill/background';
 import { wasUsedUp } from '@/lib/proxy/fill/single-use-urls';
 import type { Diversion } from '@/lib/proxy/key-checks/choose';
 import { fetchForCheck, observing } from '@/lib/proxy/key-checks/run';
@@ -47,7 +48,9 @@ async function checkKey(exchange: Exchange, hit: Hit, check: Check): Promise<Str
 }
 
 export function hitPhase(exchange: Exchange, hit: Hit): Next {
-  const { lookup, entry, cacheStatus, ownFill } = hit;
+  const { lookup, entry, cacheStatus, ownFill, revalidation } = hit;
+  // After the next phase has begun, so that a visitor who passes is first in the queue for an origin connection.
+  if (revalidation) queueMicrotask(() => void fillInBackground(exchange.context, revalidation));
   const diversion = exchange.context.keyChecks.diversion(exchange, lookup, entry.head, ownFill !== undefined);
   if (!diversion) return { name: 'deliver', lookup, entry, cacheStatus };
   return diversion.reason === 'key-check'

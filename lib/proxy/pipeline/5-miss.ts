@@ -83,7 +83,7 @@ export function missPhase(exchange: Exchange, miss: Miss): Wait | Fetch | Pass {
   // A response that is stored and at once unusable must be validated for each visitor, so a second wait gains nothing.
   const maxWaits = cacheStatus.reason === 'new-variant' || cacheStatus.reason === 'purged' ? MAX_WAITS : 1;
   const fetching = waits < maxWaits ? context.collapsed.inProgress(fill.collapseKey) : undefined;
-  // With no copy to fall back on, a failing origin is not asked twice for each visitor.
+  // After a recent error, and with no stale copy to fall back on, only the visitor's own request is sent.
   if (!fetching) return fetchOrPass(exchange, miss, fill.previous ? undefined : recent);
   if (request.headers.range !== undefined && !site.rules.standard) return passRange(cacheStatus);
   return { ...miss, name: 'wait', fetching };

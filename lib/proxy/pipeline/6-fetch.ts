@@ -2,7 +2,7 @@ import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import { logFillFault } from '@/lib/proxy/fill/background';
 import { collapseKeyOf } from '@/lib/proxy/fill/collapsed-requests';
 import { runFill } from '@/lib/proxy/fill/fill';
-import type { FillResult, Stored, Unstored } from '@/lib/proxy/fill/result';
+import type { FillResult, Stored, Uncacheable } from '@/lib/proxy/fill/result';
 import {
   bufferIfSingleUse,
   ownUnlessUsedUp,
@@ -48,7 +48,7 @@ function afterStoring(
   const varied = namesOf(entry.head.vary);
   const newlyVaried = !site.rules.standard && varied.some((name) => !fill.varied.includes(name));
   if (newlyVaried && !matchesVary(entry.head.vary, lookup.headers(varied))) {
-    // Only now has the origin said what it varies on, so this is the copy for those who lack it.
+    // The response varies on a header that the shared request left out, so this visitor needs another variant.
     const next = {
       ...fill,
       collapseKey: collapseKeyOf(site, lookup, varied),
@@ -73,10 +73,10 @@ function afterStoring(
  * The origin saw less than the visitor sent, so their own request usually decides what they get. But the shared request may
  * have had an effect, as it has on a single-use link, and then its response is kept until the second has been seen.
  */
-async function afterRefusing(
+async function afterUncacheable(
   exchange: Exchange,
   { fill, cacheStatus: miss }: Fetch,
-  { reason, response }: Unstored,
+  { reason, response }: Uncacheable,
 ): Promise<Phase> {
   const cacheStatus: CacheStatus = { ...miss, outcome: 'pass', reason };
   if (suitsVisitor(exchange, fill, response, reason))
@@ -102,7 +102,7 @@ async function afterFill(exchange: Exchange, fetch: Fetch, result: FillResult): 
   if (result.type === 'stored') return afterStoring(exchange, fetch, result);
   const stale = staleIfError(exchange, fill, result);
   if (result.type === 'failed') return stale ?? { name: 'fail', reason: result.reason, cacheStatus };
-  if (!stale) return afterRefusing(exchange, fetch, result);
+  if (!stale) return afterUncacheable(exchange, fetch, result);
   discard(result.response);
   return stale;
 }
@@ -111,7 +111,7 @@ async function afterFill(exchange: Exchange, fetch: Fetch, result: FillResult): 
 export function fetchPhase(exchange: Exchange, fetch: Fetch): Promise<Phase> {
   const { context, site, request } = exchange;
   const ranged = request.headers.range !== undefined;
-  const mayStream =
+  const takesStream =
     request.method === 'GET' && !fetch.fill.lookup.hasFragmentCookie && !(ranged && site.rules.standard);
   return new Promise((resolve, reject) => {
     let streaming = false;
@@ -122,7 +122,7 @@ export function fetchPhase(exchange: Exchange, fetch: Fetch): Promise<Phase> {
     };
     runFill(context, {
       ...fetch.fill,
-      onSlow: mayStream ? onSlow : undefined,
+      onSlow: takesStream ? onSlow : undefined,
       slowAfterMs: ranged ? RANGE_WAIT_MS : undefined,
       onInterim: interimRelay(exchange),
     }).then(

@@ -11,7 +11,7 @@ import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
  * The files in this folder are numbered in their order, and docs/architecture.md draws them.
  */
 export type Phase =
-  Classify | LookUp | Hit | Miss | Wait | Fetch | Pass | Deliver | Stream | Fail | Assemble | Done;
+  Classify | LookupPhase | Hit | Miss | Wait | Fetch | Pass | Deliver | Stream | Fail | Assemble | Done;
 
 /** A phase that needs no I/O returns at once, so a hit in memory is sent in the turn of the event loop that read it. */
 export type Next = Phase | Promise<Phase>;
@@ -24,7 +24,7 @@ export interface Classify {
 }
 
 /** Looks for a copy in memory, and then in the durable store. */
-export interface LookUp {
+export interface LookupPhase {
   name: 'lookup';
   lookup: Lookup;
   waits: number;
@@ -37,11 +37,13 @@ export interface StoredCopy {
   cacheStatus: CacheStatus;
 }
 
-/** There is a usable copy. The key checks may still have the origin answer. */
+/** There is a usable copy, perhaps from this request's own fetch. The key checks may still have the origin answer. */
 export interface Hit extends StoredCopy {
   name: 'hit';
   /** The fetch that has just made the copy for this visitor. */
   ownFill?: Fill;
+  /** The background fetch that replaces a stale copy. */
+  revalidation?: Fill;
 }
 
 /** A copy that has yet to be made. */

@@ -8,20 +8,20 @@ import { count } from './count';
 import { markStreamed } from './downstream';
 
 /** Streams the origin's response to the visitor. If it is cut off, so is the visitor's connection. */
-export function sendStreamed(exchange: Exchange, response: OriginResponse, attempt: CacheStatus): void {
+export function sendStreamed(exchange: Exchange, response: OriginResponse, cacheStatus: CacheStatus): void {
   const { site, request, outgoing, context } = exchange;
   if (outgoing.destroyed) return discard(response);
-  const cacheStatus = { ...attempt, originStatus: response.status };
-  const { fields, expiresAfter } = passedFields(site.rules, response, cacheStatus.reason);
+  const sentStatus = { ...cacheStatus, originStatus: response.status };
+  const { fields, expiresAfter } = passedFields(site.rules, response, sentStatus.reason);
   const length = fieldValue(fields, 'content-length');
   outgoing.writeHead(response.status, [
     ...withoutFields(markStreamed(site, request.target, response, fields), ['content-length']).flat(),
     ...(expiresAfter === undefined ? [] : ['Expires', httpDate(Date.now() + expiresAfter * 1000)]),
-    ...cacheStatusHeaders(cacheStatus),
+    ...cacheStatusHeaders(sentStatus),
     // Last, because Node garbles a UTF-8 Content-Disposition that follows it.
     ...(length === undefined ? [] : ['Content-Length', length]),
   ]);
-  count(exchange, cacheStatus, 0, response);
+  count(exchange, sentStatus, 0, response);
   if (request.method === 'HEAD' || response.status === 204 || response.status === 304) {
     discard(response);
     outgoing.end();
@@ -34,7 +34,7 @@ export function sendStreamed(exchange: Exchange, response: OriginResponse, attem
   finished(response.body, { writable: false }, (error) => error && outgoing.destroy(error));
   outgoing.once('close', () => {
     discard(response);
-    const { outcome, reason } = cacheStatus;
+    const { outcome, reason } = sentStatus;
     context.counters.add({
       siteId: site.id,
       startsAt: Date.now(),

@@ -126,7 +126,7 @@ export class Site {
     return now < (this.row.developmentUntil ?? 0);
   }
 
-  /** Worked out again only after a purge, so a hit costs one comparison. */
+  /** Worked out again only after a purge or a change of settings, so a hit costs one comparison. */
   statusOf(head: EntryHead): EntryStatus {
     const { generation } = this;
     const latest = statuses.get(head);
