@@ -2,13 +2,13 @@ import { compileRules } from '@/lib/cache/rules';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import { examine } from '@/lib/services/origin/examine';
-import { fetchAsGuest, type TestResponse } from '@/lib/services/origin/fetch';
+import { fetchAsGuest, type FetchedResponse } from '@/lib/services/origin/fetch';
 import { patched } from '@/lib/services/settings/apply';
 
 const SITE = new URL('http://probe.test');
 
 /** A cold application on a busy machine can take longer than the test waits. */
-function fetchUntilAnswered(address: string, target: string): Promise<TestResponse> {
+function fetchUntilAnswered(address: string, target: string): Promise<FetchedResponse> {
   return fetchAsGuest(SITE, { address }, target).catch((error) =>
     error.name === 'TimeoutError' ? fetchUntilAnswered(address, target) : Promise.reject(error),
   );

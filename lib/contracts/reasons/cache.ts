@@ -23,7 +23,7 @@ export const servedReasons = {
     setting: 'cache.graceSeconds',
   },
   'cut-off': {
-    text: 'The proxy cannot reach the database, so it may have missed a purge. The copy was served while a new one is fetched.',
+    text: 'The proxy cannot reach the database, so it may have missed a purge. The copy was served while it is fetched again.',
     setting: 'purge.cutOffSeconds',
   },
   'max-stale': { text: 'The request said that it accepts a stale copy (standard preset).' },

@@ -2,8 +2,10 @@ import { z } from 'zod';
 import { pageQuerySchema } from '@/lib/contracts/api/paging';
 import { settingsSchema } from './schema';
 
-/** Settings that have no global default, each with the one to use instead.
- * A value for all sites would replace each preset's list, and with it what keeps carts and accounts out of the cache. */
+/**
+ * Settings that have no global default, each with the one to use instead. A value for all sites would replace
+ * each preset's list, and with it what keeps carts and accounts out of the cache.
+ */
 export const PRESET_GUARDS: Record<string, string> = {
   'cache.privatePaths': 'cache.excludePaths',
   'cache.privateQuery': 'cache.excludePaths',

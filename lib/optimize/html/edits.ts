@@ -1,4 +1,4 @@
-import type { Element, ByteRange } from './elements';
+import type { Element, SourceRange } from './elements';
 import { applySplices, attributesOf, type Splice } from './splice';
 
 interface Change {
@@ -68,7 +68,7 @@ export class PageEdits {
     return splices;
   }
 
-  #moved({ start, end }: ByteRange, own: Splice[], to: number): Splice[] {
+  #moved({ start, end }: SourceRange, own: Splice[], to: number): Splice[] {
     const within = own.map((splice) => ({ ...splice, start: splice.start - start, end: splice.end - start }));
     return [
       { start, end, markup: '' },

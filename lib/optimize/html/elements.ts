@@ -5,17 +5,17 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { decodeText, encodingOf, encodingOfBom, encodingOfType } from './charset';
 
 /** Byte offsets; `end` is just past the last byte. */
-export interface ByteRange {
+export interface SourceRange {
   start: number;
   end: number;
 }
 
 /** A start tag and its position. */
-export interface Element extends ByteRange {
+export interface Element extends SourceRange {
   name: string;
   attributes: Record<string, string | undefined>;
   /** The position of each attribute, repeats included. */
-  attributeSpans: (ByteRange & { name: string })[];
+  attributeSpans: (SourceRange & { name: string })[];
   parent?: Element;
   /** Just past its end tag, when it has one. */
   close?: number;
@@ -32,7 +32,7 @@ export interface ParsedPage {
   elements: Element[];
   charset: string;
   /** The tag that declares the charset. */
-  declaration?: ByteRange;
+  declaration?: SourceRange;
   hasDoctype: boolean;
 }
 

@@ -4,7 +4,7 @@ import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/selector
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { resolve } from './addresses';
 import { isAsciiCompatible } from './charset';
-import { type Element, parsePage, type ByteRange } from './elements';
+import { type Element, parsePage, type SourceRange } from './elements';
 
 /** A page as the origin sent it. */
 export interface HtmlPage {
@@ -34,7 +34,7 @@ export interface PageOutline extends PageNames {
   isDocument: boolean;
   /** Where new elements of the head go: after its first meta tags, and before any stylesheet or script. */
   headOffset: number;
-  declaration?: ByteRange;
+  declaration?: SourceRange;
   /** The classes of `html` and `body`. */
   rootNames: ReadonlySet<string>;
   stylesheets: StylesheetLink[];

@@ -1,8 +1,8 @@
 import { encodeHTML } from 'entities';
-import type { ByteRange } from './elements';
+import type { SourceRange } from './elements';
 
 /** Replaces a span with bytes of the same page, or with ASCII, which reads the same in every encoding that is edited. */
-export interface Splice extends ByteRange {
+export interface Splice extends SourceRange {
   markup: string | Buffer;
 }
 

@@ -64,13 +64,13 @@ export class PageContext {
   /** The page under a plan. With `marked`, each element carries its path, for the layout measurement. */
   rewritten(plan: Plan, details?: PageDetails, marked = false): HtmlPage {
     const { page, outline, siteContext } = this;
-    const recipe = {
+    const options = {
       plan,
       rules: siteContext.rules,
       page: details && { details, elementPaths: this.elementPaths },
       marks: marked ? this.elementPaths : undefined,
     };
-    return { ...page, html: rewrite(page.html, outline, recipe).html };
+    return { ...page, html: rewrite(page.html, outline, options).html };
   }
 
   measureAfresh(tab: Tab): Promise<LayoutMeasurement> {

@@ -6,7 +6,7 @@ import { fingerprintOf, manifestKey } from './fingerprint';
 import { type CssPlan, EMPTY_PLAN } from './plan';
 import { rewrite } from './rewrite';
 import { rulesWith } from '@/test/optimize/rewriting';
-import { fullSheetsScript } from '@/lib/optimize/built/scripts';
+import { fullStylesheetsScript } from '@/lib/optimize/built/scripts';
 
 const url = new URL('http://x.test/blog/post/');
 const LINK = '<link rel=stylesheet href=/a.css>';
@@ -21,7 +21,7 @@ function rewritten(html: string, css: Partial<CssPlan> = {}, fields: Fields = []
   const plan = { ...EMPTY_PLAN, css: { sheets, fallback: '', load: 'never' as const, ...css } };
   return rewrite(Buffer.from(html, 'latin1'), page, { plan, rules: rulesWith() })
     .html.toString('latin1')
-    .replace(fullSheetsScript, 'go');
+    .replace(fullStylesheetsScript, 'go');
 }
 
 test('each stylesheet keeps its place and its media', () => {

@@ -3,10 +3,10 @@ import { fieldValue } from '@/lib/cache/http/fields';
 import { ARRIVAL_PATH, type ArrivalCheck, arrivalSchema } from '@/lib/contracts/sites/go-live';
 import { controlToken, unseal } from '@/lib/runtime/secrets/secrets';
 import type { ServiceContext } from '@/lib/services/context';
-import { explainFailure, fetchFromOrigin, type TestResponse } from '@/lib/services/origin/fetch';
+import { explainFailure, fetchFromOrigin, type FetchedResponse } from '@/lib/services/origin/fetch';
 import { requireSite } from '@/lib/services/site/rows';
 
-function explainDetour(url: string, { status, fields }: TestResponse): string {
+function explainDetour(url: string, { status, fields }: FetchedResponse): string {
   const cacheStatus = fieldValue(fields, 'cache-status') ?? '';
   if (cacheStatus.includes('detail=unknown-host'))
     return `Requests reach a Warmfront proxy, but not under the name ${new URL(url).hostname}. The server in front must pass on the Host header.`;
@@ -24,7 +24,7 @@ function explainDetour(url: string, { status, fields }: TestResponse): string {
 /** Asks the public URL for a path that only a proxy with this secret can answer. */
 export async function probeArrival(site: { id: string; url: string }, secret: string): Promise<ArrivalCheck> {
   const challenge = randomUUID();
-  let response: TestResponse;
+  let response: FetchedResponse;
   try {
     response = await fetchFromOrigin(new URL(site.url), { address: site.url }, ARRIVAL_PATH + challenge);
   } catch (error) {

@@ -11,7 +11,7 @@ import { describeConnectionError, readUpTo } from '@/lib/runtime/network/outboun
 const TIMEOUT_SECONDS = 4;
 const MAX_BODY_BYTES = 512 * 1024;
 
-export interface TestResponse {
+export interface FetchedResponse {
   status: number;
   fields: Fields;
   /** The start of the body. */
@@ -25,7 +25,7 @@ export async function fetchFromOrigin(
   origin: OriginAddress & OriginTrust,
   path: string,
   headers: OutgoingHttpHeaders = {},
-): Promise<TestResponse> {
+): Promise<FetchedResponse> {
   const started = performance.now();
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   const request = (origin.address.startsWith('https:') ? httpsRequest : httpRequest)(origin.address, {
@@ -69,7 +69,7 @@ export function fetchAsGuest(
   url: URL,
   origin: OriginAddress & OriginTrust,
   path: string,
-): Promise<TestResponse> {
+): Promise<FetchedResponse> {
   const guest = { 'user-agent': USER_AGENTS.desktop, accept: PAGE_ACCEPT, 'x-forwarded-for': SHARED_ADDRESS };
   return fetchFromOrigin(url, origin, path, guest);
 }

@@ -2,7 +2,7 @@ import { fieldValue } from '@/lib/cache/http/fields';
 import type { Rules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { OriginCheck } from '@/lib/contracts/sites/site';
-import { explainFailure, type TestResponse } from './fetch';
+import { explainFailure, type FetchedResponse } from './fetch';
 import type { Markup } from './markup';
 
 const MAX_REDIRECTS = 5;
@@ -10,17 +10,17 @@ const MAX_REDIRECTS = 5;
 const REDIRECT_BUDGET_MS = 6000;
 const MAX_PAGES = 3;
 
-export type Fetcher = (target: string) => Promise<TestResponse>;
+export type Fetcher = (target: string) => Promise<FetchedResponse>;
 
 /** A URL that the test looked at. With neither a response nor a failure, it was not requested. */
 export interface SampledUrl {
   kind: OriginCheck['kind'];
   target: string;
-  response?: TestResponse;
+  response?: FetchedResponse;
   failure?: string;
 }
 
-export type Hop = SampledUrl & { response: TestResponse };
+export type Hop = SampledUrl & { response: FetchedResponse };
 
 export function targetOf({ pathname, search }: URL): string {
   return pathname + search;
@@ -31,7 +31,7 @@ export function urlOf(site: URL, target: string): URL {
   return new URL(site.origin + target);
 }
 
-export function locationOf({ status, fields }: TestResponse): string | undefined {
+export function locationOf({ status, fields }: FetchedResponse): string | undefined {
   return status >= 300 && status < 400 ? fieldValue(fields, 'location') : undefined;
 }
 

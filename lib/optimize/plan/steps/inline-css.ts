@@ -1,4 +1,4 @@
-import { fullSheetsScript } from '@/lib/optimize/built/scripts';
+import { fullStylesheetsScript } from '@/lib/optimize/built/scripts';
 import { addressOf, hrefIn } from '@/lib/optimize/html/addresses';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { inertCss } from '@/lib/optimize/html/css-urls';
@@ -18,7 +18,7 @@ export function inlineCss(state: RewriteState): void {
   });
   if (replaced.length === 0) return;
   const nonce = inlineNonce(outline.policies, 'style');
-  const script = load === 'never' ? '' : ownScript(state, fullSheetsScript, { 'data-load': load });
+  const script = load === 'never' ? '' : ownScript(state, fullStylesheetsScript, { 'data-load': load });
 
   for (const [index, { element, url, media, id, css }] of replaced.entries()) {
     const href = copyOf(state, url.href) ?? hrefIn(outline, addressOf(url, outline.url));
