@@ -3,7 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { projectRoot } from '../../lib/runtime/project.js';
 import { causeOf } from '../../lib/runtime/start-error.js';
-import { browserScripts, BUNDLE_OPTIONS, client, explainBuildFailure } from '../setup/builds.js';
+import { browserScripts, bundle, client } from '../setup/builds.js';
 import { InterruptedError } from '../setup/run.js';
 import { replaceFile, runSteps } from '../setup/steps.js';
 import { watchFiles } from './watch.js';
@@ -51,16 +51,6 @@ const SOURCES = {
  * @returns {Promise<WatchedBundles>} Resolves after the first good build.
  */
 export async function watchBundles() {
-  // Loaded late: this file is read before anything is installed.
-  const esbuild = await import('esbuild');
-  const context = await esbuild.context({
-    ...BUNDLE_OPTIONS,
-    entryPoints: ENTRY_POINTS,
-    entryNames: '[name]',
-    outdir: DEV_BUNDLES,
-    sourcemap: true,
-    write: false,
-  });
   /** @type {WatchedBundles} */
   const events = new EventEmitter();
   /** @type {Map<string, string>} */
@@ -72,7 +62,11 @@ export async function watchBundles() {
     const startedAt = Date.now();
     const files = [...saved];
     await runSteps([client, browserScripts]);
-    const { outputFiles } = await context.rebuild().catch(explainBuildFailure);
+    const { outputFiles } = await bundle(ENTRY_POINTS, {
+      entryNames: '[name]',
+      outdir: DEV_BUNDLES,
+      sourcemap: true,
+    });
     const changed = outputFiles.filter(({ path, hash }) => hashes.get(path) !== hash);
     mkdirSync(DEV_BUNDLES, { recursive: true });
     for (const { path, contents, hash } of changed) {

@@ -7,41 +7,31 @@ import { cachedStep, filesUnder, replaceFile } from './steps.js';
 
 const SHARED_SOURCES = ['package-lock.json', 'scripts/setup/builds.js'];
 
-/** @satisfies {import('esbuild').BuildOptions} */
-export const BUNDLE_OPTIONS = {
-  absWorkingDir: projectRoot,
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  format: 'esm',
-  target: 'node20.19',
-  logLevel: 'error',
-};
-
-/**
- * esbuild has already printed the errors in the sources.
- * @param {Error} error
- * @returns {never}
- */
-export function explainBuildFailure(error) {
-  throw 'errors' in error ? new StartError('The build failed. Its errors are above.') : error;
-}
-
 /**
  * @param {string[]} folders Every TypeScript file in them is an entry point.
  * @param {import('esbuild').BuildOptions} [options]
  */
-async function bundle(folders, options) {
+export async function bundle(folders, options) {
   // Loaded late: this file is read before anything is installed.
   const { build } = await import('esbuild');
-  return build({
-    ...BUNDLE_OPTIONS,
-    entryPoints: filesUnder(folders).filter((file) => /\.tsx?$/.test(file)),
-    outdir: 'dist',
-    ...options,
-    metafile: true,
-    write: false,
-  }).catch(explainBuildFailure);
+  try {
+    return await build({
+      absWorkingDir: projectRoot,
+      entryPoints: filesUnder(folders).filter((file) => /\.tsx?$/.test(file)),
+      outdir: 'dist',
+      bundle: true,
+      packages: 'external',
+      platform: 'node',
+      format: 'esm',
+      target: 'node20.19',
+      logLevel: 'error',
+      ...options,
+      metafile: true,
+      write: false,
+    });
+  } catch {
+    throw new StartError('The build failed. Its errors are above.');
+  }
 }
 
 /**
