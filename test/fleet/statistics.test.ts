@@ -44,14 +44,14 @@ it("reports a site's traffic, causes, timings and stored bytes, and keeps no vis
     expect(Object.values(stats.timings).every((ms) => ms! > 0)).toBe(true);
     expect(await figures(site.id)).toMatchObject({
       totals: { hit: 2, miss: 2, grace: 0, pass: 4 },
-      cacheBytes: 14,
+      cacheBytes: 20,
       cache: { entries: 2 },
       originHealth: { state: 'healthy', requests: 6, failures: 0 },
     });
   });
   const { trend, cache } = await figures(site.id);
   expect(trend.reduce((sum, requests) => sum + requests)).toBe(8);
-  expect(cache!.bytes).toBeGreaterThanOrEqual(14);
+  expect(cache!.bytes).toBeGreaterThanOrEqual(20);
   expect(JSON.stringify(await rig.connection.sql(`SELECT * FROM stat_top`))).not.toMatch(/SECRET|127\.0/);
 });
 
