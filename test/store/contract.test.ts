@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { open as openLmdb } from 'lmdb';
+import pLimit from 'p-limit';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { decodeBodies, decodeHead, encodeBodies, encodeHead } from '@/lib/store/codec';
@@ -121,9 +122,11 @@ function contract(create: () => Promise<Store>, { bounded }: { bounded: boolean 
   test('scans everything once, while entries are removed', async () => {
     const store = await open();
     const targets = Array.from({ length: 600 }, (_, index) => `/${index}`).sort();
-    await Promise.all(targets.map((target) => store.write(entry({ target }), 1)));
+    // Redis has a second for each command, which hundreds at once can overrun on a busy machine.
+    const limit = pLimit(20);
+    await limit.map(targets, (target) => store.write(entry({ target }), 1));
     expect(await scanned(store)).toEqual(targets);
-    for await (const heads of store.scan()) await Promise.all(heads.map((head) => store.remove(head)));
+    for await (const heads of store.scan()) await limit.map(heads, (head) => store.remove(head));
     expect(await scanned(store)).toEqual([]);
   });
 
