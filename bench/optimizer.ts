@@ -65,7 +65,7 @@ async function benchTheme(theme: string, settings: object): Promise<void> {
     );
     report('Pages that did not complete', counts.completed - status.counts.completed, '', 0);
     report(
-      'Seconds for 100 pages, proof included',
+      'Seconds for 100 pages, browser check included',
       took / 10 / status.counts.completed,
       's',
       settings === UNUSED_CSS ? 60 : undefined,

@@ -41,11 +41,11 @@ function resultFor(page: HtmlPage): { kit: AssetManifest; plan: Plan; details: P
     '.a{color:red}'.repeat(45_000 / 13 / outline.stylesheets.length),
   );
   const details: PageDetails = { shape: '', placements: {}, images: {} };
-  for (const [{ name, attributes }, slot] of elementPathsOf(outline, kit)) {
+  for (const [{ name, attributes }, elementPath] of elementPathsOf(outline, kit)) {
     if (name !== 'img') continue;
     const { pathname } = new URL(attributes.src ?? '', ADDRESS);
     const url = `/_warmfront/file/${'x'.repeat(26)}${pathname}`;
-    details.placements[slot] = IMAGE;
+    details.placements[elementPath] = IMAGE;
     details.images[pathname] = { width: 1100, url, variants: { 416: [416, url], 800: [800, url] } };
   }
   return {

@@ -35,8 +35,8 @@ const READ = `return { redis.call('HGET', KEYS[1], ARGV[1]), redis.call('HGET', 
 
 const SIZE = `
   local bytes = 0
-  for _, slot in ipairs(redis.call('HKEYS', KEYS[1])) do
-    bytes = bytes + redis.call('HSTRLEN', KEYS[1], slot) + redis.call('HSTRLEN', KEYS[2], slot)
+  for _, variant in ipairs(redis.call('HKEYS', KEYS[1])) do
+    bytes = bytes + redis.call('HSTRLEN', KEYS[1], variant) + redis.call('HSTRLEN', KEYS[2], variant)
   end
   return { redis.call('HLEN', KEYS[1]), bytes }`;
 
