@@ -43,6 +43,7 @@ export default defineConfig({
           // These wait on sockets and processes for about half of their time. The shared PostgreSQL's connections set the cap.
           maxWorkers: Math.min(cores + 2, 8),
           sequence: { groupOrder: 2 },
+          setupFiles: 'test/support/reset-clock.ts',
           // PostgreSQL starts only when a run includes one of these files.
           globalSetup: 'test/support/global-setup.ts',
         },

@@ -9,9 +9,6 @@ import { eventually } from '@/test/support/wait';
 import { answer, type Handler, type TestSite, useRig } from './rig';
 import { Wire } from './wire';
 
-// These tests move the time on, and the proxy's clock never goes back, so the next file needs a new one.
-afterAll(() => void vi.resetModules());
-
 const rig = useRig();
 const fastPathHits = (proxy = rig.proxy) => proxy.fastPath!.hits;
 
