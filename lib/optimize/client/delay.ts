@@ -1,6 +1,6 @@
 import { holdTaps, releaseTaps } from './shared/first-tap';
 import { divertEvents, fire, restoreEvents } from './shared/late-events';
-import { INTERACTIONS, takeOwnElement } from './shared/page';
+import { onInteraction, takeOwnElement } from './shared/page';
 import { catchWrites, liveCopy, parsed, pretendState, start, stopPretending, waiting } from './shared/run';
 
 /**
@@ -82,7 +82,9 @@ async function runAll(loaded: Promise<unknown>): Promise<void> {
 }
 
 const loaded = once(window, ['load']);
-const triggers = [once(window, [...INTERACTIONS, 'scroll', 'focusin', 'warmfront:wake'])];
+const triggers: Promise<unknown>[] = [
+  new Promise<void>((resolve) => onInteraction(['scroll', 'focusin', 'warmfront:wake'], resolve)),
+];
 if (Number(dataset.timeout) > 0) triggers.push(pause(Number(dataset.timeout) * 1000));
 if (dataset.until === 'idle')
   triggers.push(

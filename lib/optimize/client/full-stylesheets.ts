@@ -1,4 +1,4 @@
-import { INTERACTIONS, takeOwnElement } from './shared/page';
+import { onInteraction, takeOwnElement } from './shared/page';
 
 /** Swaps each inlined stylesheet for the full one, at the moment that `data-load` names. */
 
@@ -32,6 +32,5 @@ if (when === 'now') {
   load();
 } else {
   if (when === 'after-load') addEventListener('load', load);
-  for (const type of [...INTERACTIONS, 'beforeprint'])
-    addEventListener(type, load, { once: true, passive: true, capture: true });
+  onInteraction(['beforeprint'], load);
 }

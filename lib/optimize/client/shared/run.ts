@@ -45,12 +45,13 @@ export function catchWrites(): () => HTMLScriptElement[] {
     if (!markup) return;
     const fragment = document.createRange().createContextualFragment(markup);
     markup = '';
-    for (const script of fragment.querySelectorAll('script')) {
+    for (const written of fragment.querySelectorAll('script')) {
+      // Chromium 147 never runs a script that came from this parser.
+      const script = liveCopy(written);
+      if (written.type) script.type = written.type;
+      written.replaceWith(script);
       parsed.add(script);
-      if (script.src && !script.hasAttribute('async')) {
-        script.async = false;
-        files.push(script);
-      }
+      if (script.src && !script.async) files.push(script);
     }
     writer?.after(fragment);
   };
