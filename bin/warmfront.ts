@@ -1,12 +1,12 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { addApiCommands } from '@/lib/cli/commands';
 import { addResetPassword } from '@/lib/auth/reset-password-command';
 import { addBackupCommands } from '@/lib/backup/commands';
+import { addApiCommands } from '@/lib/cli/commands';
 import { migrate } from '@/lib/db/migrate';
 import { type StartOptions, withStartOptions } from '@/lib/runtime/config/options';
-import { startWarmfront } from '@/lib/runtime/supervisor/start';
 import { exitWith } from '@/lib/runtime/start-error';
+import { startWarmfront } from '@/lib/runtime/supervisor/start';
 import { description, version } from '@/package.json';
 
 const program = new Command('warmfront')

@@ -1,5 +1,5 @@
-import { decodeByBom } from '@/lib/contracts/text/byte-order-mark';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import { decodeByBom } from '@/lib/contracts/text/byte-order-mark';
 
 const MEGABYTE = 1024 * 1024;
 export const MAX_JSON_BYTES = 2 * MEGABYTE;

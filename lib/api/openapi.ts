@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { problemSchema } from '@/lib/contracts/api/problem';
 import { roleGranting } from '@/lib/contracts/access/roles';
+import { problemSchema } from '@/lib/contracts/api/problem';
 import { fileResponse, isSiteOperation, type Operation } from './operation';
 import { PROBLEM_TYPE } from './problem-response';
 

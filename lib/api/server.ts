@@ -2,14 +2,14 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import next from 'next';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { ChildConfig, Running } from '@/lib/runtime/child';
+import type { Logger } from '@/lib/runtime/logging/log';
 import {
   type AddressMatcher,
   bareAddress,
   clientAddress,
   compileRanges,
 } from '@/lib/runtime/network/addresses';
-import type { ChildConfig, Running } from '@/lib/runtime/child';
-import type { Logger } from '@/lib/runtime/logging/log';
 import { projectRoot } from '@/lib/runtime/project.js';
 import { internalProblem, PROBLEM_TYPE, problemDocument } from './problem-response';
 import { CLIENT_ADDRESS_HEADER, TARGET_HEADER } from './request-headers';

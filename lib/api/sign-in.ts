@@ -13,8 +13,8 @@ import {
   startSession,
 } from '@/lib/auth/session';
 import { localPath } from '@/lib/contracts/access/account';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import { SIGN_ON_PROVIDER } from '@/lib/contracts/access/sign-on';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import { MAX_JSON_BYTES, readBytes } from './body';
 import { environment } from './environment';
 import { asProblem, problemResponse } from './problem-response';

@@ -1,8 +1,8 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
 import { createSecureContext } from 'node:tls';
-import type { Upload } from '@/lib/contracts/sites/https';
 import { invalidFields, type ProblemError } from '@/lib/contracts/api/problem';
+import type { Upload } from '@/lib/contracts/sites/https';
 
 /** No message here quotes what it was given, which may be a private key. */
 

@@ -1,7 +1,7 @@
 import { purgePreviewSchema } from '@/lib/contracts/cache/listing';
-import { copiesWords } from '@/lib/contracts/text/format';
 import { confirmationSchema } from '@/lib/contracts/cache/purge';
 import type { ListedSite } from '@/lib/contracts/sites/site';
+import { copiesWords } from '@/lib/contracts/text/format';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';
 import { confirmed, type CommandResult } from './output';

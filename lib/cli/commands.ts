@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { deviceSchema } from '@/lib/contracts/jobs/warm';
 import { outcomes } from '@/lib/contracts/reasons/cache';
 import { statsQuerySchema } from '@/lib/contracts/sites/stats';
-import { deviceSchema } from '@/lib/contracts/jobs/warm';
 import { DEFAULT_DATA_DIR } from '@/lib/runtime/data-dir';
 import { clear } from './clear';
 import { Client } from './client';

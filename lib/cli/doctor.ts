@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
 import { z } from 'zod';
-import { arrivalCheckSchema } from '@/lib/contracts/sites/go-live';
-import { inspectionSchema } from '@/lib/contracts/cache/inspection';
 import { meSchema } from '@/lib/contracts/access/me';
-import { optimizationStatusSchema } from '@/lib/contracts/optimizer/optimization';
-import { preloadStatusSchema } from '@/lib/contracts/jobs/preload';
+import { inspectionSchema } from '@/lib/contracts/cache/inspection';
 import { proxyNodeSchema } from '@/lib/contracts/cache/proxy-node';
+import { preloadStatusSchema } from '@/lib/contracts/jobs/preload';
+import { optimizationStatusSchema } from '@/lib/contracts/optimizer/optimization';
+import { arrivalCheckSchema } from '@/lib/contracts/sites/go-live';
 import { type ListedSite, originFindingSchema } from '@/lib/contracts/sites/site';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';

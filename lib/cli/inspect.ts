@@ -1,5 +1,5 @@
-import { formatBytes, formatDuration } from '@/lib/contracts/text/format';
 import { type Inspection, inspectionSchema, type RequestPart } from '@/lib/contracts/cache/inspection';
+import { formatBytes, formatDuration } from '@/lib/contracts/text/format';
 import { parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { EXIT } from './errors';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatCount, formatDuration } from '@/lib/contracts/text/format';
 import { type Activity, type PreloadStatus, preloadStatusSchema } from '@/lib/contracts/jobs/preload';
+import { formatCount, formatDuration } from '@/lib/contracts/text/format';
 import type { Client } from './client';
 import { EXIT } from './errors';
 import type { CommandResult } from './output';

@@ -1,7 +1,7 @@
-import { formatCount } from '@/lib/contracts/text/format';
 import { type ListedSite, listedSiteSchema } from '@/lib/contracts/sites/site';
 import type { Totals } from '@/lib/contracts/sites/stats';
 import { hitRatio, requestCount } from '@/lib/contracts/sites/totals';
+import { formatCount } from '@/lib/contracts/text/format';
 import { hostName, parseAddress } from '@/lib/contracts/text/url';
 import type { Client } from './client';
 import { CliError, EXIT } from './errors';

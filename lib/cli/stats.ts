@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { cacheCountSchema } from '@/lib/contracts/cache/listing';
-import { formatBytes, formatCount } from '@/lib/contracts/text/format';
 import { statsSchema } from '@/lib/contracts/sites/stats';
+import { formatBytes, formatCount } from '@/lib/contracts/text/format';
 import type { Client } from './client';
 import { type CommandResult, table } from './output';
 import { chosenSites, trafficCells } from './sites';

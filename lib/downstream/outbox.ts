@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import type { TargetKind } from '@/lib/contracts/sites/downstream';
 import type { PurgeMode, PurgeSelector } from '@/lib/contracts/cache/purge';
+import type { TargetKind } from '@/lib/contracts/sites/downstream';
 import { joinTarget, normalizePath } from '@/lib/contracts/text/url';
 import { purgeTags } from '@/lib/purge/tags';
 

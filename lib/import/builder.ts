@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { ImportedSetting, SkippedSetting, SkipReason } from '@/lib/contracts/settings/import';
 import { isObject } from '@/lib/contracts/api/json';
 import { MAX_LINE_LENGTH, MAX_LINES } from '@/lib/contracts/api/lines';
+import type { ImportedSetting, SkippedSetting, SkipReason } from '@/lib/contracts/settings/import';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import {
   fieldsByKey,

@@ -1,5 +1,5 @@
-import { cleanPattern, compilePatterns, LineError, type Matcher } from '@/lib/contracts/text/patterns';
 import { trackingParameters, wordpressParameters } from '@/lib/contracts/settings/known-names';
+import { cleanPattern, compilePatterns, LineError, type Matcher } from '@/lib/contracts/text/patterns';
 import type { ImportBuilder } from './builder';
 
 /**

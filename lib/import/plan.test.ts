@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { judgeRequest } from '@/lib/cache/request/key';
 import { compileRules } from '@/lib/cache/rules';
-import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
+import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
 import { milliCacheFile, SECRET, wpRocketFile } from '@/test/import/samples';
 import { planImport } from './plan';
 

@@ -1,10 +1,10 @@
-import type { ImportResult } from '@/lib/contracts/settings/import';
 import { type JsonObject } from '@/lib/contracts/api/json';
+import type { ImportResult } from '@/lib/contracts/settings/import';
 import { FileError } from '@/lib/text/decode';
 import { type ImportSite, ImportBuilder } from './builder';
 import { isMilliCacheFile, readMilliCache } from './millicache';
-import { isOwnFile, type OwnLayers, readOwn } from './warmfront';
 import { readSettingsFile, WANTED } from './read-file';
+import { isOwnFile, type OwnLayers, readOwn } from './warmfront';
 import { isWpRocketFile, readWpRocket } from './wp-rocket';
 
 export type ImportPlan = Pick<ImportResult, 'format' | 'applied' | 'skipped' | 'warnings' | 'clears'> & {

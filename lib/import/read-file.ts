@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import { MAX_IMPORT_BYTES } from '@/lib/contracts/settings/import';
 import type { JsonObject } from '@/lib/contracts/api/json';
+import { MAX_IMPORT_BYTES } from '@/lib/contracts/settings/import';
 import { decodeText, FileError, tidy } from '@/lib/text/decode';
 
 /** From bytes to a JSON object. The file can hold secrets, so no message quotes it. */

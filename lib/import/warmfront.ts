@@ -1,5 +1,5 @@
-import { EXPORT_FORMAT, EXPORT_VERSION } from '@/lib/contracts/settings/import';
 import { isObject, type JsonObject } from '@/lib/contracts/api/json';
+import { EXPORT_FORMAT, EXPORT_VERSION } from '@/lib/contracts/settings/import';
 import { PRESET_GUARDS } from '@/lib/contracts/settings/layers';
 import { presetSchema, presets } from '@/lib/contracts/settings/presets';
 import {

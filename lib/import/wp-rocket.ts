@@ -1,5 +1,5 @@
-import type { SkipReason } from '@/lib/contracts/settings/import';
 import type { JsonObject } from '@/lib/contracts/api/json';
+import type { SkipReason } from '@/lib/contracts/settings/import';
 import type { ImportBuilder, SettingKey } from './builder';
 import {
   fromAddressRegex,

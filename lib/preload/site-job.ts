@@ -7,11 +7,8 @@ import { isCachingSuspended, type JobSite, loadSite } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
-import { type Claim, claimUrls, type Finished, saveResults } from './queue/claims';
 import { discover } from './discovery/discover';
-import { Throttle } from './warming/throttle';
-import { withinHours } from './warming/hours';
-import { compileUrlFilter } from './url-filter';
+import { type Claim, claimUrls, type Finished, saveResults } from './queue/claims';
 import {
   type Hold,
   type JobInstructions,
@@ -20,11 +17,14 @@ import {
   renewLease,
   takeLease,
 } from './queue/lease';
+import { recordSample, SAMPLE_SECONDS } from './queue/samples';
+import { preloadsAutomatically } from './site';
+import { compileUrlFilter } from './url-filter';
+import { withinHours } from './warming/hours';
 import type { Pace } from './warming/pace';
 import { proxyWarmer } from './warming/proxy-client';
 import { RateMeter } from './warming/rate';
-import { recordSample, SAMPLE_SECONDS } from './queue/samples';
-import { preloadsAutomatically } from './site';
+import { Throttle } from './warming/throttle';
 import { type WarmingContext, warmUrl } from './warming/warm-url';
 
 interface JobContext {

@@ -1,6 +1,6 @@
 import { judgeTarget } from '@/lib/cache/request/target';
-import { compilePaths } from '@/lib/contracts/text/patterns';
 import type { PreloadReason } from '@/lib/contracts/reasons/preload';
+import { compilePaths } from '@/lib/contracts/text/patterns';
 import { hostName, joinTarget, normalizePath, queryPairs, splitTarget } from '@/lib/contracts/text/url';
 import type { JobSite } from '@/lib/jobs/site';
 import { MAX_TARGET_LENGTH, storable } from '@/lib/text/sql';

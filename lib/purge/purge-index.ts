@@ -1,5 +1,5 @@
-import { matchesGlob } from '@/lib/contracts/text/glob';
 import type { PurgeMode, PurgeSelector } from '@/lib/contracts/cache/purge';
+import { matchesGlob } from '@/lib/contracts/text/glob';
 import { splitTarget } from '@/lib/contracts/text/url';
 import { type Purgeable, purgePairs, purgePath, urlPath } from './selector';
 

@@ -1,5 +1,5 @@
-import { matchesGlob } from '@/lib/contracts/text/glob';
 import type { PurgeSelector } from '@/lib/contracts/cache/purge';
+import { matchesGlob } from '@/lib/contracts/text/glob';
 import { normalizePath, queryPairs, readable, splitTarget } from '@/lib/contracts/text/url';
 
 /**

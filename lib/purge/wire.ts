@@ -1,5 +1,5 @@
-import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { splitFlags } from '@/lib/cache/flags/flags';
+import type { RequestHeaders } from '@/lib/cache/http/fields';
 import { parseInput } from '@/lib/contracts/api/problem';
 import { type PurgeRequest, purgeRequestSchema } from '@/lib/contracts/cache/purge';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { createLogger } from './logging/log';
-import { respondToMonitor } from './monitor/responder';
-import type { Monitored } from './monitor/protocol';
 import { hideFromLogs, passwordsIn } from './logging/scrub';
+import type { Monitored } from './monitor/protocol';
+import { respondToMonitor } from './monitor/responder';
 import { StartError } from './start-error';
 
 /** The variable in which the supervisor hands each child process its configuration. */

@@ -1,10 +1,10 @@
-import { counted } from '@/lib/contracts/text/counted';
 import type { TaskKind } from '@/lib/contracts/jobs/task-kinds';
+import { counted } from '@/lib/contracts/text/counted';
 import { sweepObjects } from '@/lib/objects/maintenance';
 import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
+import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/queue/maintenance';
 import { queueFullPreload, runForOperator } from '@/lib/preload/queue/requeue';
 import { pruneSamples } from '@/lib/preload/queue/samples';
-import { MIN_REWARM_SECONDS, queueExpired, refreshSites } from '@/lib/preload/queue/maintenance';
 import { advanceLog, logPurges, pruneLog, type Sql } from '@/lib/purge/log';
 import { rollUpSpans } from '@/lib/stats/roll-up';
 import { rollUpStatistics } from './rollup';

@@ -1,6 +1,6 @@
 import type { Caller } from '@/lib/auth/caller';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import { can, canSomewhere, type Permission, roleGranting } from '@/lib/contracts/access/roles';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import { type AuditRecord, writeAudit } from '@/lib/db/audit';
 import { type Database, sqlOf, type Transaction } from '@/lib/db/client';
 import type { Prisma } from '@/lib/db/generated/client';

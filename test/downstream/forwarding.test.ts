@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { targetInputSchema } from '@/lib/contracts/sites/downstream';
 import { parseInput } from '@/lib/contracts/api/problem';
+import { targetInputSchema } from '@/lib/contracts/sites/downstream';
 import { sqlOf } from '@/lib/db/client';
 import { offerTargets, readUnsentPurges } from '@/lib/downstream/follow';
 import { advanceLog, logPurges } from '@/lib/purge/log';

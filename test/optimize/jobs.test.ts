@@ -1,9 +1,9 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { sqlOf } from '@/lib/db/client';
+import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { endJob, nextBatch, offerOptimizations, startJob } from '@/lib/optimize/jobs/queue';
-import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { resultFlags } from '@/lib/optimize/plan/plan';
 import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { createLogger } from '@/lib/runtime/logging/log';

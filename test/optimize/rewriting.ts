@@ -4,10 +4,10 @@ import type { PresetName } from '@/lib/contracts/settings/presets';
 import { patchLayer, resolveSettings } from '@/lib/contracts/settings/resolve';
 import { outlineOf } from '@/lib/optimize/html/outline';
 import type { PageDetails, Placement } from '@/lib/optimize/plan/details';
+import { elementPathsOf } from '@/lib/optimize/plan/element-paths';
 import { EMPTY_PLAN, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
 import { compileRewriteRules } from '@/lib/optimize/plan/rules';
-import { elementPathsOf } from '@/lib/optimize/plan/element-paths';
 
 function compileWith(settings: object, preset: PresetName) {
   const patched = patchLayer({}, settings);
@@ -51,8 +51,8 @@ export function rewritten(
     targets: [],
     position: 0,
   });
-  const placed = [...elementPaths].flatMap(([{ name }, slot]) =>
-    placements[name] ? [[slot, placements[name]]] : [],
+  const placed = [...elementPaths].flatMap(([{ name }, elementPath]) =>
+    placements[name] ? [[elementPath, placements[name]]] : [],
   );
   const page = {
     elementPaths,

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
-import { urlQuerySchema } from '@/lib/contracts/jobs/preload';
 import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
+import { urlQuerySchema } from '@/lib/contracts/jobs/preload';
 import { openDatabase, sqlOf } from '@/lib/db/client';
 import { queueStoredPages } from '@/lib/optimize/jobs/stored-pages';
 import { recordVisits } from '@/lib/preload/queue/visits';

@@ -1,9 +1,9 @@
 import { environmentIssuer } from '@/lib/auth/api-token';
-import { targetInputSchema } from '@/lib/contracts/sites/downstream';
-import { newScheduleSchema } from '@/lib/contracts/jobs/scheduler';
-import { newSiteSchema } from '@/lib/contracts/sites/site';
 import { newTokenSchema } from '@/lib/contracts/access/token';
 import { newUserSchema } from '@/lib/contracts/access/user';
+import { newScheduleSchema } from '@/lib/contracts/jobs/scheduler';
+import { targetInputSchema } from '@/lib/contracts/sites/downstream';
+import { newSiteSchema } from '@/lib/contracts/sites/site';
 import { seal } from '@/lib/runtime/secrets/secrets';
 import type { ServiceContext } from '@/lib/services/context';
 import { createTarget } from '@/lib/services/downstream/create';

@@ -1,13 +1,13 @@
 import { operation } from '@/lib/api/operation';
 import { meSchema } from '@/lib/contracts/access/me';
-import { pageSchema } from '@/lib/contracts/api/paging';
-import { siteNameSchema } from '@/lib/contracts/sites/site';
 import {
   createdTokenSchema,
   newTokenSchema,
   tokenQuerySchema,
   tokenSchema,
 } from '@/lib/contracts/access/token';
+import { pageSchema } from '@/lib/contracts/api/paging';
+import { siteNameSchema } from '@/lib/contracts/sites/site';
 
 export const accessOperations = {
   me: operation({

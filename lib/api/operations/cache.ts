@@ -1,4 +1,5 @@
 import { fileResponse, operation } from '@/lib/api/operation';
+import { inspectionSchema, inspectRequestSchema } from '@/lib/contracts/cache/inspection';
 import {
   cacheCountSchema,
   cacheFilterSchema,
@@ -6,7 +7,6 @@ import {
   cacheQuerySchema,
   purgePreviewSchema,
 } from '@/lib/contracts/cache/listing';
-import { inspectionSchema, inspectRequestSchema } from '@/lib/contracts/cache/inspection';
 import { purgeRequestSchema } from '@/lib/contracts/cache/purge';
 
 export const cacheOperations = {

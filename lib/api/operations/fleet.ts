@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { fileResponse, operation } from '@/lib/api/operation';
+import { pageSchema } from '@/lib/contracts/api/paging';
 import {
   bulkChangeSchema,
   bulkGroupSchema,
@@ -9,7 +10,6 @@ import {
   fleetSiteSchema,
 } from '@/lib/contracts/sites/fleet';
 import { fleetQuerySchema } from '@/lib/contracts/sites/fleet-query';
-import { pageSchema } from '@/lib/contracts/api/paging';
 import { rangeSchema } from '@/lib/contracts/sites/stats';
 
 export const fleetOperations = {

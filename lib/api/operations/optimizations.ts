@@ -1,4 +1,5 @@
 import { fileResponse, operation } from '@/lib/api/operation';
+import { pageSchema } from '@/lib/contracts/api/paging';
 import {
   jobChoiceSchema,
   jobDetailSchema,
@@ -8,7 +9,6 @@ import {
   optimizationStatusSchema,
 } from '@/lib/contracts/optimizer/optimization';
 import { auditRequestSchema, pageAuditSchema } from '@/lib/contracts/optimizer/page-audit';
-import { pageSchema } from '@/lib/contracts/api/paging';
 
 export const optimizationOperations = {
   get: operation({

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { operation } from '@/lib/api/operation';
-import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
 import {
   acceptanceSchema,
   invitedUserSchema,
@@ -12,6 +11,7 @@ import {
   userQuerySchema,
   userSchema,
 } from '@/lib/contracts/access/user';
+import { pageQuerySchema, pageSchema } from '@/lib/contracts/api/paging';
 
 const emailResponse = z.object({ email: z.string() });
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { emailSchema, passwordSchema } from './account';
 import { objectError } from '@/lib/contracts/api/input';
-import { rightsFields, siteRoleSchema } from './me';
 import { pageQuerySchema, searchTextSchema } from '@/lib/contracts/api/paging';
+import { emailSchema, passwordSchema } from './account';
+import { rightsFields, siteRoleSchema } from './me';
 import { tokenRoleSchema } from './token';
 
 const sitesError = { error: 'Expected roles by site ID, such as {"ID": "editor"}.' };

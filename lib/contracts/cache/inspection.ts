@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { copySchema, proxyChoiceSchema } from './cached-copy';
 import { booleanSchema, objectError } from '@/lib/contracts/api/input';
-import { jobSchema } from '@/lib/contracts/optimizer/optimization';
 import { preloadUrlSchema } from '@/lib/contracts/jobs/preload';
-import { outcomes } from '@/lib/contracts/reasons/cache';
 import { deviceSchema, warmRequestSchema } from '@/lib/contracts/jobs/warm';
+import { jobSchema } from '@/lib/contracts/optimizer/optimization';
+import { outcomes } from '@/lib/contracts/reasons/cache';
+import { copySchema, proxyChoiceSchema } from './cached-copy';
 
 export const INSPECT_PATH = '/_warmfront/control/inspect';
 

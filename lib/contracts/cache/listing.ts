@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { copySchema, copyStateSchema, proxyChoiceSchema } from './cached-copy';
 import { pageQuerySchema, urlSearchSchema } from '@/lib/contracts/api/paging';
+import { copySchema, copyStateSchema, proxyChoiceSchema } from './cached-copy';
 import { purgeModeSchema, purgeSelectorSchema } from './purge';
 
 /** Listing and counting the stored copies, for the dashboard's cache browser. */

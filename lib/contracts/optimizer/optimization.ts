@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { lineList } from '@/lib/contracts/api/lines';
-import { failureReasons, imageReasons, stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
-import { levelSchema, stepSchema } from './step-schemas';
 import { pageQuerySchema } from '@/lib/contracts/api/paging';
 import { cleanPurgeUrl } from '@/lib/contracts/cache/purge';
+import { failureReasons, imageReasons, stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
+import { levelSchema, stepSchema } from './step-schemas';
 
 function codeOf<Code extends string>(reasons: Record<Code, string>): z.ZodType<Code> {
   return z.enum(Object.keys(reasons) as [Code, ...Code[]]);

@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import { type FieldMeta, fieldRegistry } from './field';
 import { browserSettings } from './sections/browser';
 import { cacheSettings } from './sections/cache';
-import { type FieldMeta, fieldRegistry } from './field';
 import { fontSettings } from './sections/fonts';
-import { minifySettings } from './sections/minify';
+import { fragmentSettings } from './sections/fragments';
 import { hintSettings, navigationSettings } from './sections/hints';
 import { frameSettings, imageSettings } from './sections/media';
-import { fragmentSettings } from './sections/fragments';
+import { minifySettings } from './sections/minify';
 import { limitSettings, networkSettings, purgeSettings } from './sections/operations';
 import { cssSettings, optimizerSettings } from './sections/optimizer';
 import { preloadSettings } from './sections/preload';

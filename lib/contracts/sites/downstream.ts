@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { CLOUDFLARE_API } from './downstream-kinds';
 import { withoutInvisible } from '@/lib/contracts/text/typed-text';
+import { CLOUDFLARE_API } from './downstream-kinds';
 
 export const MAX_TARGETS = 10;
 

@@ -1,6 +1,6 @@
+import { fold } from '@/lib/contracts/text/typed-text';
 import type { FleetSite } from './fleet';
 import { requestCount } from './totals';
-import { fold } from '@/lib/contracts/text/typed-text';
 
 /** How the list of all sites is searched and sorted. It has no parser in it, so that the screen can share it with the API. */
 

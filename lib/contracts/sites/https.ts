@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { certificateFailures, type CertificateFailure } from '@/lib/contracts/reasons/certificates';
 import { objectError } from '@/lib/contracts/api/input';
 import { confirmationSchema } from '@/lib/contracts/cache/purge';
+import { certificateFailures, type CertificateFailure } from '@/lib/contracts/reasons/certificates';
 
 export const ACME_CHALLENGE_PATH = '/.well-known/acme-challenge/';
 export const DEFAULT_ACME_DIRECTORY = 'https://acme-v02.api.letsencrypt.org/directory';

@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { pemText } from './https';
+import { permissions } from '@/lib/contracts/access/roles';
 import { objectError } from '@/lib/contracts/api/input';
 import { lineList } from '@/lib/contracts/api/lines';
-import { LineError } from '@/lib/contracts/text/patterns';
 import { confirmationSchema, purgeModeSchema, purgeSelectorSchema } from '@/lib/contracts/cache/purge';
-import { permissions } from '@/lib/contracts/access/roles';
 import { presetSchema } from '@/lib/contracts/settings/presets';
-import { totalsSchema } from './stats';
+import { LineError } from '@/lib/contracts/text/patterns';
 import { withoutInvisible } from '@/lib/contracts/text/typed-text';
 import { hostName } from '@/lib/contracts/text/url';
+import { pemText } from './https';
+import { totalsSchema } from './stats';
 
 const MAX_ADDRESS_LENGTH = 2048;
 const HOST = /^(?:[\w-]{1,63}(?:\.[\w-]{1,63})*\.?|\[[\da-f:.]+\])$/;

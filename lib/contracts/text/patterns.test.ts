@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { matchesGlob } from './glob';
 import { lineList } from '@/lib/contracts/api/lines';
+import { matchesGlob } from './glob';
 import { cleanPattern, compilePaths, LineError } from './patterns';
 
 const seeded = { seed: 1, numRuns: 3000 };

@@ -11,8 +11,8 @@ import { commandProxy, liveProxies, NoProxyError } from '@/lib/jobs/proxies';
 import { type JobSite, loadSite, SITE_IS_CACHING } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import { recordObservations } from '@/lib/key-checks/record';
-import { compileUrlFilter } from '@/lib/preload/url-filter';
 import { readLinks } from '@/lib/preload/discovery/links';
+import { compileUrlFilter } from '@/lib/preload/url-filter';
 import type { Sql } from '@/lib/purge/log';
 
 const MAX_PAGES = 3;

@@ -1,12 +1,12 @@
 import postcss from 'postcss';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import type { PageOutline } from '@/lib/optimize/html/outline';
-import type { LinkedStylesheet } from './read-assets';
-import { addWords, mentions, pageHas } from '@/lib/optimize/plan/selector-names';
 import { type CssPlan, type AssetManifest, MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
+import { addWords, mentions, pageHas } from '@/lib/optimize/plan/selector-names';
 import type { PageRender } from '@/lib/optimize/verify/render';
 import { minifyCss } from './minify';
 import { prune, type CssUsage } from './prune';
+import type { LinkedStylesheet } from './read-assets';
 import type { Safelist } from './safelist';
 
 export interface CssInputs {

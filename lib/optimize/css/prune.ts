@@ -1,7 +1,7 @@
 import type { AtRule, ChildNode, Container, Declaration, Node, Root, Rule } from 'postcss';
+import { unescapeCss } from '@/lib/optimize/html/css-urls';
 import { addWords, mentions } from '@/lib/optimize/plan/selector-names';
 import { canMatch, namesIn, parseSelectors, type Selector } from './selectors';
-import { unescapeCss } from '@/lib/optimize/html/css-urls';
 
 /** At-rules that only group other rules. Every other at-rule, known or not, stays whole. */
 const GROUPS = new Set(['media', 'supports', 'container', 'layer', 'scope', 'starting-style']);

@@ -1,6 +1,6 @@
 import parser from 'postcss-selector-parser';
-import { typeName } from '@/lib/optimize/plan/selector-names';
 import { unescapeCss } from '@/lib/optimize/html/css-urls';
+import { typeName } from '@/lib/optimize/plan/selector-names';
 
 /** What must be in a page for a selector to match: every name, and one alternative of each choice. */
 export interface Needs {

@@ -1,7 +1,7 @@
 import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
 import type { StylesheetReason } from '@/lib/contracts/reasons/optimizer';
-import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/selector-names';
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
+import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/selector-names';
 import { resolve } from './addresses';
 import { isAsciiCompatible } from './charset';
 import { type Element, parsePage, type SourceRange } from './elements';

@@ -1,5 +1,5 @@
-import { compileRules } from '@/lib/cache/rules';
 import { withoutFields } from '@/lib/cache/http/fields';
+import { compileRules } from '@/lib/cache/rules';
 import { levelSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';

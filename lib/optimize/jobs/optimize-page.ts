@@ -4,10 +4,10 @@ import { LAYOUT_STEPS, layoutKey } from '@/lib/optimize/media/place';
 import type { PageDetails } from '@/lib/optimize/plan/details';
 import type { Plan } from '@/lib/optimize/plan/plan';
 import { totalOf } from './build-plan';
-import { type Layout, layoutFor } from './layouts';
 import { checkTemplate } from './check-template';
-import { MAX_ATTEMPTS } from './queue';
+import { type Layout, layoutFor } from './layouts';
 import type { PageContext } from './page-context';
+import { MAX_ATTEMPTS } from './queue';
 import { type StoredTemplate, loadTemplate, saveTemplate } from './templates';
 
 const MAX_SKIPPED_LISTED = 50;

@@ -8,10 +8,10 @@ import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool'
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { runNextAudit } from './audits';
+import { Unfinished } from './page-context';
 import { Proxies } from './proxies';
 import { endJob, type JobResult, nextBatch, releaseLease, renewLease, startJob, takeLease } from './queue';
 import { failed, type PageWork, runPage } from './run-page';
-import { Unfinished } from './page-context';
 import { SiteContext, SITE_CONTEXT_TTL_MS } from './site-context';
 
 export interface OptimizerParts {

@@ -5,13 +5,13 @@ import { type PageOutline, outlineOf, type HtmlPage } from '@/lib/optimize/html/
 import type { PageMedia } from '@/lib/optimize/media/place';
 import { imageSources } from '@/lib/optimize/media/sources';
 import type { PageDetails, Placements } from '@/lib/optimize/plan/details';
+import { mediaFingerprintOf, type ElementPaths, elementPathsOf } from '@/lib/optimize/plan/element-paths';
 import { fingerprintOf } from '@/lib/optimize/plan/fingerprint';
-import { largestSource } from '@/lib/optimize/plan/steps/images';
 import { EMPTY_PLAN, type AssetManifest, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
-import { mediaFingerprintOf, type ElementPaths, elementPathsOf } from '@/lib/optimize/plan/element-paths';
-import type { Tab } from '@/lib/optimize/verify/render';
+import { largestSource } from '@/lib/optimize/plan/steps/images';
 import { type LayoutMeasurement, measureLayout } from '@/lib/optimize/verify/measure-layout';
+import type { Tab } from '@/lib/optimize/verify/render';
 import type { Conversion } from './image-library';
 import type { SiteContext } from './site-context';
 

@@ -7,10 +7,10 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { RecordedRequest } from '@/lib/optimize/verify/traffic';
 import { measureVitals } from '@/lib/optimize/verify/vitals';
 import { detailsFor, templateFor, type JobContext } from './optimize-page';
-import type { Proxies } from './proxies';
-import { sourceOf } from './source-page';
 import { PageContext } from './page-context';
+import type { Proxies } from './proxies';
 import type { SiteContext } from './site-context';
+import { sourceOf } from './source-page';
 
 const ASSET_TYPES = ['stylesheet', 'script', 'image', 'font'];
 const MAX_ASSETS = 200;

@@ -6,11 +6,11 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { applyResultSchema, APPLY_PATH, type ApplyCommand } from '@/lib/optimize/plan/protocol';
 import { likeliestNext } from './navigation';
 import { detailsFor, needsLayout, templateFor, type JobContext } from './optimize-page';
+import { PageContext } from './page-context';
 import type { Proxies } from './proxies';
 import { type JobResult, type Job, MAX_ATTEMPTS } from './queue';
-import { sourceOf } from './source-page';
-import { PageContext } from './page-context';
 import type { SiteContext } from './site-context';
+import { sourceOf } from './source-page';
 
 export interface PageWork extends JobContext {
   siteContext: SiteContext;

@@ -1,6 +1,6 @@
-import { USER_AGENTS } from '@/lib/cache/request/devices';
-import { mediaType } from '@/lib/cache/http/fields';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
+import { mediaType } from '@/lib/cache/http/fields';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { type JobPage, SOURCE_PATH, sourceResultSchema } from '@/lib/optimize/plan/protocol';

@@ -1,7 +1,7 @@
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import { fileKey } from '@/lib/optimize/plan/fingerprint';
-import { scriptsOf } from '@/lib/optimize/plan/steps/held-scripts';
 import type { ScriptFacts } from '@/lib/optimize/plan/plan';
+import { scriptsOf } from '@/lib/optimize/plan/steps/held-scripts';
 import { declaredNames, mentionedNames } from '@/lib/optimize/plan/steps/script-names';
 import type { PageRender } from '@/lib/optimize/verify/render';
 

@@ -2,8 +2,8 @@ import { digest } from '@/lib/cache/digest';
 import { addressOf, isGoogleFonts } from '@/lib/optimize/html/addresses';
 import { normalizePolicy } from '@/lib/optimize/html/csp';
 import type { PageOutline } from '@/lib/optimize/html/outline';
-import { pageHas } from './selector-names';
 import type { AssetManifest } from './plan';
+import { pageHas } from './selector-names';
 
 /** Other hosts' queries often differ on each page, so they are left out. That of Google Fonts names the fonts. */
 export function fileKey(file: URL, page: URL): string {

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import type { Fields } from '@/lib/cache/http/fields';
+import { fullStylesheetsScript } from '@/lib/optimize/built/scripts';
 import { outlineOf } from '@/lib/optimize/html/outline';
+import { rulesWith } from '@/test/optimize/rewriting';
 import { fingerprintOf, manifestKey } from './fingerprint';
 import { type CssPlan, EMPTY_PLAN } from './plan';
 import { rewrite } from './rewrite';
-import { rulesWith } from '@/test/optimize/rewriting';
-import { fullStylesheetsScript } from '@/lib/optimize/built/scripts';
 
 const url = new URL('http://x.test/blog/post/');
 const LINK = '<link rel=stylesheet href=/a.css>';

@@ -4,19 +4,19 @@ import { PageEdits } from '@/lib/optimize/html/edits';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import { applySplices, attributesOf, type Splice } from '@/lib/optimize/html/splice';
-import { useCopies } from './steps/copies';
 import type { PageDetails } from './details';
+import type { ElementPaths } from './element-paths';
+import { type Plan, Unoptimizable } from './plan';
 import { addToHead, type RewriteState } from './rewrite-state';
+import type { RewriteRules } from './rules';
+import { useCopies } from './steps/copies';
 import { addHints, linksOf, placeHints } from './steps/hints';
 import { addDimensions, convertImages, type Placed, prioritize, resizeImages } from './steps/images';
 import { inlineCss } from './steps/inline-css';
 import { lazyLoadBackgrounds, loadLazily, lazyRenderSections } from './steps/lazy';
 import { addSpeculation } from './steps/next-page';
-import { type Plan, Unoptimizable } from './plan';
 import { addPlaceholders } from './steps/players';
-import type { RewriteRules } from './rules';
 import { holdScripts } from './steps/scripts';
-import type { ElementPaths } from './element-paths';
 
 export interface RewriteOptions {
   plan: Plan;

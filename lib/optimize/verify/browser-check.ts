@@ -1,9 +1,9 @@
 import { type ViewportName, viewportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import { decode, scaledDown, differenceImage } from './screenshots';
 import { addToMask, contentTiles, differingTiles, maskedShare, type Tiles, topOf } from './pixels';
 import { type PageRender, type BrowserSession, Tab, VIEWPORTS, type PageLoad } from './render';
+import { decode, scaledDown, differenceImage } from './screenshots';
 
 /** Stray pixels at the edge of a scaled image are not a difference. A missing one-pixel border is. */
 const TOLERATED_PIXELS = 12;

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
+import { newErrorFailure } from './browser-check';
 import { type ElementBox, elementBoxSchema } from './element-box';
 import { finishPainting } from './in-page';
 import { settleLayout, measureMedia, measureSections, takeThumbnails } from './in-page-layout';
-import { newErrorFailure } from './browser-check';
 import { loadWholePage, type Tab, VIEWPORTS, type PageLoad } from './render';
 
 /** Measures a page whose elements are marked with their paths. It takes no screenshot, so it is quick enough for every layout. */

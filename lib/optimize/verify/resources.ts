@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { Agent, type Dispatcher } from 'undici';
-import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { parseCacheControl } from '@/lib/cache/http/directives';
 import { type Fields, hopByHop, withoutFields } from '@/lib/cache/http/fields';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { connectorFor, type OriginTrust } from '@/lib/runtime/network/origin-tls';
 import { decodeBody } from '@/lib/store/bodies';
 import { isAnalytics, mayBePublic, publicLookup } from './guard';

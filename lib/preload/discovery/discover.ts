@@ -1,16 +1,16 @@
 import type { SourceReport } from '@/lib/contracts/jobs/preload';
 import type { Database } from '@/lib/db/client';
 import { transact } from '@/lib/jobs/transact';
+import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from '@/lib/preload/queue/add-urls';
+import { lockQueue } from '@/lib/preload/queue/table';
+import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
+import { homeLinks, type WarmingContext } from '@/lib/preload/warming/warm-url';
 import type { Sql } from '@/lib/purge/log';
 import type { Bytes } from '@/lib/text/decode';
 import { storable } from '@/lib/text/sql';
-import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from '@/lib/preload/queue/add-urls';
-import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
 import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
-import { lockQueue } from '@/lib/preload/queue/table';
-import { homeLinks, type WarmingContext } from '@/lib/preload/warming/warm-url';
 
 /** In turn: WordPress core; Yoast and Rank Math; All in One SEO, Jetpack and most other systems; SEOPress; others. */
 const COMMON_SITEMAP_PATHS = [

@@ -1,10 +1,10 @@
 import { Client } from 'undici';
 import type { JobSite } from '@/lib/jobs/site';
+import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
+import type { Throttle } from '@/lib/preload/warming/throttle';
 import { connectorFor } from '@/lib/runtime/network/origin-tls';
 import { originAuthorization } from '@/lib/runtime/secrets/secrets';
 import { type Bytes, FileError, MAX_FILE_BYTES, TOO_LARGE } from '@/lib/text/decode';
-import type { Throttle } from '@/lib/preload/warming/throttle';
-import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
 
 const USER_AGENT = 'Mozilla/5.0 (compatible; Warmfront preload)';
 const MAX_REDIRECTS = 5;

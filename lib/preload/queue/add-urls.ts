@@ -1,6 +1,6 @@
 import { type UrlSource, urlSources } from '@/lib/contracts/jobs/preload';
-import type { Sql } from '@/lib/purge/log';
 import type { FilteredUrl } from '@/lib/preload/url-filter';
+import type { Sql } from '@/lib/purge/log';
 import { lockQueue, storedPurgePath } from './table';
 
 export interface FoundUrl extends FilteredUrl {

@@ -1,10 +1,10 @@
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { RETRY_DUE } from '@/lib/jobs/lease';
+import type { UrlResult } from '@/lib/preload/warming/warm-url';
 import type { Sql } from '@/lib/purge/log';
 import { storableJson } from '@/lib/text/sql';
 import { addUrls } from './add-urls';
 import { lockQueue, QUEUE_LOCK } from './table';
-import type { UrlResult } from '@/lib/preload/warming/warm-url';
 
 export interface Claim {
   id: number;

@@ -3,10 +3,10 @@ import { type Database, sqlOf } from '@/lib/db/client';
 import { type JobSite, loadSite } from '@/lib/jobs/site';
 import { transact } from '@/lib/jobs/transact';
 import { resultFlags } from '@/lib/optimize/plan/plan';
+import { fingerprintOf, preloadsAutomatically } from '@/lib/preload/site';
 import { awaitProxies, type Sql } from '@/lib/purge/log';
 import { requeuePurged } from './purged';
 import { dropQueued, ensureQueue, queueFullPreload } from './requeue';
-import { fingerprintOf, preloadsAutomatically } from '@/lib/preload/site';
 
 /** Lets a script add a site and turn preload off before the first request is made. */
 const FIRST_REQUEST_DELAY = '1 second';

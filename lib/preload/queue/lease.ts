@@ -1,8 +1,8 @@
 import type { HoldReason } from '@/lib/contracts/jobs/preload';
 import { LEASE_FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { SITE_IS_CACHING } from '@/lib/jobs/site';
-import type { Sql } from '@/lib/purge/log';
 import { INITIAL_PACE, type Pace, paceSchema } from '@/lib/preload/warming/pace';
+import type { Sql } from '@/lib/purge/log';
 import { lockQueue, QUEUE_LOCK } from './table';
 
 /** One job at a time warms a site, so its pace holds across all workers. */

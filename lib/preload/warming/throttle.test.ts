@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Throttle, type OriginFeedback } from './throttle';
 import { INITIAL_PACE, requestedWaitMs } from './pace';
+import { Throttle, type OriginFeedback } from './throttle';
 
 beforeEach(() => void vi.useFakeTimers({ now: 1_000_000 }));
 afterEach(() => void vi.useRealTimers());

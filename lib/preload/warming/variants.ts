@@ -1,5 +1,5 @@
-import type { Settings } from '@/lib/contracts/settings/schema';
 import type { Device } from '@/lib/contracts/jobs/warm';
+import type { Settings } from '@/lib/contracts/settings/schema';
 
 export interface Variant {
   device: Device;

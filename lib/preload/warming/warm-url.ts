@@ -1,12 +1,12 @@
 import type { VariantResult } from '@/lib/contracts/jobs/preload';
-import type { PreloadReason } from '@/lib/contracts/reasons/preload';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
+import type { PreloadReason } from '@/lib/contracts/reasons/preload';
 import type { JobSite } from '@/lib/jobs/site';
-import type { Throttle, OriginFeedback } from './throttle';
-import type { UrlFilter, FilteredUrl } from '@/lib/preload/url-filter';
 import { readLinks } from '@/lib/preload/discovery/links';
 import { isLaterPage, isLaterPart } from '@/lib/preload/discovery/pagination';
+import type { UrlFilter, FilteredUrl } from '@/lib/preload/url-filter';
 import type { Warmer } from './proxy-client';
+import type { Throttle, OriginFeedback } from './throttle';
 import { type Variant, variantName, variantsOf } from './variants';
 
 /** What a job needs to make requests for a site. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { isAddressRange } from '@/lib/contracts/text/address-range';
 import { directorySchema } from '@/lib/contracts/sites/https';
-import type { StartOptions } from './options';
+import { isAddressRange } from '@/lib/contracts/text/address-range';
 import { StartError } from '@/lib/runtime/start-error';
+import type { StartOptions } from './options';
 
 const MIN_SECRET_LENGTH = 32;
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;

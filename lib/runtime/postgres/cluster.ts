@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { readIfPresent, storedSecret, writePrivate } from '@/lib/runtime/files';
 import { causeOf, StartError } from '@/lib/runtime/start-error';
-import { type SystemUser, systemUserFor, canAccess } from './system-user';
 import { accessibleBinaries } from './binaries';
+import { type SystemUser, systemUserFor, canAccess } from './system-user';
 
 const run = promisify(execFile);
 

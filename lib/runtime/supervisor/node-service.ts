@@ -3,12 +3,12 @@ import cluster from 'node:cluster';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { CHILD_CONFIG_VARIABLE, type ChildConfig, stopTimeoutMs } from '@/lib/runtime/child';
-import { discardDamagedFiles } from './damaged-files';
-import type { LaunchProfile, ProcessName } from './profile';
 import { type MonitorResult, monitorResultSchema, type MonitorTopic } from '@/lib/runtime/monitor/protocol';
 import { projectRoot } from '@/lib/runtime/project';
 import { waitForExit, type ServiceProcess, type Service, stopProcess } from '@/lib/runtime/service';
 import { causeOf } from '@/lib/runtime/start-error';
+import { discardDamagedFiles } from './damaged-files';
+import type { LaunchProfile, ProcessName } from './profile';
 
 const messageSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ready') }),

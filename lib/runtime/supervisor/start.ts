@@ -3,21 +3,21 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { banner, setupNotice } from './banner';
 import { type ChildConfig, hideSecrets } from '@/lib/runtime/child';
-import { claimDataDir } from '@/lib/runtime/data-dir';
 import { type EnvironmentVariables, readEnvironment, secretWarning } from '@/lib/runtime/config/environment';
-import { childConfig } from './child-config';
 import { writeLocalAccess, removeLocalAccess } from '@/lib/runtime/config/local-access';
-import { serveMonitor } from '@/lib/runtime/monitor/server';
-import { NodeService } from './node-service';
 import { runs, type StartOptions } from '@/lib/runtime/config/options';
+import { claimDataDir } from '@/lib/runtime/data-dir';
+import { serveMonitor } from '@/lib/runtime/monitor/server';
 import { localUrl } from '@/lib/runtime/network/ports';
 import { findLocation } from '@/lib/runtime/postgres/cluster';
 import { embeddedPostgres } from '@/lib/runtime/postgres/server';
+import { causeOf, UnreachableError } from '@/lib/runtime/start-error';
+import { banner, setupNotice } from './banner';
+import { childConfig } from './child-config';
+import { NodeService } from './node-service';
 import { checkPorts, checkRedis } from './preflight';
 import { type LaunchProfile, productionProfile } from './profile';
-import { causeOf, UnreachableError } from '@/lib/runtime/start-error';
 import { Supervisor, warn } from './supervisor';
 
 /** The backends of a killed PostgreSQL take a moment to notice, and no new server can start until they have. */

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { restartDelay } from './process-supervisor';
 import type { Service } from '@/lib/runtime/service';
+import { restartDelay } from './process-supervisor';
 import { Supervisor } from './supervisor';
 
 /** A service whose first `failures` launches end before they are ready. */

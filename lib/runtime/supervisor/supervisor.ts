@@ -1,6 +1,6 @@
 import { scrub } from '@/lib/runtime/logging/scrub';
-import { ProcessSupervisor } from './process-supervisor';
 import type { Service, ServiceStatus } from '@/lib/runtime/service';
+import { ProcessSupervisor } from './process-supervisor';
 
 export function warn(message: string): void {
   console.error(`warmfront: ${scrub(message)}`);

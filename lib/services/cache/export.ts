@@ -1,5 +1,5 @@
-import type { CacheFilter } from '@/lib/contracts/cache/listing';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { CacheFilter } from '@/lib/contracts/cache/listing';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { listCache } from './list';

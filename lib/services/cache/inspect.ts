@@ -1,11 +1,11 @@
 import { deviceClass } from '@/lib/cache/request/devices';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import {
   INSPECT_PATH,
   type Inspection,
   type InspectRequest,
   cacheDecisionSchema,
 } from '@/lib/contracts/cache/inspection';
-import { invalidFields } from '@/lib/contracts/api/problem';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import { fieldsByKey } from '@/lib/contracts/settings/schema';
 import { withoutInvisible } from '@/lib/contracts/text/typed-text';

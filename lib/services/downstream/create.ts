@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { MAX_TARGETS, type DownstreamCache, type TargetInput } from '@/lib/contracts/sites/downstream';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import { MAX_TARGETS, type DownstreamCache, type TargetInput } from '@/lib/contracts/sites/downstream';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

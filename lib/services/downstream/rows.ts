@@ -1,11 +1,11 @@
+import { isPlainId } from '@/lib/contracts/api/ids';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import {
   type DownstreamCache,
   type TargetInput,
   targetKindSchema,
   targetOptionsSchema,
 } from '@/lib/contracts/sites/downstream';
-import { isPlainId } from '@/lib/contracts/api/ids';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { DownstreamTarget } from '@/lib/db/generated/client';
 import { firstOutbox, outboxSchema, type DownstreamSite, type OutboxItem } from '@/lib/downstream/outbox';

@@ -1,5 +1,5 @@
-import type { FleetSite, OriginHealth } from '@/lib/contracts/sites/fleet';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
+import type { FleetSite, OriginHealth } from '@/lib/contracts/sites/fleet';
 import type { Totals } from '@/lib/contracts/sites/stats';
 import type { Sql } from '@/lib/purge/log';
 import { IN_PERIOD, type Period, periodValues, stepOf } from '@/lib/stats/ranges';

@@ -1,12 +1,12 @@
+import type { Page } from '@/lib/contracts/api/paging';
 import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import type { FleetQuery } from '@/lib/contracts/sites/fleet-query';
 import { hitRatioOf, requestsOf, viewFleet } from '@/lib/contracts/sites/fleet-view';
-import type { Page } from '@/lib/contracts/api/paging';
 import { sqlOf } from '@/lib/db/client';
 import { type ServiceContext, visibleSites } from '@/lib/services/context';
 import { presentSite } from '@/lib/services/site/rows';
-import { periodOf } from '@/lib/stats/ranges';
 import type { Cell, Table } from '@/lib/services/stats/export';
+import { periodOf } from '@/lib/stats/ranges';
 import { readFigures } from './figures';
 
 /** Every matching site in one page, since any order needs the figures of all. */

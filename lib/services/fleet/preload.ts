@@ -1,5 +1,5 @@
-import type { BulkPreload } from '@/lib/contracts/sites/fleet';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { BulkPreload } from '@/lib/contracts/sites/fleet';
 import type { ServiceContext } from '@/lib/services/context';
 import { queuePreload } from '@/lib/services/preload/control';
 import { chooseSites } from './choose';

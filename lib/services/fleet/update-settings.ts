@@ -1,4 +1,3 @@
-import type { BulkChange, BulkSettings } from '@/lib/contracts/sites/fleet';
 import { invalidFields } from '@/lib/contracts/api/problem';
 import { patchLayer } from '@/lib/contracts/settings/resolve';
 import {
@@ -7,6 +6,7 @@ import {
   type SettingsLayer,
   settingValue,
 } from '@/lib/contracts/settings/schema';
+import type { BulkChange, BulkSettings } from '@/lib/contracts/sites/fleet';
 import { commitChange } from '@/lib/services/change';
 import type { ServiceContext } from '@/lib/services/context';
 import { differences, patched, saveSiteLayers } from '@/lib/services/settings/apply';

@@ -1,7 +1,6 @@
 import { BYPASS_COOKIE, cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
 import { compileRules, type Rules } from '@/lib/cache/rules';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import {
   COMPARE_PATH,
   compareResultSchema,
@@ -9,6 +8,7 @@ import {
   type Suggestions,
   type SuggestRequest,
 } from '@/lib/contracts/cache/fragment-suggestions';
+import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import { readable } from '@/lib/contracts/text/url';
 import { decodeText, encodingOfBom, encodingOfType } from '@/lib/optimize/html/charset';
 import { targetOf } from '@/lib/services/cache/inspect';

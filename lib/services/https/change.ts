@@ -1,12 +1,12 @@
 import { isIP } from 'node:net';
 import { readKeyPair } from '@/lib/certificates/pem';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import {
   type AcmeInput,
   type ChangedHttps,
   DEFAULT_ACME_DIRECTORY,
   type Upload,
 } from '@/lib/contracts/sites/https';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import type { Site } from '@/lib/db/generated/client';
 import { seal } from '@/lib/runtime/secrets/secrets';

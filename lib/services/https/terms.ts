@@ -1,6 +1,6 @@
 import { IssueError, termsOf } from '@/lib/certificates/acme';
-import type { AcmeTerms } from '@/lib/contracts/sites/https';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { AcmeTerms } from '@/lib/contracts/sites/https';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 
 export async function getAcmeTerms(context: ServiceContext, directory: string): Promise<AcmeTerms> {

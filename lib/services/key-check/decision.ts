@@ -1,8 +1,8 @@
 import type { Rules } from '@/lib/cache/rules';
 import type { Override } from '@/lib/contracts/cache/key-checks';
 import type { Decision, KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { fieldsByKey } from '@/lib/contracts/settings/schema';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 
 type Listing = [effect: Override, setting: string];
 

@@ -1,6 +1,6 @@
+import { ProblemError } from '@/lib/contracts/api/problem';
 import type { InputName, Override } from '@/lib/contracts/cache/key-checks';
 import type { ChangedVerdict } from '@/lib/contracts/cache/key-verdicts';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import { commitChange } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -1,5 +1,5 @@
-import type { ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
 import { sqlOf } from '@/lib/db/client';
 import { wakeWorkers } from '@/lib/jobs/wake';
 import { audit, type ServiceContext } from '@/lib/services/context';

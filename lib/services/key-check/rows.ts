@@ -1,4 +1,5 @@
 import { compileRules, type Rules } from '@/lib/cache/rules';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import {
   inputKindSchema,
   type InputName,
@@ -8,7 +9,6 @@ import {
   overrideSchema,
 } from '@/lib/contracts/cache/key-checks';
 import type { KeyVerdict, ProbeStatus } from '@/lib/contracts/cache/key-verdicts';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import type { Transaction } from '@/lib/db/client';
 import type { KeyProbe, Site, KeyVerdict as VerdictRow } from '@/lib/db/generated/client';

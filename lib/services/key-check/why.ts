@@ -1,6 +1,6 @@
-import { counted } from '@/lib/contracts/text/counted';
 import { MAX_VALUES, MAX_VERDICT_PAGES } from '@/lib/contracts/cache/key-checks';
 import type { KeyVerdict } from '@/lib/contracts/cache/key-verdicts';
+import { counted } from '@/lib/contracts/text/counted';
 
 export interface Evidence extends Pick<
   KeyVerdict,

@@ -1,6 +1,6 @@
-import type { Page, PageQuery } from '@/lib/contracts/api/paging';
 import { roleOn } from '@/lib/contracts/access/roles';
 import type { Member } from '@/lib/contracts/access/user';
+import type { Page, PageQuery } from '@/lib/contracts/api/paging';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { pageOfUsers } from '@/lib/services/user/list';

@@ -1,5 +1,5 @@
-import { objectKeySchema, type ObjectsDeleted } from '@/lib/contracts/cache/object';
 import { parseInput } from '@/lib/contracts/api/problem';
+import { objectKeySchema, type ObjectsDeleted } from '@/lib/contracts/cache/object';
 import { sqlOf } from '@/lib/db/client';
 import { lockObjects } from '@/lib/objects/maintenance';
 import { audit, type ServiceContext } from '@/lib/services/context';

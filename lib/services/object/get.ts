@@ -1,5 +1,5 @@
-import { type CachedObject, objectKeySchema } from '@/lib/contracts/cache/object';
 import { parseInput, ProblemError } from '@/lib/contracts/api/problem';
+import { type CachedObject, objectKeySchema } from '@/lib/contracts/cache/object';
 import { sqlOf } from '@/lib/db/client';
 import { type Flagged, purgesSince } from '@/lib/objects/purges';
 import type { ServiceContext } from '@/lib/services/context';

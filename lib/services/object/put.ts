@@ -1,13 +1,13 @@
+import { invalidFields, parseInput } from '@/lib/contracts/api/problem';
 import {
   type ObjectInput,
   objectKeySchema,
   objectLimits,
   type ObjectReceipt,
 } from '@/lib/contracts/cache/object';
-import { invalidFields, parseInput } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
-import { purgesSince } from '@/lib/objects/purges';
 import { lockObjects, makeRoom } from '@/lib/objects/maintenance';
+import { purgesSince } from '@/lib/objects/purges';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 

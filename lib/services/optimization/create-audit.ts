@@ -1,7 +1,7 @@
-import { compileRules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
-import type { AuditRequest, PageAudit } from '@/lib/contracts/optimizer/page-audit';
+import { compileRules } from '@/lib/cache/rules';
 import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
+import type { AuditRequest, PageAudit } from '@/lib/contracts/optimizer/page-audit';
 import { reasons } from '@/lib/contracts/reasons/cache';
 import { sqlOf } from '@/lib/db/client';
 import { wakeWorkers } from '@/lib/jobs/wake';

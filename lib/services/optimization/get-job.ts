@@ -1,6 +1,6 @@
 import { isSerialId } from '@/lib/contracts/api/ids';
-import { type JobDetail, planReportSchema } from '@/lib/contracts/optimizer/optimization';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import { type JobDetail, planReportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { presentJob } from './rows';

@@ -1,5 +1,5 @@
-import { type PageAudit, pageAuditSchema, PREVIEW_PARAMETER } from '@/lib/contracts/optimizer/page-audit';
 import type { Page } from '@/lib/contracts/api/paging';
+import { type PageAudit, pageAuditSchema, PREVIEW_PARAMETER } from '@/lib/contracts/optimizer/page-audit';
 import type { PageAudit as Row, Site } from '@/lib/db/generated/client';
 import { previewToken } from '@/lib/optimize/plan/preview';
 import { fileSigner } from '@/lib/runtime/secrets/secrets';

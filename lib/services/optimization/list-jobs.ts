@@ -1,5 +1,5 @@
-import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
 import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
+import type { JobQuery, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
 import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/contracts/text/url';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

@@ -1,7 +1,7 @@
-import { compileRules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
-import { type JobChoice, jobSchema, type OptimizationJob } from '@/lib/contracts/optimizer/optimization';
+import { compileRules } from '@/lib/cache/rules';
 import { invalidFields } from '@/lib/contracts/api/problem';
+import { type JobChoice, jobSchema, type OptimizationJob } from '@/lib/contracts/optimizer/optimization';
 import { joinTarget, parseAddress } from '@/lib/contracts/text/url';
 import type { Transaction } from '@/lib/db/client';
 import type { OptimizationJob as Row, Prisma, Site } from '@/lib/db/generated/client';

@@ -1,7 +1,7 @@
-import { cookieName } from '@/lib/cache/request/cookies';
-import { mediaType } from '@/lib/cache/http/fields';
 import { declaredFlags } from '@/lib/cache/flags/flags';
+import { mediaType } from '@/lib/cache/http/fields';
 import { kindOf } from '@/lib/cache/http/kinds';
+import { cookieName } from '@/lib/cache/request/cookies';
 import { judgeRequest } from '@/lib/cache/request/key';
 import { judgeResponse, unsharedCookies } from '@/lib/cache/response/storable';
 import type { Rules } from '@/lib/cache/rules';

@@ -1,5 +1,5 @@
-import { cookieName } from '@/lib/cache/request/cookies';
 import type { Fields } from '@/lib/cache/http/fields';
+import { cookieName } from '@/lib/cache/request/cookies';
 import type { PresetName } from '@/lib/contracts/settings/presets';
 import type { Markup } from './markup';
 

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { type IncomingMessage, type OutgoingHttpHeaders, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { Fields } from '@/lib/cache/http/fields';
+import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { PAGE_ACCEPT, SHARED_ADDRESS } from '@/lib/cache/request/shared-request';
 import type { OriginAddress } from '@/lib/contracts/sites/site';
 import { type OriginTrust, tlsOptions } from '@/lib/runtime/network/origin-tls';

@@ -1,10 +1,10 @@
-import { roleOf } from '@/lib/cache/request/cookies';
 import { originPolicy } from '@/lib/cache/http/directives';
+import { roleOf } from '@/lib/cache/request/cookies';
 import type { Rules } from '@/lib/cache/rules';
-import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { loadBalancerCookies, scriptCookies } from '@/lib/contracts/settings/known-names';
 import { type PresetName, presets } from '@/lib/contracts/settings/presets';
 import type { Remedy } from '@/lib/contracts/sites/site';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { cookiesSet, uncacheableReason, unknownParameters } from './cacheability';
 import type { SampledUrl } from './sample';
 

@@ -1,6 +1,6 @@
 import { fieldValue } from '@/lib/cache/http/fields';
-import type { Rules } from '@/lib/cache/rules';
 import { judgeTarget } from '@/lib/cache/request/target';
+import type { Rules } from '@/lib/cache/rules';
 import type { OriginCheck } from '@/lib/contracts/sites/site';
 import { explainFailure, type FetchedResponse } from './fetch';
 import type { Markup } from './markup';

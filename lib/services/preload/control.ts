@@ -1,5 +1,5 @@
-import type { PreloadRequest, PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { PreloadRequest, PreloadStatus } from '@/lib/contracts/jobs/preload';
 import { dropQueued, queueFullPreload, requeueWhere, runForOperator } from '@/lib/preload/queue/requeue';
 import type { Sql } from '@/lib/purge/log';
 import type { ServiceContext } from '@/lib/services/context';

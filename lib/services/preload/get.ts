@@ -9,8 +9,8 @@ import {
 } from '@/lib/contracts/jobs/preload';
 import { sqlOf } from '@/lib/db/client';
 import { inDevelopment, loadSite } from '@/lib/jobs/site';
-import { paceSchema } from '@/lib/preload/warming/pace';
 import { preloadsAutomatically } from '@/lib/preload/site';
+import { paceSchema } from '@/lib/preload/warming/pace';
 import { liveWorkers } from '@/lib/scheduler/workers';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';

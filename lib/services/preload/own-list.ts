@@ -1,10 +1,10 @@
-import type { ListResult } from '@/lib/contracts/jobs/preload';
 import { invalidFields } from '@/lib/contracts/api/problem';
+import type { ListResult } from '@/lib/contracts/jobs/preload';
 import { loadSite } from '@/lib/jobs/site';
-import { addUrls, type FoundUrl } from '@/lib/preload/queue/add-urls';
-import { compileUrlFilter } from '@/lib/preload/url-filter';
-import { runForOperator } from '@/lib/preload/queue/requeue';
 import { readUrlList, type UrlList } from '@/lib/preload/discovery/url-list';
+import { addUrls, type FoundUrl } from '@/lib/preload/queue/add-urls';
+import { runForOperator } from '@/lib/preload/queue/requeue';
+import { compileUrlFilter } from '@/lib/preload/url-filter';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { type Bytes, FileError } from '@/lib/text/decode';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { can } from '@/lib/contracts/access/roles';
 import { isPlainId } from '@/lib/contracts/api/ids';
 import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
-import { can } from '@/lib/contracts/access/roles';
 import type { NewSchedule, Task } from '@/lib/contracts/jobs/scheduler';
 import { builtInTasks, scheduleActions } from '@/lib/contracts/jobs/task-kinds';
 import type { Transaction } from '@/lib/db/client';

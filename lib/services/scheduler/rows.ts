@@ -1,6 +1,6 @@
+import { can } from '@/lib/contracts/access/roles';
 import { isPlainId } from '@/lib/contracts/api/ids';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import { can } from '@/lib/contracts/access/roles';
 import type { Task } from '@/lib/contracts/jobs/scheduler';
 import { builtInTasks, scheduleActions } from '@/lib/contracts/jobs/task-kinds';
 import type { Transaction } from '@/lib/db/client';

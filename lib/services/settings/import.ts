@@ -1,5 +1,5 @@
-import type { ImportResult } from '@/lib/contracts/settings/import';
 import { ProblemError } from '@/lib/contracts/api/problem';
+import type { ImportResult } from '@/lib/contracts/settings/import';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { readLayer } from '@/lib/contracts/settings/resolve';
 import { planImport } from '@/lib/import/plan';

@@ -1,5 +1,5 @@
-import { isPlainId } from '@/lib/contracts/api/ids';
 import { permissionsOn } from '@/lib/contracts/access/roles';
+import { isPlainId } from '@/lib/contracts/api/ids';
 import { presetSchema } from '@/lib/contracts/settings/presets';
 import { resolveSettings } from '@/lib/contracts/settings/resolve';
 import type { Settings } from '@/lib/contracts/settings/schema';

@@ -1,8 +1,8 @@
 import { kindOfCause } from '@/lib/cache/explain/causes';
-import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { reasonInfo } from '@/lib/contracts/reasons/cache';
 import type { Settings } from '@/lib/contracts/settings/schema';
 import type { Cause, MissedUrl } from '@/lib/contracts/sites/stats';
+import { compilePatterns } from '@/lib/contracts/text/patterns';
 import { readable } from '@/lib/contracts/text/url';
 import type { Sql } from '@/lib/purge/log';
 import type { Period } from '@/lib/stats/ranges';

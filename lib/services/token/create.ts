@@ -1,7 +1,7 @@
 import { hashToken, newApiToken } from '@/lib/auth/api-token';
-import { ProblemError } from '@/lib/contracts/api/problem';
 import { roleWords } from '@/lib/contracts/access/roles';
 import type { CreatedToken, NewToken } from '@/lib/contracts/access/token';
+import { ProblemError } from '@/lib/contracts/api/problem';
 import { audit, authorize, refuseStoredToken, type ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { presentToken, TOKEN_PARTS } from './rows';

@@ -1,5 +1,5 @@
-import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { Token, TokenQuery } from '@/lib/contracts/access/token';
+import { type Page, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { manageableTokens, presentToken, TOKEN_PARTS } from './rows';

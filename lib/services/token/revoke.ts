@@ -1,6 +1,6 @@
+import type { Token } from '@/lib/contracts/access/token';
 import { isSerialId } from '@/lib/contracts/api/ids';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import type { Token } from '@/lib/contracts/access/token';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { manageableTokens, presentToken, TOKEN_PARTS } from './rows';
 

@@ -1,8 +1,8 @@
 import { hashPassword } from '@/lib/auth/password';
 import { replacePassword } from '@/lib/auth/replace-password';
 import { checkPassword } from '@/lib/auth/session';
-import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
 import type { PasswordChange, User } from '@/lib/contracts/access/user';
+import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
 import { sqlOf } from '@/lib/db/client';
 import { audit, type ServiceContext } from '@/lib/services/context';
 import { presentUser, requireUser } from './rows';

@@ -1,7 +1,7 @@
 import { hashPassword } from '@/lib/auth/password';
 import { WITH_ROLES } from '@/lib/auth/rights';
-import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
 import type { InvitedUser, NewUser } from '@/lib/contracts/access/user';
+import { invalidFields, ProblemError } from '@/lib/contracts/api/problem';
 import { audit, authorize, type ServiceContext } from '@/lib/services/context';
 import { changePeople, newInvite, presentUser, requireUser } from './rows';
 import { setSiteRoles } from './site-roles';

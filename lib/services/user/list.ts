@@ -1,6 +1,6 @@
 import { WITH_ROLES } from '@/lib/auth/rights';
-import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { User, UserQuery } from '@/lib/contracts/access/user';
+import { type Page, type PageQuery, serialCursor, toPage } from '@/lib/contracts/api/paging';
 import type { Prisma } from '@/lib/db/generated/client';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 import { escapeLike } from '@/lib/text/sql';

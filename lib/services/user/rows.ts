@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { hashToken } from '@/lib/auth/api-token';
 import { rightsOf, type UserRow, WITH_ROLES } from '@/lib/auth/rights';
+import type { User } from '@/lib/contracts/access/user';
 import { isPlainId } from '@/lib/contracts/api/ids';
 import { ProblemError } from '@/lib/contracts/api/problem';
-import type { User } from '@/lib/contracts/access/user';
 import type { Transaction } from '@/lib/db/client';
 import { authorize, type ServiceContext } from '@/lib/services/context';
 

@@ -1,6 +1,6 @@
 import { rightsOf, type UserRow } from '@/lib/auth/rights';
-import { invalidFields } from '@/lib/contracts/api/problem';
 import type { SiteRole } from '@/lib/contracts/access/roles';
+import { invalidFields } from '@/lib/contracts/api/problem';
 import type { Transaction } from '@/lib/db/client';
 import { audit, type ServiceContext } from '@/lib/services/context';
 

@@ -1,5 +1,5 @@
-import { group, patterns, toggle } from '@/lib/contracts/settings/field';
 import { autoToggle } from '@/lib/contracts/settings/auto-toggle';
+import { group, patterns, toggle } from '@/lib/contracts/settings/field';
 
 export const fontSettings = group({
   subset: toggle(false, {

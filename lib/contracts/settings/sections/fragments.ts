@@ -1,6 +1,6 @@
 import selectorParser from 'postcss-selector-parser';
-import { LineError } from '@/lib/contracts/text/patterns';
 import { amount, group, list, patterns, toggle } from '@/lib/contracts/settings/field';
+import { LineError } from '@/lib/contracts/text/patterns';
 
 /** The parser accepts much that a browser rejects, so this also looks for the commonest mistakes. */
 function isSelector(line: string): boolean {

@@ -1,5 +1,5 @@
-import { amount, group, patterns, toggle } from '@/lib/contracts/settings/field';
 import { autoToggle } from '@/lib/contracts/settings/auto-toggle';
+import { amount, group, patterns, toggle } from '@/lib/contracts/settings/field';
 import { PROTECTED } from './scripts';
 
 const section = 'Images';

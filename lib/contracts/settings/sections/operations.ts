@@ -1,7 +1,7 @@
-import { LineError } from '@/lib/contracts/text/patterns';
 import { cleanPurgeFlag, cleanPurgeUrl } from '@/lib/contracts/cache/purge';
 import { cleanAddressRange } from '@/lib/contracts/settings/cleaners';
 import { amount, group, list, seconds, toggle } from '@/lib/contracts/settings/field';
+import { LineError } from '@/lib/contracts/text/patterns';
 
 function cleanAlwaysPurged(line: string): string {
   const local = cleanPurgeUrl(line)

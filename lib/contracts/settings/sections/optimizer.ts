@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { cleanPattern } from '@/lib/contracts/text/patterns';
 import { amount, choice, field, group, list, patterns, toggle } from '@/lib/contracts/settings/field';
+import { cleanPattern } from '@/lib/contracts/text/patterns';
 
 const MAX_FALLBACK_LENGTH = 50_000;
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { LineError } from '@/lib/contracts/text/patterns';
 import { timeZoneSchema } from '@/lib/contracts/jobs/time-zone';
-import { parseAddress } from '@/lib/contracts/text/url';
 import { amount, choice, field, group, list, patterns, toggle } from '@/lib/contracts/settings/field';
+import { LineError } from '@/lib/contracts/text/patterns';
+import { parseAddress } from '@/lib/contracts/text/url';
 
 function cleanSitemapAddress(line: string): string {
   const address = /^[\w.-]+\.(?:xml|txt|gz)$/i.test(line) ? `/${line}` : line;

@@ -1,8 +1,8 @@
 import { resolve } from '@/lib/optimize/html/addresses';
 import { type Element, matchTextOf } from '@/lib/optimize/html/elements';
 import type { PageOutline } from '@/lib/optimize/html/outline';
-import type { RewriteState } from '@/lib/optimize/plan/rewrite-state';
 import { fileKey } from '@/lib/optimize/plan/fingerprint';
+import type { RewriteState } from '@/lib/optimize/plan/rewrite-state';
 import { declaredNames, mentionedNames } from './script-names';
 
 /** Decides which of a page's scripts can wait. */

@@ -4,9 +4,9 @@ import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { outlineOf } from '@/lib/optimize/html/outline';
 import { EMPTY_PLAN } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
+import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import { publicLookup } from '@/lib/optimize/verify/guard';
-import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { type BrowserSession, Tab } from '@/lib/optimize/verify/render';
 import { Resources } from '@/lib/optimize/verify/resources';
 import { BROWSER_CACHE } from '@/test/support/browser';
@@ -48,19 +48,19 @@ const source = (html: string, host = 'site.test') => ({
 function verdicts(body: string, css: string, plans: string[]) {
   const original = source(page(body));
   return onStage({ '/site.css': css }, async (stage) => {
-    const proof = await BrowserCheck.begin(stage, original);
+    const browserCheck = await BrowserCheck.begin(stage, original);
     const results = [];
     for (const used of plans) {
       const plan = { ...EMPTY_PLAN, css: { sheets: [used], fallback: '', load: 'never' as const } };
       const { html } = rewrite(original.html, outlineOf(original), { plan, rules: rulesWith() });
-      const { failure } = await proof.check(html, 'whole-page');
+      const { failure } = await browserCheck.check(html, 'whole-page');
       results.push(failure && `${failure.reason}: ${failure.detail}`);
     }
     return results;
   });
 }
 
-describe('the proof', () => {
+describe('the browser check', () => {
   test('passes a right plan and fails each damaged one', async () => {
     const rules = [
       '.tall{height:3000px}',
