@@ -1,6 +1,6 @@
 import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
-import { formatBytes, formatCount, formatLargeCount, formatShare } from '@/components/ui/format';
+import { formatBytes, formatLargeCount, formatShare } from '@/components/ui/format';
 import { StatTile, StatTiles } from '@/components/ui/stat-tiles';
 import type { FleetSite } from '@/lib/contracts/sites/fleet';
 import { hasOriginTrouble, requestsOf } from '@/lib/contracts/sites/fleet-view';
@@ -35,7 +35,10 @@ export function FleetTiles({ sites }: { sites: FleetSite[] }): ReactNode {
       <StatTile
         label="Cache size"
         value={sites.some(({ cache }) => cache) ? formatBytes(sum(({ cache }) => cache?.bytes ?? 0)) : '–'}
-        hint={`${formatCount(sum(({ queue }) => queue))} URLs queued`}
+        hint={`${counted(
+          sum(({ queue }) => queue),
+          'URL',
+        )} queued`}
       />
       <StatTile
         label="Origins in trouble"
