@@ -43,6 +43,8 @@ export interface EntryHead extends ResponseHead {
   siteId: string;
   variant: string;
   vary: VaryValues;
+  /** Set on a filtered page that counts against the site's room for them: its target without the sort and filter parameters. */
+  unfiltered?: string;
   /** The database and log position as they were before the fetch began. Later purges apply to the entry. */
   epoch: string;
   position: number;

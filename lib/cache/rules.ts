@@ -38,6 +38,7 @@ export interface Rules extends RuledSite {
   privatePath: PathMatcher;
   privateParameter: Matcher;
   searchParameter: Matcher;
+  filterParameter: Matcher;
   excludedAgent: Matcher;
   excludedFlag: Matcher;
   droppedSetCookie: Matcher;
@@ -88,6 +89,7 @@ export function compileRules({ host, preset, settings, scheme, keyRules = [] }: 
       cache.privateQuery,
       cache.searchQuery,
       cache.varyQuery,
+      cache.filterQuery,
       cache.ignoreQuery,
     ].some(isCostly),
     sortQuery: compileQuerySorter(cache),
@@ -95,6 +97,7 @@ export function compileRules({ host, preset, settings, scheme, keyRules = [] }: 
     privatePath: compilePaths(cache.privatePaths),
     privateParameter: compilePatterns(cache.privateQuery, 'parameter'),
     searchParameter: compilePatterns(cache.searchQuery, 'parameter'),
+    filterParameter: names(cache.filterQuery),
     excludedAgent: compilePatterns(cache.excludeUserAgents, 'agent'),
     excludedFlag: compilePatterns(cache.excludeFlags, 'flag'),
     droppedSetCookie: names(cache.dropSetCookies),

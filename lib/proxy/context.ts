@@ -1,6 +1,7 @@
 import type { Logger } from '@/lib/runtime/logging/log';
 import type { TieredStore } from '@/lib/store/tiered';
 import type { ControlPlaneClient } from './control-plane/client';
+import type { FilterIndex } from './entries/filtered-pages';
 import type { CollapsedRequests } from './fill/collapsed-requests';
 import type { HitForMiss } from './fill/hit-for-miss';
 import type { KeyChecks } from './key-checks/choose';
@@ -17,6 +18,7 @@ export interface Context {
   store: TieredStore;
   collapsed: CollapsedRequests;
   hitForMiss: HitForMiss;
+  filters: FilterIndex;
   keyChecks: KeyChecks;
   origins: OriginClient;
   plans: Plans;

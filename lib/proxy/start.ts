@@ -18,6 +18,7 @@ import { ControlPlaneClient, type Recorders } from './control-plane/client';
 import type { NodeIdentity } from './control-plane/follower';
 import { Snapshot } from './control-plane/snapshot';
 import { proxyMetrics } from './endpoints/metrics';
+import { FilterIndex } from './entries/filtered-pages';
 import { CollapsedRequests } from './fill/collapsed-requests';
 import { HitForMiss } from './fill/hit-for-miss';
 import { KeyChecks } from './key-checks/choose';
@@ -148,6 +149,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     store,
     collapsed: new CollapsedRequests(),
     hitForMiss: new HitForMiss(),
+    filters: new FilterIndex(),
     keyChecks: new KeyChecks(),
     plans: new Plans(log),
     generated: new GeneratedFiles(store, controlPlane.sql),
@@ -177,7 +179,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   // A proxy that is behind would take the pages of a newer log, which others have stored, for invalid.
   const sweepIfCurrent = async (): Promise<void> =>
     Date.now() - controlPlane.followedAt < LIVE_SECONDS * 1000
-      ? sweep(fleet, durable, stopping.signal)
+      ? sweep(fleet, durable, stopping.signal, context.filters)
       : undefined;
   const sweeper =
     config.proxyIndex === 0

@@ -71,6 +71,7 @@ export function judgeFragment(
       // The origin wrote this URL, so all of its query counts.
       sortQuery: (query) => ({ varied: queryPairs(query), ignored: [], unknown: [] }),
       searchParameter: () => false,
+      filterParameter: () => false,
       cookies: { ...rules.cookies, fragment: () => false },
     },
     { method: 'GET', target, headers: { ...headers, cookie }, hasBody: false },

@@ -35,6 +35,8 @@ export interface Lookup {
   unlisted: boolean;
   /** Query pairs that are not in the key. */
   ignored: string[];
+  /** For a filtered page, which has bounded room: the target without its sort and filter parameters. */
+  unfiltered?: string;
   personal: boolean;
   authorized: boolean;
   /** It is for an ESI include. */
@@ -197,6 +199,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
       withheldHeaders(headers, sent(varied)).length === 0,
     unlisted: cookies.unlisted && !rules.standard,
     ignored: url.ignored,
+    unfiltered: url.unfiltered,
     personal: cookies.personal,
     hasFragmentCookie: cookies.hasFragmentCookie,
     authorized: headers.authorization !== undefined,

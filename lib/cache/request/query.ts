@@ -18,8 +18,8 @@ function byName(left: string, right: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-export function compileQuerySorter({ varyQuery, ignoreQuery }: Settings['cache']): QuerySorter {
-  const varies: Matcher = compilePatterns(varyQuery, 'name');
+export function compileQuerySorter({ varyQuery, filterQuery, ignoreQuery }: Settings['cache']): QuerySorter {
+  const varies: Matcher = compilePatterns([...varyQuery, ...filterQuery], 'name');
   const ignores: Matcher = compilePatterns(ignoreQuery, 'name');
   return (query) => {
     const sorted: SortedQuery = { varied: [], ignored: [], unknown: [] };

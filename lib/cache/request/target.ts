@@ -15,6 +15,8 @@ export type TargetVerdict =
       /** The pairs that were left out of it. */
       ignored: string[];
       looksStatic: boolean;
+      /** For a filtered page, the target without its sort and filter parameters. */
+      unfiltered?: string;
     };
 
 function hasParameter(pairs: string[], matches: Matcher): boolean {
@@ -42,7 +44,10 @@ export function judgeTarget(rules: Rules, rawTarget: string): TargetVerdict {
     if (rules.standard) return { cacheable: true, target: rawTarget, ignored: [], looksStatic: false };
     if (unknown.length > 0) return refuse('unknown-query');
   }
-  return { cacheable: true, target: joinTarget({ path, query }), ignored, looksStatic: isStatic };
+  const naming = isStatic ? varied : varied.filter((pair) => !rules.filterParameter(pairName(pair)));
+  const unfiltered =
+    naming.length < varied.length ? joinTarget({ path, query: naming.join('&') }) : undefined;
+  return { cacheable: true, target: joinTarget({ path, query }), ignored, looksStatic: isStatic, unfiltered };
 }
 
 /** Whether a URL is taken for a static file that all visitors share. */

@@ -26,6 +26,8 @@ export const warmRequestSchema = z.object({
   renewBefore: z.number().optional(),
   /** Return the page's HTML, to read its links. */
   includeBody: z.boolean().default(false),
+  /** The URL is in the preload queue, which has bounds of its own, so it takes none of the room for filtered pages. */
+  queued: z.boolean().default(false),
   /** How long the origin may take over the whole response. */
   timeoutMs: z.int().positive().max(600_000).default(30_000),
 });

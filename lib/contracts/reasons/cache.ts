@@ -128,6 +128,10 @@ export const responseReasons = {
     setting: 'limits.objectKilobytes',
   },
   'too-many-variants': { text: 'The URL has as many copies as it may.', setting: 'limits.variantsPerUrl' },
+  'too-many-filters': {
+    text: 'The room for sorted and filtered pages is full. This one is stored if it is asked for again.',
+    setting: 'limits.filteredPages',
+  },
   'too-many-flags': {
     text: 'The response has more flags than an entry may.',
     setting: 'limits.flagsPerEntry',

@@ -57,6 +57,12 @@ export const wordpressParameters = names(
   author author_name m w year monthnum day order orderby feed embed sitemap sitemap-subtype lang amp`,
 );
 
+/** What WooCommerce's sort form, pagination, filter widgets, filter blocks and links to a variation send. */
+export const woocommerceFilters = names(
+  `orderby order paged product-page query-page query-*-page filter_* query_type_* min_price max_price rating_filter
+  min_rating categories tags brands filtering attribute_*`,
+);
+
 /**
  * WordPress plugins read these on the server. Each value makes a copy, so a cookie belongs here only if it has a
  * few values: never one that holds a visitor's ID or a time.

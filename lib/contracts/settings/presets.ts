@@ -4,6 +4,7 @@ import {
   mediawikiSpecialNamespaces,
   scriptCookies,
   trackingParameters,
+  woocommerceFilters,
   wordpressParameters,
   wordpressVaryCookies,
 } from './known-names';
@@ -119,7 +120,8 @@ export const presets: Record<PresetName, Preset> = {
           'wc-api',
           'download_file',
         ],
-        varyQuery: [...wordpress.varyQuery, 'product', 'product_cat', 'product_tag', 'product-page'],
+        varyQuery: [...wordpress.varyQuery, 'product', 'product_cat', 'product_tag', 'product_brand'],
+        filterQuery: woocommerceFilters,
         varyCookies: [...wordpress.varyCookies, 'store_notice*'],
       },
     },
@@ -155,8 +157,8 @@ export const presets: Record<PresetName, Preset> = {
           'tracking',
         ],
         searchQuery: ['search', 'route=product/search*'],
-        varyQuery:
-          'route path product_id manufacturer_id information_id language page sort order limit'.split(' '),
+        varyQuery: 'route path product_id manufacturer_id information_id language'.split(' '),
+        filterQuery: ['sort', 'order', 'limit', 'filter', 'page'],
         privateCookies: ['OCSESSID', 'PHPSESSID'],
         varyCookies: ['language', 'currency', 'policy'],
         dropSetCookies: ['OCSESSID', 'PHPSESSID', 'language', 'currency'],

@@ -95,7 +95,7 @@ export function optimizerKey({ preset, settings }: RuledSite): string {
     cache.excludePaths,
     cache.privatePaths,
     cache.privateQuery,
-    cache.varyQuery,
+    [...cache.varyQuery, ...cache.filterQuery],
   ];
   const groups = [css, js, images, frames, fonts, minify, hints, navigation];
   return digest(

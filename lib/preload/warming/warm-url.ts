@@ -89,6 +89,7 @@ function warmVariant(
     target,
     renewBefore: renewBefore ?? undefined,
     includeBody,
+    queued: true,
     timeoutMs,
   };
   return throttle.run(

@@ -12,6 +12,7 @@ import type { CacheDecision, DecidingRule, InspectCommand } from '@/lib/contract
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
 import type { Context } from '@/lib/proxy/context';
 import { describeCopy } from '@/lib/proxy/entries/describe';
+import { hasRoom } from '@/lib/proxy/entries/filter-room';
 import { find, type Found } from '@/lib/proxy/entries/find';
 import { graceReason, missStatus, usabilityFor } from '@/lib/proxy/entries/status';
 import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
@@ -93,6 +94,7 @@ export async function inspect(context: Context, site: Site, command: InspectComm
         cookie: request.headers.cookie,
         segment: request.headers[site.settings.cache.segmentHeader],
         includeBody: false,
+        queued: false,
         timeoutMs: FETCH_TIMEOUT_MS,
       })
     : undefined;
@@ -106,7 +108,8 @@ export async function inspect(context: Context, site: Site, command: InspectComm
   // A request from before all time is never the one that is sampled.
   const diversion =
     entry && context.keyChecks.diversion({ site, request, startedAt: -Infinity }, lookup, entry.head);
-  const obstacle = diversion?.reason ?? refreshing;
+  const crowdedOut = !(await hasRoom(context, site, lookup, found));
+  const obstacle = crowdedOut ? 'too-many-filters' : (diversion?.reason ?? refreshing);
   const cacheStatus: CacheStatus =
     typeof obstacle === 'string'
       ? { outcome: 'pass', reason: obstacle }

@@ -69,7 +69,7 @@ export async function warm(
   if (site.inDevelopment(Date.now())) return { result: 'uncacheable', reason: 'development-mode', flags: [] };
   const judged = judgeRequest(site.rules, requestFor(site, wanted));
   if (!judged.cacheable) return { result: 'uncacheable', reason: judged.reason, flags: [] };
-  const lookup = signed(judged);
+  const lookup = signed(wanted.queued ? { ...judged, unfiltered: undefined } : judged);
   const { position } = context.fleet;
   const found = await reoptimizeIfOutdated(context, site, await find(context, site, lookup));
   const { entry } = found;

@@ -19,7 +19,7 @@ export function assembleStored(
   const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const ttl = Math.ceil((staleAt - Date.now()) / 1000);
   const { headers, location } = prepare(site, entry, 'identity', ttl <= 0);
-  noteVisit(exchange, lookup, head, staleAt);
+  noteVisit(exchange, lookup, head, staleAt, cacheStatus);
   return sendAssembled(exchange, {
     status: head.status,
     fields: toFields(location === undefined ? headers : [...headers, 'Location', location]),

@@ -56,6 +56,8 @@ function entryOf(
     id: randomUUID(),
     siteId: site.id,
     variant: lookup.variant,
+    // A page that preload made stays outside the room when a visitor's request revalidates it.
+    unfiltered: pending.previous && !pending.previous.head.unfiltered ? undefined : lookup.unfiltered,
     vary: varyOf(pending, body.verbatim),
     epoch: site.epoch,
     position,

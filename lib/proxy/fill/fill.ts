@@ -9,6 +9,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { splitTarget } from '@/lib/contracts/text/url';
 import type { Context } from '@/lib/proxy/context';
 import { uniqueNow } from '@/lib/proxy/entries/clock';
+import { takeRoom } from '@/lib/proxy/entries/filter-room';
 import type { Found } from '@/lib/proxy/entries/find';
 import { save } from '@/lib/proxy/entries/save';
 import { coversErrors } from '@/lib/proxy/entries/status';
@@ -223,7 +224,10 @@ export async function runFill(context: Context, fill: Fill): Promise<FillResult>
       fetchAndStore(context, fill, () => release('slow-body')),
     );
     await dropOutdated(context, fill, result);
-    if (result.type === 'stored') queueJob(context, fill.site, result.entry.head);
+    if (result.type === 'stored') {
+      await takeRoom(context, fill.site, result.entry.head);
+      queueJob(context, fill.site, result.entry.head);
+    }
     if (wake && !isFailure(result))
       hitForMiss.note(fill, result.type === 'stored' ? undefined : result.reason);
     finish(result);

@@ -1,5 +1,6 @@
 import type { Entry } from '@/lib/cache/entry';
 import type { Lookup } from '@/lib/cache/request/key';
+import { hasRoom } from '@/lib/proxy/entries/filter-room';
 import { find, findInMemory } from '@/lib/proxy/entries/find';
 import { graceReason, missStatus, usabilityFor } from '@/lib/proxy/entries/status';
 import { type Fill, fillFor } from '@/lib/proxy/fill/fill';
@@ -35,6 +36,7 @@ async function lookUpInStore(exchange: Exchange, phase: LookupPhase): Promise<Ph
   const { lookup, waits } = phase;
   const { position } = context.fleet;
   const found = await reoptimizeIfOutdated(context, site, await find(context, site, lookup));
+  const admitted = await hasRoom(context, site, lookup, found);
   if (context.fleet.position !== position) return restart(exchange, waits);
   const { entry } = found;
   const usability = usabilityFor(site, entry, lookup);
@@ -50,6 +52,10 @@ async function lookUpInStore(exchange: Exchange, phase: LookupPhase): Promise<Ph
     return DONE;
   }
   const cacheStatus = missStatus(site, found, usability);
+  if (!admitted) {
+    context.filters.noteRefused(site.id, lookup.target);
+    return { name: 'pass', cacheStatus: { ...cacheStatus, outcome: 'pass', reason: 'too-many-filters' } };
+  }
   if (waits === 0) sendEarlyHints(exchange, lookup.target, entry?.head);
   if (site.rules.standard && !usability) {
     // With nothing to validate, a standard cache forwards the request as it came.

@@ -56,7 +56,13 @@ export function noteVisit(
   lookup: Lookup,
   head: EntryHead,
   staleAt: number,
+  { outcome }: CacheStatus,
 ): void {
+  if (head.unfiltered !== undefined) {
+    // Preload is not told of these, or it would keep them warm outside their room.
+    if (outcome !== 'miss') context.filters.of(site.id).noteHit(head.target, site.settings.limits);
+    return;
+  }
   const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
   if (isGuestPage && !head.publicFile && !site.rules.standard) context.counters.visit(head, staleAt);
 }
@@ -123,7 +129,7 @@ export function countStored(
   response: StoredResponse,
 ): void {
   count(requestContext, cacheStatus, response.body?.length ?? 0, head);
-  noteVisit(requestContext, lookup, head, response.staleAt);
+  noteVisit(requestContext, lookup, head, response.staleAt, cacheStatus);
 }
 
 export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, cacheStatus: CacheStatus): void {

@@ -216,8 +216,14 @@ const variants = {
   varyQuery: patterns('name', [], {
     section: 'Query strings',
     label: 'Parameters that vary the page',
-    help: 'Each value gets its own copy. A parameter on neither list bypasses the cache.',
+    help: 'Each value gets its own copy. A parameter on none of these lists bypasses the cache.',
     example: 'lang',
+  }),
+  filterQuery: patterns('name', [], {
+    section: 'Query strings',
+    label: 'Parameters that sort or filter a page',
+    help: 'Each value gets its own copy, in bounded room, because crawlers walk every combination.',
+    example: 'filter_*',
   }),
   devices: choice(
     'same',

@@ -127,6 +127,26 @@ export const limitSettings = group({
       advanced: true,
     },
   ),
+  filteredPages: amount(
+    2000,
+    { unit: 'count', min: 1, max: 100_000 },
+    {
+      section: 'Network and limits',
+      label: 'Filtered pages of the site',
+      help: 'URLs with a sort or filter parameter. Past this, a new one passes, and on its second request replaces the least used.',
+      advanced: true,
+    },
+  ),
+  filtersPerPage: amount(
+    100,
+    { unit: 'count', min: 1, max: 5000 },
+    {
+      section: 'Network and limits',
+      label: 'Filtered forms of one page',
+      help: "Keeps a crawler that is caught in one list's filters from taking the whole site's room.",
+      advanced: true,
+    },
+  ),
   flagsPerEntry: amount(
     1000,
     { unit: 'count', min: 1, max: 5000 },
