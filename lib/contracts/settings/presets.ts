@@ -44,6 +44,7 @@ const wordpress = {
     'unapproved',
     'moderation-hash',
     '_wpnonce',
+    'woo-share',
   ],
   searchQuery: ['s'],
   varyQuery: wordpressParameters,
@@ -65,6 +66,8 @@ const wordpress = {
     'woocommerce_cart_hash',
     'wp_woocommerce_session_*',
     'edd_items_in_cart',
+    // The private link to a shop that is not open yet.
+    'woo-share',
   ],
 };
 
