@@ -148,6 +148,7 @@ export default tseslint.config(
       'fill',
       'esi',
       'key-checks',
+      'shoppers',
       'endpoints',
       'pipeline',
       'server',

@@ -43,6 +43,8 @@ export interface EntryHead extends ResponseHead {
   siteId: string;
   variant: string;
   vary: VaryValues;
+  /** The languages and currencies that the origin set as cookies with a copy that was fetched without any. */
+  defaultCookies?: string[];
   /** Set on a filtered page that counts against the site's room for them: its target without the sort and filter parameters. */
   unfiltered?: string;
   /** The database and log position as they were before the fetch began. Later purges apply to the entry. */

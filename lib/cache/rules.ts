@@ -1,4 +1,7 @@
 import { compileQuerySorter, type QuerySorter } from '@/lib/cache/request/query';
+import { opencart } from '@/lib/cache/shop/opencart';
+import type { ShopSoftware } from '@/lib/cache/shop/software';
+import { woocommerce } from '@/lib/cache/shop/woocommerce';
 import { type KeyRule, MAX_VERDICTS } from '@/lib/contracts/cache/key-checks';
 import type { LifetimeOverride } from '@/lib/contracts/settings/overrides';
 import type { PresetName } from '@/lib/contracts/settings/presets';
@@ -45,6 +48,9 @@ export interface Rules extends RuledSite {
   storedSetCookie: Matcher;
   cookies: Record<'bypass' | 'private' | 'signedIn' | 'vary' | 'ignore' | 'fragment', Matcher>;
   requiredCookies: Matcher[];
+  /** Set when shoppers are kept on the cache. */
+  shop: ShopSoftware | undefined;
+  readOnlyPath: PathMatcher;
   /** The key rules that no setting overrules. */
   learntCookies: Map<string, KeyRule>;
   learntHeaders: KeyRule[];
@@ -63,6 +69,8 @@ export function isListedHeader({ cache }: Settings, name: string): boolean {
   if (name === cache.segmentHeader || (name === 'user-agent' && cache.devices !== 'same')) return true;
   return [cache.varyHeaders, cache.bypassHeaders, cache.ignoreVary].some((list) => list.includes(name));
 }
+
+const SHOPS = { none: undefined, woocommerce, opencart };
 
 export function compileRules({ host, preset, settings, scheme, keyRules = [] }: RuledSite): Rules {
   const { cache } = settings;
@@ -103,6 +111,8 @@ export function compileRules({ host, preset, settings, scheme, keyRules = [] }: 
     droppedSetCookie: names(cache.dropSetCookies),
     storedSetCookie: names(preset === 'standard' ? [] : cache.storeSetCookies),
     cookies,
+    shop: preset === 'standard' || !cache.enabled ? undefined : SHOPS[settings.shop.software],
+    readOnlyPath: compilePaths(settings.shop.readOnlyPaths),
     learntCookies: new Map(
       learnt
         .filter(({ kind, name }) => kind === 'cookie' && !Object.values(cookies).some((lists) => lists(name)))

@@ -9,6 +9,7 @@ import type { EarlyHints } from './optimize/early-hints';
 import type { GeneratedFiles } from './optimize/generated-files';
 import type { Plans } from './optimize/plans';
 import type { OriginClient } from './origin/client';
+import type { Shops } from './shoppers/shops';
 import type { Fleet } from './sites/fleet';
 import type { Counters } from './telemetry/counters';
 
@@ -20,6 +21,7 @@ export interface Context {
   hitForMiss: HitForMiss;
   filters: FilterIndex;
   keyChecks: KeyChecks;
+  shops: Shops;
   origins: OriginClient;
   plans: Plans;
   generated: GeneratedFiles;

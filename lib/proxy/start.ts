@@ -32,6 +32,7 @@ import type { FastPath } from './server/fast-path';
 import { ProxyServer } from './server/server';
 import { timeoutsOf } from './server/slow-clients';
 import { TlsServer } from './server/tls/server';
+import { Shops } from './shoppers/shops';
 import { Fleet } from './sites/fleet';
 import { Counters } from './telemetry/counters';
 
@@ -151,6 +152,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     hitForMiss: new HitForMiss(),
     filters: new FilterIndex(),
     keyChecks: new KeyChecks(),
+    shops: new Shops(),
     plans: new Plans(log),
     generated: new GeneratedFiles(store, controlPlane.sql),
     earlyHints: new EarlyHints(),

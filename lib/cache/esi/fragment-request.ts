@@ -8,7 +8,7 @@ import { queryPairs } from '@/lib/contracts/text/url';
 const PAGE_ONLY = /^(?:if-|content-|range$|x-(?:http-)?method)/;
 
 /** The visitor's cookies as they will be once the page's own Set-Cookie lines have arrived. */
-function cookiesAfter(header: string | undefined, page: Fields, now: number): string | undefined {
+export function cookiesAfter(header: string | undefined, page: Fields, now: number): string | undefined {
   let pairs = cookiePairs(header);
   for (const line of fieldLines(page, 'set-cookie')) {
     const [pair = '', ...attributes] = cookiePairs(line);
@@ -36,7 +36,7 @@ export function fragmentHeaders(visitor: RequestHeaders, page: Fields, now: numb
 function statusOf(rules: Rules, pair: string): string[] {
   const [{ cookies }, name] = [rules, cookieName(pair)];
   if (cookies.signedIn(name)) return ['signed-in'];
-  const unknown = ['unknown-cookie', 'learnt-cookie'].includes(roleOf(rules, pair));
+  const unknown = ['unknown-cookie', 'learnt-cookie', 'shop'].includes(roleOf(rules, pair));
   return unknown || cookies.private(name) || cookies.bypass(name) || cookies.fragment(name)
     ? ['session']
     : [];
@@ -81,6 +81,7 @@ export function judgeFragment(
   return {
     ...lookup,
     fragment: true,
+    cookies: undefined,
     variant: [lookup.variant, 'fragment', ...statuses].filter(Boolean).join(' '),
     isUnmodified: (varied) => left.length === 0 && lookup.isUnmodified(varied),
     particular: statuses.length > 0 || cookie !== '',

@@ -1,5 +1,6 @@
 import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
+import { SESSION_COOKIE, sessionStateOf } from '@/lib/cache/shop/session-state';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { shapeOf } from './inputs';
 
@@ -38,8 +39,10 @@ export type CookieVerdict =
       unlisted: boolean;
       /** The copy belongs to one signed-in visitor. */
       personal: boolean;
-      /** A cookie is in `fragments.cookies`, so the copy will do only with its personal parts made anew. */
+      /** A cookie is in `fragments.cookies` or is a shop's, so the copy will do only with its personal parts made anew. */
       hasFragmentCookie: boolean;
+      /** The visitor has a shop's session. */
+      shopper?: boolean;
     };
 
 /** With several causes, the first of these is the one reported. */
@@ -53,7 +56,7 @@ const BYPASS_ORDER = [
 ] as const;
 
 /** `learnt` is keyed unless its value looks personal. `unlisted` is ignored for want of anything that names it. */
-type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'keyed' | 'learnt' | 'ignored' | 'unlisted';
+type Role = (typeof BYPASS_ORDER)[number] | 'personal' | 'shop' | 'keyed' | 'learnt' | 'ignored' | 'unlisted';
 
 /** A file has no parts to refresh, and what was learnt of pages says nothing about it. */
 function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
@@ -61,6 +64,8 @@ function roleOfName(rules: Rules, name: string, onPage: boolean): Role {
   if (name === BYPASS_COOKIE) return 'visitor-bypass';
   if (cookies.bypass(name)) return 'bypass-cookie';
   if (onPage && cookies.fragment(name)) return cookies.vary(name) ? 'keyed' : 'ignored';
+  if (name === SESSION_COOKIE && !rules.standard) return 'ignored';
+  if (onPage && rules.shop?.isSessionCookie(name)) return 'shop';
   if (cookies.private(name)) return 'private-cookie';
   if (cookies.signedIn(name)) {
     return ({ bypass: 'signed-in', 'per-visitor': 'personal', 'guest-copy': 'ignored' } as const)[
@@ -104,7 +109,17 @@ export function roleOf(rules: Rules, pair: string): Role {
 }
 
 function isLeftOut({ role }: Judged): boolean {
-  return role === 'ignored' || role === 'unlisted';
+  return role === 'ignored' || role === 'unlisted' || role === 'shop';
+}
+
+/** A shop's cookies are left out of the key only for a guest, whose session is not known to change the catalogue. */
+function shopperReason(rules: Rules, header: string | undefined, cookies: Judged[]): Reason | undefined {
+  const isGuest = !cookies.some(
+    ({ name, hasFragmentCookie }) => hasFragmentCookie || rules.cookies.signedIn(name),
+  );
+  if (!rules.shop || !isGuest) return 'private-cookie';
+  const state = sessionStateOf(rules.shop, header);
+  return state === 'differs' || state === 'personal' ? 'session-differs' : undefined;
 }
 
 export function judgeCookies(rules: Rules, header: string | undefined, looksStatic: boolean): CookieVerdict {
@@ -124,7 +139,10 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
       hasFragmentCookie: false,
     };
   }
-  const reason = allIgnored ? undefined : BYPASS_ORDER.find(has);
+  const shopper = has('shop');
+  const reason =
+    (allIgnored ? undefined : BYPASS_ORDER.find(has)) ??
+    (shopper ? shopperReason(rules, header, cookies) : undefined);
   if (reason) return { cacheable: false, reason };
   if (!looksStatic && !rules.requiredCookies.every((matches) => cookies.some(({ name }) => matches(name)))) {
     return { cacheable: false, reason: 'missing-cookie' };
@@ -137,7 +155,8 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
     stripped: cookies.some(isLeftOut),
     unlisted: has('unlisted'),
     personal: !allIgnored && has('personal'),
-    hasFragmentCookie: cookies.some((cookie) => cookie.hasFragmentCookie),
+    hasFragmentCookie: shopper || cookies.some((cookie) => cookie.hasFragmentCookie),
+    shopper,
   };
 }
 

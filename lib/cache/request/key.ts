@@ -43,8 +43,12 @@ export interface Lookup {
   fragment?: true;
   /** Its parameters are on no list, so only a file that says it is public is stored. */
   publicFile?: true;
-  /** The visitor has a cookie in `fragments.cookies`. They never get the copy just as it is. */
+  /** The visitor has a cookie in `fragments.cookies`, or a shop's. They never get the copy just as it is. */
   hasFragmentCookie: boolean;
+  /** It is a shop's. */
+  shopper?: boolean;
+  /** The cookies in the key, and the variant key without them. */
+  cookies?: { pairs: string[]; variantWithout: string };
   /** The key holds something that a visitor can make up, so its copies count towards the cap. */
   clientControlled: boolean;
   /** The request's own Cache-Control. Only the standard preset lets visitors steer the cache. */
@@ -174,6 +178,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
   }
 
   const keyedCookies = cookies.keyed.join('; ');
+  const inKey = keyedCookies ? { pairs: cookies.keyed, variantWithout: variant.join(' ') } : undefined;
   if (keyedCookies) variant.push(`${cookies.personal ? 'visitor' : 'cookies'}=${digest(keyedCookies)}`);
   if (!rules.standard) fixed.cookie = keyedCookies || undefined;
 
@@ -202,6 +207,8 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     unfiltered: url.unfiltered,
     personal: cookies.personal,
     hasFragmentCookie: cookies.hasFragmentCookie,
+    shopper: cookies.shopper,
+    cookies: inKey,
     authorized: headers.authorization !== undefined,
     clientControlled: clientControlled || keyedCookies !== '',
     directives,

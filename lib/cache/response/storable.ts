@@ -61,6 +61,14 @@ export function unsharedCookies(rules: Rules, fields: Fields): string[] {
     });
 }
 
+/** Other values, such as one that marks a first visit, can make the next page another. */
+export function defaultCookiesOf(rules: Rules, { status, fields }: ResponseHead): string[] | undefined {
+  const pairs = fieldLines(fields, 'set-cookie')
+    .map((line) => line.split(';')[0]?.trim() ?? '')
+    .filter((pair) => rules.cookies.vary(cookieName(pair)) && shapeOf(cookieValue(pair)) === 'code');
+  return status === 200 && !rules.standard && pairs.length > 0 ? pairs : undefined;
+}
+
 function forbidden(rules: Rules, response: ResponseHead): Reason | undefined {
   const { fields, flags } = response;
   if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';

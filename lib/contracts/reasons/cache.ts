@@ -66,6 +66,20 @@ export const requestReasons = {
     text: 'The visitor has a cart, session or password cookie.',
     setting: 'cache.privateCookies',
   },
+  'session-changed': {
+    text: "The shopper's session may have changed, as at the checkout. The origin answers, and its page is compared with the guests'.",
+    setting: 'shop.readOnlyPaths',
+  },
+  'session-differs': {
+    text: "The shopper's pages differ from the guests', as when they have signed in or pay another tax.",
+  },
+  'cart-unchecked': {
+    text: "It is not yet known whether the theme refreshes its cart. The origin answers, and its page is compared with the guests'.",
+  },
+  'cart-not-refreshed': {
+    text: 'The page shows the cart in a place that neither Warmfront nor a script of the shop refreshes.',
+    setting: 'shop.cartSelectors',
+  },
   'signed-in': { text: 'The visitor is signed in.', setting: 'cache.signedIn' },
   'unknown-cookie': { text: 'The visitor has a cookie that is on no list.', setting: 'cache.ignoreCookies' },
   'learnt-cookie': {
@@ -111,6 +125,9 @@ export const responseReasons = {
   authorization: {
     text: 'The request had Authorization, and the response does not say that it may be shared.',
   },
+  'needs-session': {
+    text: "The page works only with the session that rendered it, as with OpenCart's captcha.",
+  },
   'vary-star': { text: 'The origin said Vary: *.' },
   'excluded-flag': { text: 'The response has an excluded flag.', setting: 'cache.excludeFlags' },
   'not-static': { text: 'The URL looks like a static file, but the origin answered with something else.' },
@@ -144,7 +161,7 @@ export const fragmentReasons = {
     setting: 'fragments.selectors',
   },
   'refresh-not-page': {
-    text: 'The visitor has a fragment cookie, but a script asked, or guests get something other than an HTML page.',
+    text: 'The visitor has a fragment cookie or a cart, but a script asked, or guests get something other than an HTML page.',
     setting: 'fragments.cookies',
   },
   'refresh-no-parts': {

@@ -107,8 +107,9 @@ export const presets: Record<PresetName, Preset> = {
   },
   woocommerce: {
     label: 'WooCommerce',
-    help: 'As WordPress, and bypasses the cart, checkout and account pages.',
+    help: 'As WordPress, and bypasses the cart, checkout and account pages. Shoppers with a cart stay on the cache.',
     settings: {
+      shop: { software: 'woocommerce' },
       cache: {
         ...wordpress,
         privatePaths: [
@@ -131,8 +132,9 @@ export const presets: Record<PresetName, Preset> = {
   },
   opencart: {
     label: 'OpenCart',
-    help: "Caches the catalogue despite OpenCart's session cookie and no-store. A visitor who has a session bypasses.",
+    help: "Caches the catalogue despite OpenCart's session cookie and no-store. Shoppers get it with their own cart, and customers who have signed in bypass.",
     settings: {
+      shop: { software: 'opencart' },
       cache: {
         otherCookies: 'ignore',
         staticIgnoresCookies: true,

@@ -11,10 +11,12 @@ import { limitSettings, networkSettings, purgeSettings } from './sections/operat
 import { cssSettings, optimizerSettings } from './sections/optimizer';
 import { preloadSettings } from './sections/preload';
 import { scriptSettings } from './sections/scripts';
+import { shopSettings } from './sections/shop';
 
 export const settingsSchema = z.strictObject({
   cache: cacheSettings,
   fragments: fragmentSettings,
+  shop: shopSettings,
   browser: browserSettings,
   preload: preloadSettings,
   css: cssSettings,

@@ -10,18 +10,19 @@ import type { Lookup } from '@/lib/cache/request/key';
 import { judgeResponse } from '@/lib/cache/response/storable';
 import type { CacheDecision, DecidingRule, InspectCommand } from '@/lib/contracts/cache/inspection';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
+import type { Reason } from '@/lib/contracts/reasons/cache';
 import type { Context } from '@/lib/proxy/context';
 import { describeCopy } from '@/lib/proxy/entries/describe';
 import { hasRoom } from '@/lib/proxy/entries/filter-room';
 import { find, type Found } from '@/lib/proxy/entries/find';
 import { graceReason, missStatus, usabilityFor } from '@/lib/proxy/entries/status';
-import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
 import { collapseKeyOf } from '@/lib/proxy/fill/collapsed-requests';
 import { isFailure } from '@/lib/proxy/fill/result';
 import { reoptimizeIfOutdated } from '@/lib/proxy/optimize/reoptimize';
 import { classify } from '@/lib/proxy/request/classify';
 import { requestFor } from '@/lib/proxy/request/simulated';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
+import { isUnknownShop, personalTemplate } from '@/lib/proxy/shoppers/decide';
 import type { Site } from '@/lib/proxy/sites/site';
 import { variantKeyOf } from '@/lib/store/store';
 import { warm } from './warm';
@@ -82,11 +83,12 @@ export async function inspect(context: Context, site: Site, command: InspectComm
     parameters: parameterEffects(site.rules, request),
   };
   const lookup = classify(site, request);
-  if (!lookup.cacheable) {
-    const { reason } = lookup;
-    const rule = ruleOfBypass(site.rules, request, reason);
+  const bypass = (reason: Reason): CacheDecision => {
+    // A shop's cookies bypass as the private cookies that they are.
+    const rule = ruleOfBypass({ ...site.rules, shop: undefined }, request, reason);
     return { outcome: 'pass', reason, rule, ...parts, key: null, copy: null, otherCopies: [], fetched: null };
-  }
+  };
+  if (!lookup.cacheable) return bypass(lookup.reason);
 
   const fetched = command.fetch
     ? await warm(context, site, {
@@ -100,16 +102,19 @@ export async function inspect(context: Context, site: Site, command: InspectComm
     : undefined;
   const found = await reoptimizeIfOutdated(context, site, await find(context, site, lookup));
   const { entry, heads } = found;
+  if (heads.length === 0 && isUnknownShop({ context, site }, lookup)) return bypass('private-cookie');
   const refreshing =
     lookup.hasFragmentCookie &&
     entry &&
     site.statusOf(entry.head).expiry &&
-    (await refreshingTemplate(site, entry));
+    (await personalTemplate({ context, site, request, startedAt: -Infinity }, lookup, entry, false));
   // A request from before all time is never the one that is sampled.
   const diversion =
     entry && context.keyChecks.diversion({ site, request, startedAt: -Infinity }, lookup, entry.head);
   const crowdedOut = !(await hasRoom(context, site, lookup, found));
-  const obstacle = crowdedOut ? 'too-many-filters' : (diversion?.reason ?? refreshing);
+  const obstacle = crowdedOut
+    ? 'too-many-filters'
+    : (diversion?.reason ?? (refreshing && 'reason' in refreshing ? refreshing.reason : undefined));
   const cacheStatus: CacheStatus =
     typeof obstacle === 'string'
       ? { outcome: 'pass', reason: obstacle }

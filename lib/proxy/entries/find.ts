@@ -4,8 +4,13 @@ import type { Lookup } from '@/lib/cache/request/key';
 import type { Context } from '@/lib/proxy/context';
 import type { Site } from '@/lib/proxy/sites/site';
 
+/** A visitor who has only the cookies that the origin gives to those without any gets the same copy as they do. */
+function hasDefaultCookies({ variant, defaultCookies }: EntryHead, { cookies }: Lookup): boolean {
+  return variant === cookies?.variantWithout && cookies.pairs.every((pair) => defaultCookies?.includes(pair));
+}
+
 function matchesRequest(site: Site, head: EntryHead, lookup: Lookup): boolean {
-  if (head.variant !== lookup.variant) return false;
+  if (head.variant !== lookup.variant && !hasDefaultCookies(head, lookup)) return false;
   if (head.vary.length > 0 && !matchesVary(head.vary, lookup.headers(namesOf(head.vary)))) return false;
   // A CMS shows a visitor with credentials more than it shows guests, and seldom says so in Vary.
   return !lookup.authorized || site.rules.standard || site.statusOf(head).shareable;

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { digest } from '@/lib/cache/digest';
 import { fieldLines, type Fields, fieldValue } from '@/lib/cache/http/fields';
-import { refreshPartsScript } from '@/lib/optimize/built/scripts';
+import { refreshPartsScript, shopperScript } from '@/lib/optimize/built/scripts';
 import { isAsciiCompatible } from '@/lib/optimize/html/charset';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { type Element, parsePage } from '@/lib/optimize/html/elements';
@@ -10,17 +10,29 @@ import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
 import type { Site } from '@/lib/proxy/sites/site';
 
-export const REFRESH_SCRIPT_TARGET = `/_warmfront/refresh.js?v=${digest(refreshPartsScript).slice(0, 10)}`;
+function targetOf(name: string, code: string): string {
+  return `/_warmfront/${name}.js?v=${digest(code).slice(0, 10)}`;
+}
 
-export function sendRefreshScript(outgoing: ServerResponse): void {
+const SCRIPTS = {
+  refresh: { code: refreshPartsScript, target: targetOf('refresh', refreshPartsScript) },
+  shopper: { code: shopperScript, target: targetOf('shopper', shopperScript) },
+};
+
+/** The code of the script that is served at this address, for pages whose policy forbids it inline. */
+export function addedScriptAt(target: string): string | undefined {
+  return Object.values(SCRIPTS).find((script) => script.target === target)?.code;
+}
+
+export function sendAddedScript(outgoing: ServerResponse, code: string): void {
   outgoing
     .writeHead(200, [
       ...['Content-Type', 'text/javascript', 'X-Content-Type-Options', 'nosniff'],
       ...['Cache-Control', 'public, max-age=86400'],
       ...cacheStatusHeaders({ outcome: 'pass', reason: 'reserved' }),
-      ...['Content-Length', String(Buffer.byteLength(refreshPartsScript))],
+      ...['Content-Length', String(Buffer.byteLength(code))],
     ])
-    .end(refreshPartsScript);
+    .end(code);
 }
 
 /** The values of the first of `names` that a policy has, in lower case. */
@@ -54,8 +66,14 @@ function leadsElsewhere({ url }: Site, { name, attributes: { href = '' } }: Elem
   return name === 'base' && URL.canParse(href, url) && new URL(href, url).host !== url.host;
 }
 
-/** The element that refreshes a page's parts: inline where its policies allow that, and otherwise a file. Throws Unoptimizable. */
-export function refreshElement(site: Site, fields: Fields, html: Buffer): string {
+/** The element of a script that is added to a page: inline where its policies allow that, and otherwise a file. Throws Unoptimizable. */
+export function scriptElement(
+  site: Site,
+  { fields, html }: { fields: Fields; html: Buffer },
+  name: keyof typeof SCRIPTS,
+  options: Record<string, string | undefined>,
+): string {
+  const { code, target } = SCRIPTS[name];
   if (html.length > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
   const { elements, charset } = parsePage(html, fieldValue(fields, 'content-type'));
   if (!isAsciiCompatible(charset)) throw new Unoptimizable('charset');
@@ -67,14 +85,14 @@ export function refreshElement(site: Site, fields: Fields, html: Buffer): string
   ];
   if (!policies.every((policy) => allowsRequest(site, policy))) throw new Unoptimizable('csp');
 
-  const own = { 'data-warmfront': '', 'data-selectors': JSON.stringify(site.settings.fragments.selectors) };
+  const own = { 'data-warmfront': '', ...options };
   try {
-    return `<script${attributesOf({ ...own, nonce: inlineNonce(policies, 'script') })}>${refreshPartsScript}</script>`;
+    return `<script${attributesOf({ ...own, nonce: inlineNonce(policies, 'script') })}>${code}</script>`;
   } catch (error) {
     const loads =
       policies.every((policy) => allowsScriptFile(site, policy)) &&
       !elements.some((element) => leadsElsewhere(site, element));
     if (!loads) throw error;
-    return `<script${attributesOf({ ...own, src: REFRESH_SCRIPT_TARGET, defer: '' })}></script>`;
+    return `<script${attributesOf({ ...own, src: target, defer: '' })}></script>`;
   }
 }

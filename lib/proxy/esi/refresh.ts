@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from '@/lib/cache/digest';
-import type { Entry } from '@/lib/cache/entry';
+import type { Entry, EntryHead } from '@/lib/cache/entry';
 import { wholeBody } from '@/lib/cache/esi/parse';
 import { parseCacheControl } from '@/lib/cache/http/directives';
 import { fieldValue, mediaType } from '@/lib/cache/http/fields';
@@ -8,7 +8,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { Site } from '@/lib/proxy/sites/site';
 import { precompress } from '@/lib/store/deflate';
-import { refreshElement } from './refresh-script';
+import { scriptElement } from './refresh-script';
 import { storedTemplate, type Template } from './template';
 
 /**
@@ -22,6 +22,12 @@ async function withScript({ head, bodies }: Entry, element: string): Promise<Tem
   return { target: head.target, digest: digest(body), ...(await precompress(parts, body)) };
 }
 
+export function isRewritable({ fields, verbatim, parts }: EntryHead): boolean {
+  return (
+    !parseCacheControl(fieldValue(fields, 'cache-control')).has('no-transform') && (!verbatim || !!parts)
+  );
+}
+
 async function make(site: Site, entry: Entry): Promise<Template | Reason> {
   const { head, bodies } = entry;
   // Where guests get a redirect or a 404, this visitor may get a page.
@@ -29,31 +35,37 @@ async function make(site: Site, entry: Entry): Promise<Template | Reason> {
   if (site.settings.fragments.selectors.length === 0)
     return head.parts?.some((part) => 'src' in part) ? storedTemplate(entry) : 'refresh-no-parts';
   if (mediaType(head.fields) !== 'text/html') return 'refresh-not-page';
-  const noTransform = parseCacheControl(fieldValue(head.fields, 'cache-control')).has('no-transform');
-  if (noTransform || (head.verbatim && !head.parts)) return 'refresh-unfit';
-  try {
-    return await withScript(entry, refreshElement(site, head.fields, bodies.source ?? bodies.identity));
-  } catch (error) {
-    if (!(error instanceof Unoptimizable)) throw error;
-    return error.reason === 'csp' ? 'refresh-csp' : 'refresh-unfit';
-  }
+  if (!isRewritable(head)) return 'refresh-unfit';
+  const page = { fields: head.fields, html: bodies.source ?? bodies.identity };
+  const selectors = JSON.stringify(site.settings.fragments.selectors);
+  return withScript(entry, scriptElement(site, page, 'refresh', { 'data-selectors': selectors }));
 }
 
 const BUDGET_BYTES = 32 * 1024 * 1024;
 
 const made = new LRUCache<string, Promise<Template | Reason>>({ maxSize: BUDGET_BYTES });
 
-/**
- * What a visitor with a named cookie gets of a stored page, or why they need the origin's. It is made
- * when the first of them asks, so that guests' copies stay as they are.
- */
-export function refreshingTemplate(site: Site, entry: Entry): Promise<Template | Reason> {
-  const key = `${site.generation} ${entry.head.id}`;
+/** A template of a stored page is made when the first visitor needs it, so that guests' copies stay as they are. */
+export function remembered(
+  site: Site,
+  entry: Entry,
+  name: string,
+  build: () => Promise<Template | Reason>,
+): Promise<Template | Reason> {
+  const key = `${site.generation} ${entry.head.id} ${name}`;
   const known = made.get(key);
   if (known) return known;
-  const result = make(site, entry);
+  const result = build().catch((error: unknown): Reason => {
+    if (!(error instanceof Unoptimizable)) throw error;
+    return error.reason === 'csp' ? 'refresh-csp' : 'refresh-unfit';
+  });
   const { source, identity } = entry.bodies;
   // The page, the script and their compressed form.
-  made.set(key, result, { size: Math.ceil(1.3 * (source ?? identity).length) + 8192 });
+  made.set(key, result, { size: Math.ceil(1.3 * Math.max(identity.length, source?.length ?? 0)) + 8192 });
   return result;
+}
+
+/** What a visitor with a fragment cookie gets of a stored page, or why they need the origin's. */
+export function refreshingTemplate(site: Site, entry: Entry): Promise<Template | Reason> {
+  return remembered(site, entry, 'refresh', () => make(site, entry));
 }

@@ -11,7 +11,12 @@ import { isHtml } from '@/lib/cache/http/kinds';
 import { varyNames, varyValues } from '@/lib/cache/http/vary';
 import type { Lookup } from '@/lib/cache/request/key';
 import { endsEarly, stopsMidway } from '@/lib/cache/response/completeness';
-import { judgeResponse, withoutDroppedCookies, withoutUnsharedFields } from '@/lib/cache/response/storable';
+import {
+  defaultCookiesOf,
+  judgeResponse,
+  withoutDroppedCookies,
+  withoutUnsharedFields,
+} from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import type { Context } from '@/lib/proxy/context';
 import { bodiesOfPage, type PageBodies } from '@/lib/proxy/optimize/page-bodies';
@@ -59,6 +64,7 @@ function entryOf(
     // A page that preload made stays outside the room when a visitor's request revalidates it.
     unfiltered: pending.previous && !pending.previous.head.unfiltered ? undefined : lookup.unfiltered,
     vary: varyOf(pending, body.verbatim),
+    defaultCookies: lookup.cookies ? undefined : defaultCookiesOf(site.rules, response),
     epoch: site.epoch,
     position,
     digest: body.digest,
@@ -127,6 +133,7 @@ export async function buildEntry(
   const html = isHtml(type) ? plain : undefined;
   if (html && !framed && endsEarly(html)) return 'origin-cut-off';
   if (plain && (await isIncomplete(pending, plain))) return 'incomplete-page';
+  if (html && rules.shop?.needsSession?.test(html.toString('latin1'))) return 'needs-session';
 
   const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...response, html }) : [];
   const flagged = { ...response, flags: [...new Set([...response.flags, ...inferred])] };

@@ -78,14 +78,20 @@ export class Guests {
     private readonly origins: OriginClient,
     private readonly site: Site,
     private readonly request: { target: string; headers: RequestHeaders },
+    /** Takes out of each render what is not to be compared. */
+    private readonly trim?: (render: Render) => Render,
   ) {
-    this.#key = `${site.id} ${request.target}`;
+    this.#key = `${site.id} ${request.target}${trim ? ' trimmed' : ''}`;
     this.#noise = noises.get(this.#key) ?? new Noise();
+  }
+
+  #outlineOf(render: Render): Outline {
+    return outlineOf(this.trim?.(render) ?? render);
   }
 
   async fetch(): Promise<{ render: Render; outline: Outline }> {
     const { render } = await fetchWhole(this.origins, this.site, this.request);
-    const outline = outlineOf(render);
+    const outline = this.#outlineOf(render);
     this.#fetched++;
     if (this.#first) this.#noise.add(this.#first, outline);
     this.#first ??= outline;
@@ -96,8 +102,8 @@ export class Guests {
   /** How a render differs from the guests', if it does. Up to `guests` of theirs are fetched, while a difference remains. */
   async changeIn(sample: Render, guests: number, stored?: Entry): Promise<Change | undefined> {
     const copy = stored && (await renderOf(stored.head, stored.bodies.source ?? stored.bodies.identity));
-    const outline = outlineOf(sample);
-    const known = copy ? outlineOf(copy) : this.#first;
+    const outline = this.#outlineOf(sample);
+    const known = copy ? this.#outlineOf(copy) : this.#first;
     const against = (guest: Outline): string[] => differences(guest, outline, [this.#noise, this.#aged]);
     if (known && against(known).length === 0) return undefined;
     const setIn = ({ fields }: Render): string[] => unsharedCookies(this.site.rules, fields).map(cookieName);

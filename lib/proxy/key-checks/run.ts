@@ -121,7 +121,7 @@ export async function fetchForCheck(
 }
 
 /** The response as it was, with a promise of its body once that has gone by. */
-function tapped(response: OriginResponse): { response: OriginResponse; bytes: Promise<Buffer> } {
+export function tapped(response: OriginResponse): { response: OriginResponse; bytes: Promise<Buffer> } {
   const chunks: Buffer[] = [];
   let size = 0;
   const body = new Transform({

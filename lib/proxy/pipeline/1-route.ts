@@ -17,7 +17,7 @@ import {
 import { isPreview, originalTarget, servePreview } from '@/lib/proxy/endpoints/preview';
 import { servePurge } from '@/lib/proxy/endpoints/purge';
 import { redirectToPublicUrl } from '@/lib/proxy/endpoints/redirect';
-import { REFRESH_SCRIPT_TARGET, sendRefreshScript } from '@/lib/proxy/esi/refresh-script';
+import { addedScriptAt, sendAddedScript } from '@/lib/proxy/esi/refresh-script';
 import { loopToken } from '@/lib/proxy/origin/client';
 import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
 import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request/inbound';
@@ -93,7 +93,8 @@ export function route(context: Context, inbound: Inbound): RequestContext | Hand
     return (incoming, outgoing) => serveArrival(context, located, incoming, outgoing);
   const challenge = challengeAnswer(site, target);
   if (challenge) return (_, outgoing) => sendChallenge(outgoing, challenge);
-  if (target === REFRESH_SCRIPT_TARGET) return (_, outgoing) => sendRefreshScript(outgoing);
+  const script = addedScriptAt(target);
+  if (script) return (_, outgoing) => sendAddedScript(outgoing, script);
   const request = toCacheRequest(site, inbound, target);
   const requestContext = { context, site, request, startedAt };
   if (target.startsWith(RESERVED_PREFIX)) {

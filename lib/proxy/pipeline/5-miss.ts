@@ -7,7 +7,8 @@ import { observing } from '@/lib/proxy/key-checks/run';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
 import { responseHeadOf } from '@/lib/proxy/origin/response-head';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
+import { bypassStatus, type CacheStatus } from '@/lib/proxy/respond/cache-status';
+import { isUnknownShop } from '@/lib/proxy/shoppers/decide';
 import {
   type Deliver,
   type Fetch,
@@ -78,6 +79,8 @@ function fetchOrPass(exchange: Exchange, missing: MissingCopy, latest: NotStored
 export function missPhase(exchange: Exchange, miss: Miss): Wait | Fetch | Pass {
   const { context, site, request } = exchange;
   const { fill, cacheStatus, waits } = miss;
+  if (!fill.hasCopies && isUnknownShop(exchange, fill.lookup))
+    return { name: 'pass', cacheStatus: bypassStatus('private-cookie') };
   const recent = context.hitForMiss.recent(fill.collapseKey);
   if (recent && !isFailure(recent)) return fetchOrPass(exchange, miss, recent);
   // A response that is stored and at once unusable must be validated for each visitor, so a second wait gains nothing.

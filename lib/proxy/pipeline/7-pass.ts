@@ -7,6 +7,7 @@ import { optimizeUncached, uncachedTarget } from '@/lib/proxy/optimize/uncached-
 import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { interimRelay } from '@/lib/proxy/respond/interim';
+import { passToShop } from '@/lib/proxy/shoppers/pass';
 import { type Done, DONE, type Fail, type Pass, type Stream } from './phases';
 
 const LINGER_MS = 30_000;
@@ -69,8 +70,11 @@ export async function passPhase(exchange: Exchange, pass: Pass): Promise<Stream 
   outgoing.once('close', abandon);
   let response: OriginResponse;
   try {
-    response = await forward(exchange, pass, abandoned.signal);
-    if (review) response = await review(response);
+    const send = async (): Promise<OriginResponse> => {
+      const own = await forward(exchange, pass, abandoned.signal);
+      return review ? review(own) : own;
+    };
+    response = await (site.rules.shop ? passToShop(exchange, site.rules.shop, send) : send());
   } catch (error) {
     return abandoned.signal.aborted
       ? DONE

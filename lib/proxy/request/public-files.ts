@@ -31,7 +31,9 @@ function judgeAsFile({ rules }: Site, request: CacheRequest): Lookup | Bypass {
   const whole = wholeQueryRules.get(rules) ?? { ...rules, sortQuery };
   wholeQueryRules.set(rules, whole);
   const lookup = judgeRequest(whole, request);
-  return lookup.cacheable ? { ...lookup, publicFile: true, hasFragmentCookie: false } : lookup;
+  return lookup.cacheable
+    ? { ...lookup, publicFile: true, hasFragmentCookie: false, shopper: false }
+    : lookup;
 }
 
 /** For a request that would pass for its unknown parameters. */

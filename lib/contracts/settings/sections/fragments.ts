@@ -20,7 +20,7 @@ function isSelector(line: string): boolean {
   return sound;
 }
 
-function cleanSelector(line: string): string {
+export function cleanSelector(line: string): string {
   const selector = line.replace(/[“”]/g, '"').replace(/[‘’]/g, "'").replace(/\s*,$/, '');
   if (!isSelector(selector))
     throw new LineError(`"${line}" is not a CSS selector of elements, such as .mini-cart.`);
