@@ -90,7 +90,7 @@ class SiteJob {
     done.abort();
     await Promise.all(loops);
     await transact(this.context.db, async (sql) => {
-      await saveResults(sql, this.lease.siteId, this.finished);
+      await saveResults(sql, this.warming.site, this.finished);
       await releaseLease(sql, this.lease, { ...this.progress(), urlsPerSecond: 0 });
     });
     await recordSample(this.sql, this.lease.siteId);
@@ -208,7 +208,7 @@ class SiteJob {
     const next = async (): Promise<void> => {
       const results = [...this.finished];
       if (results.length > 0)
-        await transact(this.context.db, (sql) => saveResults(sql, this.lease.siteId, results));
+        await transact(this.context.db, (sql) => saveResults(sql, this.warming.site, results));
       this.finished = this.finished.slice(results.length);
       await this.sample();
     };

@@ -10,9 +10,11 @@ export function preloadsAutomatically({ standard, settings }: JobSite): boolean 
 export function fingerprintOf(site: JobSite): string {
   const { url, origin, originAuth, preset, settings } = site;
   const { enabled, sitemaps, excludePaths, onlyPaths, pagination, cookieVariants } = settings.preload;
+  const { linkDepth, linkedUrls, alwaysFollowLinks, sortedUrls, variations } = settings.preload;
+  const links = [linkDepth, linkedUrls, alwaysFollowLinks, sortedUrls, variations];
   const { debug, ...cache } = settings.cache;
   const finding = [enabled, sitemaps, excludePaths, onlyPaths, pagination, cookieVariants];
-  const parts = [url, origin, originAuth, preset, cache, settings.limits, finding, optimizerKey(site)];
+  const parts = [url, origin, originAuth, preset, cache, settings.limits, finding, links, optimizerKey(site)];
   const trust = [site.originServerName, site.originCa].filter(Boolean);
   return createHash('sha256')
     .update(JSON.stringify([...parts, ...trust, ...site.aliases]))

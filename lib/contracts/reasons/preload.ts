@@ -6,6 +6,13 @@ export const skipReasons = {
   'preload-excluded': { text: 'The path is on the list not to preload.', setting: 'preload.excludePaths' },
   'not-on-only-list': { text: 'Only other paths are preloaded.', setting: 'preload.onlyPaths' },
   pagination: { text: 'A later page of a listing.', setting: 'preload.pagination' },
+  'too-deep': { text: 'It is too many links away from the home page.', setting: 'preload.linkDepth' },
+  'too-many-links': { text: 'Links have led to as many URLs as they may.', setting: 'preload.linkedUrls' },
+  'too-many-sorts': { text: 'As many sorted URLs are warmed as may be.', setting: 'preload.sortedUrls' },
+  'filter-link': { text: 'The link filters a list, or combines choices. It is cached when someone uses it.' },
+  'script-link': { text: 'A script handles the link, as in a currency switcher, so it names no page.' },
+  'action-link': { text: 'The link leads to a cart, checkout, wishlist, comparison or sign-out.' },
+  'file-link': { text: 'The link leads to an image or another file.' },
   trashed: { text: 'The post is in the trash.' },
   'other-host': { text: 'The URL is on another host, which is never fetched.' },
   'bad-url': {

@@ -94,6 +94,9 @@ const wiki = {
   staticIgnoresCookies: true,
 };
 
+// A few links reach all of a wiki, which would then be rendered again every half hour.
+const wikiPreload = { linkDepth: 1 };
+
 export const presets: Record<PresetName, Preset> = {
   generic: {
     label: 'Any site',
@@ -169,6 +172,8 @@ export const presets: Record<PresetName, Preset> = {
         dropSetCookies: ['OCSESSID', 'PHPSESSID', 'language', 'currency'],
         overrideOrigin: true,
       },
+      // Each category and brand has its own URL for a product, and so has each order that it can be sorted in.
+      preload: { alwaysFollowLinks: true, sortedUrls: 1000 },
     },
   },
   mediawiki: {
@@ -193,6 +198,7 @@ export const presets: Record<PresetName, Preset> = {
         ignoreCookies: [...scriptCookies, '*UserName', '*mwuser-sessionId', '*mwclientpreferences'],
       },
       browser: keepsBrowserHeaders,
+      preload: wikiPreload,
     },
   },
   dokuwiki: {
@@ -219,6 +225,7 @@ export const presets: Record<PresetName, Preset> = {
         dropSetCookies: ['DokuWiki', 'DW*'],
       },
       browser: keepsBrowserHeaders,
+      preload: wikiPreload,
     },
   },
   nextjs: {

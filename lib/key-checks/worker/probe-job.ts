@@ -58,7 +58,10 @@ async function probePage(
 /** The pages that a probed one leads to, if preload would fetch them. The deepest come first, as they are the likeliest to be products. */
 function pagesAfter(site: JobSite, target: string, { html = '', location }: ProbeResult): string[] {
   const base = new URL(site.url).origin + target;
-  const addresses = location === undefined ? readLinks(html, base).map(({ url }) => url) : [location];
+  const addresses =
+    location === undefined
+      ? readLinks(html, base).flatMap(({ url, from }) => (from === 'anchor' ? url : []))
+      : [location];
   const byFolder = new Map<string, string>();
   const judge = compileUrlFilter(site);
   for (const { target: page, skip } of addresses.map((address) => judge.address(address, base))) {

@@ -1,13 +1,15 @@
 import type { SourceReport } from '@/lib/contracts/jobs/preload';
 import type { Database } from '@/lib/db/client';
 import { transact } from '@/lib/jobs/transact';
+import { addLinks, endCrawl, hadSitemapLately, startCrawl } from '@/lib/preload/queue/add-links';
 import { addUrls, BATCH_SIZE, dropUnlisted, type FoundUrl } from '@/lib/preload/queue/add-urls';
 import { lockQueue } from '@/lib/preload/queue/table';
 import { isOnSite, resolveUrl } from '@/lib/preload/url-filter';
-import { homeLinks, type WarmingContext } from '@/lib/preload/warming/warm-url';
+import { readHome, type WarmingContext } from '@/lib/preload/warming/warm-url';
 import type { Sql } from '@/lib/purge/log';
 import type { Bytes } from '@/lib/text/decode';
 import { storable } from '@/lib/text/sql';
+import { linksOf } from './crawl';
 import { type Fetched, OriginFiles } from './origin-files';
 import { readRobots, readSitemap } from './sitemap';
 import type { SitemapEntry } from './sitemap-xml';
@@ -59,7 +61,9 @@ class Discovery {
       for (const address of [...(await this.readRobots()), ...site.settings.preload.sitemaps])
         await this.readSitemap(address, 0);
       if (this.urlsFound === 0) await this.tryCommonPaths();
-      if (this.urlsFound === 0 && !this.cancelled) await this.readHomeLinks();
+      if (this.urlsFound > 0 && !site.settings.preload.alwaysFollowLinks)
+        await this.write((sql) => endCrawl(sql, site.id));
+      else if (!this.cancelled) await this.followLinks();
     } finally {
       await this.files.close();
     }
@@ -174,18 +178,28 @@ class Discovery {
     }
   }
 
-  private async readHomeLinks(): Promise<void> {
-    const links = await homeLinks(this.job);
-    const problem = links
+  /** Starts the crawl. The rest of it is work of the queue: each page that is warmed adds its own links. */
+  private async followLinks(): Promise<void> {
+    const { site } = this.job;
+    const home = await readHome(this.job);
+    const links = home ? linksOf(this.job, home) : [];
+    const problem = home
       ? undefined
-      : 'No sitemap was found, and the home page could not be read for its links.';
-    this.report({ url: '/', kind: 'links', found: new Set(links?.map((link) => link.target)).size, problem });
-    const listing = { siteId: this.job.site.id, source: 'link', listedAt: this.listedAt } as const;
-    if (links) await this.write((sql) => addUrls(sql, listing, links));
+      : this.urlsFound > 0
+        ? 'The home page could not be read for its links.'
+        : 'No sitemap was found, and the home page could not be read for its links.';
+    this.report({ url: '/', kind: 'links', found: new Set(links.map((link) => link.target)).size, problem });
+    await this.write(async (sql) => {
+      // A sitemap that fails for a while is no reason to crawl the site.
+      const goesOn = site.settings.preload.alwaysFollowLinks || !(await hadSitemapLately(sql, site.id));
+      if (goesOn) await startCrawl(sql, site.id);
+      const found = goesOn ? links : links.map((link) => ({ ...link, depth: undefined }));
+      await addLinks(sql, site.id, site.settings.preload, found);
+    });
   }
 }
 
-/** Finds a site's URLs in its sitemaps, or else among the home page's links, and queues them. */
+/** Finds a site's URLs in its sitemaps, or else by following links from the home page, and queues them. */
 export function discover(job: DiscoveryJob): Promise<void> {
   return new Discovery(job).run();
 }

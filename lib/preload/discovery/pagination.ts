@@ -4,7 +4,7 @@ import { splitTarget } from '@/lib/contracts/text/url';
 const LAST_PAGE = 2000;
 
 const PAGE_IN_PATH = /\/(?:page\/|comment-page-)(\d+)\/?$/i;
-const PAGE_IN_QUERY = /^(?:paged?|cpage|product-page|query-\d+-page)=(\d+)$/i;
+const PAGE_IN_QUERY = /^(?:paged?|cpage|product-page|query-(?:\d+-)?page)=(\d+)$/i;
 
 interface PageNumber {
   /** The same for every page of one listing. */
@@ -21,6 +21,10 @@ function pageNumberOf(target: string): PageNumber {
     listing: `${path.replace(PAGE_IN_PATH, '').replace(/\/$/, '')}?${rest.join('&')}`,
     page: Number(numbers.find(Boolean)?.[1] ?? 1),
   };
+}
+
+export function isPageParameter(pair: string): boolean {
+  return PAGE_IN_QUERY.test(pair);
 }
 
 export function isPaginated(target: string): boolean {

@@ -33,12 +33,11 @@ const UPSERT = `
     state = CASE WHEN ${AGAIN} THEN 'pending' ELSE url.state END,
     reason = CASE WHEN ${AGAIN} THEN NULL ELSE url.reason END,
     failures = CASE WHEN ${AGAIN} THEN 0 ELSE url.failures END
-  WHERE url.listed_at IS DISTINCT FROM excluded.listed_at
-    AND (excluded.source <> 'link' OR url.source IN ('link', 'visit'))`;
+  WHERE url.listed_at IS DISTINCT FROM excluded.listed_at`;
 
 interface Listing {
   siteId: string;
-  source: UrlSource;
+  source: Extract<UrlSource, 'list' | 'sitemap'>;
   /** Of entries with one `listedAt`, the first counts, so a page in two sitemaps does not seem to change. */
   listedAt: Date;
 }

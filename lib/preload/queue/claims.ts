@@ -1,9 +1,11 @@
 import type { Settings } from '@/lib/contracts/settings/schema';
 import { RETRY_DUE } from '@/lib/jobs/lease';
+import type { JobSite } from '@/lib/jobs/site';
+import type { Link } from '@/lib/preload/discovery/crawl';
 import type { UrlResult } from '@/lib/preload/warming/warm-url';
 import type { Sql } from '@/lib/purge/log';
 import { storableJson } from '@/lib/text/sql';
-import { addUrls } from './add-urls';
+import { addLinks, FOLLOWED } from './add-links';
 import { lockQueue, QUEUE_LOCK } from './table';
 
 export interface Claim {
@@ -12,6 +14,9 @@ export interface Claim {
   target: string;
   failures: number;
   renewBefore: number | null;
+  depth: number | null;
+  /** For a URL that nothing but links led to: what it is followed as, or why it is not. */
+  link: Link['verdict'] | null;
 }
 
 export interface Finished {
@@ -57,7 +62,8 @@ export function claimUrls(
            WHERE site_id = $1 AND state = 'pending' AND ${RETRY_DUE} ${homeOnly ? 'AND home' : ''}
            ORDER BY ${ordering} LIMIT $3::int))
        RETURNING preload_url.*)
-     SELECT id::float8 AS id, claim, target, failures, extract(epoch FROM renew_before)::float8 * 1000 AS "renewBefore"
+     SELECT id::float8 AS id, claim, target, failures, extract(epoch FROM renew_before)::float8 * 1000 AS "renewBefore",
+       depth, CASE WHEN source = 'link' AND (visited_at IS NULL OR link IN ${FOLLOWED}) THEN link END AS link
      FROM claimed ORDER BY ${ordering}`,
     [siteId, owner, count],
   );
@@ -79,8 +85,8 @@ function toRow({ claim, outcome: { found, transient, ...outcome } }: Finished): 
  * Writes results, and the URLs that they led to. A row that was queued again meanwhile, as by a
  * purge, is no longer under this claim and stays pending. Run it in a transaction.
  */
-export async function saveResults(sql: Sql, siteId: string, results: Finished[]): Promise<void> {
-  await lockQueue(sql, siteId);
+export async function saveResults(sql: Sql, site: JobSite, results: Finished[]): Promise<void> {
+  await lockQueue(sql, site.id);
   const saved = await sql<{ id: number }>(
     `UPDATE preload_url AS url SET
        state = result.state, reason = result.reason, detail = result.detail, status = result.status,
@@ -98,5 +104,5 @@ export async function saveResults(sql: Sql, siteId: string, results: Finished[])
   );
   const ids = new Set(saved.map((row) => row.id));
   const found = results.flatMap(({ claim, outcome }) => (ids.has(claim.id) ? outcome.found : []));
-  if (found.length > 0) await addUrls(sql, { siteId, source: 'link', listedAt: new Date() }, found);
+  await addLinks(sql, site.id, site.settings.preload, found);
 }

@@ -5,6 +5,7 @@ import { transact } from '@/lib/jobs/transact';
 import { resultFlags } from '@/lib/optimize/plan/plan';
 import { fingerprintOf, preloadsAutomatically } from '@/lib/preload/site';
 import { awaitProxies, type Sql } from '@/lib/purge/log';
+import { trimLinks } from './add-links';
 import { requeuePurged } from './purged';
 import { dropQueued, ensureQueue, queueFullPreload } from './requeue';
 
@@ -42,9 +43,11 @@ async function queueChanges(sql: Sql, site: JobSite, followed: Followed): Promis
     [site.id, followed.cursor, site.position],
   );
   const selectors = purges.map((purge) => purgeSelectorSchema.parse(purge.selector));
+  const changed = followed.fingerprint !== fingerprintOf(site);
+  if (changed) await trimLinks(sql, site.id, site.settings.preload);
   const everything =
     followed.missed ||
-    followed.fingerprint !== fingerprintOf(site) ||
+    changed ||
     selectors.some(({ pages, flags }) => pages || flags?.includes(resultFlags.all));
   await (everything ? queueFullPreload(sql, site.id) : requeuePurged(sql, site.id, selectors));
 }

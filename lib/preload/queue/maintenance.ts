@@ -44,6 +44,13 @@ export async function refreshSites(sql: Sql, force: boolean): Promise<number> {
     await lockQueue(sql, id);
     await forgetUnvisited(sql, id, settings.forgetDays);
     await requeueWhere(sql, id, `state = 'failed' AND checked_at < now() - interval '1 hour'`);
+    // A page that never goes stale must still be read now and then, or what it links to would be forgotten.
+    await requeueWhere(
+      sql,
+      id,
+      `state = 'completed' AND depth IS NOT NULL AND checked_at < now() - $2::int * interval '12 hours'`,
+      [settings.forgetDays],
+    );
     await sql(`UPDATE preload_site SET discovery_wanted = discovery_wanted + 1 WHERE site_id = $1`, [id]);
     count++;
   }

@@ -6,6 +6,9 @@ import { QUEUE_LOCK, storedPurgePath, WEEKS_NOW } from './table';
 /** How many URLs that only visitors know of are kept for a site. The least visited go first. */
 export const MAX_VISITED_URLS = 10_000;
 
+/** A visit shows that a link which was not followed leads to a page after all. */
+const UNFOLLOWED = `url.source = 'link' AND url.reason = url.link AND url.visited_at IS NULL`;
+
 // A new row is queued although it was just cached: a purge may have come since these visits, and other variants are cold.
 const UPSERT = `
   WITH lock AS MATERIALIZED (${QUEUE_LOCK})
@@ -19,6 +22,8 @@ const UPSERT = `
   ON CONFLICT (site_id, target) DO UPDATE SET
     heat = greatest(url.heat, excluded.heat) + ln(1 + 2 ^ -least(abs(url.heat - excluded.heat), 60)) / ln(2),
     visited_at = now(),
+    state = CASE WHEN ${UNFOLLOWED} THEN excluded.state ELSE url.state END,
+    reason = CASE WHEN ${UNFOLLOWED} THEN NULL ELSE url.reason END,
     flags = CASE WHEN url.flags @> excluded.flags THEN url.flags
       ELSE (excluded.flags || ARRAY(SELECT unnest(url.flags) EXCEPT SELECT unnest(excluded.flags)))[:5000] END,
     fresh_until = CASE WHEN url.state = 'completed' THEN least(url.fresh_until, excluded.fresh_until) END

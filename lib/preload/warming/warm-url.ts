@@ -2,8 +2,14 @@ import type { VariantResult } from '@/lib/contracts/jobs/preload';
 import type { WarmResult } from '@/lib/contracts/jobs/warm';
 import type { PreloadReason } from '@/lib/contracts/reasons/preload';
 import type { JobSite } from '@/lib/jobs/site';
-import { readLinks } from '@/lib/preload/discovery/links';
-import { isLaterPage, isLaterPart } from '@/lib/preload/discovery/pagination';
+import {
+  isFollowed,
+  type Link,
+  type LinkingPage,
+  linksOf,
+  readsLinks,
+  skipOf,
+} from '@/lib/preload/discovery/crawl';
 import type { UrlFilter, FilteredUrl } from '@/lib/preload/url-filter';
 import type { Warmer } from './proxy-client';
 import type { Throttle, OriginFeedback } from './throttle';
@@ -24,6 +30,8 @@ interface Wanted {
   renewBefore?: number | null;
   /** Tries that have failed so far. */
   failures?: number;
+  depth?: number | null;
+  link?: Link['verdict'] | null;
 }
 
 export interface UrlResult {
@@ -37,8 +45,8 @@ export interface UrlResult {
   variants: VariantResult[];
   flags: string[];
   freshUntil?: number;
-  /** Pages that this one led to: the end of its redirects, or its later pages. */
-  found: FilteredUrl[];
+  /** Pages that this one led to: the end of its redirects, or its links. */
+  found: Link[];
 }
 
 type Classification = Pick<UrlResult, 'state' | 'transient' | 'reason'>;
@@ -125,24 +133,26 @@ async function followRedirects(
   return { page, response };
 }
 
-function laterPages({ site, urlFilter }: WarmingContext, target: string, html: string): FilteredUrl[] {
-  return readLinks(html, site.url + target).flatMap(({ url, paging }) => {
-    const link = urlFilter.address(url);
-    const later = isLaterPage(target, link.target) || (paging && isLaterPart(target, link.target));
-    return link.onSite && later ? [link] : [];
-  });
-}
-
 /** Warms every variant of one URL. Rejects when the throttle is closed or no proxy answers. */
 export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<UrlResult> {
-  const { settings } = warming.site;
+  const { site } = warming;
   const page = warming.urlFilter.target(wanted.target);
-  if (page.skip) return { state: 'skipped', reason: page.skip, variants: [], flags: [], found: [] };
+  const [link, depth] = [wanted.link ?? 'page', wanted.depth ?? undefined];
+  const skipped = (reason: PreloadReason): UrlResult => ({
+    state: 'skipped',
+    reason,
+    variants: [],
+    flags: [],
+    found: [],
+  });
+  const skip = skipOf(page, depth);
+  if (skip) return skipped(skip);
+  if (!isFollowed(link)) return skipped(link);
 
   const tries: (Classification & { response: WarmResult; variant: Variant })[] = [];
-  const found: FilteredUrl[] = [];
-  for (const variant of variantsOf(settings)) {
-    const includeBody = settings.preload.pagination && tries.length === 0;
+  const found: Link[] = [];
+  for (const variant of variantsOf(site.settings)) {
+    const includeBody = readsLinks(site, depth) && tries.length === 0;
     const response = await warmVariant(warming, { ...wanted, target: page.target }, variant, includeBody);
     // The proxy learnt of the change before this job did. The page has to wait, not to be skipped.
     if (response.reason === 'development-mode') throw new Error('The site went into development mode.');
@@ -151,9 +161,10 @@ export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<
     if (verdict.reason === 'redirect') {
       const end = await followRedirects(warming, wanted, { page, response }, variant, false);
       if (!end.page) verdict = { state: 'failed', reason: 'redirects-forever' };
-      else if (end.page.onSite) found.push(end.page);
+      else if (end.page.onSite)
+        found.push({ target: end.page.target, verdict: skipOf(end.page, depth) ?? link, depth });
     } else if (verdict.state === 'completed' && response.body !== undefined) {
-      found.push(...laterPages(warming, page.target, response.body));
+      found.push(...linksOf(warming, { target: page.target, html: response.body, depth }, link));
     }
     tries.push({ ...verdict, response, variant });
     if (verdict.state === 'failed') break;
@@ -182,10 +193,9 @@ export async function warmUrl(warming: WarmingContext, wanted: Wanted): Promise<
   };
 }
 
-/** The home page's links to the site's own pages. Returns nothing when the page cannot be read. */
-export async function homeLinks(warming: WarmingContext): Promise<FilteredUrl[] | undefined> {
-  const { site, urlFilter } = warming;
-  const [variant = { device: 'desktop' }] = variantsOf(site.settings);
+/** The home page, behind its redirects. Returns nothing when it cannot be read. */
+export async function readHome(warming: WarmingContext): Promise<LinkingPage | undefined> {
+  const [variant = { device: 'desktop' }] = variantsOf(warming.site.settings);
   const home = { target: '/', onSite: true };
   const first = await warmVariant(warming, home, variant, true);
   const { page, response } = await followRedirects(
@@ -196,7 +206,5 @@ export async function homeLinks(warming: WarmingContext): Promise<FilteredUrl[] 
     true,
   );
   if (!page || response.status !== 200 || response.body === undefined) return undefined;
-  return readLinks(response.body, site.url + page.target)
-    .map((link) => urlFilter.address(link.url))
-    .filter((link) => link.onSite);
+  return { target: page.target, html: response.body, depth: 0 };
 }

@@ -48,7 +48,9 @@ async function factsOf(
 ): Promise<Omit<WarmResult, 'result' | 'reason'>> {
   const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const wanted = includeBody && isHtml(mediaType(head.fields));
-  const html = wanted ? await decodeBody(head.fields, bodies.identity, site.objectLimit) : undefined;
+  const html = wanted
+    ? await decodeBody(head.fields, bodies.source ?? bodies.identity, site.objectLimit)
+    : undefined;
   return {
     status: head.status,
     location: fieldValue(head.fields, 'location'),

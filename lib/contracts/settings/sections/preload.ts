@@ -65,7 +65,7 @@ const finding = {
   pagination: toggle(false, {
     section: 'Preload',
     label: 'Include paginated pages',
-    help: 'Follows links such as /page/2/ to the last page of each listing.',
+    help: 'Follows links such as /page/2/ to the last page of each listing. With no sitemap they always are.',
   }),
   cookieVariants: list(cleanCookies, [], {
     section: 'Preload',
@@ -107,6 +107,48 @@ const finding = {
       advanced: true,
     },
   ),
+};
+
+const links = {
+  linkDepth: amount(
+    4,
+    { unit: 'count', min: 1, max: 10 },
+    {
+      section: 'Following links',
+      label: 'Link depth',
+      help: "With no sitemap, links are followed this far from the home page. A list's later pages add no depth.",
+    },
+  ),
+  linkedUrls: amount(
+    10_000,
+    { unit: 'count', min: 1, max: 100_000 },
+    {
+      section: 'Following links',
+      label: 'Most pages found by links',
+      help: 'Those nearest the home page come first. As many variations can be warmed besides.',
+      advanced: true,
+    },
+  ),
+  alwaysFollowLinks: toggle(false, {
+    section: 'Following links',
+    label: 'Follow links beside a sitemap',
+    help: 'For a site whose links differ from the URLs in its sitemap, as when each category has its own URL for a product.',
+    advanced: true,
+  }),
+  sortedUrls: amount(
+    300,
+    { unit: 'count', min: 0, max: 20_000 },
+    {
+      section: 'Following links',
+      label: 'Most sorted pages',
+      help: "Warms each list's first page in each order that it offers, after all other pages. With 0, none.",
+    },
+  ),
+  variations: toggle(false, {
+    section: 'Following links',
+    label: 'Include product variations',
+    help: 'Warms the URL of each WooCommerce variation, such as ?attribute_pa_color=red, which adverts and carts link to.',
+  }),
 };
 
 const pace = {
@@ -156,4 +198,4 @@ const pace = {
   ),
 };
 
-export const preloadSettings = group({ ...finding, ...pace });
+export const preloadSettings = group({ ...finding, ...links, ...pace });

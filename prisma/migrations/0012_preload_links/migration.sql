@@ -1,0 +1,3 @@
+-- AlterTable
+ALTER TABLE "preload_url" ADD COLUMN     "depth" INTEGER,
+ADD COLUMN     "link" TEXT;
