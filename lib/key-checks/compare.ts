@@ -34,6 +34,11 @@ function variationOf(a: string[], b: string[]): Variation | undefined {
   return { head, tail: sharedRun(a, b, (index) => -1 - index), positions };
 }
 
+/** How one value of a fact differs from another. Nothing when it does not. */
+export function changeBetween(one: string | undefined, other: string | undefined): Variation | undefined {
+  return one === other ? undefined : variationOf(wordsOf(one), wordsOf(other));
+}
+
 /** Each fact in which two outlines differ, with the words on both sides. */
 function* differing(
   a: Outline,
@@ -85,6 +90,11 @@ export class Noise {
       byItem.set(item, { facts: facts + 1, text: text || key.endsWith('#') });
     }
     for (const [item, { facts, text }] of byItem) if (facts >= 2 && text) this.#items.add(item);
+  }
+
+  /** Whether guests have differed in this fact at all. */
+  varies(key: string): boolean {
+    return this.#facts.has(key);
   }
 
   explains(key: string, at: string, change: Variation): boolean {

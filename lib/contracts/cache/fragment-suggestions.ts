@@ -26,7 +26,7 @@ export type PageSample = z.infer<typeof sampleSchema>;
 export const compareResultSchema = z.object({
   /** The reason code for why there are no samples. */
   obstacle: z.string().optional(),
-  /** A guest's page, the same again, and the visitor's. */
+  /** A guest's page, the same again, the visitor's, and then further guests'. */
   samples: z.array(sampleSchema),
 });
 

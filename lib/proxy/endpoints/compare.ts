@@ -11,9 +11,15 @@ import { requestFor } from '@/lib/proxy/request/simulated';
 import type { Site } from '@/lib/proxy/sites/site';
 
 const TIMEOUT_MS = 20_000;
+/** Two guests often get the same random product in one place, which would then look like the visitor's doing. */
+const MORE_GUESTS = 3;
 
-async function sample({ origins }: Context, site: Site, command: CompareCommand): Promise<PageSample> {
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
+async function sample(
+  { origins }: Context,
+  site: Site,
+  command: CompareCommand,
+  signal: AbortSignal,
+): Promise<PageSample> {
   const response = await origins.request(site, { ...requestFor(site, command), signal });
   const { status, fields } = response;
   if (status !== 200 || mediaType(fields) !== 'text/html') {
@@ -28,7 +34,7 @@ async function sample({ origins }: Context, site: Site, command: CompareCommand)
   return { status, type: fieldValue(fields, 'content-type'), base64: bodies.identity.toString('base64') };
 }
 
-/** Fetches a page twice as a guest and once with the given cookies. Nothing is stored or counted. */
+/** Fetches a page five times as a guest and once with the given cookies. Nothing is stored or counted. */
 export async function fetchToCompare(
   context: Context,
   site: Site,
@@ -39,10 +45,17 @@ export async function fetchToCompare(
   const asGuest = { ...command, cookie: keyed.join('; ') };
   const lookup = classify(site, requestFor(site, asGuest));
   if (!lookup.cacheable) return { obstacle: lookup.reason, samples: [] };
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const fetchAll = (commands: CompareCommand[]): Promise<PageSample[]> =>
+    Promise.all(commands.map((one) => sample(context, site, one, signal)));
   try {
-    return {
-      samples: await Promise.all([asGuest, asGuest, command].map((one) => sample(context, site, one))),
-    };
+    const samples = await fetchAll([asGuest, asGuest, command]);
+    const comparable = samples.every(({ base64 }) => base64 !== undefined);
+    // They only sharpen the comparison, so it goes ahead without them.
+    const more = await fetchAll(Array<CompareCommand>(comparable ? MORE_GUESTS : 0).fill(asGuest)).catch(
+      () => [],
+    );
+    return { samples: [...samples, ...more] };
   } catch (error) {
     const obstacle = error instanceof AssemblyError ? error.reason : context.origins.explain(site, error);
     return { obstacle: obstacle === 'esi-too-large' ? 'refresh-unfit' : obstacle, samples: [] };

@@ -74,7 +74,9 @@ export async function suggestSelectors(
     throw new ProblemError(422, `This page cannot be compared. ${reasonInfo(obstacle)?.text ?? obstacle}`);
   const { selectors, notes } = suggestFrom(
     pageOf(samples[0], 'a guest'),
-    pageOf(samples[1], 'a guest'),
+    [samples[1], ...samples.slice(3).filter(({ base64 }) => base64 !== undefined)].map((one) =>
+      pageOf(one, 'a guest'),
+    ),
     pageOf(samples[2], 'the visitor'),
   );
   const offered = nameable(rules, cookies);
