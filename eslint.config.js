@@ -174,6 +174,7 @@ export default tseslint.config(
     'lib/downstream',
     'lib/certificates',
     'lib/import',
+    'lib/key-checks',
     'lib/auth',
     'lib/preload',
     'lib/scheduler',
