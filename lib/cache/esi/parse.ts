@@ -11,6 +11,8 @@ export interface Literal {
 export interface Include {
   src: string;
   alt?: string;
+  /** The fragment is a JSON object of strings, and only this one is included. */
+  member?: string;
   /** `onerror="continue"`. */
   optional: boolean;
 }
@@ -61,8 +63,8 @@ function elementAt(text: string, start: number): { end: number; include?: Includ
     return { end: selfClosed ? end : past(text, '>', past(text, '</esi:remove', end, name), name) };
   // Skipping the tags of esi:choose or esi:try would show every branch to every visitor.
   if (name !== 'esi:include') throw new EsiError(`<${name.slice(0, 40)}> is not supported.`);
-  const { src = '', alt, onerror } = attributes;
-  return { end, include: { src: src.trim(), alt: alt?.trim(), optional: onerror === 'continue' } };
+  const { src = '', alt, member, onerror } = attributes;
+  return { end, include: { src: src.trim(), alt: alt?.trim(), member, optional: onerror === 'continue' } };
 }
 
 /**

@@ -1,6 +1,7 @@
 import { digest } from '@/lib/cache/digest';
 import type { VaryValues } from '@/lib/cache/entry';
 import type { Rules } from '@/lib/cache/rules';
+import { cookiePatternOf, declaredVary, variedCookies } from './declared-vary';
 import { type Fields, fieldValue, type RequestHeaders, tokens } from './fields';
 import type { Kind } from './kinds';
 
@@ -20,15 +21,18 @@ function normalize(name: string, value: string | undefined): string | null {
         .join(',');
 }
 
+function valueOf(name: string, headers: RequestHeaders): string | null {
+  if (cookiePatternOf(name) === undefined)
+    return normalize(name, Object.hasOwn(headers, name) ? headers[name] : undefined);
+  return normalize('cookie', variedCookies(headers.cookie, [name]).join('; ') || undefined);
+}
+
 export function varyValues(names: string[], headers: RequestHeaders): VaryValues {
-  return names.map((name) => [
-    name,
-    normalize(name, Object.hasOwn(headers, name) ? headers[name] : undefined),
-  ]);
+  return names.map((name) => [name, valueOf(name, headers)]);
 }
 
 export function matchesVary(stored: VaryValues, headers: RequestHeaders): boolean {
-  return stored.every(([name, value]) => varyValues([name], headers)[0]?.[1] === value);
+  return stored.every(([name, value]) => valueOf(name, headers) === value);
 }
 
 export function namesOf(vary: VaryValues): string[] {
@@ -44,7 +48,14 @@ export function widened(vary: VaryValues, names: readonly string[]): VaryValues 
   );
 }
 
-/** The request headers that select a response, less those that the key or the stored encodings already cover. */
+/** What X-Warmfront-Vary adds. A cookie that every key holds is left out, unless the copy is not for all who lack it. */
+function declaredNames(rules: Rules, fields: Fields): string[] {
+  const { names, needs } = declaredVary(fields);
+  const isKeyed = (pattern = '*'): boolean => !pattern.includes('*') && rules.cookies.vary(pattern);
+  return needs.length > 0 ? names : names.filter((name) => !isKeyed(cookiePatternOf(name)));
+}
+
+/** The request headers and cookies that select a response, less those that the key or the stored encodings already cover. */
 export function varyNames(
   rules: Rules,
   fields: Fields,
@@ -52,6 +63,7 @@ export function varyNames(
 ): string[] {
   const { ignoreVary, devices } = rules.settings.cache;
   const names = new Set(tokens(fieldValue(fields, 'vary')));
+  if (!rules.standard) for (const name of declaredNames(rules, fields)) names.add(name);
   // A fragment is where the cookies that pages ignore do count.
   for (const name of ignoreVary) if (!fragment || name !== 'cookie') names.delete(name);
   if (rules.standard) return [...names].sort();

@@ -1,31 +1,14 @@
+import { byName, cookieName, cookiePairs, cookieValue } from '@/lib/cache/http/cookie-pairs';
 import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
 import { SESSION_COOKIE, sessionStateOf } from '@/lib/cache/shop/session-state';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { shapeOf } from './inputs';
 
+export { cookieName, cookiePairs, cookieValue };
+
 /** Makes one browser bypass the cache. `/_warmfront/bypass` sets it. */
 export const BYPASS_COOKIE = 'warmfront_bypass';
-
-export function cookieName(pair: string): string {
-  const end = pair.indexOf('=');
-  return (end < 0 ? pair : pair.slice(0, end)).trim();
-}
-
-export function cookieValue(pair: string): string {
-  return pair.slice(pair.indexOf('=') + 1).trim();
-}
-
-export function cookiePairs(header = ''): string[] {
-  const pairs: string[] = [];
-  for (let start = 0, end; start < header.length; start = end + 1) {
-    end = header.indexOf(';', start);
-    if (end < 0) end = header.length;
-    const pair = header.slice(header[start] === ' ' ? start + 1 : start, end).trim();
-    if (pair !== '') pairs.push(pair);
-  }
-  return pairs;
-}
 
 export type CookieVerdict =
   | { cacheable: false; reason: Reason }
@@ -158,9 +141,4 @@ export function judgeCookies(rules: Rules, header: string | undefined, looksStat
     hasFragmentCookie: shopper || cookies.some((cookie) => cookie.hasFragmentCookie),
     shopper,
   };
-}
-
-function byName(left: string, right: string): number {
-  const [a, b] = [cookieName(left), cookieName(right)];
-  return a < b ? -1 : a > b ? 1 : 0;
 }

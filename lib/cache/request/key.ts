@@ -7,6 +7,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { judgeCookies } from './cookies';
 import { alignedDevice, deviceClass, deviceOf, USER_AGENTS } from './devices';
 import { headerShape, judgedValue, keyedValue } from './inputs';
+import { judgeLocationHash } from './location-hash';
 import { headerOf, PAGE_ACCEPT, sharedHeaders, withheldHeaders } from './shared-request';
 import { judgeTarget } from './target';
 
@@ -138,6 +139,9 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
   const { headers } = request;
   const keyed = url.looksStatic ? {} : learntHeaders(rules, url.target, headers);
   if (!keyed) return { cacheable: false, reason: 'learnt-header' };
+  const located =
+    rules.preset === 'woocommerce' && !url.looksStatic ? judgeLocationHash(url.target, headers) : undefined;
+  if (located === 'elsewhere') return { cacheable: false, reason: 'other-location' };
   const fixed: RequestHeaders = {};
   const variant: string[] = [];
 
@@ -167,7 +171,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
     // Servers repeat it in Access-Control-Allow-Origin, and seldom say so either.
     if (headers.origin !== undefined) keyed.origin = headers.origin;
   }
-  const usual: RequestHeaders = { accept: url.looksStatic ? '*/*' : PAGE_ACCEPT };
+  const usual: RequestHeaders = { accept: url.looksStatic ? '*/*' : PAGE_ACCEPT, ...located };
   let clientControlled = false;
   for (const name in keyed) {
     const value = keyed[name];

@@ -1,5 +1,7 @@
+import { cookiePatternOf, variedCookies } from '@/lib/cache/http/declared-vary';
 import { type RequestHeaders, tokens } from '@/lib/cache/http/fields';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
+import { cookiePairs } from './cookies';
 import { USER_AGENTS } from './devices';
 import { judgedValue, keyedValue } from './inputs';
 
@@ -58,10 +60,16 @@ export function sharedHeaders(
   for (const name of varied) {
     if (name === 'accept-encoding')
       headers[name] = acceptedEncodings(visitor[name]).includes('gzip') ? 'gzip' : 'identity';
-    else if (!TRANSPORT.has(name) && name !== 'authorization')
+    else if (!TRANSPORT.has(name) && name !== 'authorization' && cookiePatternOf(name) === undefined)
       headers[name] = keyedValue(name, headerOf(visitor, name));
   }
-  return Object.assign(headers, fixed);
+  Object.assign(headers, fixed);
+  const named = varied.length > 0 ? variedCookies(visitor.cookie, varied) : [];
+  if (named.length > 0) {
+    const keyed = cookiePairs(headers.cookie);
+    headers.cookie = [...keyed, ...named.filter((pair) => !keyed.includes(pair))].join('; ');
+  }
+  return headers;
 }
 
 /** The names of the visitor's headers that `sent` leaves out or changes. Cookies are judged apart. */

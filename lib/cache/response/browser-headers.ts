@@ -1,6 +1,7 @@
 import type { Encoding, Entry, EntryHead } from '@/lib/cache/entry';
 import { withoutEsiRequest } from '@/lib/cache/esi/surrogate';
 import { FLAG_FIELDS } from '@/lib/cache/flags/flags';
+import { cookiePatternOf, DECLARED_VARY_FIELD } from '@/lib/cache/http/declared-vary';
 import { deltaSeconds, parseCacheControl, TARGETED_FIELDS } from '@/lib/cache/http/directives';
 import { type Fields, fieldValue, httpDate, tokens, withoutFields } from '@/lib/cache/http/fields';
 import { isVersioned } from '@/lib/cache/http/kinds';
@@ -9,7 +10,7 @@ import type { Rules } from '@/lib/cache/rules';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { OPT_OUT_FIELD } from './storable';
 
-const FOR_WARMFRONT = [...FLAG_FIELDS, OPT_OUT_FIELD, TARGETED_FIELDS[0], 'x-cache'];
+const FOR_WARMFRONT = [...FLAG_FIELDS, OPT_OUT_FIELD, DECLARED_VARY_FIELD, TARGETED_FIELDS[0], 'x-cache'];
 const LIFETIME_FIELDS = ['cache-control', 'expires', 'pragma'];
 
 /** Removes what the origin addressed to Warmfront alone. */
@@ -120,7 +121,7 @@ function withVary(
     head.variant.includes('header:origin=') && 'Origin',
     ...cache.varyHeaders,
     ...learntHeaders.map(({ name, effect }) => isPage && effect !== 'ignore' && name),
-    ...namesOf(head.vary),
+    ...namesOf(head.vary).map((name) => (cookiePatternOf(name) === undefined ? name : 'Cookie')),
   ].filter((name) => name && !named.has(name.toLowerCase()) && named.add(name.toLowerCase()));
   return added.length === 0 ? fields : replace(fields, 'Vary', [stated, ...added].filter(Boolean).join(', '));
 }

@@ -4,6 +4,7 @@ import { fragmentFreshness } from '@/lib/cache/freshness/fragment-policy';
 import { type FreshnessPolicy, type NotStorable, notStorable } from '@/lib/cache/freshness/policy';
 import { siteFreshness } from '@/lib/cache/freshness/site-policy';
 import { standardFreshness } from '@/lib/cache/freshness/standard-policy';
+import { declaredVary } from '@/lib/cache/http/declared-vary';
 import { isShareable, originPolicy } from '@/lib/cache/http/directives';
 import {
   fieldLines,
@@ -17,6 +18,7 @@ import { looksStatic } from '@/lib/cache/http/kinds';
 import { resolveLocation } from '@/lib/cache/http/location';
 import { cookieName, cookieValue } from '@/lib/cache/request/cookies';
 import { shapeOf } from '@/lib/cache/request/inputs';
+import { locationRedirect } from '@/lib/cache/request/location-hash';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { Rules } from '@/lib/cache/rules';
 import type { Reason } from '@/lib/contracts/reasons/cache';
@@ -71,8 +73,10 @@ export function defaultCookiesOf(rules: Rules, { status, fields }: ResponseHead)
 
 function forbidden(rules: Rules, response: ResponseHead): Reason | undefined {
   const { fields, flags } = response;
+  if (!rules.standard && locationRedirect(response)) return 'location-redirect';
   if (unsharedCookies(rules, fields).length > 0) return 'set-cookie';
   if (tokens(fieldValue(fields, 'vary')).includes('*')) return 'vary-star';
+  if (!rules.standard && !declaredVary(fields).valid) return 'vary-invalid';
   if (!rules.standard && surrogateDirectives(fields).has('no-store')) return 'no-store';
   if (!rules.standard && response.kind !== 'static' && looksStatic(splitTarget(response.target).path))
     return 'not-static';

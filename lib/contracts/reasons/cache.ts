@@ -106,6 +106,12 @@ export const requestReasons = {
     setting: 'cache.keyChecks',
   },
   'missing-cookie': { text: 'The visitor lacks a required cookie.', setting: 'cache.requireCookies' },
+  'needs-cookie': {
+    text: "The origin's X-Warmfront-Vary says that it must see a visitor once, to locate them, before they get a copy.",
+  },
+  'other-location': {
+    text: "The URL has WooCommerce's hash of a location, and the visitor's country header or cookie names another.",
+  },
   'request-no-store': { text: 'The request said no-store (standard preset).' },
   precondition: { text: 'The request had If-Match or If-Unmodified-Since, which only the origin can judge.' },
   'url-too-long': { text: 'The URL is longer than 4,096 characters.' },
@@ -129,6 +135,10 @@ export const responseReasons = {
     text: "The page works only with the session that rendered it, as with OpenCart's captcha.",
   },
   'vary-star': { text: 'The origin said Vary: *.' },
+  'vary-invalid': { text: "The origin's X-Warmfront-Vary cannot be read, or has more than 16 members." },
+  'location-redirect': {
+    text: "WooCommerce redirected to the hash of this visitor's location. The page under that hash can be a hit.",
+  },
   'excluded-flag': { text: 'The response has an excluded flag.', setting: 'cache.excludeFlags' },
   'not-static': { text: 'The URL looks like a static file, but the origin answered with something else.' },
   'redirect-loop': { text: 'The response redirects to a URL that has the same cache key.' },
@@ -179,6 +189,9 @@ export const fragmentReasons = {
   },
   'fragment-varies': { text: 'The fragment says Vary: Cookie, and the visitor has cookies.' },
   'fragment-status': { text: 'The origin answered for a fragment with neither 200 nor 204.' },
+  'fragment-member': {
+    text: 'An include names a member, and the fragment is not a JSON object of strings that has it.',
+  },
   'fragment-timeout': { text: 'A fragment did not arrive in time.', setting: 'fragments.timeoutSeconds' },
   'fragment-elsewhere': { text: 'An include has no src, or names another site or a reserved path.' },
   'esi-invalid': {

@@ -47,6 +47,8 @@ export const scriptCookies = names(
   cookiefirst-* CookieInformationConsent cookiehub cookieconsent_status cc_cookie klaro tarteaucitron
   osano_consentmanager* consentUUID consentDate notice_preferences notice_gdpr_prefs notice_behavior cmapi_*
   __cmpconsent* __cmpcc*`,
+  // Warmfront's plugin has located the visitor. The result is in another cookie
+  'warmfront_located*',
   // CDNs and payment forms
   '__cf_bm _cfuvid cf_clearance __cflb __cfruid __stripe_mid __stripe_sid',
 );
@@ -70,8 +72,8 @@ export const woocommerceFilters = names(
 export const wordpressVaryCookies = names(
   // Language: Polylang, WPML, TranslatePress, qTranslate
   'pll_language wp-wpml_current_language _icl_current_language trp_language qtrans_front_language',
-  // Currency and tax country: WPML, Aelia, CURCY, YITH, YayCurrency, FOX, the Currency Converter widget
-  `wcml_client_currency wcml_client_currency_language wcml_client_country aelia_cs_selected_currency
+  // Currency and tax country: Warmfront's plugin, WPML, Aelia, CURCY, YITH, YayCurrency, FOX, the Currency Converter widget
+  `warmfront_prices wcml_client_currency wcml_client_currency_language wcml_client_country aelia_cs_selected_currency
   aelia_customer_country aelia_customer_state aelia_tax_exempt wmc_current_currency yith_wcmcs_currency
   yay_currency_widget woocs_current_currency woocommerce_current_currency`,
   // Consent: Cookie Notice, the older CookieYes, GDPR Cookie Compliance, Complianz, the WP Consent API

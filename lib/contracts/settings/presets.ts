@@ -127,7 +127,7 @@ export const presets: Record<PresetName, Preset> = {
           'wc-api',
           'download_file',
         ],
-        varyQuery: [...wordpress.varyQuery, 'product', 'product_cat', 'product_tag', 'product_brand'],
+        varyQuery: [...wordpress.varyQuery, 'product', 'product_cat', 'product_tag', 'v', 'product_brand'],
         filterQuery: woocommerceFilters,
         varyCookies: [...wordpress.varyCookies, 'store_notice*'],
       },

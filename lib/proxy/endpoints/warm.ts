@@ -2,8 +2,10 @@ import { once } from 'node:events';
 import type { Entry } from '@/lib/cache/entry';
 import { fieldValue, mediaType, type RequestHeaders } from '@/lib/cache/http/fields';
 import { isHtml } from '@/lib/cache/http/kinds';
+import { resolveLocation } from '@/lib/cache/http/location';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { type CacheRequest, judgeRequest, type Lookup } from '@/lib/cache/request/key';
+import { locationRedirect } from '@/lib/cache/request/location-hash';
 import { PAGE_ACCEPT } from '@/lib/cache/request/shared-request';
 import type { ParsedWarmRequest, WarmResult } from '@/lib/contracts/jobs/warm';
 import type { Context } from '@/lib/proxy/context';
@@ -106,6 +108,16 @@ export async function warm(
     };
   }
   const { response, reason, originError } = result;
+  // The page itself is under a location's hash. A second such redirect is reported, so this ends.
+  const hashed = locationRedirect({ ...response, target: lookup.target });
+  const url = !/[?&]v=/.test(wanted.target) && resolveLocation(hashed, site.host, lookup.target);
+  if (url) {
+    discard(response);
+    return warm(context, context.fleet.byId(site.id) ?? site, {
+      ...wanted,
+      target: url.pathname + url.search,
+    });
+  }
   const body = wanted.includeBody && !originError ? await htmlOf(site, response) : undefined;
   discard(response);
   return {

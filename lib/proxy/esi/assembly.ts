@@ -2,6 +2,7 @@ import type { Include, Part } from '@/lib/cache/esi/parse';
 import { resolveLocation } from '@/lib/cache/http/location';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import type { Segment } from '@/lib/store/deflate';
+import { memberOf } from './members';
 import { type Fragment, MAX_FRAGMENT_BYTES, obtainFragment, type PageRequest } from './obtain';
 import { tooLarge } from './read';
 import { AssemblyError, type Template } from './template';
@@ -34,6 +35,7 @@ function joined(digest: string, pieces: Assembled[]): Assembled {
 /** Fills in one visitor's page. The includes of each level are fetched side by side, and each URL once. */
 export class Assembly {
   readonly #obtained = new Map<string, Promise<Fragment>>();
+  readonly #memberPlaces = new Map<string, number>();
   #includes = 0;
 
   constructor(private readonly page: PageRequest) {}
@@ -56,10 +58,13 @@ export class Assembly {
   }
 
   /** Tries `src`, then `alt`. If both fail, so does whatever holds the include, unless that says to continue. */
-  async #include({ src, alt, optional }: Include, base: string, depth: number): Promise<Assembled> {
+  async #include({ src, alt, member, optional }: Include, base: string, depth: number): Promise<Assembled> {
     const failed: IncludeStatus[] = [];
     const sources = alt === undefined ? [src] : [src, alt];
-    const place = ++this.#includes;
+    // The members of one fragment count, and are reported, as one include.
+    const earlier = member === undefined ? undefined : this.#memberPlaces.get(src);
+    const place = earlier ?? ++this.#includes;
+    if (member !== undefined) this.#memberPlaces.set(src, place);
     for (const source of sources) {
       try {
         if (depth > MAX_DEPTH)
@@ -67,7 +72,8 @@ export class Assembly {
         if (place > MAX_INCLUDES)
           throw new AssemblyError('esi-too-many', `It has more than ${MAX_INCLUDES} includes.`);
         const fragment = await this.#obtain(this.#targetOf(source, base));
-        const inner = await this.expand(fragment, depth);
+        const inner = await this.expand(member === undefined ? fragment : memberOf(fragment, member), depth);
+        if (earlier !== undefined && failed.length === 0) return inner;
         const steps = [...failed, { ...fragment.cacheStatus, src: source }, ...inner.steps];
         return { ...inner, fragments: [fragment, ...inner.fragments], steps };
       } catch (error) {

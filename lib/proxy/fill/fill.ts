@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Entry } from '@/lib/cache/entry';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
+import { declaredVary } from '@/lib/cache/http/declared-vary';
 import { fieldValue, type RequestHeaders } from '@/lib/cache/http/fields';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import type { Lookup } from '@/lib/cache/request/key';
@@ -83,6 +84,7 @@ function headersFor({ lookup, varied, conditions }: Fill, validators?: RequestHe
 /** Whether a response can go to its visitor before it is whole. It may turn out to be half a page, or not to be theirs. */
 function mayStream(pending: PendingEntry): boolean {
   const { site, lookup, previous, response } = pending;
+  if (declaredVary(response.fields).needs.length > 0) return false;
   const vary = varyOf(pending);
   const names = namesOf(vary);
   const theirs = matchesVary(vary, lookup.headers(names)) && !(lookup.unlisted && names.includes('cookie'));

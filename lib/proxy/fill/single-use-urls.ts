@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { DECLARED_VARY_FIELD } from '@/lib/cache/http/declared-vary';
 import { fieldLines, fieldValue, tokens } from '@/lib/cache/http/fields';
 import { cookieName, cookiePairs, cookieValue } from '@/lib/cache/request/cookies';
 import { shapeOf } from '@/lib/cache/request/inputs';
@@ -126,6 +127,7 @@ function mayDiffer(requestContext: RequestContext, fill: Fill, { fields }: Origi
   const withheld = withheldHeaders(headers, fill.lookup.headers(fill.varied));
   return (
     headers.range !== undefined ||
+    fieldValue(fields, DECLARED_VARY_FIELD) !== undefined ||
     withheld.some((name) => named.includes(name)) ||
     withholdsCookie(requestContext, fill)
   );
@@ -154,7 +156,8 @@ function mayBeSingleUse(
     !fill.hasCopies &&
     !site.rules.standard &&
     request.method === 'GET' &&
-    reason !== 'event-stream'
+    reason !== 'event-stream' &&
+    reason !== 'location-redirect'
   );
 }
 

@@ -1,8 +1,10 @@
 import type { EntryHead } from '@/lib/cache/entry';
+import { namesCookie } from '@/lib/cache/http/declared-vary';
 import { fieldLines, type Fields } from '@/lib/cache/http/fields';
 import { namesOf } from '@/lib/cache/http/vary';
 import { cookieName, cookiePairs, roleOf } from '@/lib/cache/request/cookies';
 import type { Lookup } from '@/lib/cache/request/key';
+import { lacksNeededCookie } from '@/lib/cache/request/needed-cookies';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { parseAddress } from '@/lib/contracts/text/url';
@@ -14,7 +16,10 @@ import type { Site } from '@/lib/proxy/sites/site';
 /** Why a visitor does not get the copy that matches their key, and what is to be compared meanwhile. */
 export type Diversion =
   | { reason: 'key-check'; check: Check }
-  | { reason: 'vary-cookie' | 'unjudged-header' | 'temporary-redirect'; check: Check | undefined };
+  | {
+      reason: 'vary-cookie' | 'unjudged-header' | 'temporary-redirect' | 'needs-cookie';
+      check: Check | undefined;
+    };
 
 const PASSED_FOR_INPUTS = new Set<Reason>(['unknown-cookie', 'learnt-cookie', 'learnt-header']);
 
@@ -39,13 +44,15 @@ function isForeign({ request }: SiteRequest): boolean {
   return /^(?!en\b)[a-z]/i.test(request.headers['accept-language'] ?? '');
 }
 
-function unlistedCount({ site, request }: SiteRequest): number {
-  return cookiePairs(request.headers.cookie).filter((pair) => roleOf(site.rules, pair) === 'unlisted').length;
+function unlistedCount({ site, request }: SiteRequest, varied: string[]): number {
+  return cookiePairs(request.headers.cookie).filter(
+    (pair) => roleOf(site.rules, pair) === 'unlisted' && !namesCookie(varied, cookieName(pair)),
+  ).length;
 }
 
 function inputsOf({ site, request }: SiteRequest, lookup: Lookup, varied: string[]): Input[] {
   return [
-    ...cookieInputs(site.rules, request.headers.cookie),
+    ...cookieInputs(site.rules, request.headers.cookie).filter(({ name }) => !namesCookie(varied, name)),
     ...headerInputs(site.rules, lookup.target, request.headers, lookup.headers(varied)),
   ];
 }
@@ -83,6 +90,8 @@ export class KeyChecks {
     isOwnFill = false,
   ): Diversion | undefined {
     const { site, request, startedAt } = siteRequest;
+    if (!site.rules.standard && lacksNeededCookie(head, request.headers))
+      return { reason: 'needs-cookie', check: undefined };
     const redirects = isTemporaryRedirect(head) && !site.rules.standard;
     if (redirects && comesFromSite(siteRequest)) return { reason: 'temporary-redirect', check: undefined };
     const cookiesDoubted = lookup.unlisted && (redirects || variesOnCookie(head));
@@ -108,7 +117,8 @@ export class KeyChecks {
     // A cookie whose name cannot be judged is never cleared.
     const unnamed =
       cookiesDoubted &&
-      unlistedCount(siteRequest) > inputs.filter(({ kind, learnt }) => kind === 'cookie' && !learnt).length;
+      unlistedCount(siteRequest, namesOf(head.vary)) >
+        inputs.filter(({ kind, learnt }) => kind === 'cookie' && !learnt).length;
     if (unnamed) return { reason: 'vary-cookie', check: undefined };
     const [first] = doubted;
     if (first) {
