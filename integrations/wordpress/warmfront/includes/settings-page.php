@@ -96,6 +96,7 @@ function show_settings(): void {
 	wp_nonce_field( 'warmfront-settings' );
 	show_connection( $settings );
 	if ( ! is_network_admin() ) {
+		show_price_switch( $settings );
 		show_trimming( $settings );
 	}
 	submit_button( __( 'Save and test', 'warmfront' ) );

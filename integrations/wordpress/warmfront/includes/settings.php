@@ -7,7 +7,7 @@ namespace Warmfront;
 
 defined( 'ABSPATH' ) || exit;
 
-const SWITCHES = array( 'drop_emoji', 'slow_heartbeat', 'skip_plugins' );
+const SWITCHES = array( 'drop_emoji', 'slow_heartbeat', 'skip_plugins', 'own_prices' );
 
 /** In a network, whoever sets an address could be sent the network's token. */
 function settings_capability(): string {
