@@ -112,7 +112,7 @@ export default tseslint.config(
   layer('lib/cache', ['lib/contracts'], pure),
   ...ordered(
     'lib/cache',
-    ['http', 'request', 'flags', 'esi', 'freshness', 'response', 'explain'],
+    ['http', 'request', 'flags', 'edits', 'esi', 'freshness', 'response', 'explain'],
     ['lib/contracts', 'lib/cache/(digest|entry|memoize|rules)'],
     pure,
   ),
@@ -143,6 +143,7 @@ export default tseslint.config(
       'request',
       'respond',
       'entries',
+      'edits',
       'optimize',
       'maintenance',
       'fill',
@@ -160,11 +161,20 @@ export default tseslint.config(
   layer('lib/text', [], { packages: [...heavy, 'pg'] }),
   layer('lib/jobs', [...policy, 'lib/db', 'lib/runtime', 'lib/purge'], { packages: ['next'] }),
   layer('lib/preload', [...jobs, ...rewriting], { packages: ['next'] }),
+  layer('lib/site-checks', jobs, { packages: ['next'] }),
   layer('lib/downstream', jobs, { packages: ['next'] }),
   layer('lib/certificates', jobs, { packages: ['next'] }),
   layer(
     'lib/scheduler',
-    [...jobs, 'lib/certificates', 'lib/downstream', 'lib/key-checks', 'lib/preload', 'lib/optimize'],
+    [
+      ...jobs,
+      'lib/certificates',
+      'lib/downstream',
+      'lib/key-checks',
+      'lib/preload',
+      'lib/optimize',
+      'lib/site-checks',
+    ],
     {
       packages: ['next'],
     },

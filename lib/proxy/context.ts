@@ -2,6 +2,7 @@ import type { Logger } from '@/lib/runtime/logging/log';
 import type { TieredStore } from '@/lib/store/tiered';
 import type { ControlPlaneClient } from './control-plane/client';
 import type { FilterIndex } from './entries/filtered-pages';
+import type { EditLog } from './edits/log';
 import type { CollapsedRequests } from './fill/collapsed-requests';
 import type { HitForMiss } from './fill/hit-for-miss';
 import type { KeyChecks } from './key-checks/choose';
@@ -28,6 +29,7 @@ export interface Context {
   earlyHints: EarlyHints;
   counters: Counters;
   controlPlane: ControlPlaneClient;
+  edits: EditLog;
   log: Logger;
   /** What the worker shows to warm pages. */
   controlToken: string;

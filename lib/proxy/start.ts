@@ -17,6 +17,7 @@ import type { Context } from './context';
 import { ControlPlaneClient, type Recorders } from './control-plane/client';
 import type { NodeIdentity } from './control-plane/follower';
 import { Snapshot } from './control-plane/snapshot';
+import { EditLog } from './edits/log';
 import { proxyMetrics } from './endpoints/metrics';
 import { FilterIndex } from './entries/filtered-pages';
 import { CollapsedRequests } from './fill/collapsed-requests';
@@ -159,6 +160,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     origins,
     counters,
     controlPlane,
+    edits: new EditLog(controlPlane.sql, fleet, log),
     log,
     ...tokens,
   };
@@ -207,6 +209,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   async function stop(): Promise<void> {
     stopping.abort();
     await Promise.all([server.close(), tls?.close(), counter?.stop()]);
+    await context.edits.close();
     await Promise.all([origins.close(), sweeper?.stop(), controlPlane.close()]);
     await Promise.all([store.close(), snapshot.close()]);
   }

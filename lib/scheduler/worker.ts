@@ -18,6 +18,7 @@ import type { Logger } from '@/lib/runtime/logging/log';
 import { databaseProblem } from '@/lib/runtime/monitor/responder';
 import { NotifyListener } from '@/lib/runtime/postgres/connections';
 import { Repeater } from '@/lib/runtime/repeater';
+import { offerChecks, runCheck } from '@/lib/site-checks/job';
 import { markDueTasks, offerTasks, registerBuiltInTasks } from './due';
 import { LogFollower } from './log-follower';
 import { openQueues, type QueueSpec } from './queues';
@@ -38,6 +39,7 @@ const PAUSE_MS = 20;
 /** Sites whose optimisation jobs run in parallel. Each can keep the browser busy on several cores. */
 const OPTIMIZED_AT_ONCE = 2;
 const TARGETS_AT_ONCE = 16;
+const CHECKS_AT_ONCE = 32;
 /** What is left undone after this is recovered as after a crash. */
 const STOP_TIMEOUT_MS = 3000;
 
@@ -90,6 +92,12 @@ export async function startWorker(config: WorkerConfig, log: Logger): Promise<Ru
       concurrency: 2,
       offer: () => offerProbes(sql),
       run: (siteId) => runProbe({ db, secret, stopping: stopping.signal }, siteId),
+    },
+    {
+      name: 'site-checks',
+      concurrency: CHECKS_AT_ONCE,
+      offer: () => offerChecks(sql),
+      run: (siteId) => runCheck({ sql, secret, log, stopping: stopping.signal }, siteId),
     },
     {
       name: 'tasks',

@@ -81,7 +81,7 @@ const DERIVED = [
   ...['session', 'setup_token', 'sign_in_throttle'],
   ...['stat_bucket', 'stat_span', 'stat_top', 'site_usage', 'preload_sample', 'navigation_count'],
   ...['optimizer_site', 'optimization_job', 'page_plan', 'page_layout', 'page_audit'],
-  ...['asset', 'generated_file', 'source_image', 'key_probe'],
+  ...['asset', 'generated_file', 'source_image', 'key_probe', 'site_check'],
 ];
 
 test('every table is backed up or listed as derived, and these tests fill each that is backed up', async () => {

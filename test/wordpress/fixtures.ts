@@ -52,8 +52,12 @@ export const test = base.extend<{ blog: Blog; noSites: undefined }, { wordpress:
       origin: `http://127.0.0.1:${await freePort()}`,
       preset: 'wordpress',
     });
-    // A key check would take the place of a hit that a test expects.
-    await call('PATCH', `/${id}/settings`, { preload: { enabled: false }, cache: { keyChecks: false } });
+    // A key check would take the place of a hit that a test expects, and a check for new posts would purge it.
+    await call('PATCH', `/${id}/settings`, {
+      preload: { enabled: false },
+      cache: { keyChecks: false },
+      purge: { checkSeconds: 0 },
+    });
     await call('PATCH', `/${id}`, { origin });
 
     const visit: Blog['visit'] = (path, options) => product.visit(url + path, options);

@@ -23,6 +23,7 @@ require __DIR__ . '/includes/api.php';
 require __DIR__ . '/includes/flags.php';
 require __DIR__ . '/includes/response.php';
 require __DIR__ . '/includes/queue.php';
+require __DIR__ . '/includes/cron.php';
 require __DIR__ . '/includes/post-changes.php';
 require __DIR__ . '/includes/site-changes.php';
 require __DIR__ . '/includes/woocommerce.php';

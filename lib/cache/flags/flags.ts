@@ -1,7 +1,9 @@
 import { Parser } from 'htmlparser2';
 import { fieldLines, type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { type Kind, MAX_HTML_DEPTH } from '@/lib/cache/http/kinds';
+import type { Application } from '@/lib/contracts/settings/applications';
 import { splitTarget } from '@/lib/contracts/text/url';
+import { shownFlags } from './shown';
 
 export const FLAG_FIELDS = [
   'surrogate-key',
@@ -82,13 +84,17 @@ export interface Inferable {
   kind: Kind;
   /** The decoded body, when it is HTML. */
   html?: Buffer;
+  /** Under its preset, the rest of the markup is read too. */
+  application?: Application;
 }
 
 /** The flags that stock WordPress reveals with no plugin. `home`, `feed` and `rest` hold for any site. */
-export function inferredFlags({ target, fields, kind, html }: Inferable): string[] {
+export function inferredFlags({ target, fields, kind, html, application }: Inferable): string[] {
   const { path } = splitTarget(target);
   const linked = [...(fieldValue(fields, 'link') ?? '').matchAll(LINKED_POST)];
   const restPost = kind === 'api' ? /\/wp\/v2\/(?:posts|pages)\/(\d+)\/?$/.exec(path)?.[1] : undefined;
+  // The Warmfront plugin gives every page the flag `site`, and names what it shows exactly.
+  const exact = declaredFlags(fields).some((flag) => /^(?:\d+:)?site$/.test(flag));
   return [
     target === '/' && 'home',
     kind === 'feed' && 'feed',
@@ -96,5 +102,6 @@ export function inferredFlags({ target, fields, kind, html }: Inferable): string
     restPost && `post:${restPost}`,
     ...linked.map(([, short, rest]) => `post:${short ?? rest}`),
     ...(html ? flagsOfClasses(bodyClasses(html), path) : []),
+    ...(html && application && !exact ? shownFlags(application, target, html) : []),
   ].filter((flag): flag is string => Boolean(flag));
 }

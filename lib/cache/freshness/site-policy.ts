@@ -59,6 +59,12 @@ function publicFileLimit(response: ResponseHead, policy: OriginPolicy): number {
   return limit === Infinity ? 0 : limit;
 }
 
+/** An application that gives its pages no max-age sends a short one with a page that stands in for them. */
+export function placeholderLimit(rules: Rules, { directives }: OriginPolicy): number {
+  const maxAge = directives.has('s-maxage') ? undefined : deltaSeconds(directives, 'max-age');
+  return maxAge && maxAge <= rules.settings.cache.placeholderSeconds ? maxAge : Infinity;
+}
+
 /** The freshness policy under every preset but `standard`: the site's settings decide, and the origin can only shorten them. */
 export function siteFreshness(
   rules: Rules,
@@ -93,6 +99,7 @@ export function siteFreshness(
     response.personal ? cache.signedInSeconds : Infinity,
     allowed,
     fileLimit,
+    heedsOrigin && response.kind === 'page' ? placeholderLimit(rules, policy) : Infinity,
   );
   const lifetime = Math.min(
     chosen === undefined ? usual : chosen || Infinity,

@@ -33,6 +33,9 @@ export interface Preset {
 const wordpress = {
   // A nonce lasts at least 12 hours, and the default lifespan takes ten of them.
   graceSeconds: 7200,
+  placeholderSeconds: 60,
+  // Anyone can post to any page, as the add-to-cart form does. Comments are left to purge.onEdit.
+  invalidateOnWrite: false,
   otherCookies: 'ignore' as const,
   staticIgnoresCookies: true,
   privatePaths: ['*/wp-admin', '*/wp-admin/*', '*/wp-*.php*', '*/xmlrpc.php', '*/wp-json/wp/v2/users/me*'],
@@ -106,13 +109,14 @@ export const presets: Record<PresetName, Preset> = {
   wordpress: {
     label: 'WordPress',
     help: 'Bypasses the admin, search, previews, signed-in visitors and commenters. Language, currency and consent cookies get copies of their own.',
-    settings: { cache: wordpress },
+    settings: { cache: wordpress, purge: { onEdit: true, checkSeconds: 30 } },
   },
   woocommerce: {
     label: 'WooCommerce',
     help: 'As WordPress, and bypasses the cart, checkout and account pages. Shoppers with a cart stay on the cache.',
     settings: {
       shop: { software: 'woocommerce' },
+      purge: { onEdit: true, checkSeconds: 15 },
       cache: {
         ...wordpress,
         privatePaths: [
@@ -138,7 +142,11 @@ export const presets: Record<PresetName, Preset> = {
     help: "Caches the catalogue despite OpenCart's session cookie and no-store. Shoppers get it with their own cart, and customers who have signed in bypass.",
     settings: {
       shop: { software: 'opencart' },
+      purge: { onEdit: true, checkSeconds: 30 },
       cache: {
+        invalidateOnWrite: false,
+        // The admin's folder is usually renamed, and its sign-in form needs its session.
+        excludeFlags: ['admin-login'],
         otherCookies: 'ignore',
         staticIgnoresCookies: true,
         privatePaths: [

@@ -7,14 +7,19 @@ import { uniqueNow } from './clock';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND', 'REPORT', 'SEARCH', 'QUERY']);
 
-async function invalidate({ context, site }: Exchange, rawTarget: string): Promise<void> {
+/** Drops the copies of a URL, unless `applies` refuses the flags of every one. */
+export async function invalidate(
+  { context, site }: Exchange,
+  rawTarget: string,
+  applies: (flags: string[]) => boolean = () => true,
+): Promise<void> {
   const verdict = judgeTarget(site.rules, rawTarget);
   if (!verdict.cacheable) return;
   const resource = { siteId: site.id, target: verdict.target };
   const wasFetching = context.collapsed.isFetching(resource);
   const heads = await context.store.heads(resource);
   // Only what is stored or being fetched is noted, so strangers cannot grow the log by posting to made-up URLs.
-  if (heads.length === 0 && !wasFetching) return;
+  if (heads.length === 0 ? !wasFetching : !heads.some(({ flags }) => applies(flags))) return;
   const at = uniqueNow();
   site.purges.noteWrite(resource.target, at);
   context.controlPlane.logWrite(resource, at);

@@ -18,6 +18,7 @@ import {
   withoutUnsharedFields,
 } from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
+import { applicationOf } from '@/lib/contracts/settings/applications';
 import type { Context } from '@/lib/proxy/context';
 import { bodiesOfPage, type PageBodies } from '@/lib/proxy/optimize/page-bodies';
 import type { Site } from '@/lib/proxy/sites/site';
@@ -135,7 +136,8 @@ export async function buildEntry(
   if (plain && (await isIncomplete(pending, plain))) return 'incomplete-page';
   if (html && rules.shop?.needsSession?.test(html.toString('latin1'))) return 'needs-session';
 
-  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...response, html }) : [];
+  const application = applicationOf(site.preset);
+  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...response, html, application }) : [];
   const flagged = { ...response, flags: [...new Set([...response.flags, ...inferred])] };
   const verdict = judgeResponse(rules, flagged);
   if (!verdict.storable) return verdict.reason;

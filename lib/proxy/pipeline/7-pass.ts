@@ -1,5 +1,6 @@
 import { finished, PassThrough, type Readable } from 'node:stream';
 import { readableCodings } from '@/lib/cache/http/negotiate';
+import { watchForEdit } from '@/lib/proxy/edits/watch';
 import { isSpeculative, refusePrefetch } from '@/lib/proxy/endpoints/navigation';
 import { invalidateAfterWrite } from '@/lib/proxy/entries/invalidate';
 import { requestAssemblable } from '@/lib/proxy/esi/assemble-streamed';
@@ -71,7 +72,9 @@ export async function passPhase(exchange: Exchange, pass: Pass): Promise<Stream 
   let response: OriginResponse;
   try {
     const send = async (): Promise<OriginResponse> => {
+      const onEdit = watchForEdit(exchange);
       const own = await forward(exchange, pass, abandoned.signal);
+      await onEdit?.(own);
       return review ? review(own) : own;
     };
     response = await (site.rules.shop ? passToShop(exchange, site.rules.shop, send) : send());

@@ -49,6 +49,12 @@ const lifetimes = {
     help: 'Lifespan of 404 and 410 responses. With 0 they are not stored.',
     advanced: true,
   }),
+  placeholderSeconds: seconds(0, {
+    section: 'Lifetime',
+    label: 'Placeholder pages',
+    help: 'A page whose max-age is this or less, such as a coming-soon page, is served for no longer than its max-age, grace included.',
+    advanced: true,
+  }),
   feedSeconds: seconds(600, {
     section: 'Lifetime',
     label: 'Feeds and sitemaps',
@@ -317,7 +323,7 @@ const origin = {
   invalidateOnWrite: toggle(true, {
     section: 'Origin headers',
     label: 'Clear a URL that is written to',
-    help: 'A successful POST, PUT or DELETE clears its URL and the one it redirects to, as after a new comment.',
+    help: 'A successful POST, PUT or DELETE clears its URL and the one it redirects to, as after a new comment. The shop and WordPress presets turn it off, because guests post to their pages.',
     advanced: true,
   }),
   debug: toggle(false, {

@@ -1,6 +1,7 @@
 import { cleanPurgeFlag, cleanPurgeUrl } from '@/lib/contracts/cache/purge';
+import { timeZoneSchema } from '@/lib/contracts/jobs/time-zone';
 import { cleanAddressRange } from '@/lib/contracts/settings/cleaners';
-import { amount, group, list, seconds, toggle } from '@/lib/contracts/settings/field';
+import { amount, field, group, list, seconds, toggle } from '@/lib/contracts/settings/field';
 import { LineError } from '@/lib/contracts/text/patterns';
 
 function cleanAlwaysPurged(line: string): string {
@@ -11,7 +12,45 @@ function cleanAlwaysPurged(line: string): string {
   return local;
 }
 
+function cleanFolder(line: string): string {
+  if (!/^(?:\/[\w%~-][\w%~.-]*)*\/?$/.test(line) || line.length > 200)
+    throw new LineError(`"${line}" is not a folder such as / or /shop/.`);
+  return line.endsWith('/') ? line : `${line}/`;
+}
+
 export const purgeSettings = group({
+  onEdit: toggle(false, {
+    section: 'Purging',
+    label: 'Purge after edits and orders',
+    help: 'Under the WordPress, WooCommerce and OpenCart presets, a save, comment or order that passes through Warmfront purges what it changed.',
+  }),
+  checkSeconds: amount(
+    0,
+    { unit: 'seconds', min: 0, max: 3600 },
+    {
+      section: 'Purging',
+      label: 'Check for scheduled changes every',
+      help: 'Under the same presets, runs WP-Cron and asks the origin for new posts, changed products and specials. With 0 it is asked only after an order or a change of settings.',
+    },
+  ),
+  checkFolders: list(cleanFolder, ['/'], {
+    section: 'Purging',
+    label: 'Folders to check',
+    help: 'Where wp-cron.php or the storefront is. List each site of a network. The first 20 count.',
+    example: '/shop/',
+    advanced: true,
+  }),
+  timeZone: field(
+    timeZoneSchema,
+    'UTC',
+    { type: 'text', example: 'Europe/Berlin' },
+    {
+      section: 'Purging',
+      label: "OpenCart's time zone",
+      help: 'Specials and discounts begin and end at midnight there, so the site then expires.',
+      advanced: true,
+    },
+  ),
   alwaysUrls: list(cleanAlwaysPurged, [], {
     section: 'Purging',
     label: 'Always purge these URLs',

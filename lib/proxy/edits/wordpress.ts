@@ -1,0 +1,105 @@
+import { type Answer, membersOf, parameter, toIds, type Write } from '@/lib/cache/edits/messages';
+import {
+  type Door,
+  isManagedProduct,
+  judgeWordPress,
+  needsBody,
+  PLUGIN_FIELD,
+  wordpressDoor,
+} from '@/lib/cache/edits/wordpress';
+import { restMethod } from '@/lib/cache/edits/wordpress-rest';
+import { fieldValue } from '@/lib/cache/http/fields';
+import { invalidate } from '@/lib/proxy/entries/invalidate';
+import type { OriginResponse } from '@/lib/proxy/origin/client';
+import type { Exchange } from '@/lib/proxy/request/exchange';
+import { askOrigin } from './ask-origin';
+import { hasSignIn, isEditor } from './editors';
+import { answerOf, copyOf, formOf } from './read';
+
+export type OnResponse = (response: OriginResponse) => Promise<void>;
+
+function noteComment({ context, site }: Exchange, postId: number): void {
+  context.edits.add(site.id, 'visitor', {
+    cause: `A comment on post ${postId}`,
+    expired: [`post:${postId}`],
+  });
+}
+
+/** The commenter is redirected to the post, so its copy must be gone before the response leaves. */
+async function onComment(
+  exchange: Exchange,
+  door: Door,
+  write: Write,
+  response: OriginResponse,
+): Promise<void> {
+  const { context, site } = exchange;
+  const { location } = await answerOf(exchange, response, undefined);
+  const commentId = /^#comment-(\d+)$/.exec(location?.hash ?? '')?.[1];
+  const [postId] = toIds([parameter(write, 'comment_post_ID')]);
+  if (!location || !commentId || !postId || location.searchParams.has('unapproved')) return;
+  // With cookies for the commenter, the redirect does not say whether the comment is held for moderation.
+  if (fieldValue(response.fields, 'set-cookie')?.includes('comment_author_')) {
+    const asked = await askOrigin(
+      exchange,
+      `${door.folder}/?rest_route=/wp/v2/comments/${commentId}&_fields=id`,
+      'guest',
+    );
+    if (membersOf(asked?.text).code === 'rest_cannot_read') return;
+  }
+  if (fieldValue(response.fields, PLUGIN_FIELD) === undefined) noteComment(exchange, postId);
+  // The form can name any page to return to, so only the post's own is dropped.
+  const isOwn = (flags: string[]): boolean =>
+    !site.settings.cache.inferFlags || flags.includes(`post:${postId}`);
+  if (context.edits.allowsComment(site.id))
+    await invalidate(exchange, location.pathname + location.search, isOwn);
+}
+
+async function judge(exchange: Exchange, door: Door, write: Write, answer: Answer): Promise<void> {
+  const { context, site } = exchange;
+  const { change, check } = judgeWordPress(door, write, answer) ?? {};
+  // A check believes only the origin, so anyone's order may ask for one.
+  if (check === 'order') context.edits.askForCheck(site.id, true);
+  if (!change) return;
+  const editor = await isEditor(exchange, door.folder);
+  if (editor !== false) {
+    context.edits.add(site.id, editor ? 'editor' : 'unconfirmed', change);
+    if (check === 'save') context.edits.askForCheck(site.id, false);
+    return;
+  }
+  if (door.kind !== 'rest') return;
+  const { post, status } = membersOf(answer.text);
+  const [postId] = toIds([post]);
+  if (door.route === '/wp/v2/comments' && answer.status === 201 && status === 'approved' && postId)
+    noteComment(exchange, postId);
+  // WooCommerce's keys are good for its own routes alone, so WordPress cannot be asked about them.
+  if (door.route.startsWith('/wc/v') && isManagedProduct(answer))
+    context.edits.add(site.id, 'editor', change);
+}
+
+export function watchWordPress(exchange: Exchange, head: Write): OnResponse | undefined {
+  const { context, request, incoming } = exchange;
+  const door = wordpressDoor(head);
+  if (!door || (door.kind === 'admin' && !hasSignIn(exchange))) return undefined;
+  const sent =
+    request.hasBody && door.kind !== 'checkout' ? copyOf(incoming) : Promise.resolve(Buffer.alloc(0));
+  const method =
+    door.kind === 'rest' ? restMethod(head, request.headers['x-http-method-override']) : head.method;
+  // An origin that answers before it has read the body has not acted on it.
+  const readWrite = async (): Promise<Write> => {
+    const bytes = incoming.readableEnded || !request.hasBody ? await sent : undefined;
+    return { ...head, method, form: await formOf(bytes, request.headers['content-type']) };
+  };
+
+  return async (response) => {
+    if (response.status >= 400) return;
+    if (door.kind === 'comment') return onComment(exchange, door, await readWrite(), response);
+    if (fieldValue(response.fields, PLUGIN_FIELD) !== undefined) return;
+    // Some screens send their headers first and then do the work, so even a page is judged at its end.
+    const received = copyOf(response.body, needsBody(door, head) ? undefined : 0);
+    context.edits.track(
+      received.then(async (bytes) =>
+        judge(exchange, door, await readWrite(), await answerOf(exchange, response, bytes)),
+      ),
+    );
+  };
+}
