@@ -16,7 +16,7 @@ const SCRIPT = `const post = (url, body) => fetch(url, { method: 'POST', body, h
     const { url, cart } = event.target.dataset;
     if (!url) return;
     event.preventDefault();
-    const json = await post(url, new URLSearchParams({ code: 'EUR', redirect: location.href }));
+    const json = await post(url, new URLSearchParams({ code: 'EUR', redirect: location.href.split('#')[0] }));
     if (json.redirect) return (location = json.redirect);
     if (cart) {
       const html = await (await fetch(cart)).text();

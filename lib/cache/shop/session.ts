@@ -41,7 +41,8 @@ function effectOf(rules: Rules, shop: ShopSoftware, passed: Passed): SessionEffe
   if (rules.readOnlyPath(path, query) || request.method === 'OPTIONS') return 'unchanged';
   const method = request.method === 'HEAD' ? 'GET' : request.method;
   const url = judgeTarget(rules, request.target);
-  if (method === 'GET' && !url.cacheable && url.reason === 'search') return 'unchanged';
+  // A file that is missing is answered by the shop, which starts a session.
+  if (method === 'GET' && (url.cacheable ? url.looksStatic : url.reason === 'search')) return 'unchanged';
   const location = resolveLocation(fieldValue(fields, 'location'), rules.host, request.target);
   const effect = shop.effectOf({
     ...addressOf(request.target),
