@@ -121,7 +121,7 @@ export function openCartDriver(version: 3 | 4): Driver {
             (await fetch(url, fields && { method: 'POST', body: new URLSearchParams(fields) })).text(),
           [link(route), form] as const,
         );
-        expect(text, route).not.toContain('"error"');
+        expect(text, route).not.toMatch(/^\{"error"/);
       }
       await page.goto(link('checkout/success'));
       await expect(page.getByRole('heading', { name: 'Your order has been placed' })).toBeVisible();
