@@ -20,13 +20,6 @@ function header_country(): string {
 	return strtoupper( (string) reset( $sent ) );
 }
 
-/** Otherwise the visitor's address may decide, which no shared request has. */
-function header_locates(): bool {
-	return '' !== header_country()
-		&& ! has_filter( 'woocommerce_geolocate_ip' )
-		&& \WC_Geolocation::geolocate_ip( '', false, false )['country'] === header_country();
-}
-
 /** A shop in the mode "with page caching support" has said itself that its pages differ by location. */
 function location_shows(): bool {
 	return 'geolocation_ajax' === get_option( 'woocommerce_default_customer_address' ) || ( wc_tax_enabled() && (

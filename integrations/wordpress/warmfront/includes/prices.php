@@ -15,10 +15,8 @@ const MAX_CONTEXT_BYTES = 400;
 final class Prices {
 	/** In a shared request, what its cookie says. Null when the cookie is not to be believed. */
 	public static ?array $context = array();
-	/** Some code has asked where the visitor is. */
+	/** In a shared request, some code has asked where the visitor is. */
 	public static bool $was_located = false;
-	/** In a shared request, a header answers that. */
-	public static bool $by_header = false;
 }
 
 function is_behind_warmfront(): bool {
@@ -50,17 +48,11 @@ function site_cookie( string $name ): string {
 	return is_main_site() ? $name : $name . '_' . get_current_blog_id();
 }
 
-function note_located( $location ) {
-	Prices::$was_located = true;
-	return $location;
-}
-
 /** Before WooCommerce, or a switcher, first asks where the visitor is. */
 function begin_prices(): void {
 	if ( ! function_exists( 'WC' ) || ! is_behind_warmfront() ) {
 		return;
 	}
-	add_filter( 'woocommerce_get_geolocation', __NAMESPACE__ . '\note_located' );
 	add_action( 'init', __NAMESPACE__ . '\drop_location_hash', 1 );
 	if ( ! is_shared_request() ) {
 		return;
@@ -74,11 +66,21 @@ function begin_prices(): void {
 
 /** Left to itself, WooCommerce would find no country for the shared address, and take the server's. */
 function locate_shared_request() {
-	remove_filter( 'woocommerce_geolocate_ip', __FUNCTION__, PHP_INT_MAX );
 	Prices::$was_located = true;
-	Prices::$by_header   = header_locates();
-	add_filter( 'woocommerce_geolocate_ip', __FUNCTION__, PHP_INT_MAX );
-	return Prices::$by_header ? false : Prices::$context['location'][0] ?? '';
+	return header_locates() ? false : Prices::$context['location'][0] ?? '';
+}
+
+/** Otherwise the visitor's address may decide, which no shared request has. */
+function header_locates(): bool {
+	$ours    = __NAMESPACE__ . '\locate_shared_request';
+	$was_set = remove_filter( 'woocommerce_geolocate_ip', $ours, PHP_INT_MAX );
+	$locates = '' !== header_country()
+		&& ! has_filter( 'woocommerce_geolocate_ip' )
+		&& \WC_Geolocation::geolocate_ip( '', false, false )['country'] === header_country();
+	if ( $was_set ) {
+		add_filter( 'woocommerce_geolocate_ip', $ours, PHP_INT_MAX );
+	}
+	return $locates;
 }
 
 /** The key holds the location, so the redirect to ?v=HASH and its script would only cost time. */
@@ -91,9 +93,10 @@ function prices_vary(): bool {
 	return location_shows() || has_switcher() || has_filter( 'warmfront_price_context' );
 }
 
+/** A switcher can locate visitors whatever the shop's setting is, and need not do so in each of a visitor's own requests. */
 function prices_follow_geolocation(): bool {
 	$geolocates = 0 === strpos( (string) get_option( 'woocommerce_default_customer_address' ), 'geolocation' );
-	return prices_vary() && ( $geolocates || Prices::$was_located );
+	return $geolocates ? prices_vary() : has_switcher() && ( Prices::$was_located || ! is_shared_request() );
 }
 
 /** The members of X-Warmfront-Vary that the shop's prices call for. */
@@ -107,7 +110,7 @@ function price_vary(): array {
 	}
 	if ( prices_follow_geolocation() ) {
 		$members = array_merge( $members, array_map( fn( $name ) => "header=$name", array_keys( COUNTRY_HEADERS ) ) );
-		if ( is_shared_request() && ! Prices::$by_header ) {
+		if ( is_shared_request() && ! header_locates() ) {
 			$members[] = 'needs-cookie=' . site_cookie( LOCATED_COOKIE );
 		}
 	}
@@ -116,7 +119,7 @@ function price_vary(): array {
 
 /** Whether a shared copy came out as its key says. If not, the visitor's own request is sent, and corrects the cookie. */
 function fits_context(): bool {
-	if ( null === Prices::$context || ! preg_match( '/^([A-Z][A-Z\d])?$/D', Prices::$by_header ? header_country() : '' ) ) {
+	if ( null === Prices::$context || ! preg_match( '/^([A-Z][A-Z\d])?$/D', prices_follow_geolocation() ? header_country() : '' ) ) {
 		return false;
 	}
 	$rendered = array(
