@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { suggestionsSchema } from '@/lib/contracts/cache/fragment-suggestions';
 import { suggestFrom } from './differences';
 import { treeOf } from './page-tree';
 
@@ -88,6 +89,7 @@ test("shows a part's text in order, without its scripts", () => {
   const page = (name: string) => treeOf(`<p class="hi">Hi <b>${name}</b>, &euro;5<script>x</script></p>`);
   const [part] = suggestFrom(page('guest'), [], page('Zoë')).selectors;
   expect(part?.visitor.replace(/\s+/g, ' ').trim()).toBe('Hi Zoë , €5');
+  expect(suggestionsSchema.shape.selectors.parse([part])).toEqual([part]);
 });
 
 test('refuses a page that is nested without end', () => {

@@ -77,7 +77,8 @@ function selectorsFor(
     if (!holder || !choice) unnamed.push(source);
     else if (!chosen.has(choice.selector))
       chosen.set(choice.selector, {
-        ...choice,
+        selector: choice.selector,
+        named: choice.named,
         matches: choice.named.length,
         guest: textOf(comparison.guest, holder),
         visitor: textOf(comparison.visitor, found.partners.get(holder) ?? holder),
