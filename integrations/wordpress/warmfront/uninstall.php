@@ -7,8 +7,7 @@ defined( 'WP_UNINSTALL_PLUGIN' ) || exit;
 
 function warmfront_uninstall_site(): void {
 	global $wpdb;
-	$like = $wpdb->esc_like( 'warmfront_' ) . '%';
-	foreach ( $wpdb->get_col( $wpdb->prepare( "SELECT option_name FROM $wpdb->options WHERE option_name LIKE %s", $like ) ) as $name ) {
+	foreach ( $wpdb->get_col( "SELECT option_name FROM $wpdb->options WHERE option_name REGEXP '^(_transient_(timeout_)?)?warmfront_'" ) as $name ) {
 		delete_option( $name );
 	}
 	delete_transient( 'warmfront_unreachable' );

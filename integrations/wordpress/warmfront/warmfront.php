@@ -8,6 +8,7 @@
  * Network: true
  * License: MIT
  * Text Domain: warmfront
+ * Domain Path: /languages
  * Update URI: false
  */
 
@@ -26,12 +27,16 @@ require __DIR__ . '/includes/queue.php';
 require __DIR__ . '/includes/cron.php';
 require __DIR__ . '/includes/post-changes.php';
 require __DIR__ . '/includes/site-changes.php';
+require __DIR__ . '/includes/shown-options.php';
 require __DIR__ . '/includes/woocommerce.php';
+require __DIR__ . '/includes/products.php';
 require __DIR__ . '/includes/fragments.php';
 require __DIR__ . '/includes/shop-session.php';
 require __DIR__ . '/includes/price-context.php';
 require __DIR__ . '/includes/prices.php';
 require __DIR__ . '/includes/price-fragments.php';
+require __DIR__ . '/includes/blocks.php';
+require __DIR__ . '/includes/block-shortcodes.php';
 require __DIR__ . '/includes/objects.php';
 require __DIR__ . '/includes/functions.php';
 require __DIR__ . '/includes/admin-bar.php';
@@ -40,7 +45,9 @@ require __DIR__ . '/includes/trimming.php';
 if ( is_admin() ) {
 	require __DIR__ . '/includes/settings.php';
 	require __DIR__ . '/includes/settings-page.php';
+	require __DIR__ . '/includes/conflicts.php';
 }
 
+add_action( 'init', fn() => load_plugin_textdomain( 'warmfront', false, dirname( plugin_basename( FILE ) ) . '/languages' ), 0 );
 register_activation_hook( __FILE__, __NAMESPACE__ . '\restore_loader' );
 register_deactivation_hook( __FILE__, __NAMESPACE__ . '\remove_loader' );

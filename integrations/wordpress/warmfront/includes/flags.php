@@ -15,7 +15,9 @@ final class Page {
 	/** @var array<string, true> */
 	public static array $flags = array();
 	/** @var string[] The ESI tags that the fragment helpers wrote. */
-	public static array $includes  = array();
+	public static array $includes = array();
+	/** @var array<string, string> Some of those tags, by the comment that keeps their place until the page is complete. */
+	public static array $comments  = array();
 	public static bool $is_private = false;
 	public static bool $is_held    = false;
 }
@@ -65,8 +67,10 @@ function query_flags(): array {
 		$flags[] = term_flag( $object );
 	} elseif ( $object instanceof \WP_User ) {
 		$flags[] = "archive:author:$object->ID";
-	} elseif ( $object instanceof \WP_Post_Type ) {
-		$flags[] = "archive:$object->name";
+	}
+	// Not by the queried object, which for WooCommerce's shop is its page.
+	foreach ( is_post_type_archive() ? (array) get_query_var( 'post_type' ) : array() as $type ) {
+		$flags[] = "archive:$type";
 	}
 	if ( is_date() ) {
 		$digits  = get_query_var( 'm' ) ?: sprintf( '%04d%02d%02d', get_query_var( 'year' ), get_query_var( 'monthnum' ), get_query_var( 'day' ) );
@@ -88,7 +92,7 @@ function note_post( $post, string $kind = 'post' ): void {
 
 /** A list beside the main one, such as the latest posts, changes when a post of its type comes or goes. */
 function note_list( \WP_Query $query ): void {
-	if ( ! $query->is_main_query() && ! $query->is_singular() ) {
+	if ( ! $query->is_main_query() && ! $query->is_singular() && ! is_related_query( $query ) ) {
 		foreach ( (array) ( $query->get( 'post_type' ) ?: 'post' ) as $type ) {
 			add_flags( 'any' === $type || is_post_type_viewable( $type ) ? array( "list:$type" ) : array() );
 		}
@@ -105,11 +109,17 @@ function note_linked( $value, $post = null ) {
 	return $value;
 }
 
-function note_posts( $posts ) {
+function note_posts( $posts, $query = null ) {
+	$kind = $query instanceof \WP_Query && $query->get( 'warmfront_links' ) ? 'link' : 'post';
 	foreach ( (array) $posts as $post ) {
-		note_post( $post );
+		note_post( $post, $kind );
 	}
 	return $posts;
+}
+
+/** Since WordPress 6.3 get_pages() makes a query like any other, but what it makes is usually a menu. */
+function mark_page_list( $arguments ) {
+	return array( 'warmfront_links' => true ) + (array) $arguments;
 }
 
 function note_pages( $pages ) {
@@ -126,7 +136,8 @@ function note_comments( \WP_Comment_Query $query ): void {
 add_action( 'the_post', __NAMESPACE__ . '\note_post' );
 add_action( 'pre_get_posts', __NAMESPACE__ . '\note_list', PHP_INT_MAX );
 add_action( 'pre_get_comments', __NAMESPACE__ . '\note_comments', PHP_INT_MAX );
-add_filter( 'the_posts', __NAMESPACE__ . '\note_posts', PHP_INT_MAX );
+add_filter( 'the_posts', __NAMESPACE__ . '\note_posts', PHP_INT_MAX, 2 );
+add_filter( 'get_pages_query_args', __NAMESPACE__ . '\mark_page_list' );
 add_filter( 'get_pages', __NAMESPACE__ . '\note_pages' );
 add_filter( 'get_the_excerpt', __NAMESPACE__ . '\note_shown', 10, 2 );
 add_filter( 'post_thumbnail_html', __NAMESPACE__ . '\note_shown', 10, 2 );

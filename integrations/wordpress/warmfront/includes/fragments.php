@@ -22,6 +22,9 @@ function render_fragment( array $fragment ): string {
 	if ( 'shortcode' === $fragment['type'] ) {
 		return do_shortcode( $fragment['source'] );
 	}
+	if ( 'marked' === $fragment['type'] ) {
+		return render_marked_block( $fragment );
+	}
 	ob_start();
 	get_template_part( $fragment['source'], $fragment['name'], $fragment['args'] );
 	return ob_get_clean();
@@ -44,6 +47,21 @@ function fragment_path( array $fragment ): ?string {
 	return home_url( $front . implode( '/', $parts ) . '/', 'relative' );
 }
 
+/** Whether Warmfront will fill in the includes of this response. */
+function may_include(): bool {
+	return false !== strpos( $_SERVER['HTTP_SURROGATE_CAPABILITY'] ?? '', 'ESI/1.0' ) && Page::$is_held && ! is_feed() && ! is_customize_preview();
+}
+
+/** Nothing when the fragment cannot be requested on its own. */
+function include_for( array $fragment ): ?string {
+	$path = may_show_post( $fragment['post'] ) ? fragment_path( $fragment ) : null;
+	if ( ! $path ) {
+		return null;
+	}
+	Page::$includes[] = '<esi:include src="' . esc_attr( $path ) . '" onerror="continue"/>';
+	return end( Page::$includes );
+}
+
 /** The include for a fragment where Warmfront will fill it in, and otherwise the fragment itself. */
 function fragment( array $fragment, array $options ): string {
 	$fragment += array(
@@ -51,12 +69,10 @@ function fragment( array $fragment, array $options ): string {
 		'flags' => array_values( (array) ( $options['flags'] ?? array() ) ),
 		'post'  => (int) ( $options['post'] ?? ( in_the_loop() ? get_the_ID() : 0 ) ),
 	);
-	$speaks_esi = false !== strpos( $_SERVER['HTTP_SURROGATE_CAPABILITY'] ?? '', 'ESI/1.0' );
-	if ( $speaks_esi && Page::$is_held && ! is_feed() && ! is_customize_preview() ) {
-		$path = may_show_post( $fragment['post'] ) ? fragment_path( $fragment ) : null;
-		if ( $path ) {
-			Page::$includes[] = '<esi:include src="' . esc_attr( $path ) . '" onerror="continue"/>';
-			return end( Page::$includes );
+	if ( may_include() ) {
+		$include = include_for( $fragment );
+		if ( $include ) {
+			return $include;
 		}
 		// The page would outlive the part, or share a personal one.
 		Page::$is_private = true;

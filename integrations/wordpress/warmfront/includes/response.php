@@ -46,7 +46,7 @@ function send_headers(): void {
 /** ESI counts even inside a script, where a visitor's words may stand unescaped. Of two matches strtr() takes the longer. */
 function without_foreign_esi( string $html ): string {
 	$inert = array( '<esi:' => '&lt;esi:', '</esi:' => '&lt;/esi:', '<!--esi' => '<!-- esi' );
-	return strtr( $html, array_combine( Page::$includes, Page::$includes ) + $inert );
+	return strtr( $html, array_combine( Page::$includes, Page::$includes ) + Page::$comments + $inert );
 }
 
 /** The output handler. It keeps what a theme flushes early, and lets streams and very large files through uncached. */

@@ -100,7 +100,18 @@ function show_settings(): void {
 		show_trimming( $settings );
 	}
 	submit_button( __( 'Save and test', 'warmfront' ) );
-	echo '</form></div>';
+	echo '</form>';
+	show_last_cause();
+	echo '</div>';
+}
+
+function show_last_cause(): void {
+	$cause = is_network_admin() ? null : get_option( LAST_CAUSE );
+	if ( $cause ) {
+		/* translators: 1: a length of time, such as "5 mins", 2: the names of options. */
+		$text = sprintf( __( 'Changed settings last expired the site %1$s ago: %2$s.', 'warmfront' ), human_time_diff( $cause['time'] ), implode( ', ', $cause['names'] ) );
+		echo '<p class="description">' . esc_html( $text ) . '</p>';
+	}
 }
 
 function show_failure(): void {

@@ -7,7 +7,7 @@ namespace Warmfront;
 
 defined( 'ABSPATH' ) || exit;
 
-/** WordPress's own settings that pages show. Those of widgets and themes are known by their prefix. */
+/** WordPress's own settings, which expire the site whoever changes them. Those of widgets and themes are known by their prefix. */
 const SHOWN_OPTIONS = array(
 	'blog_public',
 	'blogdescription',
@@ -67,6 +67,9 @@ function on_option_changed( $name ): void {
 function on_term_changed( $id, $term_taxonomy_id, $taxonomy ): void {
 	if ( is_taxonomy_viewable( $taxonomy ) ) {
 		enqueue_flags( 'delete', array( "archive:$taxonomy:$id" ) );
+		expire_site();
+	} elseif ( array_filter( get_taxonomy( $taxonomy )->object_type ?? array(), 'is_post_type_viewable' ) ) {
+		// It has no archive, as with a product's colour.
 		expire_site();
 	}
 }

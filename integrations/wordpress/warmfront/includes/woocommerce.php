@@ -1,6 +1,6 @@
 <?php
 /**
- * WooCommerce's private pages and stock. Without WooCommerce none of this applies.
+ * WooCommerce's private pages and settings. Without WooCommerce none of this applies.
  */
 
 namespace Warmfront;
@@ -11,13 +11,20 @@ const SHOP_PAGE_OPTIONS = array( 'woocommerce_cart_page_id', 'woocommerce_checko
 const SHOP_SHORTCODES   = array( 'woocommerce_cart', 'woocommerce_checkout', 'woocommerce_my_account', 'woocommerce_order_tracking' );
 const SHOP_BLOCKS       = array( 'woocommerce/cart', 'woocommerce/checkout', 'woocommerce/classic-shortcode' );
 
+/** These decide whether guests see the shop or the coming-soon page. */
+const VISIBILITY_OPTIONS = array( 'woocommerce_coming_soon', 'woocommerce_store_pages_only' );
+/** Settings that are rows of WooCommerce's own tables. Several ways of changing them fire no action. */
+const SETTING_TABLES = 'woocommerce_(?:tax_rate|attribute_taxonomies|shipping_zone)\w*|wc_tax_rate_classes';
+
 function mark_shop_page(): void {
 	foreach ( array( 'is_cart', 'is_checkout', 'is_account_page' ) as $is_private ) {
 		Page::$is_private = Page::$is_private || ( function_exists( $is_private ) && $is_private() );
 	}
 	// These hold even where a rule has skipped WooCommerce.
 	$ids = array_filter( array_map( fn( $name ) => (int) get_option( $name ), SHOP_PAGE_OPTIONS ) );
-	if ( $ids && is_page( $ids ) ) {
+	// The private link shows the shop to a visitor while guests may not see it.
+	$has_link = 'yes' === get_option( 'woocommerce_coming_soon' ) && ( isset( $_GET['woo-share'] ) || isset( $_COOKIE['woo-share'] ) );
+	if ( $has_link || ( $ids && is_page( $ids ) ) ) {
 		Page::$is_private = true;
 	}
 }
@@ -33,49 +40,30 @@ function mark_shop_block( $output, $block ) {
 	return $output;
 }
 
-function on_shop_page_chosen( $name ): void {
+function on_shop_option_changed( $name ): void {
 	if ( in_array( $name, SHOP_PAGE_OPTIONS, true ) ) {
 		delete_post_pages( (int) get_option( $name ) );
+	} elseif ( in_array( $name, VISIBILITY_OPTIONS, true ) ) {
+		enqueue( 'delete', whole_site() );
 	}
 }
 
-/** @param \WC_Product|int $product A product or one of its variations. */
-function product_post( $product ): ?\WP_Post {
-	$id   = is_object( $product ) ? $product->get_id() : (int) $product;
-	$post = $id ? get_post( $id ) : null;
-	$post = $post && 'product_variation' === $post->post_type && $post->post_parent ? get_post( $post->post_parent ) : $post;
-	return is_public( $post ) ? $post : null;
-}
-
-/** Deleted, not expired: nobody should be offered what is sold out. */
-function on_stock_changed( $product ): void {
-	$post = product_post( $product );
-	if ( $post ) {
-		delete_post_pages( $post->ID );
+/** Judged as an option is, because tax services add rates during a checkout. */
+function note_table_change( $sql ) {
+	if ( preg_match( '/^\s*(?:INSERT INTO|REPLACE INTO|UPDATE|DELETE [\w ]*?FROM|TRUNCATE(?: TABLE)?)\s+`?\w*?(' . SETTING_TABLES . ')/i', (string) $sql, $match ) ) {
+		note_option_change( $match[1], true );
 	}
-}
-
-/** Prices are saved without WordPress's own hooks, and lists can hide what is out of stock. */
-function on_product_changed( $product ): void {
-	$post = product_post( $product );
-	if ( $post ) {
-		expire_post( $post );
-	}
-}
-
-function on_stock_status_changed( $product ): void {
-	on_stock_changed( $product );
-	on_product_changed( $product );
+	return $sql;
 }
 
 add_action( 'wp', __NAMESPACE__ . '\mark_shop_page' );
 add_filter( 'do_shortcode_tag', __NAMESPACE__ . '\mark_shop_shortcode', 10, 2 );
 add_filter( 'render_block', __NAMESPACE__ . '\mark_shop_block', 10, 2 );
-add_action( 'added_option', __NAMESPACE__ . '\on_shop_page_chosen' );
-add_action( 'updated_option', __NAMESPACE__ . '\on_shop_page_chosen' );
-add_action( 'woocommerce_product_set_stock', __NAMESPACE__ . '\on_stock_changed' );
-add_action( 'woocommerce_variation_set_stock', __NAMESPACE__ . '\on_stock_changed' );
-add_action( 'woocommerce_product_set_stock_status', __NAMESPACE__ . '\on_stock_status_changed' );
-add_action( 'woocommerce_variation_set_stock_status', __NAMESPACE__ . '\on_stock_status_changed' );
-add_action( 'woocommerce_update_product', __NAMESPACE__ . '\on_product_changed' );
-add_action( 'woocommerce_update_product_variation', __NAMESPACE__ . '\on_product_changed' );
+add_action( 'added_option', __NAMESPACE__ . '\on_shop_option_changed' );
+add_action( 'updated_option', __NAMESPACE__ . '\on_shop_option_changed' );
+add_action( 'deleted_option', __NAMESPACE__ . '\on_shop_option_changed' );
+add_filter( 'query', __NAMESPACE__ . '\note_table_change' );
+// Any of its settings screens, and dragging products or categories into a new order.
+add_action( 'woocommerce_update_options', __NAMESPACE__ . '\expire_site' );
+add_action( 'woocommerce_after_product_ordering', __NAMESPACE__ . '\expire_site' );
+add_action( 'woocommerce_after_set_term_order', __NAMESPACE__ . '\expire_site' );
