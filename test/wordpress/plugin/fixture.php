@@ -1,5 +1,5 @@
 <?php
-// A must-use plugin that plays the part of a theme and of other plugins in plugin.spec.ts.
+// A must-use plugin that plays the part of a theme and of other plugins in the plugin's tests.
 
 add_shortcode('viewer', fn() => 'Viewer: ' . (wp_get_current_user()->user_login ?: 'guest') . ' of ' . get_the_title());
 add_shortcode('dice', fn() => 'Dice: ' . bin2hex(random_bytes(6)));
@@ -22,6 +22,23 @@ add_shortcode('parts', function () {
         . warmfront_block('<!-- wp:site-title /-->', ['ttl' => 600])
         . '<script>const typedByVisitor = "<esi:include src=\'/wp-login.php\'/>";</script>';
 });
+
+add_shortcode('chart', function () {
+    wp_enqueue_script('chart', '/chart.js', [], null, true);
+    return 'Chart';
+});
+
+// A plugin with a setting that it reads as it loads, one that it reads for the footer, and a counter that anyone raises.
+add_action('init', fn() => get_option('banner_colour'));
+add_action('wp_footer', fn() => print 'Rate: ' . get_option('exchange_rate') . ' Votes: ' . get_option('votes'));
+foreach (['wp_ajax_vote', 'wp_ajax_nopriv_vote'] as $hook) {
+    add_action($hook, function () {
+        update_option('votes', (int) get_option('votes') + 1);
+        isset($_POST['order']) && do_action('woocommerce_new_order');
+        // Tells the test that this request has sent its purges.
+        add_action('shutdown', fn() => add_action('shutdown', fn() => touch(ABSPATH . 'vote-' . get_option('votes')), PHP_INT_MAX));
+    });
+}
 
 // A busy machine must not look like a Warmfront that is down.
 add_filter('http_request_args', fn($args) => ['timeout' => 60] + $args);

@@ -6,7 +6,7 @@ import type { VisitOptions } from '@/test/support/http';
 import type { Product } from '@/test/support/product';
 import { eventually, freePort } from '@/test/support/wait';
 import { startWordPress } from '@/test/support/wordpress';
-import { signInToWordPress } from './fixtures';
+import { signInToWordPress } from '../fixtures';
 
 const SETUP = `
   update_option('sidebars_widgets', ['wp_inactive_widgets' => [], 'sidebar-1' => [], 'array_version' => 3]);
@@ -22,10 +22,11 @@ export async function startPluginRig(product: Product, browser: Browser) {
   const wordpress = await startWordPress({ url: `http://plugin.localhost:${product.proxyPort}`, posts: 14 });
   const root = await wordpress.php(SETUP);
   await mkdir(join(root, 'wp-content/mu-plugins'));
-  await copyFile(
-    join(projectRoot, 'test/wordpress/plugin-fixture.php'),
-    join(root, 'wp-content/mu-plugins/fixture.php'),
-  );
+  for (const name of ['fixture.php', 'shop.php'])
+    await copyFile(
+      join(projectRoot, 'test/wordpress/plugin', name),
+      join(root, 'wp-content/mu-plugins', name),
+    );
 
   /** Nothing preloads it, so only the test fills its cache. */
   async function addSite(url: string): Promise<string> {
