@@ -17,7 +17,7 @@ const CARD_FIELDS =
   'id,name,permalink,short_description,price_html,prices,on_sale,is_in_stock,average_rating,images,categories,tags';
 /** Dates are whole seconds, so a product that changed more recently than this may change again under the same one. */
 const SETTLED_MS = 2000;
-const BLIND_EVERY_MS = 300_000;
+const ALL_PRODUCTS_EVERY_MS = 300_000;
 
 const productSchema = z.object({
   id: z.int(),
@@ -77,19 +77,19 @@ async function purgeProducts(check: Check, changed: Product[], originNow: number
 }
 
 /** Without the dates, any product's stock may have changed. */
-async function purgeBlindly(check: Check): Promise<void> {
-  if (!check.state.ordered || !isDue(check, 'blind')) return;
+async function purgeAllProducts(check: Check): Promise<void> {
+  if (!check.state.ordered || !isDue(check, 'allProducts')) return;
   await check.purge({
     cause: 'An order in WooCommerce, whose REST API is closed',
     expired: ['type:product'],
   });
   check.state.ordered = false;
-  postpone(check, 'blind', BLIND_EVERY_MS);
+  postpone(check, 'allProducts', ALL_PRODUCTS_EVERY_MS);
 }
 
 export async function checkProducts(check: Check): Promise<void> {
   const { state, origin } = check;
-  if (!isDue(check, 'products')) return purgeBlindly(check);
+  if (!isDue(check, 'products')) return purgeAllProducts(check);
   // Cards are read before dates, so that the card of a product with no new date is from before any change.
   const known = state.modified !== undefined;
   let cards = known ? await moreCards(check) : {};
@@ -97,7 +97,7 @@ export async function checkProducts(check: Check): Promise<void> {
   if (origin.hasPlugin) return;
   if (!latest) {
     postpone(check, 'products', UNANSWERED_MS);
-    return purgeBlindly(check);
+    return purgeAllProducts(check);
   }
   const { date } = latest;
   // A date in the future comes from an import, and would count as a change for ever.

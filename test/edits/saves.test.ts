@@ -85,6 +85,17 @@ test.each([
   expect(await outcomes(site, PAGES)).toBe(ALL_HITS);
 });
 
+test('a save counts, at a slow pace, when something else answers the question about its sender', async () => {
+  const { site } = await shop();
+  const { origin } = site;
+  site.origin = (request, response, count) =>
+    request.url?.includes('admin-ajax')
+      ? response.writeHead(403).end('Blocked')
+      : origin(request, response, count);
+  await site.get('/wp-admin/post.php', EDITOR, PRODUCT_FORM);
+  expect(await causes(rig, site)).toEqual(['Saved in WordPress: product 15']);
+});
+
 test('nothing is purged when the plugin does that, or when the setting is off', async () => {
   const [withPlugin, off] = [await shop(), await shop({ purge: { onEdit: false } })];
   withPlugin.state.hasPlugin = true;

@@ -55,3 +55,33 @@ test("PURGE sent by WordPress's own HTTP client works only once its address is a
   expect(await purge()).toBe('200');
   expect(await blog.outcomes('/note-9/', '/note-10/')).toEqual(['miss', 'hit']);
 });
+
+test('with no plugin, a save purges its post, and a subscriber cannot imitate one', async ({
+  blog,
+  wordpress,
+}) => {
+  const [id, editor, subscriber] = JSON.parse(
+    await wordpress.php(`$cookie = fn ($user) => [
+        AUTH_COOKIE . '=' . wp_generate_auth_cookie($user, time() + 600),
+        LOGGED_IN_COOKIE . '=' . wp_generate_auth_cookie($user, time() + 600, 'logged_in'),
+      ];
+      $reader = wp_insert_user(['user_login' => 'imitator', 'user_pass' => 'a password', 'role' => 'subscriber']);
+      echo json_encode([url_to_postid('/note-12/'), implode('; ', $cookie(1)), implode('; ', $cookie($reader))]);`),
+  );
+  const save = async (cookie: string, query = '', postId = id) => {
+    const nonce = (await blog.visit('/wp-admin/admin-ajax.php?action=rest-nonce', { headers: { cookie } }))
+      .text;
+    const headers = { cookie, 'x-wp-nonce': nonce, 'content-type': 'application/json' };
+    const body = '{"title": "Saved by REST"}';
+    return (await blog.visit(`/wp-json/wp/v2/posts/${postId}${query}`, { method: 'POST', headers, body }))
+      .status;
+  };
+  await blog.warm('/note-12/', '/about/', '/note-20/');
+  // PHP reads this name as _method, so WordPress answers with the post as if it had been saved.
+  expect(
+    await save(subscriber, '?.method=GET', await wordpress.php(`echo url_to_postid('/note-20/');`)),
+  ).toBe(200);
+  expect(await save(editor)).toBe(200);
+  await expect.poll(async () => (await blog.visit('/note-12/')).text).toContain('<title>Saved by REST');
+  expect(await blog.outcomes('/about/', '/note-20/')).toEqual(['hit', 'hit']);
+});

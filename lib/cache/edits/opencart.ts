@@ -16,13 +16,13 @@ const STOCK_CALLS = ['confirm', 'history_add'];
 const PAYMENT = /^extension\/(?:\w+\/)?payment\//;
 const NOT_ORDERED = /checkout(?:\/|%2F)(?:failure|cart|checkout)|account(?:\/|%2F)login/;
 
-export interface OpenCartDoor {
+export interface OpenCartEndpoint {
   kind: 'content' | 'extension' | 'stock' | 'payment';
   route: string;
 }
 
 /** Nothing for a request that cannot change a page. */
-export function opencartDoor({ query }: Write): OpenCartDoor | undefined {
+export function opencartEndpoint({ query }: Write): OpenCartEndpoint | undefined {
   const [route = '', ...others] = query.getAll('route');
   // PHP reads names such as " route" and "route\0" as "route", and would then run another controller.
   const plain = [...query.keys()].every((name) => /^[a-z][\w-]*(?:\[\w*\])*$/i.test(name));
@@ -51,7 +51,7 @@ function isAccepted({ path, query }: Write, { location, text }: Answer): boolean
 }
 
 export function judgeOpenCart(
-  { kind, route }: OpenCartDoor,
+  { kind, route }: OpenCartEndpoint,
   write: Write,
   answer: Answer,
 ): Outcome | undefined {

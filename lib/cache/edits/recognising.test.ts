@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { Answer, Outcome, Write } from './messages';
-import { judgeOpenCart, opencartDoor } from './opencart';
-import { judgeWordPress, wordpressDoor } from './wordpress';
+import { judgeOpenCart, opencartEndpoint } from './opencart';
+import { judgeWordPress, wordpressEndpoint } from './wordpress';
 
 /** Requests and responses as WordPress 7.1, WooCommerce 11 and OpenCart 3 and 4 make them. */
 
@@ -88,8 +88,8 @@ const wordpress: Row[] = [
 
 test.each(wordpress)('WordPress: %s with %s', (...row) => {
   const [write, answer] = messages(row);
-  const door = wordpressDoor(write);
-  expect(summary(door && judgeWordPress(door, write, answer))).toBe(row[3]);
+  const endpoint = wordpressEndpoint(write);
+  expect(summary(endpoint && judgeWordPress(endpoint, write, answer))).toBe(row[3]);
 });
 
 const admin = (route: string) => `/back9/index.php?route=${route}&user_token=T`;
@@ -112,6 +112,6 @@ const opencart: Row[] = [
 
 test.each(opencart)('OpenCart: %s with %s answered by %j', (...row) => {
   const [write, answer] = messages(row);
-  const door = opencartDoor(write);
-  expect(summary(door && judgeOpenCart(door, write, answer))).toBe(row[3]);
+  const endpoint = opencartEndpoint(write);
+  expect(summary(endpoint && judgeOpenCart(endpoint, write, answer))).toBe(row[3]);
 });

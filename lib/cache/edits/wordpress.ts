@@ -6,7 +6,7 @@ import { judgeRest } from './wordpress-rest';
 export const PLUGIN_FIELD = 'x-warmfront-purges';
 
 /** Where a request goes in WordPress. `folder` is that of the site, such as "" or "/blog". */
-export type Door =
+export type Endpoint =
   | { kind: 'admin'; folder: string; screen: string }
   | { kind: 'rest'; folder: string; route: string }
   | { kind: 'comment'; folder: string }
@@ -21,7 +21,7 @@ const COMMENT = new RegExp(String.raw`${FOLDER}/wp-comments-post\.php$`);
 const STORE_CHECKOUT = /^\/wc\/store(?:\/v\d+)?\/checkout(?:\/\d+)?$/;
 
 /** Nothing for a request that cannot change a page. It needs only the request's head. */
-export function wordpressDoor(write: Write): Door | undefined {
+export function wordpressEndpoint(write: Write): Endpoint | undefined {
   const { method, path, query } = write;
   const [, adminFolder = '', screen] = ADMIN.exec(path) ?? [];
   if (screen)
@@ -46,14 +46,14 @@ function placesOrder(write: Write, { status, location, text }: Answer): boolean 
 }
 
 /** Whether the body of the response is needed to judge it. That of a page is not. */
-export function needsBody(door: Door, { path, query }: Write): boolean {
-  if (door.kind === 'admin') return door.screen === 'admin-ajax';
-  return door.kind === 'rest' || query.has('wc-ajax') || query.has('rest_route') || REST.test(path);
+export function needsBody(endpoint: Endpoint, { path, query }: Write): boolean {
+  if (endpoint.kind === 'admin') return endpoint.screen === 'admin-ajax';
+  return endpoint.kind === 'rest' || query.has('wc-ajax') || query.has('rest_route') || REST.test(path);
 }
 
-export function judgeWordPress(door: Door, write: Write, answer: Answer): Outcome | undefined {
-  if (door.kind === 'admin') return judgeAdmin(door.screen, write, answer);
-  if (door.kind === 'rest') return judgeRest(door.route, write, answer);
+export function judgeWordPress(endpoint: Endpoint, write: Write, answer: Answer): Outcome | undefined {
+  if (endpoint.kind === 'admin') return judgeAdmin(endpoint.screen, write, answer);
+  if (endpoint.kind === 'rest') return judgeRest(endpoint.route, write, answer);
   return placesOrder(write, answer) ? { check: 'order' } : undefined;
 }
 

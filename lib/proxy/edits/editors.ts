@@ -31,13 +31,16 @@ async function ask(exchange: Exchange, folder: string): Promise<boolean | undefi
     'sender',
     TIMEOUT_MS,
   );
-  const text = answer?.text?.trim();
-  const { capabilities, code } = membersOf(text);
-  if (!byCookie) return capabilities ? true : typeof code === 'string' ? false : undefined;
+  if (!answer) return undefined;
+  const text = answer.text?.trim();
+  if (!byCookie) {
+    const { capabilities, code } = membersOf(text);
+    return capabilities ? true : code !== undefined && [401, 403].includes(answer.status) ? false : undefined;
+  }
+  // The script sends this header with every answer, so one without it comes from something else.
+  if (fieldValue(answer.fields, 'x-robots-tag') === undefined) return undefined;
   if (text === '0' || text === '-1') return false;
-  return answer?.status === 200 && text === '' && fieldValue(answer.fields, 'x-robots-tag')
-    ? true
-    : undefined;
+  return answer.status === 200 && text === '' ? true : undefined;
 }
 
 /** Undefined when the origin gives neither of WordPress's answers. */

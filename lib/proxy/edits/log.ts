@@ -13,7 +13,7 @@ const PACES = {
   /** Orders and comments, which expire only their own pages. */
   visitor: { burst: 10, everyMs: 30_000 },
   /** Saves whose sender the origin neither confirmed nor refused. */
-  unconfirmed: { burst: 5, everyMs: 300_000 },
+  unconfirmed: { burst: 10, everyMs: 300_000 },
 } satisfies Record<string, Pace>;
 
 export type Sender = keyof typeof PACES;
@@ -57,9 +57,9 @@ export class EditLog {
 
   add(siteId: string, sender: Sender, change: Change): void {
     const key = `${siteId} ${sender}`;
-    const lane = this.#bursts.get(key) ?? { siteId, burst: new Burst(PACES[sender]) };
-    this.#bursts.set(key, lane);
-    lane.burst.add({ change, count: 1 });
+    const queued = this.#bursts.get(key) ?? { siteId, burst: new Burst(PACES[sender]) };
+    this.#bursts.set(key, queued);
+    queued.burst.add({ change, count: 1 });
     void this.#sender.run();
   }
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Write } from '@/lib/cache/edits/messages';
-import { confirmsOrder, judgeOpenCart, opencartDoor, PRODUCT_PAGES } from '@/lib/cache/edits/opencart';
+import { confirmsOrder, judgeOpenCart, opencartEndpoint, PRODUCT_PAGES } from '@/lib/cache/edits/opencart';
 import { eachElement, shownFlags } from '@/lib/cache/flags/shown';
 import { mediaType } from '@/lib/cache/http/fields';
 import { resolveLocation } from '@/lib/cache/http/location';
@@ -72,14 +72,14 @@ async function onPayment(
 
 export function watchOpenCart(exchange: Exchange, write: Write): OnResponse | undefined {
   const { context, site } = exchange;
-  const door = opencartDoor(write);
-  if (!door) return undefined;
+  const endpoint = opencartEndpoint(write);
+  if (!endpoint) return undefined;
   return async (response) => {
     if (response.status >= 400) return;
-    if (door.kind === 'payment') return onPayment(exchange, write, door.route, response);
+    if (endpoint.kind === 'payment') return onPayment(exchange, write, endpoint.route, response);
     const judge = async (bytes: Buffer | undefined): Promise<void> => {
       const { change, doubtful } =
-        judgeOpenCart(door, write, await answerOf(exchange, response, bytes)) ?? {};
+        judgeOpenCart(endpoint, write, await answerOf(exchange, response, bytes)) ?? {};
       if (change) context.edits.add(site.id, doubtful ? 'unconfirmed' : 'editor', change);
     };
     context.edits.track(copyOf(response.body).then(judge));

@@ -1,11 +1,11 @@
 import { type Answer, membersOf, parameter, toIds, type Write } from '@/lib/cache/edits/messages';
 import {
-  type Door,
+  type Endpoint,
   isManagedProduct,
   judgeWordPress,
   needsBody,
   PLUGIN_FIELD,
-  wordpressDoor,
+  wordpressEndpoint,
 } from '@/lib/cache/edits/wordpress';
 import { restMethod } from '@/lib/cache/edits/wordpress-rest';
 import { fieldValue } from '@/lib/cache/http/fields';
@@ -28,7 +28,7 @@ function noteComment({ context, site }: Exchange, postId: number): void {
 /** The commenter is redirected to the post, so its copy must be gone before the response leaves. */
 async function onComment(
   exchange: Exchange,
-  door: Door,
+  endpoint: Endpoint,
   write: Write,
   response: OriginResponse,
 ): Promise<void> {
@@ -41,49 +41,51 @@ async function onComment(
   if (fieldValue(response.fields, 'set-cookie')?.includes('comment_author_')) {
     const asked = await askOrigin(
       exchange,
-      `${door.folder}/?rest_route=/wp/v2/comments/${commentId}&_fields=id`,
+      `${endpoint.folder}/?rest_route=/wp/v2/comments/${commentId}&_fields=id`,
       'guest',
     );
     if (membersOf(asked?.text).code === 'rest_cannot_read') return;
   }
   if (fieldValue(response.fields, PLUGIN_FIELD) === undefined) noteComment(exchange, postId);
-  // The form can name any page to return to, so only the post's own is dropped.
-  const isOwn = (flags: string[]): boolean =>
-    !site.settings.cache.inferFlags || flags.includes(`post:${postId}`);
+  // The form can name any page to return to, and then only the post's own is dropped.
+  const steered = [...(write.form?.keys() ?? [])].some((name) => /redirect.to/.test(name));
+  const isOwn = (flags: string[]): boolean => !steered || flags.includes(`post:${postId}`);
   if (context.edits.allowsComment(site.id))
     await invalidate(exchange, location.pathname + location.search, isOwn);
 }
 
-async function judge(exchange: Exchange, door: Door, write: Write, answer: Answer): Promise<void> {
+async function judge(exchange: Exchange, endpoint: Endpoint, write: Write, answer: Answer): Promise<void> {
   const { context, site } = exchange;
-  const { change, check } = judgeWordPress(door, write, answer) ?? {};
+  const { change, check } = judgeWordPress(endpoint, write, answer) ?? {};
   // A check believes only the origin, so anyone's order may ask for one.
   if (check === 'order') context.edits.askForCheck(site.id, true);
   if (!change) return;
-  const editor = await isEditor(exchange, door.folder);
+  const editor = await isEditor(exchange, endpoint.folder);
   if (editor !== false) {
     context.edits.add(site.id, editor ? 'editor' : 'unconfirmed', change);
     if (check === 'save') context.edits.askForCheck(site.id, false);
     return;
   }
-  if (door.kind !== 'rest') return;
+  if (endpoint.kind !== 'rest') return;
   const { post, status } = membersOf(answer.text);
   const [postId] = toIds([post]);
-  if (door.route === '/wp/v2/comments' && answer.status === 201 && status === 'approved' && postId)
+  if (endpoint.route === '/wp/v2/comments' && answer.status === 201 && status === 'approved' && postId)
     noteComment(exchange, postId);
   // WooCommerce's keys are good for its own routes alone, so WordPress cannot be asked about them.
-  if (door.route.startsWith('/wc/v') && isManagedProduct(answer))
-    context.edits.add(site.id, 'editor', change);
+  if (endpoint.route.startsWith('/wc/v') && isManagedProduct(answer))
+    context.edits.add(site.id, 'unconfirmed', change);
 }
 
 export function watchWordPress(exchange: Exchange, head: Write): OnResponse | undefined {
   const { context, request, incoming } = exchange;
-  const door = wordpressDoor(head);
-  if (!door || (door.kind === 'admin' && !hasSignIn(exchange))) return undefined;
+  const endpoint = wordpressEndpoint(head);
+  const needsSignIn =
+    endpoint?.kind === 'admin' || (endpoint?.kind === 'rest' && !endpoint.route.startsWith('/wc/v'));
+  if (!endpoint || (needsSignIn && !hasSignIn(exchange))) return undefined;
   const sent =
-    request.hasBody && door.kind !== 'checkout' ? copyOf(incoming) : Promise.resolve(Buffer.alloc(0));
+    request.hasBody && endpoint.kind !== 'checkout' ? copyOf(incoming) : Promise.resolve(Buffer.alloc(0));
   const method =
-    door.kind === 'rest' ? restMethod(head, request.headers['x-http-method-override']) : head.method;
+    endpoint.kind === 'rest' ? restMethod(head, request.headers['x-http-method-override']) : head.method;
   // An origin that answers before it has read the body has not acted on it.
   const readWrite = async (): Promise<Write> => {
     const bytes = incoming.readableEnded || !request.hasBody ? await sent : undefined;
@@ -92,13 +94,13 @@ export function watchWordPress(exchange: Exchange, head: Write): OnResponse | un
 
   return async (response) => {
     if (response.status >= 400) return;
-    if (door.kind === 'comment') return onComment(exchange, door, await readWrite(), response);
+    if (endpoint.kind === 'comment') return onComment(exchange, endpoint, await readWrite(), response);
     if (fieldValue(response.fields, PLUGIN_FIELD) !== undefined) return;
     // Some screens send their headers first and then do the work, so even a page is judged at its end.
-    const received = copyOf(response.body, needsBody(door, head) ? undefined : 0);
+    const received = copyOf(response.body, needsBody(endpoint, head) ? undefined : 0);
     context.edits.track(
       received.then(async (bytes) =>
-        judge(exchange, door, await readWrite(), await answerOf(exchange, response, bytes)),
+        judge(exchange, endpoint, await readWrite(), await answerOf(exchange, response, bytes)),
       ),
     );
   };
