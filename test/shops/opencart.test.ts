@@ -53,6 +53,16 @@ describe.each([3, 4] as const)('OpenCart %i', (version) => {
     expect((await shopper.get(CATEGORY)).text).toContain('Product Compare (1)');
   });
 
+  test('the cart page under an SEO URL, which guests get from the cache, is the shopper’s own', async () => {
+    const site = await open();
+    await site.get('/basket');
+    const shopper = visitorOf(site);
+    await shopper.get(link('product/search', '&search=x'));
+    await shopper.get('/basket');
+    await shopper.post(link('checkout/cart.add'));
+    for (const _ of [1, 2, 3]) expect((await shopper.get('/basket')).text).toContain('1 things');
+  });
+
   test('a new currency gets copies of its own', async () => {
     const site = await open();
     const shopper = visitorOf(site);

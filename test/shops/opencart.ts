@@ -107,6 +107,7 @@ export function openCart(version: 3 | 4, { captcha = false } = {}) {
       url.searchParams.get('route') ?? (['/', '/index.php'].includes(url.pathname) ? 'common/home' : '');
     const is = (route: string) => given === (version === 3 ? route.replace('.', '/') : route);
 
+    if (url.pathname === '/basket') return html(`${session.items} things`);
     if (is('common/home')) return html(list([1, 2], session));
     if (is('product/category')) {
       const sorted = href('product/category', '&path=24&sort=p.price&order=DESC');

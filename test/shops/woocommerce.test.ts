@@ -7,7 +7,8 @@ import { SOLD_OUT, type Theme, wooCommerce } from './woocommerce';
 
 const rig = useRig();
 const PRODUCT = '/product/mug-1/';
-const PAGES = ['/', '/shop/', PRODUCT, '/product/mug-2/', '/about/'];
+const CATALOGUE = ['/', '/shop/', PRODUCT, '/product/mug-2/'];
+const PAGES = [...CATALOGUE, '/about/'];
 const ADD = '/?wc-ajax=add_to_cart';
 const BATCH = '/wp-json/wc/store/v1/batch';
 const moveTo = (country: string) => ({
@@ -38,7 +39,7 @@ describe('which themes allow it', () => {
     async (theme) => {
       const { site, shopper } = await shopWithCart(theme);
       const before = site.seen.length;
-      for (const page of PAGES) {
+      for (const page of CATALOGUE) {
         const { why, headers } = await shopper.get(page);
         expect([why, headers['cache-control']]).toEqual(['hit fresh', 'private, max-age=0, must-revalidate']);
       }
@@ -51,6 +52,19 @@ describe('which themes allow it', () => {
     expect(await shopper.why(PRODUCT)).toBe('pass cart-unchecked');
     await eventually(async () => (await shopper.why('/')) === 'hit fresh');
     expect(await shopper.why('/shop/')).toBe('hit fresh');
+  });
+
+  test('any other page is compared by itself, since it may be the cart under another name', async () => {
+    const { site, shopper } = await shopWithCart('fragments');
+    expect((await site.get('/warenkorb/')).text).toContain('0 things');
+    expect(await shopper.why('/about/')).toBe('pass cart-unchecked');
+    await eventually(async () => (await shopper.why('/about/')) === 'hit fresh');
+    expect(await shopper.get('/warenkorb/')).toMatchObject({
+      why: 'pass cart-unchecked',
+      text: expect.stringContaining('1 things'),
+    });
+    await eventually(async () => (await shopper.why('/warenkorb/')) === 'pass cart-not-refreshed');
+    expect(await shopper.why('/')).toBe('hit fresh');
   });
 
   const stray = (html: string, cookie: string) =>

@@ -82,6 +82,7 @@ export function wooCommerce(theme: Theme) {
 
   function catalogue({ pathname, searchParams }: URL, session: Session): string | undefined {
     if (pathname === '/') return list(PRODUCTS.slice(0, 2), session);
+    if (pathname === '/warenkorb/') return `<p>${session.items} things</p>`;
     if (pathname === '/about/') return '<p>About us</p>';
     if (pathname === '/shop/' || pathname === '/product-category/mugs/')
       return `<form class="woocommerce-ordering" method="get"><select name="orderby" class="orderby">

@@ -32,6 +32,13 @@ export const opencart: ShopSoftware = {
   tokens: ['review_token', 'upload_token', 'comment_token'],
   needsSession: /route=extension\/(?:opencart\/)?captcha\/basic/,
   page: '#cart, #header-cart, [href*="catalog/view/"], [src*="catalog/view/"]',
+  isCatalogue: (request) =>
+    request.query.has('route')
+      ? /^(?:common\/home|product\/(?:product|category|manufacturer|special))/.test(routeOf(request))
+      : ['/', '/index.php'].includes(request.path),
+  catalogue:
+    '#common-home, #product-product, #product-info, #product-category, #product-manufacturer, #information-information',
+  wholeCart: '#checkout-cart, #checkout-checkout',
   price: '.price, .price-new, #product',
   incidental: [],
   isCheckout: (request) => ['checkout/cart', 'checkout/checkout'].includes(routeOf(request)),

@@ -33,6 +33,11 @@ export interface ShopSoftware {
   needsSession?: RegExp;
   /** Every page of the shop has one of these. */
   page: string;
+  /** Catalogue pages are known by their address or by their markup. Any other may be the cart under a name of its own. */
+  isCatalogue(request: Pick<ShopRequest, 'path' | 'query'>): boolean;
+  catalogue: string;
+  /** A whole cart or checkout, which can be placed on any page. */
+  wholeCart: string;
   price: string;
   /** These may differ in a shopper's own page, although the guests' page would do. */
   incidental: string[];

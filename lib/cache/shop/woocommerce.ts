@@ -60,6 +60,13 @@ export const woocommerce: ShopSoftware = {
   effectOf: (request) => (isUnchanged(request) ? 'unchanged' : 'changed'),
   tokens: [],
   page: '[class*="woocommerce"], [class*="wc-block-"], script[src*="woocommerce"], script[src*="cart-fragments"]',
+  isCatalogue: ({ path, query }) =>
+    path === '/'
+      ? !query.has('page_id') && !query.has('pagename')
+      : /\/(?:shop|product(?:-\w+)?)\//.test(path),
+  catalogue: 'body:is(.home, .blog, .archive, .single-post, .single-product)',
+  wholeCart:
+    '.cart-empty, .wc-empty-cart-message, .wp-block-woocommerce-cart, .wp-block-woocommerce-checkout, .woocommerce-checkout',
   price: '.woocommerce-Price-amount, .wc-block-components-product-price, .price',
   incidental: [
     'link[rel="prefetch"]',

@@ -3,6 +3,7 @@ import { digest } from '@/lib/cache/digest';
 import type { Entry } from '@/lib/cache/entry';
 import { mediaType } from '@/lib/cache/http/fields';
 import type { Lookup } from '@/lib/cache/request/key';
+import { addressOf } from '@/lib/cache/shop/session';
 import type { ShopSoftware } from '@/lib/cache/shop/software';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { MAX_COMPARED_BYTES } from '@/lib/proxy/key-checks/guests';
@@ -38,11 +39,13 @@ async function examine(
   page.remove(shop.incidental);
   const counters = [...new Set(cartCounters(page))];
   const theme = page.first('body')?.attribs.class?.match(/\S*theme-\S+/g);
+  const isCatalogue =
+    (shop.isCatalogue(addressOf(head.target)) || page.first(shop.catalogue)) && !page.first(shop.wholeCart);
   return {
     ...parts,
     target: head.target,
-    signature: digest(JSON.stringify([theme, parts.selectors, counters])),
-    seemsRefreshed: parts.selectors.length > 0 && counters.length === 0,
+    signature: digest(JSON.stringify([theme, parts.selectors, counters, isCatalogue ? '' : head.target])),
+    seemsRefreshed: Boolean(isCatalogue) && parts.selectors.length > 0 && counters.length === 0,
     showsPrices: page.first(shop.price) !== undefined,
     emptyCart,
   };

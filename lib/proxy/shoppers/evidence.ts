@@ -3,9 +3,9 @@ import { LRUCache } from 'lru-cache';
 /** A copy, as far as it matters to whether its cart is refreshed. */
 export interface Layout {
   target: string;
-  /** Pages with the same theme, cart parts and counters have the same one. */
+  /** Catalogue pages with the same theme, cart parts and counters have the same one. Other pages each have their own. */
   signature: string;
-  /** It has a part that is refreshed, and no counter outside of those. */
+  /** It is a catalogue page with a part that is refreshed, and no counter outside of those. */
   seemsRefreshed: boolean;
 }
 
@@ -15,15 +15,21 @@ const PROVEN_MS = 86_400_000;
 const DOUBTED_MS = 600_000;
 /** After this many pages that differ, and none that does not, the others are taken to differ too. */
 const ENOUGH_PAGES = 3;
+const MAX_SIGNATURES = 2000;
+const sizeCalculation = (): number => 1;
 const SAMPLE_HITS = 40;
 const SAMPLE_MS = 60_000;
 
 /** What comparing shoppers' pages with the guests' has shown of one site's theme, in this process. */
 export class Evidence {
-  readonly #proven = new LRUCache<string, true>({ max: 200, ttl: PROVEN_MS });
+  readonly #proven = new LRUCache<string, true>({ maxSize: MAX_SIGNATURES, sizeCalculation, ttl: PROVEN_MS });
   /** By signature, once a page of it has differed: whether each page that was compared since was the same. */
-  readonly #doubted = new LRUCache<string, Map<string, boolean>>({ max: 200, ttl: DOUBTED_MS });
-  readonly #everDiffered = new LRUCache<string, true>({ max: 200 });
+  readonly #doubted = new LRUCache<string, Map<string, boolean>>({
+    maxSize: MAX_SIGNATURES,
+    sizeCalculation,
+    ttl: DOUBTED_MS,
+  });
+  readonly #everDiffered = new LRUCache<string, true>({ maxSize: MAX_SIGNATURES, sizeCalculation });
   #hits = 0;
   #comparedAt = -Infinity;
 
