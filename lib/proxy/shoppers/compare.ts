@@ -66,9 +66,8 @@ async function compare(
       { site: site.host, page: lookup.target, places },
       "A shopper's page differs from the guests' outside the parts that are refreshed.",
     );
-  if (!changed) return undefined;
-  if (!same) return 'differs';
-  return copy.showsPrices ? 'guest' : undefined;
+  if (!changed || !copy.showsPrices) return undefined;
+  return same ? 'guest' : 'differs';
 }
 
 /** Reviews the origin's page for a shopper. It is held for the result only when that goes into their cookie. */
