@@ -112,7 +112,7 @@ export default tseslint.config(
   layer('lib/cache', ['lib/contracts'], pure),
   ...ordered(
     'lib/cache',
-    ['http', 'request', 'flags', 'edits', 'esi', 'freshness', 'response', 'explain'],
+    ['http', 'request', 'flags', 'edits', 'esi', 'freshness', 'response', 'shop', 'explain'],
     ['lib/contracts', 'lib/cache/(digest|entry|memoize|rules)'],
     pure,
   ),

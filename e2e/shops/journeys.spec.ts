@@ -13,23 +13,28 @@ let product: Product;
 test.beforeAll(async () => void (product = await startProduct({ proxyPort })));
 test.afterAll(() => product.stop());
 
-const isHit = ({ why }: View) => why.startsWith('hit ');
+/** As the dashboard counts them. An order that changes stock expires pages, which are then served in grace. */
+const isHit = ({ why }: View) => /^(?:hit|grace) /.test(why);
 
 for (const underTest of shops) {
   test.describe(underTest.name, () => {
     let shop: Shop;
     let pages: { category: string; first: string; second: string };
 
+    const shows = ({ page }: Shopper, items: number) =>
+      expect.poll(async () => (await shop.driver.cartCount(page)) ?? items).toBe(items);
+
     /** Opens a page and waits until it shows this many items, without touching it. */
-    async function open({ page }: Shopper, url: string, items: number) {
-      await page.goto(url);
-      await expect.poll(async () => (await shop.driver.cartCount(page)) ?? items).toBe(items);
+    async function open(shopper: Shopper, url: string, items: number) {
+      await shopper.page.goto(url);
+      await shows(shopper, items);
     }
 
     /** Six views: home, category, a product, the category again, sorted, and another product. */
     async function browse(shopper: Shopper, items: number) {
       for (const url of ['/', pages.category, pages.first, pages.category]) await open(shopper, url, items);
       await shop.driver.sort(shopper.page);
+      await shows(shopper, items);
       await open(shopper, pages.second, items);
     }
 
@@ -84,7 +89,7 @@ for (const underTest of shops) {
 
       const views = [...asGuest, ...withCart, ...afterOrder];
       const hits = views.filter(isHit);
-      const others = views.filter((view) => !isHit(view)).map(({ why, url }) => `${why} ${url}`);
+      const others = views.filter(({ why }) => why !== 'hit fresh').map(({ why, url }) => `${why} ${url}`);
       console.log(
         `${underTest.name}, optimiser ${underTest.level}: ${hits.length} hits in ${views.length} views`,
         others,

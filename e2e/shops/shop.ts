@@ -98,7 +98,9 @@ export async function openShop(product: Product, { kind, level, origin, name }: 
       const own = response.request();
       const isCatalogue =
         own.method() === 'GET' && response.status() === 200 && !/checkout|search/.test(own.url());
-      if (!own.isNavigationRequest() || !isCatalogue || own.frame() !== page.mainFrame()) return;
+      // Block themes sort a list by fetching its page.
+      const isPage = own.isNavigationRequest() || own.url().includes('orderby=');
+      if (!isPage || !isCatalogue || own.frame() !== page.mainFrame()) return;
       const { 'x-cache': outcome, 'cache-status': status = '' } = response.headers();
       const why = `${outcome} ${/detail=([\w-]+)/.exec(status)?.[1]}`;
       views.push(response.text().then((text) => ({ url: own.url(), why, optimized: OPTIMIZED.test(text) })));

@@ -60,7 +60,7 @@ describe.each([3, 4] as const)('OpenCart %i', (version) => {
     await shopper.get(link('product/search', '&search=x'));
     await shopper.get('/basket');
     await shopper.post(link('checkout/cart.add'));
-    for (const _ of [1, 2, 3]) expect((await shopper.get('/basket')).text).toContain('1 things');
+    for (let view = 0; view < 3; view++) expect((await shopper.get('/basket')).text).toContain('1 things');
   });
 
   test('a new currency gets copies of its own', async () => {

@@ -47,6 +47,15 @@ describe('which themes allow it', () => {
     },
   );
 
+  test.each([
+    ['mini-cart', {}, 'hit fresh'],
+    ['mini-cart', { 'x-filter': '1' }, 'pass refresh-not-page'],
+    ['fragments', {}, 'pass refresh-not-page'],
+  ] as const)('with %s, a script that fetches a list with %j gets a %s', async (theme, headers, why) => {
+    const { shopper } = await shopWithCart(theme);
+    expect((await shopper.get('/shop/', { 'sec-fetch-dest': 'empty', ...headers })).why).toBe(why);
+  });
+
   test('a theme that shows no cart is compared once', async () => {
     const { shopper } = await shopWithCart('no-cart');
     expect(await shopper.why(PRODUCT)).toBe('pass cart-unchecked');

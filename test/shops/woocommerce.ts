@@ -76,7 +76,7 @@ export function wooCommerce(theme: Theme) {
     return `<!doctype html><html lang="en"><head><title>Shop</title>${session.items ? prefetch : ''}
       <link rel="stylesheet" href="${ASSETS}/shop.css?ver=11"></head><body class="theme-${theme} woocommerce">
       <header><a href="/">Home</a> <a href="/shop/">Shop</a> <a href="/product-category/mugs/">Mugs</a> ${cart}</header>
-      <div class="woocommerce-notices-wrapper">${notices.join('')}</div><main>${main}</main>
+      <div class="woocommerce${theme === 'fragments' ? '' : '-notices-wrapper'}">${notices.join('')}</div><main${theme === 'mini-cart' ? ' data-wp-router-region="products"' : ''}>${main}</main>
       ${refresher[theme as keyof typeof refresher] ?? ''}${script('woocommerce.js')}${scripts}</body></html>`;
   }
 

@@ -1,9 +1,9 @@
 import { byName, cookieName, cookiePairs, cookieValue } from '@/lib/cache/http/cookie-pairs';
 import { memoizeFor } from '@/lib/cache/memoize';
 import type { Rules } from '@/lib/cache/rules';
-import { SESSION_COOKIE, sessionStateOf } from '@/lib/cache/shop/session-state';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { shapeOf } from './inputs';
+import { SESSION_COOKIE, sessionStateOf } from './session-state';
 
 export { cookieName, cookiePairs, cookieValue };
 

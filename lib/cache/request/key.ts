@@ -95,12 +95,14 @@ function headerReason(rules: Rules, headers: RequestHeaders): Reason | undefined
   return ajax && cache.bypassAjax ? 'ajax' : undefined;
 }
 
-/** A page that a script fetches, as for endless scrolling, never runs the refresh. */
-function refreshReason(headers: RequestHeaders): Reason | undefined {
+export function isNavigation(headers: RequestHeaders): boolean {
+  return /^(?:document|i?frame)$/.test(headers['sec-fetch-dest'] ?? 'document');
+}
+
+/** A page that a script fetches, as for endless scrolling, never runs the refresh. For a shopper, the page decides. */
+function refreshReason(headers: RequestHeaders, shopper = false): Reason | undefined {
   if (headers['x-warmfront-refresh'] !== undefined) return 'refresh';
-  return /^(?:document|i?frame)$/.test(headers['sec-fetch-dest'] ?? 'document')
-    ? undefined
-    : 'refresh-not-page';
+  return shopper || isNavigation(headers) ? undefined : 'refresh-not-page';
 }
 
 function requestDirectives(rules: Rules, headers: RequestHeaders): Directives {
@@ -132,7 +134,7 @@ export function judgeRequest(rules: Rules, request: CacheRequest): Lookup | Bypa
   const directives = requestDirectives(rules, request.headers);
   const reason = directives.has('no-store') ? 'request-no-store' : headerReason(rules, request.headers);
   if (reason) return { cacheable: false, reason };
-  const unrefreshed = cookies.hasFragmentCookie && refreshReason(request.headers);
+  const unrefreshed = cookies.hasFragmentCookie && refreshReason(request.headers, cookies.shopper);
   if (unrefreshed) return { cacheable: false, reason: unrefreshed };
 
   const { devices, segmentHeader, segmentValues, varyHeaders } = rules.settings.cache;

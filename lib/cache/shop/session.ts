@@ -3,10 +3,15 @@ import { fieldLines, type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { resolveLocation } from '@/lib/cache/http/location';
 import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
 import type { CacheRequest } from '@/lib/cache/request/key';
+import {
+  SESSION_COOKIE,
+  type SessionState,
+  sessionStateOf,
+  unmarkedState,
+} from '@/lib/cache/request/session-state';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { Rules } from '@/lib/cache/rules';
 import { readable, splitTarget } from '@/lib/contracts/text/url';
-import { SESSION_COOKIE, type SessionState, sessionStateOf, unmarkedState } from './session-state';
 import type { SessionEffect, ShopRequest, ShopSoftware } from './software';
 
 /** With this response header an origin says what a request did to the session. */

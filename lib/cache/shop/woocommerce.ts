@@ -72,6 +72,8 @@ export const woocommerce: ShopSoftware = {
     'link[rel="prefetch"]',
     '.woocommerce-notices-wrapper',
     '.wc-block-store-notices',
+    // Storefront prints notices without their wrapper.
+    '.woocommerce-message, .woocommerce-error, .woocommerce-info, .wc-block-components-notice-banner',
     // The state of the blocks that load the cart themselves.
     'script[id="wp-script-module-data-@wordpress/interactivity"]',
     '[data-wp-interactive="woocommerce/product-button"]',

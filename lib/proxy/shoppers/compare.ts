@@ -4,7 +4,7 @@ import { cookiesAfter } from '@/lib/cache/esi/fragment-request';
 import { namesOf } from '@/lib/cache/http/vary';
 import { judgeRequest, type Lookup } from '@/lib/cache/request/key';
 import { stateCookie } from '@/lib/cache/shop/session';
-import { type SessionState, sessionStateOf } from '@/lib/cache/shop/session-state';
+import { type SessionState, sessionStateOf } from '@/lib/cache/request/session-state';
 import type { ShopSoftware } from '@/lib/cache/shop/software';
 import type { Render } from '@/lib/key-checks/outline';
 import { Guests, MAX_COMPARED_BYTES, renderOf } from '@/lib/proxy/key-checks/guests';

@@ -17,6 +17,8 @@ import { cartCounters, ShopPage } from './page';
 export interface ShopCopy extends Layout, CartParts {
   /** Only such a page can show that a shopper's prices are the guests'. */
   showsPrices: boolean;
+  /** WordPress's router fetches it to sort or page a list, and leaves the cart around that alone. */
+  hasRouter: boolean;
   /** What the cart parts say to guests. */
   emptyCart: string;
 }
@@ -47,6 +49,7 @@ async function examine(
     signature: digest(JSON.stringify([theme, parts.selectors, counters, isCatalogue ? '' : head.target])),
     seemsRefreshed: Boolean(isCatalogue) && parts.selectors.length > 0 && counters.length === 0,
     showsPrices: page.first(shop.price) !== undefined,
+    hasRouter: page.first('[data-wp-router-region]') !== undefined,
     emptyCart,
   };
 }

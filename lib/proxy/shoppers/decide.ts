@@ -1,9 +1,10 @@
 import type { Entry } from '@/lib/cache/entry';
 import { cookieName, cookiePairs } from '@/lib/cache/request/cookies';
-import type { Lookup } from '@/lib/cache/request/key';
-import { sessionStateOf } from '@/lib/cache/shop/session-state';
+import { isNavigation, type Lookup } from '@/lib/cache/request/key';
+import { sessionStateOf } from '@/lib/cache/request/session-state';
 import type { ShopSoftware } from '@/lib/cache/shop/software';
 import type { Reason } from '@/lib/contracts/reasons/cache';
+import { headerInputs, isCommonHeader } from '@/lib/key-checks/inputs';
 import { refreshingTemplate } from '@/lib/proxy/esi/refresh';
 import { storedTemplate, type Template } from '@/lib/proxy/esi/template';
 import type { RequestContext } from '@/lib/proxy/request/exchange';
@@ -29,6 +30,12 @@ export function isUnknownShop(
   return lookup.shopper === true && !context.shops.of(site).recognized;
 }
 
+/** Any other script may want something else under the page's URL, or put the guests' cart in place of the shopper's. */
+function isRouters({ site, request }: RequestContext, lookup: Lookup, { hasRouter }: ShopCopy): boolean {
+  const inputs = headerInputs(site.rules, lookup.target, request.headers, lookup.headers());
+  return hasRouter && inputs.every(({ name, learnt }) => learnt || isCommonHeader(name));
+}
+
 async function forShopper(
   requestContext: RequestContext,
   software: ShopSoftware,
@@ -42,6 +49,8 @@ async function forShopper(
   const copy = await shopCopyOf(requestContext, software, lookup, entry);
   if (typeof copy === 'string') return { reason: copy };
   shop.recognized = true;
+  if (!isNavigation(request.headers) && !isRouters(requestContext, lookup, copy))
+    return { reason: 'refresh-not-page' };
 
   const mayHaveCart = !software.cartCookie || hasCartCookie(software, cookie);
   const finding = mayHaveCart ? shop.evidence.findingOf(copy) : 'refreshed';

@@ -1,5 +1,3 @@
-import type { ShopSoftware } from './software';
-
 /**
  * A shop's session is opaque, but only requests that pass can change it. This cookie says what they have done, so every
  * proxy knows. It holds no ID, and forging it gains a visitor nothing but the guests' page.
@@ -14,12 +12,16 @@ export const SESSION_COOKIE = 'warmfront_session';
  */
 export type SessionState = 'guest' | 'changed' | 'differs' | 'personal';
 
+interface Shop {
+  signInInSession: boolean;
+}
+
 const STATE = new RegExp(`(?:^|;)\\s*${SESSION_COOKIE}=(guest|changed|differs|personal)\\s*(?:;|$)`);
 
-export function unmarkedState({ signInInSession }: ShopSoftware): SessionState {
+export function unmarkedState({ signInInSession }: Shop): SessionState {
   return signInInSession ? 'changed' : 'guest';
 }
 
-export function sessionStateOf(shop: ShopSoftware, cookie = ''): SessionState {
+export function sessionStateOf(shop: Shop, cookie = ''): SessionState {
   return (STATE.exec(cookie)?.[1] as SessionState | undefined) ?? unmarkedState(shop);
 }
