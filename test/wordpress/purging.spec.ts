@@ -76,12 +76,13 @@ test('with no plugin, a save purges its post, and a subscriber cannot imitate on
     return (await blog.visit(`/wp-json/wp/v2/posts/${postId}${query}`, { method: 'POST', headers, body }))
       .status;
   };
-  await blog.warm('/note-12/', '/about/', '/note-20/');
+  await blog.warm('/note-12/', '/note-20/');
   // PHP reads this name as _method, so WordPress answers with the post as if it had been saved.
   expect(
     await save(subscriber, '?.method=GET', await wordpress.php(`echo url_to_postid('/note-20/');`)),
   ).toBe(200);
   expect(await save(editor)).toBe(200);
   await expect.poll(async () => (await blog.visit('/note-12/')).text).toContain('<title>Saved by REST');
-  expect(await blog.outcomes('/about/', '/note-20/')).toEqual(['hit', 'hit']);
+  // Every page lists the latest posts, and so expires. Had the subscriber's request counted, this one would be a miss.
+  expect(await blog.outcomes('/note-20/')).toEqual(['grace']);
 });
