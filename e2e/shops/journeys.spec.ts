@@ -56,7 +56,7 @@ for (const underTest of shops) {
       await shop.driver.sort(page);
       const sorted = page.url();
       await page.context().close();
-      await shop.optimize([`${shop.url}/`, category, sorted, first, second]);
+      await shop.prepare([`${shop.url}/`, category, sorted, first, second]);
     });
     test.afterAll(() => shop.close());
 

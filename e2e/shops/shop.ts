@@ -24,12 +24,15 @@ const given = z
     SHOP_ORIGIN: z.url({ hostname: /^127\.0\.0\.1$/ }),
     SHOP_KIND: kindSchema,
     SHOP_LEVEL: z.enum(['off', 'safe', 'maximum']).default('off'),
+    SHOP_PRELOAD: z.enum(['on', 'off']).default('on'),
   })
   .optional()
   .parse(process.env.SHOP_URL ? process.env : undefined);
 
 /** A running shop has its public address in its own settings, so the proxy must listen there. */
 export const proxyPort = given && Number(new URL(given.SHOP_URL).port);
+
+const preloads = given?.SHOP_PRELOAD !== 'off';
 
 export const shops: ShopUnderTest[] = given
   ? [
@@ -80,7 +83,8 @@ export async function openShop(product: Product, { kind, level, origin, name }: 
   const host = `${name.replace(/\W/g, '').toLowerCase()}.localhost`;
   const url = typeof origin === 'function' ? `http://${host}:${product.proxyPort}` : origin.url;
   const preset = kind === 'woocommerce' ? kind : 'opencart';
-  const created = await product.api('POST', '/api/v1/sites', { name, url, origin: originUrl, preset });
+  const site = { name, url, origin: originUrl, preset, settings: { preload: { enabled: preloads } } };
+  const created = await product.api('POST', '/api/v1/sites', site);
   expect(created.status, JSON.stringify(created.body)).toBe(201);
   const api = async (method: string, path: string, body?: object) =>
     (await product.api(method, `/api/v1/sites/${created.body.id}${path}`, body)).body;
@@ -110,8 +114,9 @@ export async function openShop(product: Product, { kind, level, origin, name }: 
     return { page, errors, requested, takeViews };
   }
 
-  const preloaded = () =>
-    expect
+  async function preloaded() {
+    if (!preloads) return;
+    await expect
       .poll(
         async () => {
           const { counts } = await api('GET', '/preload');
@@ -120,9 +125,11 @@ export async function openShop(product: Product, { kind, level, origin, name }: 
         { timeout: 600_000, intervals: [500] },
       )
       .toBe(0);
+  }
 
   /** Only these pages are optimised first, because a whole real catalogue takes long. */
-  async function optimize(urls: string[]) {
+  async function prepare(urls: string[]) {
+    if (!preloads) await Promise.all(urls.map((one) => product.visit(one)));
     if (level === 'off') return;
     await api('PATCH', '/settings', levels[level].settings);
     const areOptimized = async () =>
@@ -135,7 +142,7 @@ export async function openShop(product: Product, { kind, level, origin, name }: 
     server.close().closeAllConnections();
   }
 
-  return { url, driver, askedWithSession, shopper, preloaded, optimize, close };
+  return { url, driver, askedWithSession, shopper, preloaded, prepare, close };
 }
 
 export type Shop = Awaited<ReturnType<typeof openShop>>;
