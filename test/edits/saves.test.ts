@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { useRig } from '@/test/proxy/rig';
@@ -116,6 +117,46 @@ test('a comment drops its own post at once, unless it is held', async () => {
 
   await site.get('/wp-comments-post.php', {}, post('comment_post_ID=7'));
   expect(await outcomes(site, ['/post/7/', '/shop/'])).toBe('miss hit');
+});
+
+/** A shop whose pages answer a POST with this redirect. */
+async function redirectingShop(status: number, headers: Record<string, string>) {
+  const { site } = await shop();
+  const { origin } = site;
+  site.origin = async (request, response, count) => {
+    if (request.method !== 'POST') return origin(request, response, count);
+    await text(request);
+    response.writeHead(status, headers).end();
+  };
+  return site;
+}
+
+test.each([302, 303])('a forum post that is answered %i drops its page and the next', async (status) => {
+  const site = await redirectingShop(status, { location: '/post/7/#post-9' });
+  await site.get('/about/', CUSTOMER, post('action=bbp-new-topic'));
+  expect(await outcomes(site, PAGES)).toBe('hit hit hit hit hit miss miss');
+});
+
+test.each([
+  ['leads to the cart', 'add-to-cart=15', { location: '/cart/' }],
+  ['leads back to the product', 'add-to-cart=15', { location: '/product/15/' }],
+  ['fills the cart', 'bundle=15', { location: '/shop/', 'set-cookie': 'woocommerce_cart_hash=a' }],
+  ['leads to a sign-in', 'a=1', { location: '/wp-login.php' }],
+  ['leads to another site', 'a=1', { location: 'https://other.test/product/15/' }],
+])('a post that %s leaves every page stored', async (_what, form, headers) => {
+  const site = await redirectingShop(302, headers);
+  expect((await site.get('/product/15/', {}, post(form))).status).toBe(302);
+  expect(await outcomes(site, PAGES)).toBe(ALL_HITS);
+});
+
+test('posting to a page over and over does not keep it cold', async () => {
+  const site = await redirectingShop(302, { location: '/about/' });
+  const send = () => site.get('/about/', {}, post('a=1'));
+  await Promise.all(Array.from({ length: 25 }, send));
+  // Time may have earned one more drop, but not one for each post.
+  const seen = [];
+  for (let n = 0; n < 4; n++) seen.push(await send().then(() => outcomes(site, ['/about/'])));
+  expect(seen).toContain('hit');
 });
 
 test('the coming-soon page is kept for its minute and no longer', async () => {

@@ -1,3 +1,5 @@
+import { fieldLines, type Fields } from '@/lib/cache/http/fields';
+import { cookieName } from '@/lib/cache/request/cookies';
 import { type Answer, isRead, membersOf, type Outcome, parameter, type Write } from './messages';
 import { judgeAdmin, mayChangeAdmin } from './wordpress-admin';
 import { judgeRest } from './wordpress-rest';
@@ -19,6 +21,7 @@ const REST = new RegExp(String.raw`${FOLDER}(?:/index\.php)?/wp-json(/.*)$`);
 const INDEX = new RegExp(String.raw`${FOLDER}(?:/|/index\.php)?$`);
 const COMMENT = new RegExp(String.raw`${FOLDER}/wp-comments-post\.php$`);
 const STORE_CHECKOUT = /^\/wc\/store(?:\/v\d+)?\/checkout(?:\/\d+)?$/;
+const CART_COOKIES = ['woocommerce_cart_hash', 'edd_items_in_cart'];
 
 /** Nothing for a request that cannot change a page. It needs only the request's head. */
 export function wordpressEndpoint(write: Write): Endpoint | undefined {
@@ -43,6 +46,14 @@ function placesOrder(write: Write, { status, location, text }: Answer): boolean 
   const body = status === 200 ? membersOf(text) : {};
   if (write.query.has('wc-ajax')) return body.result === 'success' && body.redirect !== undefined;
   return Number(body.order_id) > 0 && body.status !== 'checkout-draft';
+}
+
+/** Whether a post to a page is a cart's form. A refused one sets no cookie, and a large one has no fields here. */
+export function changesCart(write: Write, fields: Fields): boolean {
+  return (
+    write.form?.has('add-to-cart') === true ||
+    fieldLines(fields, 'set-cookie').some((line) => CART_COOKIES.includes(cookieName(line)))
+  );
 }
 
 /** Whether the body of the response is needed to judge it. That of a page is not. */

@@ -67,7 +67,7 @@ export class EditLog {
     this.#checks.set(siteId, afterOrder || this.#checks.get(siteId) === true);
   }
 
-  /** Whether one more comment may drop its page at once. */
+  /** Whether one more comment or forum post may drop its page at once. */
   allowsComment(siteId: string): boolean {
     const allowance = this.#comments.get(siteId) ?? new Allowance(COMMENT_PACE);
     this.#comments.set(siteId, allowance);

@@ -1,5 +1,6 @@
 import { type Answer, membersOf, parameter, toIds, type Write } from '@/lib/cache/edits/messages';
 import {
+  changesCart,
   type Endpoint,
   isManagedProduct,
   judgeWordPress,
@@ -9,6 +10,7 @@ import {
 } from '@/lib/cache/edits/wordpress';
 import { restMethod } from '@/lib/cache/edits/wordpress-rest';
 import { fieldValue } from '@/lib/cache/http/fields';
+import { judgeTarget } from '@/lib/cache/request/target';
 import { invalidate } from '@/lib/proxy/entries/invalidate';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
@@ -54,6 +56,17 @@ async function onComment(
     await invalidate(exchange, location.pathname + location.search, isOwn);
 }
 
+/** A forum's form posts to the page itself, and redirects to the page that shows the new post. */
+async function onPagePost(exchange: Exchange, write: Write, response: OriginResponse): Promise<void> {
+  const { context, site, request } = exchange;
+  const { location } = await answerOf(exchange, response, undefined);
+  if (!location || changesCart(write, response.fields)) return;
+  const targets = [...new Set([request.target, location.pathname + location.search])];
+  if (!targets.every((target) => judgeTarget(site.rules, target).cacheable)) return;
+  if (context.edits.allowsComment(site.id))
+    await Promise.all(targets.map((target) => invalidate(exchange, target)));
+}
+
 async function judge(exchange: Exchange, endpoint: Endpoint, write: Write, answer: Answer): Promise<void> {
   const { context, site } = exchange;
   const { change, check } = judgeWordPress(endpoint, write, answer) ?? {};
@@ -77,13 +90,17 @@ async function judge(exchange: Exchange, endpoint: Endpoint, write: Write, answe
 }
 
 export function watchWordPress(exchange: Exchange, head: Write): OnResponse | undefined {
-  const { context, request, incoming } = exchange;
+  const { context, site, request, incoming } = exchange;
   const endpoint = wordpressEndpoint(head);
   const needsSignIn =
     endpoint?.kind === 'admin' || (endpoint?.kind === 'rest' && !endpoint.route.startsWith('/wc/v'));
   if (!endpoint || (needsSignIn && !hasSignIn(exchange))) return undefined;
-  const sent =
-    request.hasBody && endpoint.kind !== 'checkout' ? copyOf(incoming) : Promise.resolve(Buffer.alloc(0));
+  const postsToPage =
+    endpoint.kind === 'checkout' &&
+    head.method === 'POST' &&
+    judgeTarget(site.rules, request.target).cacheable;
+  const readsForm = request.hasBody && (endpoint.kind !== 'checkout' || postsToPage);
+  const sent = readsForm ? copyOf(incoming) : Promise.resolve(Buffer.alloc(0));
   const method =
     endpoint.kind === 'rest' ? restMethod(head, request.headers['x-http-method-override']) : head.method;
   // An origin that answers before it has read the body has not acted on it.
@@ -95,6 +112,8 @@ export function watchWordPress(exchange: Exchange, head: Write): OnResponse | un
   return async (response) => {
     if (response.status >= 400) return;
     if (endpoint.kind === 'comment') return onComment(exchange, endpoint, await readWrite(), response);
+    if (postsToPage && [302, 303].includes(response.status))
+      await onPagePost(exchange, await readWrite(), response);
     if (fieldValue(response.fields, PLUGIN_FIELD) !== undefined) return;
     // Some screens send their headers first and then do the work, so even a page is judged at its end.
     const received = copyOf(response.body, needsBody(endpoint, head) ? undefined : 0);
