@@ -80,7 +80,7 @@ const DERIVED = [
   ...['_prisma_migrations', 'purge', 'proxy_node', 'worker_node', 'cached_object', 'downstream_account'],
   ...['session', 'setup_token', 'sign_in_throttle'],
   ...['stat_bucket', 'stat_span', 'stat_top', 'site_usage', 'preload_sample', 'navigation_count'],
-  ...['optimizer_site', 'optimization_job', 'page_plan', 'page_layout', 'page_audit'],
+  ...['optimizer_site', 'optimization_job', 'page_plan', 'page_layout', 'script_check', 'page_audit'],
   ...['asset', 'generated_file', 'source_image', 'key_probe', 'site_check'],
 ];
 

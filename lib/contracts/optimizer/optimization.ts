@@ -3,7 +3,7 @@ import { lineList } from '@/lib/contracts/api/lines';
 import { pageQuerySchema } from '@/lib/contracts/api/paging';
 import { cleanPurgeUrl } from '@/lib/contracts/cache/purge';
 import { failureReasons, imageReasons, stylesheetReasons } from '@/lib/contracts/reasons/optimizer';
-import { levelSchema, stepSchema } from './step-schemas';
+import { levelSchema, scriptLoadingSchema, stageSchema, stepSchema } from './step-schemas';
 
 function codeOf<Code extends string>(reasons: Record<Code, string>): z.ZodType<Code> {
   return z.enum(Object.keys(reasons) as [Code, ...Code[]]);
@@ -46,10 +46,23 @@ const picturesSchema = z.array(
   z.object({ viewport: viewportSchema, before: z.string(), after: z.string(), difference: z.string() }),
 );
 
+export const scriptReportSchema = z.object({
+  loading: scriptLoadingSchema,
+  needed: z.array(z.string()).describe('Under `delay-some`, the addresses of the files that do not wait.'),
+  refused: z
+    .array(
+      z.object({ loading: scriptLoadingSchema, reason: failureReasonSchema, detail: z.string().optional() }),
+    )
+    .describe('The ways that would have gained more, and why each failed its check.'),
+});
+
+export type ScriptReport = z.infer<typeof scriptReportSchema>;
+
 /** What was done for one page. */
 export const pageReportSchema = z.object({
   steps: z.array(stepSchema),
   dropped: z.array(droppedStepSchema),
+  scripts: scriptReportSchema.optional(),
   savings: savingsSchema,
   skipped: z
     .array(z.object({ address: z.string(), reason: codeOf(imageReasons) }))
@@ -89,6 +102,13 @@ export type PlanReport = z.infer<typeof planReportSchema>;
 
 export const optimizationStatusSchema = z.object({
   counts: z.record(jobStateSchema, z.int()),
+  stages: z
+    .record(stageSchema, z.int())
+    .describe('The pending and running jobs, by the stage that each is at.'),
+  secondsLeft: z
+    .number()
+    .nullable()
+    .describe('An estimate for those jobs. Null when there are none, or no stage has been timed yet.'),
   mode: z.enum(['off', 'remove-unused', 'critical']),
   level: levelSchema.nullable().describe('Null for a mixture of switches.'),
   steps: z.array(stepSchema).describe('Those that are switched on.'),
@@ -117,6 +137,9 @@ export const jobSchema = z.object({
   target: z.string(),
   device: z.string().describe('`all`, or the device class.'),
   state: jobStateSchema,
+  stage: stageSchema
+    .nullable()
+    .describe('The stage that it is at, or failed at. Earlier ones are served. Null once completed.'),
   attempts: z.int(),
   reason: z.string().nullable(),
   detail: z.string().nullable(),

@@ -14,6 +14,7 @@ export function presentJob(
   return jobSchema.parse({
     ...row,
     id: String(row.id),
+    stage: row.state === 'completed' ? null : row.stage,
     report: row.state === 'completed' ? row.report : null,
     bytesBefore: served?.bytesBefore ?? null,
     bytesAfter: served?.bytesAfter ?? null,
