@@ -98,9 +98,7 @@ export function optimizerKey({ preset, settings }: RuledSite): string {
     [...cache.varyQuery, ...cache.filterQuery],
   ];
   const groups = [css, js, images, frames, fonts, minify, hints, navigation];
-  return digest(
-    JSON.stringify([PLAN_FORMAT, groups, links, optimizer.excludePaths, optimizer.publicRequests]),
-  );
+  return digest(JSON.stringify([PLAN_FORMAT, groups, links, optimizer.publicRequests]));
 }
 
 /** Results are withdrawn through the purge log, under flags that no page carries. */

@@ -199,7 +199,11 @@ export class Site {
     const { optimization } = head;
     if (head.verbatim) return false;
     if (!optimization) return this.optimizes(head);
-    return optimization.settings !== this.optimizerKey || this.isWithdrawn(head.target, optimization);
+    return (
+      !this.optimizes(head) ||
+      optimization.settings !== this.optimizerKey ||
+      this.isWithdrawn(head.target, optimization)
+    );
   }
 
   #purgeOf(head: EntryHead): PurgeState {
