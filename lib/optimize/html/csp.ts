@@ -1,9 +1,13 @@
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 
-/** The source list that governs an inline element: the most specific directive present (CSP 3 §6.8). */
-function sourcesFor(policy: string, kind: 'style' | 'script'): string[] | undefined {
+/** The source list that governs an inline element or attribute: the most specific directive present (CSP 3 §6.8). */
+function sourcesFor(
+  policy: string,
+  kind: 'style' | 'script',
+  place: 'elem' | 'attr' = 'elem',
+): string[] | undefined {
   const directives = policy.split(';').map((directive) => directive.trim().split(/\s+/));
-  for (const wanted of [`${kind}-src-elem`, `${kind}-src`, 'default-src']) {
+  for (const wanted of [`${kind}-src-${place}`, `${kind}-src`, 'default-src']) {
     const found = directives.find(([name]) => name?.toLowerCase() === wanted);
     if (found) return found.slice(1);
   }
@@ -35,6 +39,14 @@ export function inlineNonce(policies: string[], kind: 'style' | 'script'): strin
   if (sandboxed || (strict.length > 0 && nonce === undefined))
     throw new Unoptimizable('csp', `An inline ${kind} is not allowed.`);
   return nonce;
+}
+
+/** No nonce can allow an attribute. */
+export function allowsStyleAttributes(policies: string[]): boolean {
+  return policies.every((policy) => {
+    const sources = sourcesFor(policy, 'style', 'attr');
+    return !sources || allowsAnyInline(sources, 'style');
+  });
 }
 
 /** Whether inline code may be allowed by its hash, which any edit would change. */

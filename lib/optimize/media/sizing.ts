@@ -19,7 +19,10 @@ const WIDTH_STEP = 32;
 /** Two sizes closer than this are not both worth making. */
 const MIN_GAP = 1.2;
 
-/** The missing width or height, with the sides that must stay `auto` for the layout to stay as it is. */
+/**
+ * The missing width or height, with the sides that need `auto` in the image's own style for the layout to stay as it is.
+ * That would overrule the page's CSS, so an image gets nothing if CSS sets such a side on only some screens.
+ */
 export function missingSize({ attributes, parent }: Element, seen: ElementBoxes): Placement['size'] {
   const images = seen.flatMap((one) => (one?.image ? [{ ...one.image, width: one.width }] : []));
   const { naturalWidth = 0, naturalHeight = 0 } = images.at(-1) ?? {};
@@ -39,11 +42,16 @@ export function missingSize({ attributes, parent }: Element, seen: ElementBoxes)
     images.every(
       (image) => image.heightIsAuto && !image.heightIsBounded && image.width <= naturalWidth + 0.5,
     );
-  const auto = [!width && !widthCanBeFixed && 'width', !height && 'height'];
+  const takenAt = {
+    width: width || widthCanBeFixed ? [] : images.filter(({ takesWidth }) => takesWidth),
+    height: height ? [] : images.filter(({ takesHeight }) => takesHeight),
+  };
+  const auto = (['width', 'height'] as const).filter((side) => takenAt[side].length > 0);
+  if (auto.some((side) => takenAt[side].length < images.length)) return undefined;
   return {
     width: Math.max(1, Math.round(naturalWidth * scale)),
     height: Math.max(1, Math.round(naturalHeight * scale)),
-    auto: auto.filter(Boolean).join(' '),
+    auto: auto.join(' '),
   };
 }
 

@@ -19,8 +19,6 @@ export interface RewriteState {
   edits: PageEdits;
   /** These go into the head, and into Link headers. */
   hints: Hint[];
-  /** Rules for the one style element that the steps share. */
-  styles: Set<string>;
 }
 
 /** A script of ours. `data-cfasync` keeps Cloudflare's own script loader off it. */
@@ -35,12 +33,6 @@ export function ownScript(
 
 export function addToHead({ outline, edits }: RewriteState, markup: string): void {
   edits.insert(outline.headOffset, markup);
-}
-
-/** Throws now if the page allows no inline style, so that the step which needs one is named. */
-export function addStyle({ outline, styles }: RewriteState, rule: string): void {
-  inlineNonce(outline.policies, 'style');
-  styles.add(rule);
 }
 
 /** The URL of the generated copy of a file that the page names, if it has one. */

@@ -1,13 +1,12 @@
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
-import { inlineNonce } from '@/lib/optimize/html/csp';
 import { PageEdits } from '@/lib/optimize/html/edits';
 import { minifyHtml } from '@/lib/optimize/html/minify';
 import type { PageOutline } from '@/lib/optimize/html/outline';
-import { applySplices, attributesOf, type Splice } from '@/lib/optimize/html/splice';
+import { applySplices, type Splice } from '@/lib/optimize/html/splice';
 import type { PageDetails } from './details';
 import type { ElementPaths } from './element-paths';
 import { type Plan, Unoptimizable } from './plan';
-import { addToHead, type RewriteState } from './rewrite-state';
+import type { RewriteState } from './rewrite-state';
 import type { RewriteRules } from './rules';
 import { useCopies } from './steps/copies';
 import { addHints, linksOf, placeHints } from './steps/hints';
@@ -82,7 +81,6 @@ export function rewrite(
     rules,
     edits,
     hints: [],
-    styles: new Set(),
   };
   const placed = placedIn(page);
   for (const [step, edit] of EDITORS) {
@@ -94,10 +92,6 @@ export function rewrite(
     }
   }
   const hints = placeHints(state);
-  if (state.styles.size > 0) {
-    const nonce = inlineNonce(outline.policies, 'style');
-    addToHead(state, `<style${attributesOf({ nonce })}>${[...state.styles].join('')}</style>`);
-  }
   for (const [element, elementPath] of marks ?? [])
     if (!UNMARKED.has(element.name)) edits.set(element, { 'data-wf-slot': elementPath });
 

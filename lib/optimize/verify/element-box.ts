@@ -17,8 +17,9 @@ export const elementBoxSchema = z.object({
       widthIsAuto: z.boolean(),
       heightIsAuto: z.boolean(),
       heightIsBounded: z.boolean(),
-      /** A width attribute would not be overruled by CSS. */
+      /** It has no such attribute, and CSS would not overrule one. */
       takesWidth: z.boolean(),
+      takesHeight: z.boolean(),
       /** How wide the picture itself is drawn, cropped parts included. */
       drawnWidth: z.number().or(z.literal(Infinity)),
     })

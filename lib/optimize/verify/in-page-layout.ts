@@ -26,14 +26,15 @@ export function measureMedia(): ElementBox[] {
     const { maxHeight, minHeight, objectFit } = getComputedStyle(image);
     const { naturalWidth, naturalHeight, offsetHeight } = image;
     const [widthIsAuto, heightIsAuto] = [isAuto(image, 'width'), isAuto(image, 'height')];
-    const stated = image.getAttribute('width');
-    image.setAttribute('width', stated ?? '1');
-    const takesWidth = !isAuto(image, 'width');
-    if (stated === null) image.removeAttribute('width');
+    const missing = ['width', 'height'].filter((side) => !image.hasAttribute(side));
+    for (const side of missing) image.setAttribute(side, '1');
+    const takesWidth = widthIsAuto && !isAuto(image, 'width');
+    const takesHeight = heightIsAuto && !isAuto(image, 'height');
+    for (const side of missing) image.removeAttribute(side);
     const covering =
       objectFit === 'cover' && naturalHeight > 0 ? (offsetHeight * naturalWidth) / naturalHeight : 0;
     return {
-      ...{ naturalWidth, naturalHeight, widthIsAuto, heightIsAuto, takesWidth },
+      ...{ naturalWidth, naturalHeight, widthIsAuto, heightIsAuto, takesWidth, takesHeight },
       heightIsBounded: maxHeight !== 'none' || parseFloat(minHeight) > 0,
       drawnWidth:
         objectFit === 'none'
@@ -61,7 +62,7 @@ export function measureMedia(): ElementBox[] {
   });
 }
 
-/** Far-off blocks that look the same when they are contained, with their heights. */
+/** Far-off blocks that look the same when they are contained, with the heights of their content boxes. */
 export function measureSections(): [elementPath: string, height: number][] {
   const MARGIN = 1;
   const sizeOfAll = (element: Element): string => {
@@ -114,7 +115,9 @@ export function measureSections(): [elementPath: string, height: number][] {
       const isSame = sizeOfAll(element) === before;
       element.style.contain = '';
       if (style === null) element.removeAttribute('style');
-      if (isSame) return void found.push([wfSlot, Math.round(height)]);
+      const { paddingTop, paddingBottom } = getComputedStyle(element);
+      const contentHeight = element.clientHeight - parseFloat(paddingTop) - parseFloat(paddingBottom);
+      if (isSame) return void found.push([wfSlot, Math.round(contentHeight)]);
     }
     for (const child of element.children) visit(child);
   };

@@ -1,11 +1,11 @@
 import { parseSrcset, type SrcSetDefinition } from 'srcset';
 import { addedSrcsetScript } from '@/lib/optimize/built/scripts';
 import { addressIn, hrefIn } from '@/lib/optimize/html/addresses';
-import { hashesInlineCode } from '@/lib/optimize/html/csp';
+import { allowsStyleAttributes, hashesInlineCode } from '@/lib/optimize/html/csp';
 import { asciiCss, mapCssUrls } from '@/lib/optimize/html/css-urls';
 import type { Element } from '@/lib/optimize/html/elements';
 import type { Placement } from '@/lib/optimize/plan/details';
-import { addStyle, addToHead, copyOf, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
+import { addToHead, copyOf, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 
 export type Placed = [Element, Placement][];
 
@@ -61,7 +61,8 @@ function convertCss(state: RewriteState, css: string): string {
 
 function convert(state: RewriteState, element: Element): void {
   const { edits } = state;
-  const { src, poster, style } = element.attributes;
+  const { src, poster } = element.attributes;
+  const style = edits.get(element, 'style');
   const candidates = candidatesOf(element);
   if (element.name === 'img') edits.set(element, { src: copyOf(state, src) ?? src });
   if (element.name === 'video') edits.set(element, { poster: copyOf(state, poster) ?? poster });
@@ -80,22 +81,32 @@ export function convertImages(state: RewriteState, placed: Placed): void {
   for (const [element, { converts }] of placed) if (converts) convert(state, element);
 }
 
+/** The dimensions need a style attribute, which the page's policy forbids. */
+function isForbidden({ outline }: RewriteState, size: Placement['size']): boolean {
+  return Boolean(size?.auto) && !allowsStyleAttributes(outline.policies);
+}
+
 export function resizeImages(state: RewriteState, placed: Placed): void {
-  const added = placed.filter(
-    ([element, { responsive }]) => responsive && addSrcset(state, element, responsive),
-  );
+  const added = placed.filter(([element, { responsive, size }]) => {
+    // Its `sizes` may count on the width that it was to get.
+    const lacksWidth = isForbidden(state, size) && element.attributes.width === undefined;
+    return responsive && !lacksWidth && addSrcset(state, element, responsive);
+  });
   for (const [element] of added) state.edits.set(element, { 'data-wf-srcset': '' });
   if (added.length > 0) addToHead(state, ownScript(state, addedSrcsetScript));
 }
 
+/** The edit is complete within the element, because a script may move that into another page. */
 export function addDimensions(state: RewriteState, placed: Placed): void {
+  const { edits } = state;
   for (const [element, { size }] of placed) {
-    if (!size) continue;
+    if (!size || isForbidden(state, size)) continue;
     const { width = String(size.width), height = String(size.height) } = element.attributes;
-    state.edits.set(element, { width, height, 'data-wf-auto': size.auto || undefined });
-    // With no specificity, these lose to every rule of the page's own.
-    for (const side of size.auto.split(' ').filter(Boolean))
-      addStyle(state, `:where([data-wf-auto~=${side}]){${side}:auto}`);
+    edits.set(element, { width, height });
+    if (!size.auto) continue;
+    // Ours go first, where an unclosed string or comment of the page's cannot swallow them.
+    const declarations = [...size.auto.split(' ').map((side) => `${side}:auto`), edits.get(element, 'style')];
+    edits.set(element, { style: declarations.filter(Boolean).join(';') });
   }
 }
 

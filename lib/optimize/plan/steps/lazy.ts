@@ -1,6 +1,6 @@
-import { lazyBackgroundsScript } from '@/lib/optimize/built/scripts';
+import { lazyBackgroundsScript, lazySectionsScript } from '@/lib/optimize/built/scripts';
 import { inlineNonce } from '@/lib/optimize/html/csp';
-import { addStyle, addToHead, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
+import { addToHead, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
 import type { Placed } from './images';
 
 export function loadLazily({ edits }: RewriteState, placed: Placed): void {
@@ -18,11 +18,12 @@ export function lazyLoadBackgrounds(state: RewriteState, placed: Placed): void {
 
 export function lazyRenderSections(state: RewriteState, placed: Placed): void {
   const sections = placed.flatMap(([element, { section }]) => (section ? [{ element, section }] : []));
-  for (const [index, { element, section }] of sections.entries()) {
-    const sized = (height: number): string =>
-      `[data-wf-section="${index}"]{contain-intrinsic-block-size:auto ${height}px}`;
-    addStyle(state, '@media screen{[data-wf-section]{content-visibility:auto;overflow-clip-margin:40px}}');
-    addStyle(state, `${sized(section[0])}@media(min-width:768px){${sized(section[1])}}`);
+  if (sections.length === 0) return;
+  const data = {
+    'data-style-nonce': inlineNonce(state.outline.policies, 'style'),
+    'data-heights': JSON.stringify(sections.map(({ section }) => section)),
+  };
+  addToHead(state, ownScript(state, lazySectionsScript, data));
+  for (const [index, { element }] of sections.entries())
     state.edits.set(element, { 'data-wf-section': String(index) });
-  }
 }
