@@ -297,15 +297,12 @@ describe('any markup', () => {
 
   test('is rewritten without losing an element, an attribute or a byte of text', () => {
     const steps = stepSchema.options.filter((step) => step !== 'minifyHtml');
-    const OURS = /^(?:data-wf-|type$|defer$|loading$|width$|height$)/;
+    const OURS = /^(?:data-wf-|type$|defer$|loading$|width$|height$|style$)/;
     const described = (html: string) =>
       elementsOf(html)
         .filter(
-          ({ name, attributes, text }) =>
-            name !== 'meta' &&
-            !attributes['data-cfasync'] &&
-            attributes.type !== 'speculationrules' &&
-            !text?.startsWith(':where'),
+          ({ name, attributes }) =>
+            name !== 'meta' && !attributes['data-cfasync'] && attributes.type !== 'speculationrules',
         )
         .map(({ name, attributes, text }) =>
           JSON.stringify([name, Object.entries(attributes).filter(([one]) => !OURS.test(one)), text]),
