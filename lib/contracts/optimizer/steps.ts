@@ -92,12 +92,13 @@ export function enabledSteps(settings: Settings): OptimizerStep[] {
 export const levelNames = ['off', 'safe', 'maximum'] as const;
 export type Level = (typeof levelNames)[number];
 
+/** Safe leaves every script's text, address and timing alone, and adds no `srcset`, which would overrule a `src` that a script sets. */
 function switches(safe: boolean, maximum: boolean): SettingsLayer {
   return {
     css: { mode: maximum ? 'remove-unused' : 'off' },
-    js: { mode: maximum ? 'delay' : safe ? 'defer' : 'off' },
+    js: { mode: maximum ? 'delay' : 'off' },
     images: {
-      ...{ optimize: safe, responsive: true, lazy: safe, priority: 'auto', dimensions: 'auto' },
+      ...{ optimize: safe, responsive: maximum || !safe, lazy: safe, priority: 'auto', dimensions: 'auto' },
       ...{ lazyBackgrounds: maximum, lazySections: maximum },
     },
     frames: { lazy: 'auto', placeholders: maximum },
@@ -107,7 +108,7 @@ function switches(safe: boolean, maximum: boolean): SettingsLayer {
       swap: safe ? 'on' : 'auto',
       preload: safe ? 'on' : 'auto',
     },
-    minify: { html: maximum, css: safe, js: safe },
+    minify: { html: maximum, css: safe, js: maximum },
     hints: { enabled: safe },
     navigation: { prefetch: safe },
   };
@@ -122,12 +123,12 @@ export const levels: Record<Level, { label: string; about: string; settings: Set
   },
   safe: {
     label: 'Safe',
-    about: 'Smaller images and files, lazy loading, deferred scripts and hints. Pages behave as before.',
+    about: 'Smaller images and stylesheets, lazy loading and hints. Scripts are left exactly as they are.',
     settings: switches(true, false),
   },
   maximum: {
     label: 'Maximum',
-    about: 'Also removes unused CSS, delays scripts until the first interaction, and subsets fonts.',
+    about: 'Also removes unused CSS, delays and minifies scripts, resizes images and subsets fonts.',
     settings: switches(true, true),
   },
 };
@@ -145,4 +146,12 @@ export function atLevel(settings: Settings, level: Level): Settings {
 export function levelOf(settings: Settings): Level | undefined {
   const effect = (one: Settings): string => [one.css.mode, one.js.mode, ...enabledSteps(one)].join();
   return levelNames.find((level) => effect(atLevel(settings, level)) === effect(settings));
+}
+
+/** The steps that are on besides all of Safe's, or nothing if one of Safe's is off. It names a mixture. */
+export function stepsBeyondSafe(settings: Settings): OptimizerStep[] | undefined {
+  const [enabled, safe] = [enabledSteps(settings), enabledSteps(atLevel(settings, 'safe'))];
+  return safe.every((step) => enabled.includes(step))
+    ? enabled.filter((step) => !safe.includes(step))
+    : undefined;
 }
