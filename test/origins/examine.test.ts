@@ -108,7 +108,8 @@ describe('the remedy', () => {
   test("is not a preset whose session cookie the site's own settings would ignore", async () => {
     const { url } = await stage({ '/': { 'set-cookie': 'OCSESSID=1', 'cache-control': 'no-store' } });
     expect((await examineOrigin(url)).remedy?.preset).toBe('opencart');
-    const finding = await examineOrigin(url, { settings: { cache: { privateCookies: ['cart'] } } });
+    const settings = { cache: { privateCookies: ['cart'] }, shop: { software: 'none' } };
+    const finding = await examineOrigin(url, { settings });
     expect(finding).toMatchObject({ detected: 'opencart', remedy: undefined });
     expect(finding.notes.join(' ')).toMatch(/not safe until.*OCSESSID/);
   });

@@ -21,8 +21,9 @@ function isPlainName(name: string): boolean {
 /** The site's own settings and the global defaults win over a preset, and may leave its session cookies out. */
 export function unguardedCookies(rules: Rules): string[] {
   const { overrideOrigin, privateCookies = [] } = presets[rules.preset].settings.cache ?? {};
-  const bypassing = ['bypass-cookie', 'private-cookie', 'signed-in', 'unknown-cookie'];
-  return overrideOrigin ? privateCookies.filter((name) => !bypassing.includes(roleOf(rules, name))) : [];
+  // A shop's session does not bypass, but its pages are never stored.
+  const guarded = ['bypass-cookie', 'private-cookie', 'signed-in', 'unknown-cookie', 'shop'];
+  return overrideOrigin ? privateCookies.filter((name) => !guarded.includes(roleOf(rules, name))) : [];
 }
 
 /** The preset to move to, if any. WooCommerce's holds all of WordPress's, and its pages need not show that they are a shop. */
