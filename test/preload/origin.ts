@@ -57,6 +57,8 @@ export async function startOrigin() {
   const seen: Seen[] = [];
   const load = { now: 0, most: 0 };
   const server = createServer(async (request, response) => {
+    // The worker's checks for scheduled changes come at any time, and are not preload's requests.
+    if (request.headers['user-agent']?.includes('Warmfront check')) return void response.writeHead(404).end();
     const target = request.url!;
     seen.push({ target, headers: request.headers, at: Date.now() });
     load.most = Math.max(load.most, ++load.now);
