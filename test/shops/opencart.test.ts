@@ -32,6 +32,20 @@ describe.each([3, 4] as const)('OpenCart %i', (version) => {
     expect(site.seen.slice(before).filter(({ url }) => url?.includes('product/'))).toEqual([]);
   });
 
+  test('looking at the cart costs no hit, but a shipping estimate has the next page compared', async () => {
+    const shopper = visitorOf(await open());
+    await shopper.post(link('checkout/cart.add'));
+    await shopper.get(link('checkout/cart'));
+    await shopper.get(
+      link(version === 3 ? 'extension/total/shipping.country' : 'localisation/country', '&country_id=222'),
+    );
+    expect(await shopper.why(PRODUCT)).toBe('hit fresh');
+    await shopper.post(
+      link(version === 3 ? 'extension/total/shipping.quote' : 'extension/opencart/checkout/shipping.quote'),
+    );
+    expect(await shopper.why(PRODUCT)).toBe('pass session-changed');
+  });
+
   test('a customer who signs in gets their own pages, also if that was not seen', async () => {
     const shopper = visitorOf(await open());
     await shopper.post(link('checkout/cart.add'));

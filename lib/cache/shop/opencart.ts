@@ -8,6 +8,8 @@ const UNCHANGED_ROUTE = new RegExp(
     'product/(?:product/(?:review|write|getrecurringdescription)|review/(?:list|write))',
     'cms/comment/\\w+',
     'information/(?:contact(?:/\\w+)?|information/(?:agree|info))',
+    // The cart page asks for a country's regions as it loads.
+    '(?:localisation|extension/total/shipping)/country',
     'tool/upload',
     'extension/(?:opencart/)?captcha/basic/captcha',
   ].join('|')})$`,
