@@ -11,7 +11,7 @@ const BASICS = [
 
 /** In the order of the page. A group that none names is one of the optimiser's. */
 const AREAS: Record<string, string[]> = {
-  Caching: ['cache', 'fragments', 'browser'],
+  Caching: ['cache', 'shop', 'fragments', 'browser'],
   Preloading: ['preload'],
   Optimising: [],
   Operations: ['purge', 'network', 'limits'],
