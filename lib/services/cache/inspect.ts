@@ -12,7 +12,7 @@ import { withoutInvisible } from '@/lib/contracts/text/typed-text';
 import { hostName } from '@/lib/contracts/text/url';
 import type { Site as SiteRow } from '@/lib/db/generated/client';
 import type { ServiceContext } from '@/lib/services/context';
-import { presentJob } from '@/lib/services/optimization/rows';
+import { presentJob, stagesOf } from '@/lib/services/optimization/rows';
 import { presentUrl } from '@/lib/services/preload/list-urls';
 import { askProxy } from '@/lib/services/proxy/ask';
 import { globalDefaults, requireSite, settingsOf } from '@/lib/services/site/rows';
@@ -70,6 +70,6 @@ export async function inspectUrl(
       label: fieldsByKey.get(rule.setting)?.label ?? rule.setting,
     },
     preload: preload && presentUrl(preload),
-    job: job && presentJob(job),
+    job: job && presentJob(job, await stagesOf(db, site)),
   };
 }

@@ -3,10 +3,10 @@ import { ProblemError } from '@/lib/contracts/api/problem';
 import { type JobDetail, planReportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
-import { presentJob } from './rows';
+import { presentJob, stagesOf } from './rows';
 
 export async function getJob(context: ServiceContext, siteId: string, id: string): Promise<JobDetail> {
-  await requireSite(context, 'view', siteId);
+  const site = await requireSite(context, 'view', siteId);
   const row = isSerialId(id)
     ? await context.db.optimizationJob.findFirst({
         where: { id: BigInt(id), siteId },
@@ -17,7 +17,7 @@ export async function getJob(context: ServiceContext, siteId: string, id: string
   const { plan } = row;
   const pages = plan ? await context.db.optimizationJob.count({ where: { planId: plan.id } }) : 0;
   return {
-    ...presentJob(row),
+    ...presentJob(row, await stagesOf(context.db, site)),
     template: plan && { ...planReportSchema.parse(plan.report), target: plan.target, pages },
   };
 }

@@ -1,4 +1,8 @@
+import { z } from 'zod';
 import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
+import { activeStages, secondsLeft, stageAt } from '@/lib/contracts/optimizer/progress';
+import type { Stage } from '@/lib/contracts/optimizer/stages';
+import { stageSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { enabledSteps, levelOf } from '@/lib/contracts/optimizer/steps';
 import { sqlOf } from '@/lib/db/client';
 import { liveWorkers } from '@/lib/scheduler/workers';
@@ -15,10 +19,12 @@ interface StateRow {
 
 const MAX_SAMPLED = 2000;
 
+const stageSecondsSchema = z.partialRecord(stageSchema, z.number().nonnegative()).catch({});
+
 export async function getOptimizations(context: ServiceContext, siteId: string): Promise<OptimizationStatus> {
   const site = await requireSite(context, 'view', siteId);
   const { db } = context;
-  const [rows, saved, dropped, audits, queue, workers, defaults] = await Promise.all([
+  const [rows, saved, dropped, unfinished, audits, queue, workers, defaults] = await Promise.all([
     db.$queryRaw<StateRow[]>`
       SELECT state, sum(jobs)::int AS jobs, count(plan.id)::int AS templates,
         coalesce(sum(jobs * bytes_before), 0)::float8 AS before, coalesce(sum(jobs * bytes_after), 0)::float8 AS after
@@ -31,6 +37,11 @@ export async function getOptimizations(context: ServiceContext, siteId: string):
     db.$queryRaw<OptimizationStatus['dropped']>`
       SELECT one->>'step' AS step, count(*)::int AS pages FROM optimization_job, jsonb_array_elements(report->'dropped') AS one
       WHERE site_id = ${siteId} AND state = 'completed' GROUP BY 1 ORDER BY 2 DESC, 1`,
+    db.optimizationJob.groupBy({
+      by: ['stage'],
+      where: { siteId, state: { in: ['pending', 'inProgress'] } },
+      _count: true,
+    }),
     db.pageAudit.count({ where: { siteId, state: 'pending' } }),
     db.optimizerSite.findUnique({ where: { siteId } }),
     liveWorkers(sqlOf(db)),
@@ -41,6 +52,11 @@ export async function getOptimizations(context: ServiceContext, siteId: string):
   const { templates = 0, before = 0, after = 0 } = of('completed') ?? {};
   const settings = settingsOf(site, defaults);
   const isOff = site.preset === 'standard';
+  const steps = isOff ? [] : enabledSteps(settings);
+  const active = activeStages(steps);
+  const stages: Record<Stage, number> = { css: 0, layout: 0, scripts: 0, images: 0 };
+  for (const { stage, _count } of unfinished) stages[stageAt(stageSchema.parse(stage), active)] += _count;
+  const seconds = stageSecondsSchema.parse(queue?.stageSeconds);
   return {
     counts: {
       pending: count('pending'),
@@ -48,9 +64,11 @@ export async function getOptimizations(context: ServiceContext, siteId: string):
       completed: count('completed'),
       failed: count('failed'),
     },
+    stages,
+    secondsLeft: secondsLeft({ jobs: stages, active, seconds, concurrency: settings.optimizer.concurrency }),
     mode: isOff ? 'off' : settings.css.mode,
     level: isOff ? 'off' : (levelOf(settings) ?? null),
-    steps: isOff ? [] : enabledSteps(settings),
+    steps,
     savings: Object.fromEntries(
       saved.flatMap(({ kind, pages, ...saving }) => (kind ? [[kind, saving]] : [])),
     ),

@@ -4,7 +4,7 @@ import { joinTarget, normalizePath, parseAddress, splitTarget } from '@/lib/cont
 import type { ServiceContext } from '@/lib/services/context';
 import { requireSite } from '@/lib/services/site/rows';
 import { escapeLike } from '@/lib/text/sql';
-import { presentJob } from './rows';
+import { presentJob, stagesOf } from './rows';
 
 /** Targets are percent-encoded, and people type accents or paste full URLs. */
 function asStored(search: string): string {
@@ -19,7 +19,7 @@ export async function listJobs(
   siteId: string,
   { cursor, limit, search, state, dropped }: JobQuery,
 ): Promise<Page<OptimizationJob>> {
-  await requireSite(context, 'view', siteId);
+  const stages = await stagesOf(context.db, await requireSite(context, 'view', siteId));
   const rows = await context.db.optimizationJob.findMany({
     where: {
       siteId,
@@ -32,5 +32,9 @@ export async function listJobs(
     orderBy: { id: 'asc' },
     take: limit + 1,
   });
-  return toPage(rows.map(presentJob), limit, (job) => job.id);
+  return toPage(
+    rows.map((row) => presentJob(row, stages)),
+    limit,
+    (job) => job.id,
+  );
 }

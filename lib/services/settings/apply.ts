@@ -9,7 +9,7 @@ import type { Site as SiteRow } from '@/lib/db/generated/client';
 import { optimizerKey } from '@/lib/optimize/plan/plan';
 import { type LoggedChange, purgeEverything } from '@/lib/services/change';
 import { audit, type ServiceContext } from '@/lib/services/context';
-import { restartJobs } from '@/lib/services/optimization/restart';
+import { followExcludedPaths, restartJobs } from '@/lib/services/optimization/restart';
 import { settingsOf } from '@/lib/services/site/rows';
 
 /** The steps that a change to one site, to many and to the global defaults share. */
@@ -73,6 +73,7 @@ export async function followSettings(
       optimizerKey({ host: site.host, preset: presetSchema.parse(site.preset), settings });
     const key = keyUnder(after);
     if (key !== keyUnder(before)) await restartJobs(tx, site.id, key);
+    await followExcludedPaths(tx, site.id, { before, after, key });
   }
 }
 
