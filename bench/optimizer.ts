@@ -1,32 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
 import { levels } from '@/lib/contracts/optimizer/steps';
 import { parsePage } from '@/lib/optimize/html/elements';
-import { descendants } from '@/test/support/processes';
-import { type Product, startProduct } from '@/test/support/product';
+import { startProduct } from '@/test/support/product';
 import { startWordPress } from '@/test/support/wordpress';
-import { call, report, runBenchmarks, timed, untilPreload } from './measure';
+import { call, report, runBenchmarks, untilPreload } from './measure';
+import { droppedSteps, untilJobsEnd } from './sites/jobs';
 
 const URL = 'http://blog.test';
 const GIVE_UP_MS = 1_200_000;
 const UNUSED_CSS = { css: { mode: process.env.MODE ?? 'remove-unused' } };
-
-/** Proportional set size, because a browser's processes share most of their pages. */
-function megabytesOf(pid: number): number {
-  try {
-    return Number(/^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1] ?? 0) / 1024;
-  } catch {
-    // It has just ended.
-    return 0;
-  }
-}
-
-function workerMegabytes({ child }: Product): number {
-  const worker = descendants(child.pid ?? 0).find(({ command }) => command.includes('dist/worker.js'));
-  if (!worker) throw new Error('The worker is not running.');
-  return [worker, ...descendants(worker.pid)].reduce((sum, { pid }) => sum + megabytesOf(pid), 0);
-}
 
 function ownInlineBytes(html: string): number {
   const styles = parsePage(Buffer.from(html), 'text/html').elements.filter(({ name }) => name === 'style');
@@ -48,18 +29,12 @@ async function benchTheme(theme: string, settings: object): Promise<void> {
       id,
       (now) => now.counts.pending + now.counts.inProgress === 0,
     );
-    const read = (): Promise<OptimizationStatus> => call(product, 'GET', `/sites/${id}/optimizations`);
 
-    let peak = 0;
-    const took = await timed(async () => {
-      await call(product, 'PATCH', `/sites/${id}/settings`, settings);
-      for (const deadline = Date.now() + GIVE_UP_MS; Date.now() < deadline; await sleep(1000)) {
-        peak = Math.max(peak, workerMegabytes(product));
-        const { completed, failed } = (await read()).counts;
-        if (completed + failed >= counts.completed) return;
-      }
-    });
-    const status = await read();
+    const start = performance.now();
+    await call(product, 'PATCH', `/sites/${id}/settings`, settings);
+    const wait = { pages: counts.completed, giveUpMs: GIVE_UP_MS };
+    const { status, peakMegabytes } = await untilJobsEnd(product, id, wait);
+    const took = performance.now() - start;
     console.log(
       `${status.counts.completed} pages of ${status.templates} templates in ${(took / 1000).toFixed(0)} s`,
     );
@@ -71,7 +46,7 @@ async function benchTheme(theme: string, settings: object): Promise<void> {
       settings === UNUSED_CSS ? 60 : undefined,
     );
     for (const { step, pages } of status.dropped) report(`Pages for which ${step} was dropped`, pages, '');
-    report('Peak memory of the worker and its browser', peak, 'MB', 1500);
+    report('Peak memory of the worker and its browser', peakMegabytes, 'MB', 1500);
     report('Blocking CSS of a page, before', status.bytesBefore / status.counts.completed / 1000, 'kB');
     report(
       'Blocking CSS left',
@@ -86,12 +61,7 @@ async function benchTheme(theme: string, settings: object): Promise<void> {
       (100 * (status.bytesAfter + inline)) / (status.bytesBefore + inline),
       '%',
     );
-    const failures = await call<{ items: object[] }>(
-      product,
-      'GET',
-      `/sites/${id}/optimizations/jobs?state=failed&limit=5`,
-    );
-    for (const job of failures.items) console.log(JSON.stringify(job));
+    for (const line of (await droppedSteps(product, id)).slice(0, 5)) console.log(`Dropped: ${line}`);
   } finally {
     await Promise.all([product.stop(), wordpress.stop()]);
   }
