@@ -38,6 +38,6 @@ export async function writeContactSheet(file: string, outcomes: Outcome[]): Prom
   if (layers.length === 0) return;
   await sharp({ create: { width: WIDTH, height: top + CAPTION + PICTURE, channels: 3, background: '#999' } })
     .composite(layers)
-    .jpeg({ quality: 85 })
+    .png()
     .toFile(file);
 }

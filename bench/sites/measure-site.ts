@@ -68,6 +68,7 @@ export async function measureSite(site: Site, options: Options, services: Servic
   try {
     const product = await services.product('optimising');
     const id = await addTo(product, options.level);
+    if (options.level === 'off') caching = Promise.resolve(product.proxyPort);
     const pages = site.pages.slice(0, options.pages);
     const visited = pages.slice(0, options.visit);
     const giveUpMs = options.timeout * 1000;
@@ -120,7 +121,7 @@ export async function measureSite(site: Site, options: Options, services: Servic
     host?.server.close().closeAllConnections();
   }
   result.outcomes = outcomes.map(({ pictures: _, ...outcome }) => outcome);
-  await writeContactSheet(join(options.out, `${site.name}.jpg`), outcomes);
+  await writeContactSheet(join(options.out, `${site.name}.png`), outcomes);
   await writeFile(join(folder, 'result.json'), JSON.stringify(result, null, 2));
   return result;
 }

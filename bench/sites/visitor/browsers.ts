@@ -26,8 +26,9 @@ export const devices: Device[] = [
   { name: 'firefox', engine: 'firefox', viewport: PHONE, prefersDark: true },
 ];
 
-export const findChromium = (): Promise<FoundBrowser> =>
-  findBrowser(join(projectRoot, 'node_modules/.cache/warmfront'));
+const CACHE = join(projectRoot, 'node_modules/.cache/warmfront');
+
+export const findChromium = (): Promise<FoundBrowser> => findBrowser(CACHE);
 
 export const chromiumFlags = [
   '--disable-gpu',
@@ -36,16 +37,18 @@ export const chromiumFlags = [
 ];
 
 async function launchChromium(proxy: string): Promise<Browser> {
+  // The bundled Chromium is the headless shell, which draws no window and so opens a context much sooner.
+  const shell = await findBrowser(CACHE, { ...process.env, PATH: '' }).catch(() => undefined);
   return launch({
-    ...(await findChromium()),
+    ...(shell ?? (await findChromium())),
+    headless: shell ? 'shell' : true,
+    handleSIGINT: false,
     args: [
       ...chromiumFlags,
       `--proxy-server=${proxy}`,
       '--proxy-bypass-list=<-loopback>',
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
       '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
-      // Each new context would otherwise load the address bar's own pages, and a spare renderer.
-      '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess',
     ],
   });
 }
@@ -54,6 +57,7 @@ function launchFirefox(proxy: string): Promise<Browser> {
   const [host, port] = proxy.split(':');
   return launch({
     browser: 'firefox',
+    handleSIGINT: false,
     executablePath: process.env.FIREFOX ?? '/usr/bin/firefox-esr',
     extraPrefsFirefox: {
       'network.proxy.type': 1,

@@ -29,9 +29,8 @@ export function inAny(lists: string[][]): string[] {
   return [...new Set(lists.flat())];
 }
 
-/** Without a text's colour and size. */
-export function unstyled(item: string): string {
-  return item.replace(/" in [^"]*$/, '"');
+export function uncoloured(item: string): string {
+  return item.replace(/px in [^"]*$/, 'px');
 }
 
 export function listed(items: string[]): string {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Check, Fault, Visit } from './check';
 import type { View } from './in-page/see';
-import { inAll, inAny, listed, unstyled, without } from './items';
+import { inAll, inAny, listed, uncoloured, without } from './items';
 import { differingShare } from './pixels';
 import { nudge, type Tab, withTab } from './tab';
 
@@ -27,7 +27,14 @@ export interface Look extends Visit {
 const shownAtOnce = (originals: Look[]): string[] =>
   inAll(originals.flatMap(({ views }) => views.slice(-2).map(({ items }) => items)));
 const itemsOf = (views: Stop[]): string[] => inAny(views.map(({ items }) => items));
-const shownOnScroll = (originals: Look[]): string[] => inAll(originals.map(({ stops }) => itemsOf(stops)));
+
+/** A text that takes several colours, as a menu does while the page scrolls, may be seen in any. */
+function shownOnScroll(originals: Look[]): string[] {
+  const lists = originals.map(({ stops }) => itemsOf(stops));
+  const texts = inAny(lists).map(uncoloured);
+  const varies = (text: string): boolean => texts.indexOf(text) !== texts.lastIndexOf(text);
+  return inAll(lists).filter((item) => !varies(uncoloured(item)));
+}
 
 async function watch(tab: Tab, expected: string[]): Promise<View[]> {
   const views: View[] = [];
@@ -76,7 +83,6 @@ async function visit(tab: Tab, originals: Look[] = []): Promise<Look> {
   const pictures: Look['pictures'] = { [ABOVE]: await tab.screenshot() };
 
   await nudge(tab);
-  await sleep(300);
   await tab.untilIdle();
   const stops = [await stopAt(tab, 0, 0)];
   for (let top = 0, last = stops[0]; last && stops.length < 2 * MOST_STOPS; last = stops.at(-1)) {
@@ -109,7 +115,8 @@ async function judgeUntouched(originals: Look[], { views, pictures }: Look): Pro
   if (missing.length > 0) faults.push({ kind: 'missing', detail: `untouched, lacks ${listed(missing)}` });
 
   // A page that picks its content at random has as much that is new in each of the original's visits.
-  const texts = (items: string[]): string[] => items.filter((item) => item.startsWith('text')).map(unstyled);
+  const texts = (items: string[]): string[] =>
+    items.filter((item) => item.startsWith('text')).map(uncoloured);
   const known = texts(itemsOf(originals.flatMap((original) => original.views.slice(-3))));
   const extra = without(texts(inAll(views.slice(-3).map(({ items }) => items))), known);
   if (extra.length > 2 * without(known, texts(expected)).length + 1)

@@ -62,7 +62,8 @@ export async function withTab<Result>(
     ...(isChromium && { proxyBypassList: ['<-loopback>'] }),
   });
   try {
-    const page = await context.newPage();
+    // Firefox does not animate a tab that is behind another.
+    const page = await context.newPage(isChromium ? undefined : { type: 'window' });
     const errors: string[] = [];
     page.on('pageerror', (error) => void errors.push(plainError(error)));
     page.on('dialog', (dialog) => void dialog.dismiss().catch(() => undefined));
@@ -101,4 +102,5 @@ export async function withTab<Result>(
 export async function nudge({ page, device }: Tab): Promise<void> {
   await page.mouse.move(2, Math.round(device.viewport.height / 2));
   await page.mouse.wheel({ deltaY: 10 });
+  await sleep(300);
 }

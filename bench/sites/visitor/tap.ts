@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Check, Fault, Visit } from './check';
 import type { Control } from './in-page/controls';
-import { inAll, inAny, includes, listed, unstyled, without } from './items';
+import { inAll, inAny, includes, listed, uncoloured, without } from './items';
 import { nudge, type Tab, withTab } from './tab';
 
 const SCRIPT_DELAY_MS = 200;
@@ -35,12 +35,12 @@ interface Effect {
 /** What the tap did in every one of the original's visits. A change of colour alone is not an effect. */
 function effectOf(originals: Tap[]): Effect {
   const lasting = (items: string[] = []): string[] => items.filter((item) => !item.startsWith('slider'));
-  const before = originals.map(({ moments }) => lasting(moments[0]?.items).map(unstyled));
+  const before = originals.map(({ moments }) => lasting(moments[0]?.items).map(uncoloured));
   const after = originals.map(({ moments }) => lasting(moments.at(-1)?.items));
   const paths = new Set(originals.map(({ moments }) => moments.at(-1)?.path));
   return {
-    appeared: inAll(after).filter((item) => !includes(inAny(before), unstyled(item))),
-    vanished: without(inAll(before), inAny(after).map(unstyled)),
+    appeared: inAll(after).filter((item) => !includes(inAny(before), uncoloured(item))),
+    vanished: without(inAll(before), inAny(after).map(uncoloured)),
     path: paths.size === 1 ? [...paths][0] : undefined,
   };
 }
@@ -50,7 +50,7 @@ function shortfall({ appeared, vanished, path }: Effect, moment: Moment): string
   if (path !== undefined && moment.path !== path) return `ends at ${moment.path}, not ${path}`;
   const missing = without(appeared, moment.items);
   if (missing.length > 0.25 * appeared.length) return `does not show ${listed(missing)}`;
-  const staying = inAll([vanished, moment.items.map(unstyled)]);
+  const staying = inAll([vanished, moment.items.map(uncoloured)]);
   if (staying.length > 0.5 * vanished.length) return `still shows ${listed(staying)}`;
   return undefined;
 }
@@ -84,7 +84,8 @@ async function visit(tab: Tab, control: Control, originals?: Tap[]): Promise<Tap
   if (control.kind === 'form') await page.keyboard.type('hello');
 
   const effect = originals && effectOf(originals);
-  for (; ; await sleep(60)) {
+  // Reading the screen keeps the page busy, so it is read often only until it first changes.
+  for (; ; await sleep(moments.length > 1 ? 200 : 50)) {
     const { items, path, scrollY } = await tab.run('see');
     const now = { ms: Math.round(performance.now() - start), items, path, scrollY };
     if (JSON.stringify({ ...now, ms: 0 }) !== JSON.stringify({ ...last, ms: 0 })) moments.push((last = now));
@@ -113,10 +114,10 @@ function judge(control: Control, originals: Tap[], { moments, landing }: Tap): F
 function delay(originals: Tap[], { moments: [before, ...moments] }: Tap): number | undefined {
   if (!before) return undefined;
   const { appeared, vanished, path } = effectOf(originals);
-  const awaited = without(appeared.map(unstyled), before.items.map(unstyled));
-  const leaving = inAll([vanished, before.items.map(unstyled)]);
+  const awaited = without(appeared.map(uncoloured), before.items.map(uncoloured));
+  const leaving = inAll([vanished, before.items.map(uncoloured)]);
   return moments.find((moment) => {
-    const items = moment.items.map(unstyled);
+    const items = moment.items.map(uncoloured);
     if (path !== undefined && moment.path !== path) return false;
     if (awaited.length > 0) return inAll([awaited, items]).length > 0;
     return without(leaving, items).length > 0 || moment.path !== before.path;

@@ -135,7 +135,7 @@ export function aimAt({ tag, text, marks, needsScroll }: Control): [number, numb
   const most = Math.max(...alike.map(likeness), text || marks.length === 0 ? 0 : 1);
   for (const element of alike.filter((one) => likeness(one) === most)) {
     const { top, bottom } = element.getBoundingClientRect();
-    if (needsScroll && Math.abs(top + bottom - innerHeight) > 4) reveal(element);
+    if (needsScroll && Math.abs(top + bottom - innerHeight) > innerHeight / 3) reveal(element);
     const point = pointOf(element);
     if (point)
       return [point[0] - (visualViewport?.offsetLeft ?? 0), point[1] - (visualViewport?.offsetTop ?? 0)];

@@ -1,6 +1,6 @@
 /** What is on the screen at one moment. */
 export interface View {
-  /** One line for each text, icon, picture and filled field, such as `text "Menu" in rgb(0, 0, 0) 16px`. */
+  /** One line for each text, icon, picture and filled field, such as `text "Menu" 16px in rgb(0, 0, 0)`. */
   items: string[];
   path: string;
   scrollY: number;
@@ -67,7 +67,7 @@ function* textsOf(element: Element, style: CSSStyleDeclaration): Generator<strin
     const range = document.createRange();
     range.selectNode(node);
     if ([...range.getClientRects()].some((line) => shows(element, line)))
-      yield `text "${wordsOf(node.data)}" in ${style.color} ${Math.round(parseFloat(style.fontSize))}px`;
+      yield `text "${wordsOf(node.data)}" ${Math.round(parseFloat(style.fontSize))}px in ${style.color}`;
   }
 }
 
