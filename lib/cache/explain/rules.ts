@@ -2,8 +2,10 @@ import type { ResponseHead } from '@/lib/cache/entry';
 import { looksStatic } from '@/lib/cache/http/kinds';
 import { cookieName, cookiePairs, judgeCookies } from '@/lib/cache/request/cookies';
 import { type CacheRequest, judgeRequest } from '@/lib/cache/request/key';
+import { SESSION_COOKIE, sessionStateOf } from '@/lib/cache/request/session-state';
 import { judgeTarget } from '@/lib/cache/request/target';
 import type { Rules } from '@/lib/cache/rules';
+import { hasSession } from '@/lib/cache/shop/session';
 import type { DecidingRule, Effect, RequestPart } from '@/lib/contracts/cache/inspection';
 import { type Reason, reasonInfo } from '@/lib/contracts/reasons/cache';
 import { compilePaths, compilePatterns } from '@/lib/contracts/text/patterns';
@@ -98,8 +100,13 @@ export function ruleOfLifespan(
 /** Names only: a value never leaves this function. */
 export function cookieEffects(rules: Rules, { target, headers }: CacheRequest): RequestPart[] {
   const isStatic = !rules.standard && looksStatic(splitTarget(target).path);
+  const { shop } = rules;
+  // This cookie has no effect alone: it describes the shop's session beside it.
+  const stateBypasses =
+    shop && !isStatic && hasSession(shop, headers.cookie) && sessionStateOf(shop, headers.cookie) !== 'guest';
   return cookiePairs(headers.cookie).map((pair) => {
     const name = cookieName(pair);
+    if (name === SESSION_COOKIE && stateBypasses) return { name, effect: 'bypass' };
     const alone = judgeCookies({ ...rules, requiredCookies: [] }, pair, isStatic);
     if (!alone.cacheable) return { name, effect: 'bypass' };
     return { name, effect: alone.keyed.length > 0 ? 'key' : alone.hasFragmentCookie ? 'refresh' : 'ignored' };
