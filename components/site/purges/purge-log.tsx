@@ -51,7 +51,7 @@ function PurgeScope({ selector }: { selector: PurgeSelector }): ReactNode {
 
 const nothingYet = (
   <EmptyState icon={<Eraser />} title="Nothing was purged lately">
-    Purges from the buttons above, the API and plugins appear here.
+    Purges from the buttons above, the API, plugins and edits on the site appear here.
   </EmptyState>
 );
 

@@ -228,7 +228,7 @@ const variants = {
   filterQuery: patterns('name', [], {
     section: 'Query strings',
     label: 'Parameters that sort or filter a page',
-    help: 'Each value gets its own copy, in bounded room, because crawlers walk every combination.',
+    help: 'Each value gets its own copy. The number of these copies is limited, because crawlers try every combination.',
     example: 'filter_*',
   }),
   devices: choice(

@@ -35,7 +35,7 @@ export const purgeSettings = group({
   ),
   checkFolders: list(cleanFolder, ['/'], {
     section: 'Purging',
-    label: 'Folders to check',
+    label: 'Folders to check for scheduled changes',
     help: 'Where wp-cron.php or the storefront is. List each site of a network. The first 20 count.',
     example: '/shop/',
     advanced: true,

@@ -124,8 +124,8 @@ const links = {
     { unit: 'count', min: 1, max: 100_000 },
     {
       section: 'Following links',
-      label: 'Most pages found by links',
-      help: 'Those nearest the home page come first. As many variations can be warmed besides.',
+      label: 'Limit on pages found by links',
+      help: 'Those nearest the home page come first. Product variations have a limit of the same size.',
       advanced: true,
     },
   ),
@@ -140,14 +140,14 @@ const links = {
     { unit: 'count', min: 0, max: 20_000 },
     {
       section: 'Following links',
-      label: 'Most sorted pages',
-      help: "Warms each list's first page in each order that it offers, after all other pages. With 0, none.",
+      label: 'Limit on sorted lists',
+      help: "Each list's first page is warmed in each order that it offers, up to this many URLs, after all other pages. With 0, none is.",
     },
   ),
   variations: toggle(false, {
     section: 'Following links',
     label: 'Include product variations',
-    help: 'Warms the URL of each WooCommerce variation, such as ?attribute_pa_color=red, which adverts and carts link to.',
+    help: 'Warms the URL of each WooCommerce variation, such as one with attribute_pa_color=red, which adverts and carts link to.',
   }),
 };
 
