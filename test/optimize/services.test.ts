@@ -94,8 +94,9 @@ test('a change to the excluded paths concerns only the pages that it names', asy
   expect(await places(id)).toEqual(others);
 
   await updateSettings(context, id, { optimizer: { excludePaths: [] } });
-  expect(await places(id)).toEqual([...others, '/twin pending css']);
-  expect((await listed(id)).at(-1)!.device).toBe('all');
+  // Whether /seen has its job yet depends on whether its visit has reached the preload list.
+  expect(await places(id)).toEqual(expect.arrayContaining([...others, '/twin pending css']));
+  expect(new Set((await listed(id)).map(({ device }) => device))).toEqual(new Set(['all']));
   expect(await site.why('/seen')).toBe('hit fresh');
   await eventually(async () => (await places(id)).includes('/seen pending css'));
 });
