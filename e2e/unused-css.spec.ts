@@ -1,3 +1,7 @@
+import { levels } from '@/lib/contracts/optimizer/steps';
+import { openDatabase } from '@/lib/db/client';
+import { withEmbeddedDatabase } from '@/lib/runtime/postgres/with-database';
+import { jpeg } from '@/test/optimize/pictures';
 import { listen } from '@/test/support/http';
 import { expect, test } from './fixtures';
 import { expectSound } from './sound';
@@ -6,7 +10,7 @@ import { signIn } from './steps';
 const URL = 'http://styled.test';
 const CSS = '.title{color:teal}.unused{color:red}.kept-1{color:blue}';
 
-test('an operator removes unused CSS, reads the browser check, edits the safelist, retries a failure, clears, and previews a level', async ({
+test('an operator removes unused CSS, reads the job, edits the safelist, retries a failure, clears, and previews a level', async ({
   page,
   product,
 }) => {
@@ -45,6 +49,8 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
     completed: 1,
     failed: 1,
   });
+  await expect(page.getByLabel('Pages by stage')).toHaveText('CSS and fonts0 at this stage, 1 past it');
+  await expect(rows.filter({ hasText: '/strict' })).toContainText('CSS and fonts');
   await expectSound(page);
 
   await page.getByLabel('Always keep').fill('.kept-*\nre:(');
@@ -58,9 +64,7 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   expect(await visit()).toContain('.kept-1{color:blue}</style>');
 
   await rows.getByRole('link', { name: '/', exact: true }).click();
-  for (const view of ['Before', 'After', 'Difference']) {
-    await expect(page.getByAltText(`${view}, at desktop width`)).toHaveJSProperty('naturalWidth', 700);
-  }
+  await expect(page.getByRole('list', { name: 'Stages' }).getByRole('img', { name: 'Done' })).toHaveCount(1);
   await page.getByRole('group').getByText('Used CSS').click();
   await expect(page.getByText('.title{color:teal}.kept-1{color:blue}')).toBeVisible();
   await expectSound(page);
@@ -100,4 +104,77 @@ test('an operator removes unused CSS, reads the browser check, edits the safelis
   await expectSound(page);
   await product.api('DELETE', api);
   origin.server.close().closeAllConnections();
+});
+
+test('an operator sees how far each page has come, and how its scripts load', async ({
+  page,
+  product,
+  site,
+}) => {
+  const { id: siteId } = site;
+  await product.api('PATCH', `/api/v1/sites/${siteId}/settings`, {
+    ...levels.safe.settings,
+    js: { mode: 'delay' },
+    preload: { enabled: false },
+  });
+  await withEmbeddedDatabase(product.dataDir, async (url) => {
+    const db = openDatabase(url);
+    // Another worker's lease keeps the jobs where they are.
+    const held = { leaseOwner: 'another', leaseUntil: new Date(Date.now() + 3_600_000) };
+    await db.optimizerSite.create({
+      data: { siteId, ...held, stageSeconds: { css: 9, layout: 4, scripts: 20, images: 40 } },
+    });
+    const hash = `picture${siteId}`;
+    await db.asset.create({
+      data: { hash, type: 'image/jpeg', bytes: new Uint8Array(await jpeg(390, 844)) },
+    });
+    const pictures = [{ viewport: 'phone', before: hash, after: hash, difference: hash }];
+    const { id: planId } = await db.pagePlan.create({
+      data: {
+        id: siteId,
+        siteId,
+        target: '/shop/',
+        bytesBefore: 90_000,
+        bytesAfter: 9000,
+        assets: [hash],
+        report: { sheets: [], notes: [], pictures },
+      },
+    });
+    const scripts = {
+      loading: 'delay-some',
+      needed: ['/js/slider.js'],
+      refused: [{ loading: 'delay', reason: 'needs-scripts', detail: 'The slider is missing.' }],
+    };
+    const report = {
+      steps: ['minifyCss', 'scripts'],
+      dropped: [],
+      skipped: [],
+      scripts,
+      savings: { css: { before: 90_000, after: 9000 } },
+    };
+    await db.optimizationJob.createMany({
+      data: [
+        { target: '/shop/', state: 'pending', stage: 'images', planId, report },
+        { target: '/about/', state: 'inProgress', stage: 'scripts', planId },
+        { target: '/news/', state: 'pending' },
+      ].map((job) => ({ siteId, device: 'all', settings: '', ...job })),
+    });
+    await db.$disconnect();
+  });
+  await signIn(page, product);
+
+  await page.goto(`${site.page}/optimise`);
+  await expect(page.getByText('These switches are Safe, plus Script loading.')).toBeVisible();
+  await expect(page.getByText('3 pages to go, in about 2 min.')).toBeVisible();
+  await expect(page.getByLabel('Pages by stage')).toContainText('Scripts1 at this stage, 1 past it');
+  await expect(page.getByRole('row').filter({ hasText: '/about/' })).toContainText(/Scripts.*→/);
+  await expectSound(page);
+
+  await page.getByRole('link', { name: '/shop/' }).click();
+  await expect(page.getByRole('list', { name: 'Stages' }).locator('[aria-current]')).toHaveText('Images');
+  await expect(page.getByText('/js/slider.js')).toBeVisible();
+  await expect(page.getByText(/All delayed\..*The slider is missing\./)).toBeVisible();
+  for (const view of ['Before', 'After', 'Difference'])
+    await expect(page.getByAltText(`${view}, at phone width`)).toHaveJSProperty('naturalWidth', 390);
+  await expectSound(page);
 });

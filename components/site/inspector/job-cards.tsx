@@ -8,6 +8,7 @@ import { Card } from '@/components/ui/card';
 import { DescriptionItem, DescriptionList } from '@/components/ui/description-list';
 import { RelativeTime } from '@/components/ui/relative-time';
 import type { Inspection } from '@/lib/contracts/cache/inspection';
+import { scriptLoadings, stages } from '@/lib/contracts/optimizer/stages';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { preloadReasonInfo } from '@/lib/contracts/reasons/preload';
 
@@ -65,12 +66,16 @@ export function OptimizationCard({ siteId, inspection }: JobCardProps): ReactNod
     <Card title="Optimisation" actions={job && <JobStateBadge state={job.state} />}>
       <DescriptionList>
         <DescriptionItem label="Served">{describeServed(inspection)}</DescriptionItem>
+        {job?.stage && <DescriptionItem label="Stage">{stages[job.stage].label}</DescriptionItem>}
         {failure && <DescriptionItem label="Why">{failure}</DescriptionItem>}
         {job?.report?.steps.length ? (
           <DescriptionItem label="Steps">
             {job.report.steps.map((step) => steps[step].label).join(' · ')}
           </DescriptionItem>
         ) : null}
+        {job?.report?.scripts && (
+          <DescriptionItem label="Scripts">{scriptLoadings[job.report.scripts.loading]}</DescriptionItem>
+        )}
         {job?.report?.dropped.map(({ step, reason }) => (
           <DescriptionItem key={step} label="Dropped">
             <Link href={settingHref(siteId, steps[step].setting)} className="link">

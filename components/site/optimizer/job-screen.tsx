@@ -16,14 +16,16 @@ import { readable } from '@/lib/contracts/text/url';
 import { BackLink } from './back-link';
 import { bytesOrDash, explainFailure, savingOf } from './labels';
 import { PageReportCards } from './page-report';
-import { useJob, useJobChange } from './queries';
+import { useJob, useJobChange, useOptimizations } from './queries';
 import { ScreenshotsCard } from './screenshots-card';
+import { JobStages } from './stages';
 import { StylesheetsCard } from './stylesheets-card';
 
 function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
   const router = useRouter();
   const [retry, clear] = [useJobChange(siteId, 'retry'), useJobChange(siteId, 'clear')];
   const { state, template, bytesBefore, bytesAfter } = job;
+  const { data: status } = useOptimizations(siteId);
   const choice = { urls: [job.target] };
   const problem = explainFailure(job);
   return (
@@ -55,12 +57,16 @@ function Job({ siteId, job }: { siteId: string; job: JobDetail }): ReactNode {
           </div>
         </IfAllowed>
       </div>
+      {status && <JobStages job={job} steps={status.steps} />}
       <ErrorNotice error={retry.error ?? clear.error} />
       {problem && (
         <Notice tone={state === 'failed' ? 'bad' : 'warn'}>
           <p>{problem}</p>
           <p>
-            Visitors get the page as the origin sent it. <code>{job.reason}</code>
+            {bytesBefore === null
+              ? 'Visitors get the page as the origin sent it.'
+              : 'Visitors get the page with the stages that are done.'}{' '}
+            <code>{job.reason}</code>
           </p>
         </Notice>
       )}

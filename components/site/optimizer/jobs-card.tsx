@@ -14,6 +14,7 @@ import { QueryState } from '@/components/ui/query/query-state';
 import { Filter, UrlSearch, useFilters } from '@/components/ui/query/url-filters';
 import { type Column, Table } from '@/components/ui/table';
 import type { OptimizationJob, OptimizationStatus, Savings } from '@/lib/contracts/optimizer/optimization';
+import { stages } from '@/lib/contracts/optimizer/stages';
 import { steps } from '@/lib/contracts/optimizer/steps';
 import { readable } from '@/lib/contracts/text/url';
 import { bytesOrDash, explainFailure, OPTIMIZATION_STATE_SERIES } from './labels';
@@ -49,6 +50,11 @@ function columnsFor(siteId: string): Column<OptimizationJob>[] {
       ),
     },
     { header: 'State', cell: ({ state }) => <JobStateBadge state={state} /> },
+    {
+      header: 'Stage',
+      className: 'whitespace-nowrap',
+      cell: ({ stage }) => (stage ? stages[stage].label : 'All done'),
+    },
     { header: 'Device', cell: ({ device }) => DEVICES[device] },
     {
       header: 'Blocking CSS',

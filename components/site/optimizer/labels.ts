@@ -2,6 +2,7 @@ import type { Series } from '@/components/charts/series';
 import { JOB_STATE_SERIES } from '@/components/site/shared/job-states';
 import { formatBytes, formatShare } from '@/components/ui/format';
 import type { JobState, OptimizationJob } from '@/lib/contracts/optimizer/optimization';
+import type { ScriptLoading } from '@/lib/contracts/optimizer/stages';
 import { type Level, levels } from '@/lib/contracts/optimizer/steps';
 import { failureReasons } from '@/lib/contracts/reasons/optimizer';
 
@@ -9,6 +10,13 @@ import { failureReasons } from '@/lib/contracts/reasons/optimizer';
 export const OPTIMIZATION_STATE_SERIES = JOB_STATE_SERIES.filter(
   (series): series is Series<JobState> => series.key !== 'skipped',
 );
+
+export const LOADING_LABELS: Record<ScriptLoading, string> = {
+  delay: 'All delayed',
+  'delay-some': 'Some delayed',
+  'after-paint': 'After the first paint',
+  defer: 'Deferred',
+};
 
 export function failureText(reason: string): string {
   return Object.entries(failureReasons).find(([code]) => code === reason)?.[1] ?? reason;

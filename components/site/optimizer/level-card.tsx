@@ -14,7 +14,14 @@ import { Switch } from '@/components/ui/form/switch';
 import { useHydrated } from '@/components/ui/hooks/use-hydrated';
 import { ErrorNotice } from '@/components/ui/notice';
 import { QueryState } from '@/components/ui/query/query-state';
-import { type Level, levelOf, levels, type OptimizerStep, steps } from '@/lib/contracts/optimizer/steps';
+import {
+  type Level,
+  levelOf,
+  levels,
+  type OptimizerStep,
+  steps,
+  stepsBeyondSafe,
+} from '@/lib/contracts/optimizer/steps';
 import type { Settings } from '@/lib/contracts/settings/schema';
 
 const GROUPS: [title: string, steps: OptimizerStep[]][] = [
@@ -109,6 +116,13 @@ function Levels({ settings, disabled, save }: Controls): ReactNode {
   );
 }
 
+function mixtureText(settings: Settings): string {
+  const extra = stepsBeyondSafe(settings)?.map((step) => steps[step].label) ?? [];
+  return extra.length > 0 && extra.length <= 4
+    ? `These switches are Safe, plus ${new Intl.ListFormat('en-GB').format(extra)}.`
+    : 'These switches are a mixture of your own.';
+}
+
 export function LevelCard({ siteId }: { siteId: string }): ReactNode {
   const save = useSaveSettings(siteId);
   const [mayConfigure, hydrated] = [useCan('configure', siteId), useHydrated()];
@@ -120,7 +134,7 @@ export function LevelCard({ siteId }: { siteId: string }): ReactNode {
   return (
     <Card
       title="Optimisation"
-      description="Every step is checked in a browser before visitors get it. One that changes a page is dropped for that template alone."
+      description="A step that could change a page is checked in a browser before visitors get it. One that does is dropped for that template alone."
       actions={preview}
     >
       <QueryState query={useSettings(siteId)} height={360}>
@@ -129,6 +143,7 @@ export function LevelCard({ siteId }: { siteId: string }): ReactNode {
           return (
             <div className="space-y-5">
               <Levels {...controls} />
+              {levelOf(settings) === undefined && <p>{mixtureText(settings)}</p>}
               <ErrorNotice error={save.error} />
               <div className="grid gap-x-12 gap-y-4 sm:grid-cols-2">
                 {GROUPS.map(([title, members]) => (
@@ -143,8 +158,7 @@ export function LevelCard({ siteId }: { siteId: string }): ReactNode {
                 ))}
               </div>
               <p className="text-[13px] text-muted">
-                {levelOf(settings) === undefined && 'These switches are a mixture of your own. '}A name leads
-                to its setting, with the exclusions beside it.
+                A name leads to its setting, with the exclusions beside it.
               </p>
             </div>
           );

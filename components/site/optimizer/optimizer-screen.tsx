@@ -14,6 +14,7 @@ import { JobsCard } from './jobs-card';
 import { LevelCard } from './level-card';
 import { useOptimizations } from './queries';
 import { SafelistCard } from './safelist-card';
+import { ProgressCard } from './stages';
 import { SavingsCard, SummaryCard } from './summary-card';
 
 const TILES = ['pending', 'inProgress', 'completed', 'failed'] as const;
@@ -39,7 +40,8 @@ export function OptimizerScreen({ site }: { site: Site }): ReactNode {
               {status.workers === 0 && <NoWorkerNotice />}
               {status.problem && (
                 <Notice tone="warn">
-                  Jobs are waiting, and their pages are served unoptimised. {status.problem}
+                  Jobs are waiting, and their pages are served without the stages that remain.{' '}
+                  {status.problem}
                 </Notice>
               )}
               <StatTiles>
@@ -51,6 +53,7 @@ export function OptimizerScreen({ site }: { site: Site }): ReactNode {
                   />
                 ))}
               </StatTiles>
+              <ProgressCard status={status} />
               <div className="grid gap-4 lg:grid-cols-2">
                 <SummaryCard siteId={site.id} status={status} />
                 <SavingsCard status={status} />

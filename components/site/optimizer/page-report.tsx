@@ -11,6 +11,7 @@ import { imageReasons } from '@/lib/contracts/reasons/optimizer';
 import { readable } from '@/lib/contracts/text/url';
 import { failureText } from './labels';
 import { SavingsList } from './savings';
+import { ScriptsCard } from './scripts-card';
 
 /** What was done to one page, and what was not. */
 export function PageReportCards({ siteId, report }: { siteId: string; report: PageReport }): ReactNode {
@@ -52,6 +53,7 @@ export function PageReportCards({ siteId, report }: { siteId: string; report: Pa
           </ul>
         </Card>
       </div>
+      {report.scripts && <ScriptsCard scripts={report.scripts} />}
       {report.skipped.length > 0 && (
         <Card title="Images served as they are" flush>
           <Table

@@ -1,6 +1,7 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
+import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
 import { SegmentedControl } from '@/components/ui/form/segmented-control';
 import { formatCount } from '@/components/ui/format';
@@ -26,12 +27,14 @@ export function ScreenshotsCard({
   first?: ViewportName;
   template: NonNullable<JobDetail['template']>;
 }): ReactNode {
-  const [viewport, setViewport] = useState(first);
-  const pictures = template.pictures.find((one) => one.viewport === viewport);
+  const [chosen, setChosen] = useState(first);
+  const pictures = template.pictures.find((one) => one.viewport === chosen) ?? template.pictures[0];
+  if (!pictures) return null;
+  const { viewport } = pictures;
   const shared = template.pages > 1 ? `, for the ${formatCount(template.pages)} pages of its template` : '';
   const description = (
     <span className="wrap-anywhere">
-      Screenshots of <code>{readable(template.target)}</code>
+      Screenshots of <code>{readable(template.target)}</code> above the fold
       {shared}. Red marks what differs, and blue what changes by itself.
     </span>
   );
@@ -39,7 +42,13 @@ export function ScreenshotsCard({
     <Card
       title={title}
       description={description}
-      actions={<SegmentedControl label="Width" options={WIDTHS} value={viewport} onChange={setViewport} />}
+      actions={
+        template.pictures.length > 1 ? (
+          <SegmentedControl label="Width" options={WIDTHS} value={viewport} onChange={setChosen} />
+        ) : (
+          <Badge>{WIDTHS[viewport]}</Badge>
+        )
+      }
     >
       {/* One scroll area, so that the three stay aligned. */}
       <div
@@ -48,24 +57,19 @@ export function ScreenshotsCard({
         tabIndex={0}
         className="grid max-h-[36rem] grid-cols-3 gap-3 overflow-y-auto"
       >
-        {pictures &&
-          VIEWS.map(([view, label]) => {
-            const href = `/api/v1${optimizationsPath(siteId)}/assets/${pictures[view]}`;
-            return (
-              <figure key={view}>
-                <figcaption className="sticky top-0 bg-surface pb-1.5 text-[13px] text-muted">
-                  {label}
-                </figcaption>
-                <a href={href} target="_blank">
-                  <img
-                    src={href}
-                    alt={`${label}, at ${viewport} width`}
-                    className="w-full rounded-md border"
-                  />
-                </a>
-              </figure>
-            );
-          })}
+        {VIEWS.map(([view, label]) => {
+          const href = `/api/v1${optimizationsPath(siteId)}/assets/${pictures[view]}`;
+          return (
+            <figure key={view}>
+              <figcaption className="sticky top-0 bg-surface pb-1.5 text-[13px] text-muted">
+                {label}
+              </figcaption>
+              <a href={href} target="_blank">
+                <img src={href} alt={`${label}, at ${viewport} width`} className="w-full rounded-md border" />
+              </a>
+            </figure>
+          );
+        })}
       </div>
     </Card>
   );
