@@ -5,6 +5,7 @@ import { inAll, inAny, includes, listed, uncoloured, without } from './items';
 import { nudge, type Tab, withTab } from './tab';
 
 const SCRIPT_DELAY_MS = 200;
+const TYPED = 'hello';
 const AIM_MS = 4000;
 const ORIGINAL_MS = { least: 1200, most: 4000 };
 const GIVE_UP_MS = 8000;
@@ -30,6 +31,7 @@ interface Effect {
   appeared: string[];
   vanished: string[];
   path?: string;
+  navigates: boolean;
 }
 
 /** What the tap did in every one of the original's visits. A change of colour alone is not an effect. */
@@ -42,14 +44,17 @@ function effectOf(originals: Tap[]): Effect {
     appeared: inAll(after).filter((item) => !includes(inAny(before), uncoloured(item))),
     vanished: without(inAll(before), inAny(after).map(uncoloured)),
     path: paths.size === 1 ? [...paths][0] : undefined,
+    navigates: originals.every(({ moments }) => moments[0]?.path !== moments.at(-1)?.path),
   };
 }
 
 /** What a moment still lacks of the effect. A little may be at the screen's edge, or still fading in. */
-function shortfall({ appeared, vanished, path }: Effect, moment: Moment): string | undefined {
+function shortfall({ appeared, vanished, path, navigates }: Effect, moment: Moment): string | undefined {
   if (path !== undefined && moment.path !== path) return `ends at ${moment.path}, not ${path}`;
   const missing = without(appeared, moment.items);
-  if (missing.length > 0.25 * appeared.length) return `does not show ${listed(missing)}`;
+  // On another page, nothing is at the edge by chance, so one distorted image is enough.
+  const lacksImage = navigates && missing.some((item) => item.startsWith('image'));
+  if (lacksImage || missing.length > 0.25 * appeared.length) return `does not show ${listed(missing)}`;
   const staying = inAll([vanished, moment.items.map(uncoloured)]);
   if (staying.length > 0.5 * vanished.length) return `still shows ${listed(staying)}`;
   return undefined;
@@ -66,6 +71,22 @@ async function aim(tab: Tab, control: Control): Promise<[number, number] | undef
   return last;
 }
 
+/** What fades in after a scroll must not pass for the tap's effect. */
+async function untilStill(tab: Tab): Promise<void> {
+  let last = '';
+  for (let round = 0; round < 5; round++, await sleep(300)) {
+    const now = (await tab.run('see')).items.join();
+    if (now === last) return;
+    last = now;
+  }
+}
+
+/** Typing may also scroll the page, which is not what it is for. */
+async function viewFor(tab: Tab, { kind }: Control): Promise<Omit<Moment, 'ms'>> {
+  const { items, path, scrollY } = await tab.run('see');
+  return { items: items.filter((item) => kind !== 'form' || item === `field "${TYPED}"`), path, scrollY };
+}
+
 async function visit(tab: Tab, control: Control, originals?: Tap[]): Promise<Tap> {
   const { page, device, errors } = tab;
   const caption = `${control.kind} tapped`;
@@ -74,20 +95,20 @@ async function visit(tab: Tab, control: Control, originals?: Tap[]): Promise<Tap
   const point = await aim(tab, control);
   if (!point) return { errors, moments: [], pictures: { [caption]: await tab.screenshot() } };
 
-  const { items, path, scrollY } = await tab.run('see');
-  let last: Moment = { ms: 0, items, path, scrollY };
+  if (control.needsScroll && control.kind !== 'form') await untilStill(tab);
+  let last: Moment = { ms: 0, ...(await viewFor(tab, control)) };
   const moments = [last];
   // It may have moved while the screen was being read.
   const [x, y] = (await tab.run('aimAt', control)) ?? point;
   const start = performance.now();
   await (device.viewport.hasTouch ? page.touchscreen.tap(x, y) : page.mouse.click(x, y));
-  if (control.kind === 'form') await page.keyboard.type('hello');
+  if (control.kind === 'form') await page.keyboard.type(TYPED);
 
   const effect = originals && effectOf(originals);
   // Reading the screen keeps the page busy, so it is read often only until it first changes.
   for (; ; await sleep(moments.length > 1 ? 200 : 50)) {
-    const { items, path, scrollY } = await tab.run('see');
-    const now = { ms: Math.round(performance.now() - start), items, path, scrollY };
+    const view = await viewFor(tab, control);
+    const now = { ms: Math.round(performance.now() - start), ...view };
     if (JSON.stringify({ ...now, ms: 0 }) !== JSON.stringify({ ...last, ms: 0 })) moments.push((last = now));
     const isStill = now.ms - last.ms > STILL_MS && tab.idleMs() > 200;
     const hasArrived = effect ? !shortfall(effect, now) : now.ms > ORIGINAL_MS.least;

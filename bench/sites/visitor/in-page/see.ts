@@ -117,6 +117,10 @@ export function see(): View {
       else if (!item.startsWith('icon')) items.add(`slider's ${item.split(' ')[0]} ${sizeOf(slider)}`);
     }
   }
+  for (const { effect, playState } of document.getAnimations()) {
+    const target = effect instanceof KeyframeEffect && playState === 'running' ? effect.target : null;
+    if (target && isRendered(target)) moving.add(target);
+  }
   view.items = [...items];
   view.moving = [...moving].map((element) => {
     const { left, top, right, bottom } = element.getBoundingClientRect();
