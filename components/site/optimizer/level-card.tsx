@@ -134,7 +134,7 @@ export function LevelCard({ siteId }: { siteId: string }): ReactNode {
   return (
     <Card
       title="Optimisation"
-      description="A step that could change a page is checked in a browser before visitors get it. One that does is dropped for that template alone."
+      description="A step that would change a page is dropped for that template alone."
       actions={preview}
     >
       <QueryState query={useSettings(siteId)} height={360}>
