@@ -45,7 +45,7 @@ services:
     command: start --role worker --metrics-port 9464
     deploy: { replicas: 2 }
     # Chromium's sandbox makes namespaces, which Docker's default profile forbids.
-    security_opt: ['seccomp=unconfined']
+    security_opt: ['seccomp=./seccomp.json']
 
   postgres:
     image: postgres:17

@@ -60,7 +60,7 @@ interface Instance {
 function advice(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
   if (/sandbox/i.test(text.replaceAll('--no-sandbox', ''))) {
-    return "Chromium's sandbox cannot start here. Install your distribution's chromium and chromium-sandbox packages, or allow unprivileged user namespaces.";
+    return "Chromium's sandbox cannot start here. In a container, add --security-opt seccomp=deploy/seccomp.json. Elsewhere, install your distribution's chromium and chromium-sandbox packages, or allow unprivileged user namespaces.";
   }
   const cause = /error while loading shared libraries.*/.exec(text)?.[0] ?? text.split('\n')[0];
   return `The browser did not start (${cause}). Install Chromium or Chrome, or name one in WARMFRONT_CHROMIUM.`;
