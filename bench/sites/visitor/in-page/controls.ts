@@ -32,10 +32,7 @@ function isSmall(element: HTMLElement): boolean {
 const candidates: Record<ControlKind, (pages: string[]) => HTMLElement[]> = {
   cookie: () =>
     all(`:is(${named('cookie', 'consent', 'gdpr', 'cmplz')}):not(html, body) :is(a, button)`).filter(
-      (control) =>
-        /accept|accett|acept|agree|allow|enable|got it|\bok\b/i.test(
-          `${control.innerText} ${control.className}`,
-        ),
+      (control) => /accept|accett|acept|agree|allow|enable|got it|\bok\b/i.test(control.outerHTML),
     ),
   menu: () =>
     [
