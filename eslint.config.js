@@ -42,6 +42,7 @@ const heavy = ['next', 'next-auth', '@prisma', 'bullmq'];
 const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
 const rewriting = ['lib/optimize/html', 'lib/optimize/plan', 'lib/optimize/built'];
+const reading = [...rewriting, ...['verify', 'js', 'css', 'media'].map((name) => `lib/optimize/${name}`)];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge', 'lib/objects', 'lib/stats'];
 const proxyUses = [
   ...policy,
@@ -129,6 +130,8 @@ export default tseslint.config(
   layer('lib/optimize/js', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/media', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
   layer('lib/optimize/css', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
+  layer('lib/optimize/site', [...jobs, ...reading], { packages: ['next'] }),
+  layer('lib/optimize/stages', [...jobs, ...reading, 'lib/optimize/site'], { packages: ['next'] }),
   layer('lib/optimize/jobs', [...jobs, 'lib/optimize'], { packages: ['next'] }),
   layer('lib/key-checks', [...policy, 'lib/purge'], { packages: heavy }),
   layer('lib/key-checks/worker', [...jobs, 'lib/key-checks', 'lib/preload'], { packages: ['next'] }),

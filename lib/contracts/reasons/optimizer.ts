@@ -2,9 +2,10 @@
 
 export const failureReasons = {
   'looks-different': 'The optimised page does not look like the original.',
+  'acts-different': 'A tap on the optimised page does not do what it does on the original.',
   'new-console-error': 'The optimised page logs an error that the original does not.',
   'new-failed-request': 'The optimised page makes a request that fails, which the original does not.',
-  'needs-scripts': 'Until its delayed scripts have run, the page looks very different above the fold.',
+  'needs-scripts': 'Until its delayed scripts have run, the page is not as the original is.',
   'unstable-page': 'Over 90% of the page changes from one load to the next, so it cannot be compared.',
   timeout: 'The job passed its time limit.',
   'browser-failed': 'The browser crashed, or could not load the page.',
@@ -27,6 +28,7 @@ export const stylesheetReasons = {
   unreadable: 'It could not be fetched or parsed.',
   safelisted: 'It is on the safelist.',
   scripted: 'Scripts or the visitor can switch it.',
+  differs: 'The page is styled differently with its used CSS in its place.',
   integrity: 'Its link has an integrity attribute.',
 };
 

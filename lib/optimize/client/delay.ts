@@ -1,97 +1,115 @@
 import { holdTaps, releaseTaps } from './shared/first-tap';
-import { divertEvents, fire, restoreEvents } from './shared/late-events';
-import { onInteraction, takeOwnElement } from './shared/page';
-import { catchWrites, liveCopy, parsed, pretendState, start, stopPretending, waiting } from './shared/run';
+import { inlinedStylesheets, loadFullStylesheets } from './shared/full-stylesheets';
+import { idle, once, onInteraction, painted, pause, takeOwnElement } from './shared/page';
+import { waiting } from './shared/run';
+import { ended, isModule, runGroup } from './shared/run-group';
 
 /**
- * Runs delayed scripts in the order and with the events that the page would have given them.
- * `warmfront:wake` on the window starts them, and `warmfront:ready` says that they have run.
+ * Runs the early scripts by themselves, and the late ones at the first interaction.
+ * `warmfront:wake` on the window starts them all, and `warmfront:ready` says that they have run.
  */
 
 const { nonce, dataset } = takeOwnElement();
-/** jQuery calls its ready handlers a few timers after the event. */
-const READY_MS = 30;
+const chunks = JSON.parse(dataset.chunks ?? '[]') as [href: string, cors: boolean][];
+const needsStyles = 'styles' in dataset;
+const preloads = new Map<string, Promise<unknown>>();
+const isOwn = (url: string): boolean => url.startsWith(`${location.origin}/`);
 
-function once(target: EventTarget, types: string[]): Promise<unknown> {
-  return new Promise((resolve) => {
-    for (const type of types)
-      target.addEventListener(type, resolve, { once: true, capture: true, passive: true });
-  });
+function preload(href: string, attributes: Partial<HTMLLinkElement>): Promise<unknown> | undefined {
+  if (!href || preloads.has(href)) return preloads.get(href);
+  const link = Object.assign(
+    document.createElement('link'),
+    { rel: 'preload', as: 'script', href, nonce },
+    attributes,
+  );
+  preloads.set(href, ended(link));
+  document.head.append(link);
+  return preloads.get(href);
 }
-
-const pause = (ms: number): Promise<unknown> => new Promise((resolve) => setTimeout(resolve, ms));
-const ended = (script: HTMLScriptElement): Promise<unknown> => once(script, ['load', 'error']);
-const isModule = ({ dataset }: HTMLScriptElement): boolean => /module/i.test(dataset.wfType ?? '');
-const isAsync = (held: HTMLScriptElement): boolean =>
-  held.hasAttribute('async') && (Boolean(held.src) || isModule(held));
-const isDeferred = (held: HTMLScriptElement): boolean =>
-  !isAsync(held) && (isModule(held) || (held.defer && Boolean(held.src)));
 
 /** The files load side by side, and run one after another. */
-function preload(held: HTMLScriptElement): void {
-  const { src: href, integrity, crossOrigin, referrerPolicy } = held;
-  const rel = isModule(held) ? 'modulepreload' : 'preload';
-  const link = { rel, as: 'script', href, integrity, crossOrigin, referrerPolicy, nonce };
-  if (href) document.head.append(Object.assign(document.createElement('link'), link));
+function preloadScripts(scripts: HTMLScriptElement[]): void {
+  for (const held of scripts) {
+    const { src, integrity, crossOrigin, referrerPolicy } = held;
+    const rel = isModule(held) ? 'modulepreload' : 'preload';
+    void preload(src, { rel, integrity, crossOrigin, referrerPolicy, fetchPriority: 'low' });
+  }
 }
 
-/** An inline module gives no sign of having run, but the one queued after it can. */
-function afterModules(): Promise<unknown> {
-  const text = 'dispatchEvent(new Event("warmfront:module"))';
-  document.head.append(
-    Object.assign(document.createElement('script'), { type: 'module', async: false, nonce, text }),
-  );
-  return Promise.race([once(window, ['warmfront:module']), pause(5000)]);
+const preloadChunks = (): unknown[] =>
+  chunks.map(([href, cors]) => preload(href, { crossOrigin: cors ? '' : null }));
+
+/** The site's own files are fetched while the visitor reads, so that the first tap waits only for them to run. */
+function fetchAhead(): void {
+  if ((navigator as { connection?: { saveData?: boolean } }).connection?.saveData) return;
+  preloadScripts(waiting('delayed', nonce).filter(({ src }) => isOwn(src)));
+  preloadChunks();
+  for (const style of needsStyles ? inlinedStylesheets() : [])
+    void preload(style.dataset.warmfrontCss ?? '', { as: 'style', nonce: style.nonce, fetchPriority: 'low' });
 }
 
-async function runAll(loaded: Promise<unknown>): Promise<void> {
-  const scripts = waiting('delayed', nonce);
-  const background: Promise<unknown>[] = [];
-  let state: DocumentReadyState = 'loading';
-  const enter = (next: DocumentReadyState): void => ((state = next), fire(document, 'readystatechange'));
-  scripts.forEach(preload);
-  pretendState(() => state);
-  divertEvents();
-  const flushWrites = catchWrites();
-
-  const run = async (held: HTMLScriptElement): Promise<unknown> => {
-    const script = liveCopy(held);
-    if (!isAsync(held) && !isDeferred(held)) parsed.add(script);
-    start(held, script);
-    if (isAsync(held)) return script.src && background.push(ended(script));
-    if (script.src) await ended(script);
-    else if (isModule(held)) await afterModules();
-    for (let files = flushWrites(); files.length > 0; files = flushWrites())
-      await Promise.all(files.map(ended));
+/** Gives a function that waits until none of the site's script files is on its way, and the page has nothing to do. */
+function watchFiles(): () => Promise<void> {
+  const files = preloadChunks();
+  const added = new MutationObserver((records) => {
+    for (const { addedNodes } of records)
+      for (const node of addedNodes)
+        if (node instanceof HTMLScriptElement && isOwn(node.src)) files.push(ended(node));
+  });
+  added.observe(document, { subtree: true, childList: true });
+  return async () => {
+    do await Promise.all(files.splice(0)).then(() => pause(30).then(idle));
+    while (files.length > 0);
+    added.disconnect();
   };
-  for (const held of scripts) if (!isDeferred(held)) await run(held);
-  enter('interactive');
-  for (const held of scripts) if (isDeferred(held)) await run(held);
-  fire(document, 'DOMContentLoaded', true);
-  await pause(READY_MS);
-  // A tap may need a handler that is set at load, but need not wait for slow images.
-  setTimeout(releaseTaps, 500);
-  await Promise.all([loaded, ...background]);
-  enter('complete');
-  fire(window, 'load');
-  fire(window, 'pageshow');
-  restoreEvents();
-  stopPretending();
-  releaseTaps();
-  dispatchEvent(new Event('warmfront:ready'));
 }
 
 const loaded = once(window, ['load']);
+const shown = painted();
 const triggers: Promise<unknown>[] = [
   new Promise<void>((resolve) => onInteraction(['scroll', 'focusin', 'warmfront:wake'], resolve)),
 ];
 if (Number(dataset.timeout) > 0) triggers.push(pause(Number(dataset.timeout) * 1000));
-if (dataset.until === 'idle')
-  triggers.push(
-    loaded.then(() => new Promise((resolve) => (window.requestIdleCallback ?? setTimeout)(resolve))),
-  );
+if (dataset.until === 'idle') triggers.push(loaded.then(idle));
+const woken = Promise.race(triggers).then(() => true);
+
+async function runAll(): Promise<void> {
+  await once(document, ['DOMContentLoaded']);
+  const early = waiting('delayed', nonce).filter((held) => 'wfEarly' in held.dataset);
+  const hasLate = early.length < waiting('delayed', nonce).length;
+  const due = dataset.start === 'parsed' ? pause(0) : shown;
+  // A visitor who is there first gets all the scripts in their own order.
+  const isWoken = await Promise.race([
+    woken,
+    early.length > 0 ? due.then(() => !hasLate) : shown.then(() => false),
+  ]);
+  if (!isWoken) {
+    preloadScripts(early);
+    void woken.then(() => preloadScripts(waiting('delayed', nonce)));
+    if (early.length > 0) await runGroup(early, Promise.race([loaded, woken]));
+    // What the early scripts show must not share the network with the rest.
+    await Promise.race([
+      woken,
+      shown
+        .then(() => pause(early.length > 0 ? 700 : 0))
+        .then(fetchAhead)
+        .then(() => woken),
+    ]);
+  }
+  // The pause lets the page's own handlers of the real event run first.
+  await pause(0);
+  const rest = waiting('delayed', nonce);
+  preloadScripts(rest);
+  const filesArrived = watchFiles();
+  if (needsStyles) await Promise.race([loadFullStylesheets(), pause(3000)]);
+  let onReady = (): void => {};
+  // A tap may need a handler that is set at load, but need not wait for slow images.
+  const ready = new Promise<void>((resolve) => (onReady = resolve)).then(() => pause(500));
+  const ran = runGroup(rest, loaded, onReady);
+  await Promise.race([ran, ready]).then(filesArrived).then(releaseTaps);
+  await ran;
+  dispatchEvent(new Event('warmfront:ready'));
+}
+
 holdTaps();
-// The pause lets the page's own handlers of the real event run first.
-void Promise.all([Promise.race(triggers), once(document, ['DOMContentLoaded'])])
-  .then(() => pause(0))
-  .then(() => runAll(loaded));
+void runAll();

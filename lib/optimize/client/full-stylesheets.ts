@@ -1,5 +1,5 @@
 import { loadFullStylesheets } from './shared/full-stylesheets';
-import { onInteraction, takeOwnElement } from './shared/page';
+import { onInteraction, painted, takeOwnElement } from './shared/page';
 
 /** Loads the full stylesheets at the moment that `data-load` names. */
 
@@ -7,8 +7,8 @@ const when = takeOwnElement().dataset.load;
 
 if (when === 'now') {
   document.querySelectorAll('style[data-warmfront-css]+noscript').forEach((fallback) => fallback.remove());
-  loadFullStylesheets();
+  void loadFullStylesheets();
 } else {
-  if (when === 'after-load') addEventListener('load', loadFullStylesheets);
+  if (when === 'after-load') void painted().then(loadFullStylesheets);
   onInteraction(['beforeprint'], loadFullStylesheets);
 }

@@ -8,7 +8,7 @@ const { wake, prefetch, prefetchIf } = takeOwnElement().dataset;
 // The shop's own scripts show the cart, and it needs styles that guests do not.
 if (wake !== undefined) {
   dispatchEvent(new Event('warmfront:wake'));
-  loadFullStylesheets();
+  void loadFullStylesheets();
 }
 
 function prefetchFiles(): void {

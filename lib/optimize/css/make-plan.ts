@@ -3,17 +3,21 @@ import type { Settings } from '@/lib/contracts/settings/schema';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import { type CssPlan, type AssetManifest, MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { addWords, mentions, pageHas } from '@/lib/optimize/plan/selector-names';
-import type { PageRender } from '@/lib/optimize/verify/render';
+import type { PageUsage } from '@/lib/optimize/verify/usage';
 import { minifyCss } from './minify';
 import { prune, type CssUsage } from './prune';
 import type { LinkedStylesheet } from './read-assets';
 import type { Safelist } from './safelist';
 
+/** Past this, inlined rules hold up the first paint by more than a second request later would cost. */
+const LARGE_CSS_LENGTH = 100_000;
+const WORTHWHILE = 0.75;
+
 export interface CssInputs {
   outline: PageOutline;
   manifest: AssetManifest;
   stylesheets: LinkedStylesheet[];
-  originals: PageRender[];
+  originals: PageUsage[];
   settings: Settings['css'];
   safelist: Safelist;
 }
@@ -39,6 +43,10 @@ async function fallbackOf({ mode, fallback }: Settings['css']): Promise<string> 
   return minifyCss(fallback);
 }
 
+function lengthOf(sheets: CssPlan['sheets']): number {
+  return sheets.reduce((sum, css) => sum + (css?.length ?? 0), 0);
+}
+
 async function cssFor(stylesheets: LinkedStylesheet[], usage: CssUsage): Promise<CssPlan['sheets']> {
   const pruned = await Promise.all(
     prune(
@@ -46,7 +54,7 @@ async function cssFor(stylesheets: LinkedStylesheet[], usage: CssUsage): Promise
       usage,
     ).map(minifyCss),
   );
-  if (pruned.reduce((sum, css) => sum + css.length, 0) > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
+  if (lengthOf(pruned) > MAX_PAGE_BYTES) throw new Unoptimizable('too-large');
   return stylesheets.map(({ stylesheet }) => (stylesheet ? (pruned.shift() ?? '') : null));
 }
 
@@ -58,6 +66,10 @@ export async function makeCssPlans({
   settings,
   safelist,
 }: CssInputs): Promise<CssPlans> {
+  if (read.every(({ stylesheet }) => !stylesheet)) {
+    const notes = ['The page has no stylesheet that can be pruned.'];
+    return { stylesheets: read, used: { sheets: read.map(() => null), fallback: '', load: 'never' }, notes };
+  }
   const words = new Set<string>();
   for (const script of new Set(originals.flatMap(({ traffic }) => [...traffic.scripts.values()])))
     addWords(words, script.toString());
@@ -108,12 +120,27 @@ export async function makeCssPlans({
     };
   }
 
-  const load = !settings.loadOnInteraction ? 'never' : unread.length > 0 ? 'after-load' : 'on-interaction';
-  const consequence =
-    load === 'never'
-      ? 'Safelist the classes that they add.'
-      : 'The full stylesheets therefore load as soon as the page has.';
   const notes =
-    unread.length > 0 ? [`Scripts from ${unread.join(', ')} could not be read. ${consequence}`] : [];
-  return { stylesheets, used: { ...shared, sheets: used, load }, notes };
+    unread.length > 0
+      ? [`Scripts from ${unread.join(', ')} could not be read, so the classes that they add are not known.`]
+      : [];
+  if (!settings.loadOnInteraction) {
+    const advice = notes.map((note) => `${note} Safelist them.`);
+    return { stylesheets, used: { ...shared, sheets: used, load: 'never' }, notes: advice };
+  }
+  let sheets = used;
+  if (lengthOf(used) > LARGE_CSS_LENGTH) {
+    const isInPage = (name: string): boolean => seen.has(name) || pageHas(outline, name);
+    const shown = await cssFor(stylesheets, { ...usage, has: isInPage });
+    if (lengthOf(shown) < lengthOf(used) * WORTHWHILE) sheets = shown;
+    if (sheets === shown) notes.push('The rules that only scripts mention are too many to inline.');
+  }
+  if (notes.length === 0) return { stylesheets, used: { ...shared, sheets, load: 'on-interaction' }, notes };
+  const consequence =
+    'The full stylesheets therefore load with the delayed scripts, or else once the page has been painted.';
+  return {
+    stylesheets,
+    used: { ...shared, sheets, load: 'after-load' },
+    notes: [[...notes, consequence].join(' ')],
+  };
 }

@@ -1,10 +1,10 @@
-import postcss, { type AtRule, type Declaration, type Root } from 'postcss';
+import postcss, { type AtRule, type Root } from 'postcss';
 import type { OptimizerStep } from '@/lib/contracts/optimizer/steps';
 import type { Matcher } from '@/lib/contracts/text/patterns';
 import { addressIn, addressOf, hrefIn, isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
-import { cssString, cssUrls, mapCssUrls } from '@/lib/optimize/html/css-urls';
+import { cssString, mapCssUrls } from '@/lib/optimize/html/css-urls';
 import type { PageOutline } from '@/lib/optimize/html/outline';
-import type { PageRender } from '@/lib/optimize/verify/render';
+import type { PageUsage } from '@/lib/optimize/verify/usage';
 import { coversAny, descriptor, faceKey, filesOf, keyOfFace, subsetPoints, unicodeRange } from './font-faces';
 import { parseImport } from './stylesheet';
 
@@ -25,28 +25,26 @@ export interface Copy {
 export interface AssetPublisher {
   font(address: string): Promise<Copy | undefined>;
   subset(address: string, points: number[]): Promise<Copy | undefined>;
-  image(address: string): Promise<Copy | undefined>;
   importedStylesheet(url: URL): Promise<Root | undefined>;
   stylesheet(address: string, css: string): Promise<string>;
 }
 
 export interface RestyleInputs {
   outline: PageOutline;
-  originals: PageRender[];
+  originals: PageUsage[];
   steps: OptimizerStep[];
   excludesFont: Matcher;
   publisher: AssetPublisher;
 }
 
-/** Applies the steps for fonts and backgrounds to one template's stylesheets, and records the results. */
+/** Applies the steps for fonts to one template's stylesheets, and records the results. */
 export class Restyler {
   readonly preloads = new Set<string>();
   /** By the address of the original. */
   readonly subsets = new Map<string, Copy>();
-  readonly images = new Map<string, Copy>();
   /** The size of each file that the page loaded, by address. */
   readonly #loaded: Map<string, number>;
-  readonly #text: PageRender['text'];
+  readonly #text: PageUsage['text'];
 
   constructor(private readonly inputs: RestyleInputs) {
     const { originals, outline } = inputs;
@@ -61,15 +59,15 @@ export class Restyler {
     };
   }
 
-  /** Returns the same root when nothing changes. An inline style's backgrounds are left to each page's own details. */
-  async restyle(original: Root, { backgrounds }: { backgrounds: boolean }): Promise<Root> {
+  /** Returns the same root when nothing changes. */
+  async restyle(original: Root): Promise<Root> {
+    if (original.walkAtRules(/^(?:font-face|import)$/i, () => false) !== false) return original;
     const root = original.clone();
     const [faces, imports]: [AtRule[], AtRule[]] = [[], []];
     root.walkAtRules(/^font-face$/i, (face) => void faces.push(face));
     root.walkAtRules(/^import$/i, (rule) => void imports.push(rule));
     if (this.#has('fontHosting')) for (const rule of imports) await this.#hostImport(rule);
     for (const [index, face] of faces.entries()) await this.#restyleFace(face, index < MAX_HOSTED_FILES);
-    if (backgrounds && this.#has('imageFormats')) await this.#convertBackgrounds(root);
     return root.toString() === original.toString() ? original : root;
   }
 
@@ -86,7 +84,7 @@ export class Restyler {
         ? await publisher.importedStylesheet(url)
         : undefined;
     if (!url || !root) return;
-    const css = (await this.restyle(root, { backgrounds: false })).toString();
+    const css = (await this.restyle(root)).toString();
     rule.params =
       `${cssString(hrefIn(outline, await publisher.stylesheet(url.href, css)))} ${conditions}`.trim();
   }
@@ -144,23 +142,5 @@ export class Restyler {
     );
     this.subsets.set(address, copy);
     return href;
-  }
-
-  /** Only images that the page was seen to load: a theme's stylesheet can name hundreds. */
-  async #convertBackgrounds(root: Root): Promise<void> {
-    const { outline, publisher } = this.inputs;
-    const declarations: Declaration[] = [];
-    root.walkDecls(/^(?:background|--)/i, (declaration) => void declarations.push(declaration));
-    for (const declaration of declarations) {
-      for (const { href } of cssUrls(declaration.value)) {
-        const address = addressIn(outline, href);
-        const copy = address && this.#loaded.has(address) ? await publisher.image(address) : undefined;
-        if (address && copy) this.images.set(address, copy);
-      }
-      declaration.value = mapCssUrls(declaration.value, (href) => {
-        const copy = this.images.get(addressIn(outline, href) ?? '');
-        return copy && hrefIn(outline, copy.url);
-      });
-    }
   }
 }

@@ -1,9 +1,11 @@
+import { digest } from '@/lib/cache/digest';
 import { type Fields, fieldLines, fieldValue } from '@/lib/cache/http/fields';
 import type { StylesheetReason } from '@/lib/contracts/reasons/optimizer';
 import { MAX_PAGE_BYTES, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { addWords, type PageNames, typeName } from '@/lib/optimize/plan/selector-names';
 import { resolve } from './addresses';
 import { isAsciiCompatible } from './charset';
+import { cssUrls } from './css-urls';
 import { type Element, parsePage, type SourceRange } from './elements';
 
 /** A page as the origin sent it. */
@@ -13,6 +15,7 @@ export interface HtmlPage {
   html: Buffer;
 }
 
+/** A `link`, or a `style` that is large enough to be worth pruning, under a URL made from its content. */
 export interface StylesheetLink {
   element: Element;
   url: URL;
@@ -60,6 +63,21 @@ function obstacleOf(element: Element, isOwnHost: boolean): StylesheetReason | un
   if (attributes.integrity) return 'integrity';
   if (!/^(?:text\/css.*)?$/i.test(attributes.type?.trim() ?? '')) return 'unreadable';
   return isOwnHost ? undefined : 'other-host';
+}
+
+/** A smaller one would save little, and its content would split templates. */
+const LARGE_STYLE_LENGTH = 30_000;
+/** Other attributes show that a script looks after the element. Gatsby's two only say where its CSS came from. */
+const PLAIN_STYLE_ATTRIBUTES = ['id', 'class', 'media', 'type', 'nonce', 'data-href', 'data-identity'];
+
+function largeStyleOf(element: Element, url: URL, base: URL): StylesheetLink | undefined {
+  const { name, attributes, text = '', close } = element;
+  if (name !== 'style' || text.length < LARGE_STYLE_LENGTH || close === undefined) return undefined;
+  const isPlain = Object.keys(attributes).every((one) => PLAIN_STYLE_ATTRIBUTES.includes(one));
+  if (!isPlain || obstacleOf(element, base.host === url.host)) return undefined;
+  const hasRelativeUrls = cssUrls(text).some(({ href }) => !/^(?:[/#]|\w+:)/.test(href));
+  const file = new URL(`${hasRelativeUrls ? '' : '/'}inline-style-${digest(text)}.css`, base);
+  return { element, url: file, media: attributes.media, id: attributes.id };
 }
 
 function collectNames(elements: Element[]): PageNames {
@@ -125,6 +143,8 @@ export function outlineOf({ url, fields, html }: HtmlPage): PageOutline {
     const { name, attributes } = element;
     if (name === 'meta' && attributes['http-equiv']?.toLowerCase() === 'content-security-policy')
       policies.push(attributes.content ?? '');
+    const style = largeStyleOf(element, url, base);
+    if (style) outline.stylesheets.push(style);
     const file =
       name === 'script' || name === 'link' ? resolve(attributes.src ?? attributes.href, base) : undefined;
     if (!file) continue;

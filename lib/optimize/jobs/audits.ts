@@ -3,11 +3,12 @@ import { compileRules } from '@/lib/cache/rules';
 import { levelSchema } from '@/lib/contracts/optimizer/step-schemas';
 import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
+import type { SiteContext } from '@/lib/optimize/site/site-context';
+import { ChecksInProgress } from '@/lib/optimize/stages/in-progress';
 import { PAGE_HEADERS } from '@/lib/optimize/verify/traffic';
 import { storable } from '@/lib/text/sql';
 import type { Proxies } from './proxies';
 import { runAudit } from './run-audit';
-import type { SiteContext } from './site-context';
 
 /** Runs the site's oldest waiting audit. The site's lease is held, so one that is marked as running was left by a dead worker. */
 export async function runNextAudit(
@@ -37,7 +38,7 @@ export async function runNextAudit(
     const work = {
       siteContext,
       proxies: await proxies(),
-      checks: { templates: new Map(), layouts: new Map() },
+      checks: new ChecksInProgress(),
     };
     await update({ state: 'inProgress' });
     // Besides the browser checks, it loads the page twice over a throttled network.

@@ -14,6 +14,7 @@ export async function cleanUpOptimizations(sql: Sql): Promise<number> {
     // The hour spares what a running job has saved and not yet linked.
     `DELETE FROM page_plan WHERE used_at < now() - interval '1 hour' AND NOT EXISTS (SELECT FROM optimization_job WHERE plan_id = page_plan.id)`,
     `DELETE FROM page_layout WHERE used_at < now() - interval '${KEPT_DAYS} days'`,
+    `DELETE FROM script_check WHERE used_at < now() - interval '${KEPT_DAYS} days'`,
     `DELETE FROM source_image WHERE checked_at < now() - interval '${KEPT_DAYS} days'`,
     `DELETE FROM generated_file WHERE named_at < now() - interval '${KEPT_DAYS + 1} days'`,
     `DELETE FROM page_audit WHERE created_at < now() - interval '7 days'`,

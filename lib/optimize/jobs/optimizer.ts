@@ -4,15 +4,16 @@ import { type Database, sqlOf } from '@/lib/db/client';
 import { liveProxies, NoProxyError } from '@/lib/jobs/proxies';
 import { isCachingSuspended, loadSite } from '@/lib/jobs/site';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
+import { SiteContext, SITE_CONTEXT_TTL_MS } from '@/lib/optimize/site/site-context';
+import { ChecksInProgress } from '@/lib/optimize/stages/in-progress';
 import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { runNextAudit } from './audits';
-import { Unfinished } from './page-context';
+import { runBatch } from './batch';
 import { Proxies } from './proxies';
-import { endJob, type JobResult, nextBatch, releaseLease, renewLease, startJob, takeLease } from './queue';
+import { endJob, type JobResult, releaseLease, renewLease, startJob, takeLease } from './queue';
 import { failed, type PageWork, runPage } from './run-page';
-import { SiteContext, SITE_CONTEXT_TTL_MS } from './site-context';
 
 export interface OptimizerParts {
   db: Database;
@@ -105,22 +106,12 @@ export class Optimizer {
         )
       )
         return true;
-      const { batchSize, concurrency } = siteContext.site.settings.optimizer;
-      const ids = isCachingSuspended(siteContext.site) ? [] : await nextBatch(this.#sql, siteId, batchSize);
-      if (ids.length === 0) return false;
-      const work = {
-        siteContext,
-        proxies: await connect(),
-        checks: { templates: new Map(), layouts: new Map() },
-      };
-      const runJobs = async (): Promise<void> => {
-        for (let id = ids.shift(); id !== undefined && !lost.aborted; id = ids.shift())
-          await this.#runJob(work, id, lost);
-      };
-      for (const runner of await Promise.allSettled(Array.from({ length: concurrency }, runJobs))) {
-        if (runner.status === 'rejected') throw runner.reason;
-      }
-      return true;
+      if (isCachingSuspended(siteContext.site)) return false;
+      const checks = new ChecksInProgress();
+      let proxies: Promise<Proxies> | undefined;
+      return await runBatch(this.#sql, siteContext, lost, async (id) =>
+        this.#runJob({ siteContext, checks, proxies: await (proxies ??= connect()) }, id, lost),
+      );
     } finally {
       this.#idle.set(siteId, siteContext);
     }
@@ -158,7 +149,7 @@ export class Optimizer {
       return await work(AbortSignal.any([lost, limit.signal]));
     } catch (error) {
       if (error instanceof NoBrowserError || error instanceof NoProxyError) throw error;
-      if (lost.aborted || error instanceof Unfinished) return undefined;
+      if (lost.aborted) return undefined;
       if (error instanceof Unoptimizable) return error;
       this.parts.log.error({ err: error, siteId }, 'An optimisation job failed.');
       return new Unoptimizable('internal-error', String(error));

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { PageReport } from '@/lib/contracts/optimizer/optimization';
+import { type Stage, stageNames } from '@/lib/contracts/optimizer/stages';
+import { stageSchema } from '@/lib/contracts/optimizer/step-schemas';
 import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 import { LEASE_FREE, type Lease, leaseEnd, OFFER_AGAIN, RETRY_DUE } from '@/lib/jobs/lease';
 import { SITE_IS_CACHING } from '@/lib/jobs/site';
@@ -64,13 +66,21 @@ export async function releaseLease(
   );
 }
 
-/** The next due jobs: those of pages without any plan first, and then the most visited. */
-export async function nextBatch(sql: Sql, siteId: string, size: number): Promise<string[]> {
+/** Image conversion has a queue of its own, so that it neither waits for the browser nor holds it up. */
+export type QueueName = 'browser' | 'images';
+
+/** The next due jobs of a queue: those at the earliest stage first, and then the most visited. */
+export async function nextBatch(
+  sql: Sql,
+  siteId: string,
+  size: number,
+  queue: QueueName = 'browser',
+): Promise<string[]> {
   const rows = await sql<{ id: string }>(
-    `SELECT job.id::text AS id FROM (SELECT * FROM optimization_job WHERE site_id = $1 AND ${DUE}) AS job
+    `SELECT job.id::text AS id FROM (SELECT * FROM optimization_job WHERE site_id = $1 AND ${DUE} AND (stage = 'images') = $3::boolean) AS job
      LEFT JOIN preload_url AS url USING (site_id, target)
-     ORDER BY job.plan_id IS NOT NULL, url.heat DESC NULLS LAST, job.id LIMIT $2::int`,
-    [siteId, size],
+     ORDER BY array_position('{${stageNames.join()}}'::text[], job.stage), url.heat DESC NULLS LAST, job.id LIMIT $2::int`,
+    [siteId, size, queue === 'images'],
   );
   return rows.map(({ id }) => id);
 }
@@ -79,7 +89,10 @@ const jobSchema = jobPageSchema.extend({
   id: z.string(),
   attempts: z.int(),
   storedAt: z.string(),
-  planId: z.string().nullable(),
+  stage: stageSchema,
+  /** Why its last attempt failed. */
+  reason: z.string().nullable(),
+  detail: z.string().nullable(),
 });
 export type Job = z.infer<typeof jobSchema>;
 
@@ -87,33 +100,63 @@ export async function startJob(sql: Sql, id: string): Promise<Job | undefined> {
   const [row] = await sql(
     `UPDATE optimization_job SET state = 'inProgress', attempts = attempts + 1, retry_at = NULL
      WHERE id = $1::text::bigint AND state = 'pending' RETURNING id::text AS id, site_id AS "siteId", target, device, attempts,
-       stored_at::text AS "storedAt", plan_id AS "planId"`,
+       stored_at::text AS "storedAt", stage, reason, detail`,
     [id],
   );
   return jobSchema.optional().parse(row);
 }
 
-export type JobResult =
-  | { type: 'completed'; planId: string; report: PageReport }
-  /** `retryInSeconds` is absent when another try cannot help. */
-  | { type: 'failed'; reason: FailureReason; detail?: string; planId?: string; retryInSeconds?: number }
-  /** The page is not the cause, so it does not count as an attempt. With `planId`, the page has its template's plan meanwhile. */
-  | { type: 'postponed'; planId?: string }
-  /** The page is gone, or no longer to be optimised. */
-  | { type: 'dropped' };
+interface Results {
+  planId?: string;
+  scriptCheckId?: string;
+}
+
+export type JobResult = Results &
+  (
+    | { type: 'completed'; report: PageReport }
+    /** The page is served with its results so far, and `stage` is next. */
+    | { type: 'advanced'; stage: Stage }
+    /** `retryInSeconds` is absent when another try cannot help. */
+    | { type: 'failed'; reason: FailureReason; detail?: string; retryInSeconds?: number }
+    /** The page is not the cause, so it does not count as an attempt. */
+    | { type: 'postponed' }
+    /** The page is gone, or no longer to be optimised. */
+    | { type: 'dropped' }
+  );
+
+/** How much each page counts in the moving averages. */
+const WEIGHT = 0.1;
+
+/** The stages that a job passed without work count as none, since the next page is as likely to. */
+async function noteTimes(
+  sql: Sql,
+  { siteId, stage }: Job,
+  next: Stage | undefined,
+  durationMs: number,
+): Promise<void> {
+  const first = stageNames.indexOf(stage);
+  const passed = stageNames.slice(first, next && Math.max(first + 1, stageNames.indexOf(next)));
+  const seconds = Object.fromEntries(passed.map((one) => [one, one === stage ? durationMs / 1000 : 0]));
+  await sql(
+    `UPDATE optimizer_site SET stage_seconds = stage_seconds || (
+       SELECT jsonb_object_agg(key, ${WEIGHT} * value::float8 + ${1 - WEIGHT} * coalesce((stage_seconds->key)::float8, value::float8))
+       FROM jsonb_each($2::text::jsonb)) WHERE site_id = $1`,
+    [siteId, JSON.stringify(seconds)],
+  );
+}
 
 /** A job whose settings changed meanwhile is pending already, and stays so. */
 export async function endJob(sql: Sql, job: Job, result: JobResult, durationMs: number): Promise<void> {
   const own = `id = $1::text::bigint AND state = 'inProgress'`;
   if (result.type === 'dropped')
     return void (await sql(`DELETE FROM optimization_job WHERE ${own}`, [job.id]));
-  if (result.type === 'postponed') {
+  if (result.type === 'postponed')
     return void (await sql(
-      `UPDATE optimization_job SET state = 'pending', attempts = attempts - 1,
-         plan_id = coalesce((SELECT id FROM page_plan WHERE id = $2::text), plan_id) WHERE ${own}`,
-      [job.id, result.planId ?? null],
+      `UPDATE optimization_job SET state = 'pending', attempts = attempts - 1 WHERE ${own}`,
+      [job.id],
     ));
-  }
+  const next = result.type === 'advanced' ? result.stage : undefined;
+  if (result.type !== 'failed') await noteTimes(sql, job, next, durationMs);
   if (result.type === 'completed') {
     // The page was stored again while the job ran, so the result may be for an older copy.
     await sql(
@@ -123,19 +166,25 @@ export async function endJob(sql: Sql, job: Job, result: JobResult, durationMs: 
   }
   const failure = result.type === 'failed' ? result : undefined;
   const retryIn = job.attempts < MAX_ATTEMPTS ? failure?.retryInSeconds : undefined;
+  // A stage that fails leaves the page with what the earlier ones gave it.
   await sql(
-    `UPDATE optimization_job SET state = $2, reason = $3::text, detail = $4::text, plan_id = (SELECT id FROM page_plan WHERE id = $5::text),
-       retry_at = now() + make_interval(secs => $6::float8), duration_ms = $7::float8, finished_at = now(),
+    `UPDATE optimization_job SET state = $2, reason = $3::text, detail = $4::text, stage = $9, attempts = $10::int,
+       plan_id = coalesce((SELECT id FROM page_plan WHERE id = $5::text), CASE WHEN stage <> 'css' THEN plan_id END),
+       script_check_id = $11::text, retry_at = now() + make_interval(secs => $6::float8), finished_at = now(),
+       duration_ms = $7::float8 + CASE WHEN stage = 'css' THEN 0 ELSE coalesce(duration_ms, 0) END,
        report = $8::text::jsonb WHERE ${own}`,
     [
       job.id,
-      retryIn === undefined ? result.type : 'pending',
+      retryIn === undefined && !next ? result.type : 'pending',
       failure?.reason ?? null,
       failure?.detail === undefined ? null : storable(failure.detail).slice(0, 500),
       result.planId ?? null,
       retryIn ?? null,
       durationMs,
       result.type === 'completed' ? JSON.stringify(result.report) : null,
+      next ?? (failure ? job.stage : 'css'),
+      next ? 0 : job.attempts,
+      result.scriptCheckId ?? null,
     ],
   );
 }

@@ -4,12 +4,13 @@ import { type AuditResult, SHORT_LIFETIME_SECONDS } from '@/lib/contracts/optimi
 import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
+import { PageContext } from '@/lib/optimize/site/page-context';
+import type { SiteContext } from '@/lib/optimize/site/site-context';
+import type { JobContext } from '@/lib/optimize/stages/in-progress';
+import { laterStages, templateFor } from '@/lib/optimize/stages/optimize-page';
 import type { RecordedRequest } from '@/lib/optimize/verify/traffic';
 import { measureVitals } from '@/lib/optimize/verify/vitals';
-import { detailsFor, templateFor, type JobContext } from './optimize-page';
-import { PageContext } from './page-context';
 import type { Proxies } from './proxies';
-import type { SiteContext } from './site-context';
 import { sourceOf } from './source-page';
 
 const ASSET_TYPES = ['stylesheet', 'script', 'image', 'font'];
@@ -67,8 +68,12 @@ async function optimized(
   const pageContext = await PageContext.of(work.siteContext, page);
   const known = await templateFor(pageContext, work, 1);
   if (!known.plan) throw known.failure;
-  const { details, report } = await detailsFor(pageContext, work, known);
-  return { page: pageContext.rewritten(known.plan, details), report };
+  const progress = await laterStages(pageContext, work, known, { upTo: 'images', convertingMs: Infinity });
+  work.signal.throwIfAborted();
+  return {
+    page: pageContext.rewritten(known.plan, progress.details),
+    report: progress.next ? undefined : progress.report,
+  };
 }
 
 /** Optimises one page as its jobs would, without handing the result to any proxy, and measures it before and after. */
@@ -85,7 +90,7 @@ export async function runAudit(
     if (!(error instanceof Unoptimizable) || signal.aborted) throw error;
     return { page, report: undefined, failure: { reason: error.reason, detail: error.detail } };
   });
-  const [before, after] = await siteContext.inBrowser(signal, 'generated-images', async (session) => {
+  const [before, after] = await siteContext.inBrowser(signal, async (session) => {
     const original = await measureVitals(session, page);
     return [original, outcome.page === page ? original : await measureVitals(session, outcome.page)];
   });

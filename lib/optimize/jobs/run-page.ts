@@ -4,12 +4,13 @@ import { sqlOf } from '@/lib/db/client';
 import type { PageDetails } from '@/lib/optimize/plan/details';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { applyResultSchema, APPLY_PATH, type ApplyCommand } from '@/lib/optimize/plan/protocol';
+import { PageContext } from '@/lib/optimize/site/page-context';
+import type { SiteContext } from '@/lib/optimize/site/site-context';
+import type { JobContext } from '@/lib/optimize/stages/in-progress';
+import { type Allowance, laterStages, templateFor } from '@/lib/optimize/stages/optimize-page';
 import { likeliestNext } from './navigation';
-import { detailsFor, needsLayout, templateFor, type JobContext } from './optimize-page';
-import { PageContext } from './page-context';
 import type { Proxies } from './proxies';
 import { type JobResult, type Job, MAX_ATTEMPTS } from './queue';
-import type { SiteContext } from './site-context';
 import { sourceOf } from './source-page';
 
 export interface PageWork extends JobContext {
@@ -17,8 +18,10 @@ export interface PageWork extends JobContext {
   proxies: Proxies;
 }
 
-/** The failures which show that the optimised page is broken. Any other says nothing about the page. */
-const PAGE_FAILURES: FailureReason[] = ['looks-different', 'new-console-error', 'new-failed-request'];
+/** What has been converted by then is served, and other pages get a turn. */
+const CONVERTING_MS = 10_000;
+/** After this many attempts the layout or the scripts are left as they are, so that the stages after them can run. */
+const STAGE_ATTEMPTS = 2;
 
 /** A difference is tried again soon, in case it was chance. A failure of the origin or the browser is given time. */
 const SOON = [1, 3, 9];
@@ -28,8 +31,6 @@ const BACK_OFF: Partial<Record<FailureReason, number[]>> = {
   'looks-different': SOON,
   'new-console-error': SOON,
   'new-failed-request': SOON,
-  'needs-scripts': SOON,
-  'unstable-page': SOON,
   timeout: LATER,
   'browser-failed': LATER,
   'origin-failed': LATER,
@@ -40,7 +41,18 @@ export function failed({ attempts }: Job, { reason, detail }: Unoptimizable): Jo
   return { type: 'failed', reason, detail, retryInSeconds: BACK_OFF[reason]?.[attempts - 1] };
 }
 
-/** One job: find the page's fingerprint, get or make its plan and its details, and hand those to the proxies. */
+function allowanceOf({ stage, attempts, reason, detail }: Job, { site }: SiteContext): Allowance {
+  const hasFailed =
+    attempts > STAGE_ATTEMPTS &&
+    (reason === 'timeout' || reason === 'browser-failed' || reason === 'interrupted');
+  return {
+    upTo: stage,
+    convertingMs: Math.min(CONVERTING_MS, site.settings.optimizer.timeoutSeconds * 500),
+    givenUp: hasFailed ? new Unoptimizable(reason, detail ?? undefined) : undefined,
+  };
+}
+
+/** One turn of a job: it does the work of the job's stage, and hands the proxies that and whatever else is known. */
 export async function runPage(work: PageWork, job: Job): Promise<JobResult> {
   const { siteContext, proxies, signal } = work;
   const { siteId, target, device } = job;
@@ -49,7 +61,8 @@ export async function runPage(work: PageWork, job: Job): Promise<JobResult> {
   if (!page) return { type: 'dropped' };
   const pageContext = await PageContext.of(siteContext, page);
   const { manifest, fingerprint: planId } = pageContext;
-  const known = await templateFor(pageContext, work, job.attempts);
+  // A rejected template is tried again by the retries of its pages, not by each page's first attempt.
+  const known = await templateFor(pageContext, work, Math.min(job.attempts, MAX_ATTEMPTS));
   const sendToProxies = async (details: PageDetails | undefined, result: JobResult): Promise<JobResult> => {
     const message: ApplyCommand = {
       siteId,
@@ -70,27 +83,32 @@ export async function runPage(work: PageWork, job: Job): Promise<JobResult> {
       known.rejections >= MAX_ATTEMPTS ? { ...result, retryInSeconds: undefined } : result,
     );
   }
-  // Images take far longer than the rest, so every page gets its template's plan first.
-  if (needsLayout(known.plan) && job.planId === null)
-    return sendToProxies(undefined, { type: 'postponed', planId });
+  const progress = await laterStages(pageContext, work, known, allowanceOf(job, siteContext));
+  const { details, scriptCheckId } = progress;
+  // The template's plan may still not fit this page's own policy.
+  pageContext.rewritten(known.plan, details);
+  if (progress.next)
+    return sendToProxies(details, { type: 'advanced', stage: progress.next, planId, scriptCheckId });
 
-  try {
-    const { details, report } = await detailsFor(pageContext, work, known);
-    const learns = known.plan.steps.includes('prefetch') && siteContext.site.settings.navigation.learn;
-    const next = learns ? await likeliestNext(sqlOf(siteContext.db), job.id) : undefined;
-    // The template's plan may still not fit this page's own policy.
-    pageContext.rewritten(known.plan, details);
-    const result: JobResult = {
-      type: 'completed',
+  const { report } = progress;
+  const [drop] = report.dropped;
+  if (drop && report.steps.length === 0)
+    return sendToProxies(undefined, {
+      type: 'failed',
+      reason: drop.reason,
+      detail: drop.detail,
       planId,
-      report: learns ? { ...report, next: next ?? null } : report,
-    };
-    return await sendToProxies(needsLayout(known.plan) || learns ? { ...details, next } : undefined, result);
-  } catch (error) {
-    if (!(error instanceof Unoptimizable) || !PAGE_FAILURES.includes(error.reason)) throw error;
-    return sendToProxies(
-      { ...(await pageContext.details({})), rejected: true },
-      { ...failed(job, error), planId },
-    );
-  }
+      scriptCheckId,
+    });
+  const learns = known.plan.steps.includes('prefetch') && siteContext.site.settings.navigation.learn;
+  const next = learns ? await likeliestNext(sqlOf(siteContext.db), job.id) : undefined;
+  const hasDetails =
+    details &&
+    (learns || details.scripts || Object.keys({ ...details.placements, ...details.images }).length > 0);
+  return sendToProxies(hasDetails ? { ...details, next } : undefined, {
+    type: 'completed',
+    planId,
+    scriptCheckId,
+    report: learns ? { ...report, next: next ?? null } : report,
+  });
 }

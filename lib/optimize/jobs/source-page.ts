@@ -4,9 +4,9 @@ import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { type JobPage, SOURCE_PATH, sourceResultSchema } from '@/lib/optimize/plan/protocol';
+import type { SiteContext } from '@/lib/optimize/site/site-context';
 import { OPTIMIZER_AGENT_SUFFIX } from '@/lib/optimize/verify/resources';
 import type { Proxies } from './proxies';
-import type { SiteContext } from './site-context';
 
 /** The page as a guest gets it: the stored copy, or else one from the origin. Nothing when it is no longer a page. */
 export async function sourceOf(

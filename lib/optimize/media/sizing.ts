@@ -1,6 +1,11 @@
+import { addressIn, hrefIn } from '@/lib/optimize/html/addresses';
 import type { Element } from '@/lib/optimize/html/elements';
-import type { Placement } from '@/lib/optimize/plan/details';
+import type { PageOutline } from '@/lib/optimize/html/outline';
+import type { Placement, Placements } from '@/lib/optimize/plan/details';
+import type { ElementPaths } from '@/lib/optimize/plan/element-paths';
+import { largestSource } from '@/lib/optimize/plan/steps/images';
 import type { ElementBox } from '@/lib/optimize/verify/element-box';
+import type { ImageEdit } from '@/lib/optimize/verify/in-page-layout';
 import { SCREENS } from '@/lib/optimize/verify/measure-layout';
 
 /** One image at each of `SCREENS`. */
@@ -111,4 +116,36 @@ export function responsiveSizes(
   if (!sizesItself) return offer(drawn, sizesOf(drawn));
   const fitsScreens = drawn.every((width, index) => width <= (screens[index] ?? 0));
   return fitsScreens ? offer(screens, `(max-width:${fullWidth}px) 100vw, ${fullWidth}px`) : undefined;
+}
+
+/** What these placements do to the size of each image, in a form that needs no converted file: any candidate of a srcset gives the same size. */
+export function imageEdits(
+  {
+    outline,
+    elementPaths,
+    imageInfo,
+  }: { outline: PageOutline; elementPaths: ElementPaths; imageInfo: Map<string, { width: number }> },
+  placements: Placements,
+): ImageEdit[] {
+  return [...elementPaths].flatMap(([element, elementPath]) => {
+    const { size, responsive } = placements[elementPath] ?? {};
+    if (!size && !responsive) return [];
+    const { width = String(size?.width), height = String(size?.height), sizes = '' } = element.attributes;
+    const largest = addressIn(outline, largestSource(element)) ?? '';
+    const srcset = `${hrefIn(outline, largest)} ${imageInfo.get(largest)?.width}w`;
+    const attributes = {
+      ...(size && { width, height }),
+      ...(responsive && { sizes: responsive.sizes ?? sizes, srcset }),
+    };
+    return { elementPath, attributes, auto: size?.auto.split(' ').filter(Boolean) ?? [] };
+  });
+}
+
+export function withoutSizes(placements: Placements, elementPaths: Set<string>): Placements {
+  return Object.fromEntries(
+    Object.entries(placements).map(([elementPath, placement]) => [
+      elementPath,
+      elementPaths.has(elementPath) ? { ...placement, size: undefined, responsive: undefined } : placement,
+    ]),
+  );
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { scriptLoadingSchema } from '@/lib/contracts/optimizer/step-schemas';
 
 /** What to do to one element. */
 const placementSchema = z
@@ -36,15 +37,30 @@ const imageSchema = z.object({
   variants: z.record(z.string(), z.tuple([z.int(), z.string()])),
 });
 
-/** What to do to one page beyond its template's plan. It holds while the page has the same media in the same places. */
+/** When each of a page's scripts runs. */
+export const scriptPlanSchema = z.object({
+  loading: scriptLoadingSchema,
+  /** For each of `scriptsOf`. Early ones run by themselves, and late ones at the first interaction or, if deferred, after parsing. */
+  turns: z.array(z.enum(['in-place', 'early', 'late'])),
+  /** What the early ones wait for. */
+  start: z.enum(['parsed', 'painted']).optional(),
+  /** The files that the scripts go on to load, each with whether it is a CORS request. The first tap waits for them too. */
+  chunks: z.array(z.tuple([z.string(), z.boolean()])),
+});
+
+export type ScriptPlan = z.infer<typeof scriptPlanSchema>;
+
+/** What to do to one page beyond its template's plan. Its placements and images hold while the page has the same media in the same places. */
 export const pageDetailsSchema = z.object({
   /** The page's media fingerprint, from `mediaFingerprintOf`. */
   shape: z.string(),
   placements: placementsSchema,
   /** By the address of the original. */
   images: z.record(z.string(), imageSchema),
-  /** The template's plan changes this page, so it is served as it came. */
-  rejected: z.literal(true).optional(),
+  /** Copies of the stylesheets that name converted images, by the address of the original. */
+  stylesheets: z.record(z.string(), z.string()).optional(),
+  /** This holds while the page has the script fingerprint `shape`, whatever its media. */
+  scripts: scriptPlanSchema.extend({ shape: z.string() }).optional(),
   /** The link that visitors follow most. */
   next: z.string().optional(),
 });

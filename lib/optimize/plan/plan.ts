@@ -8,10 +8,10 @@ import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
 export const MAX_PAGE_BYTES = 2 * 1024 * 1024;
 
 /** Raise it when plans made by earlier code must be made again. */
-const PLAN_FORMAT = 2;
+const PLAN_FORMAT = 3;
 
 const cssPlanSchema = z.object({
-  /** What replaces each of the page's stylesheet links, in their order. Null leaves the link as it is. */
+  /** What replaces each of the page's stylesheets, in their order. Null leaves one as it is. */
   sheets: z.array(z.string().nullable()),
   /** The operator's own critical CSS. */
   fallback: z.string(),
@@ -21,45 +21,34 @@ const cssPlanSchema = z.object({
 
 export type CssPlan = z.infer<typeof cssPlanSchema>;
 
-const scriptFactsSchema = z.object({
-  /** The global names, and the members of jQuery and `wp`, that it adds. */
-  defines: z.array(z.string()),
-  /** Which of the names that the page's scripts define it mentions. */
-  needs: z.array(z.string()),
-});
-
-export type ScriptFacts = z.infer<typeof scriptFactsSchema>;
-
 /** What to do to the pages of one fingerprint. It is data: the worker makes it and the proxy applies it. */
 export const planSchema = z.object({
   steps: z.array(stepSchema),
   css: cssPlanSchema.optional(),
-  /** Generated copies of stylesheets, scripts and the stylesheets' images, by the address of the original. */
+  /** Generated copies of stylesheets, scripts and fonts, by the address of the original. */
   copies: z.record(z.string(), z.string()),
   /** New content for inline styles and scripts, by a digest of the old. */
   inline: z.record(z.string(), z.string()),
-  /** By `fileKey`. */
-  scripts: z.record(z.string(), scriptFactsSchema),
   fontPreloads: z.array(z.string()),
   preconnects: z.array(z.object({ origin: z.string(), cors: z.boolean() })),
   /** The tags and classes whose white space is shown. */
   keepsSpace: z.array(z.string()),
   /** Every generated file that it leads to. */
   generated: z.array(z.string()),
-  /** A digest of each font and image that those were made from, by address. */
+  /** A digest of each font that those were made from, by address. */
   sources: z.record(z.string(), z.string()),
 });
 
 export type Plan = z.infer<typeof planSchema>;
 
 export const EMPTY_PLAN: Plan = {
-  ...{ steps: [], copies: {}, inline: {}, scripts: {}, fontPreloads: [] },
+  ...{ steps: [], copies: {}, inline: {}, fontPreloads: [] },
   ...{ preconnects: [], keepsSpace: [], generated: [], sources: {} },
 };
 
 /** Describes the stylesheets and scripts that a page links, as the worker read them. With it, a page's fingerprint needs no I/O. */
 export const assetManifestSchema = z.object({
-  /** From `kitKey`. */
+  /** From `manifestKey`. */
   key: z.string(),
   /** A digest of the files' contents. */
   content: z.string(),
@@ -75,7 +64,7 @@ export type AssetManifest = z.infer<typeof assetManifestSchema>;
 
 /** The page is served as the origin sent it, for this reason. */
 export class Unoptimizable extends Error {
-  /** The step at fault, when that is known without bisecting. */
+  /** The step at fault, when a rewrite could not apply it. */
   step?: OptimizerStep;
 
   constructor(

@@ -41,6 +41,7 @@ export function copyOf(
   href: string | undefined,
 ): string | undefined {
   const address = addressIn(outline, href);
-  const copy = address && (details?.images[address]?.url ?? plan.copies[address]);
+  const copy =
+    address && (details?.images[address]?.url ?? details?.stylesheets?.[address] ?? plan.copies[address]);
   return copy ? hrefIn(outline, copy) : undefined;
 }

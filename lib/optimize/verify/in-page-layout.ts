@@ -14,7 +14,8 @@ export async function settleLayout(): Promise<void> {
     .map((image) => image.decode().catch(() => {}));
   await Promise.race([
     Promise.all([...decoding, document.fonts.ready]),
-    new Promise((resolve) => setTimeout(resolve, 5000)),
+    // A longer timer would be held.
+    new Promise((resolve) => setTimeout(resolve, 900)),
   ]);
 }
 
@@ -125,30 +126,18 @@ export function measureSections(): [elementPath: string, height: number][] {
   return found;
 }
 
-/** Each marked image and background as 8 × 8 pixels. Those that the page may not read are left out. */
-export async function takeThumbnails(): Promise<[elementPath: string, thumbnail: number[]][]> {
-  const thumbnails: [string, number[]][] = [];
-  for (const element of [...document.querySelectorAll<HTMLElement>('[data-wf-slot]')]) {
-    const background = /url\("((?!data:)[^"]+)"\)/.exec(getComputedStyle(element).backgroundImage)?.[1];
-    const isShownBackground = background && element.getClientRects().length > 0;
-    const image =
-      element instanceof HTMLImageElement
-        ? element
-        : isShownBackground && Object.assign(new Image(), { src: background });
-    if (!image || thumbnails.length >= 200) continue;
-    try {
-      if (!image.complete)
-        await Promise.race([image.decode(), new Promise((resolve) => setTimeout(resolve, 2000))]);
-      if (image.naturalWidth === 0 || /\.gif(?:\?|$)/i.test(image.currentSrc)) continue;
-      const canvas = new OffscreenCanvas(8, 8).getContext('2d');
-      if (!canvas) continue;
-      // Grey shows through what is transparent.
-      Object.assign(canvas, { fillStyle: '#888', imageSmoothingQuality: 'high' }).fillRect(0, 0, 8, 8);
-      canvas.drawImage(image, 0, 0, 8, 8);
-      thumbnails.push([element.dataset.wfSlot ?? '', [...canvas.getImageData(0, 0, 8, 8).data]]);
-    } catch {
-      // It is on another host, or is no image.
+export interface ImageEdit {
+  elementPath: string;
+  attributes: Record<string, string>;
+  /** The sides that its style leaves to the browser. */
+  auto: string[];
+}
+
+export function editImages(edits: ImageEdit[]): void {
+  for (const { elementPath, attributes, auto } of edits) {
+    for (const image of document.querySelectorAll<HTMLElement>(`[data-wf-slot="${elementPath}"]`)) {
+      for (const [name, value] of Object.entries(attributes)) image.setAttribute(name, value);
+      for (const side of auto) if (!image.style.getPropertyValue(side)) image.style.setProperty(side, 'auto');
     }
   }
-  return thumbnails;
 }

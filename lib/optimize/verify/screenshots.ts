@@ -1,14 +1,32 @@
 import type { Sharp } from 'sharp';
-import { type Bitmap, TILE, tileAt, type Tiles } from './pixels';
 import { open } from './sharp';
 
 const SCALED_WIDTH = 700;
+/** Screenshots are compared as the mean colours of squares of this many pixels a side. */
+const TILE = 8;
+const CHANNEL_TOLERANCE = 10;
 const DIFFERS = [220, 38, 38, 150];
-const MASKED = [37, 99, 235, 90];
 
-export async function decode(jpeg: Buffer, maxHeight = Infinity): Promise<Bitmap> {
-  const { data, info } = await (await open(jpeg)).removeAlpha().raw().toBuffer({ resolveWithObject: true });
-  return { data, width: info.width, height: Math.min(info.height, maxHeight) };
+async function differingTiles(
+  before: Buffer,
+  after: Buffer,
+): Promise<{ columns: number; rows: number; differs: boolean[] }> {
+  const { width, height } = await (await open(before)).metadata();
+  const [columns, rows] = [Math.ceil(width / TILE), Math.ceil(height / TILE)];
+  const tilesOf = async (jpeg: Buffer): Promise<Buffer> =>
+    (await open(jpeg)).resize(columns, rows, { fit: 'fill' }).toColourspace('srgb').raw().toBuffer();
+  const [a, b] = [await tilesOf(before), await tilesOf(after)];
+  const differs = Array.from({ length: columns * rows }, (_, tile) =>
+    [0, 1, 2].some(
+      (channel) => Math.abs((a[tile * 3 + channel] ?? 0) - (b[tile * 3 + channel] ?? 0)) > CHANNEL_TOLERANCE,
+    ),
+  );
+  return { columns, rows, differs };
+}
+
+export async function differingShare(before: Buffer, after: Buffer): Promise<number> {
+  const { differs } = await differingTiles(before, after);
+  return differs.filter(Boolean).length / differs.length;
 }
 
 function scaleDown(image: Sharp): Promise<Buffer> {
@@ -20,22 +38,15 @@ export async function scaledDown(jpeg: Buffer): Promise<Buffer> {
   return scaleDown(await open(jpeg));
 }
 
-/** The screenshot in grey, with the tiles that differ in red and the masked ones in blue. */
-export async function differenceImage(jpeg: Buffer, differing: Tiles, mask: Set<number>): Promise<Buffer> {
-  const faded = (await open(jpeg)).greyscale().linear(0.4, 150);
-  if (differing.size + mask.size === 0) return scaleDown(faded);
-  const { width, height } = await (await open(jpeg)).metadata();
-  const [columns, rows] = [Math.ceil(width / TILE), Math.ceil(height / TILE)];
-  const marks = Buffer.alloc(columns * rows * 4);
-  for (let index = 0; index < columns * rows; index++) {
-    const tile = tileAt((index % columns) * TILE, Math.floor(index / columns) * TILE);
-    if (mask.has(tile) || differing.has(tile)) marks.set(mask.has(tile) ? MASKED : DIFFERS, index * 4);
-  }
-  const base = await open(await scaleDown(faded));
-  const size = await base.metadata();
+/** The second screenshot in grey, with what differs from the first in red. */
+export async function differenceImage(before: Buffer, after: Buffer): Promise<Buffer> {
+  const { columns, rows, differs } = await differingTiles(before, after);
+  const marks = Buffer.from(differs.flatMap((differing) => (differing ? DIFFERS : [0, 0, 0, 0])));
+  const base = await open(await scaleDown((await open(after)).greyscale().linear(0.4, 150)));
+  const { width, height } = await base.metadata();
   const layer = (await open(marks, { raw: { width: columns, height: rows, channels: 4 } })).resize(
-    size.width,
-    size.height,
+    width,
+    height,
     { fit: 'fill', kernel: 'nearest' },
   );
   return base

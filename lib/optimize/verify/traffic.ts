@@ -7,7 +7,7 @@ import { isAnalytics } from './guard';
 import type { FetchedResource } from './resources';
 
 const MAX_REQUESTS = 1000;
-const QUIET_MS = 100;
+const QUIET_MS = 60;
 const MAX_SETTLING_MS = 5000;
 const NEVER_FETCHED = ['eventsource', 'websocket', 'ping', 'media', 'manifest', 'cspviolationreport'];
 /** The headers that change how a browser reads a page. */
@@ -44,6 +44,12 @@ export class Traffic {
   /** What the page itself asked for, frames' own requests aside. */
   readonly requested: RecordedRequest[] = [];
   isEarly = true;
+  /** The paths that the page tried to leave for. */
+  readonly navigations: string[] = [];
+  /** A script fetched a whole page. */
+  hasFetchedPage = false;
+  /** How long each script takes to arrive. */
+  scriptDelayMs = 0;
   /** The addresses of the stylesheets that the page asked for. */
   readonly stylesheets = new Set<string>();
   /** Hosts whose scripts could not be loaded, so what they would do to the page is not known. */
@@ -71,18 +77,24 @@ export class Traffic {
     }
   }
 
+  get isQuiet(): boolean {
+    return this.#open === 0 && Date.now() - this.#lastEndedAt >= QUIET_MS;
+  }
+
   /** Waits until no request has been open for a moment. A page that never stops asking is taken as it is. */
   async settle(): Promise<void> {
     const deadline = Date.now() + MAX_SETTLING_MS;
-    while ((this.#open > 0 || Date.now() - this.#lastEndedAt < QUIET_MS) && Date.now() < deadline)
-      await sleep(20);
+    while (!this.isQuiet && Date.now() < deadline) await sleep(20);
   }
 
   async #answer(route: Route): Promise<void> {
     const request = route.request();
     if (request.isNavigationRequest() && !request.frame().parentFrame()) {
       // A 204 keeps a page that tries to leave where it is.
-      if (this.#pageSent) return route.fulfill({ status: 204 });
+      if (this.#pageSent) {
+        this.navigations.push(new URL(request.url()).pathname);
+        return route.fulfill({ status: 204 });
+      }
       this.#pageSent = true;
       const stated = PAGE_HEADERS.map((name) => [name, fieldValue(this.page.fields, name)]);
       const response = {
@@ -105,6 +117,9 @@ export class Traffic {
     ];
     const { status, headers, body } = await this.loader.fetch(url);
     if (status !== 0) await this.loader.deliver?.({ headers, body });
+    if (type === 'script' && this.scriptDelayMs > 0) await sleep(this.scriptDelayMs);
+    this.hasFetchedPage ||=
+      /^(?:fetch|xhr)$/.test(type) && /<head[\s>]/i.test(body.toString('latin1', 0, 4096));
     // A video placeholder's preview image is on a host that may be out of the worker's reach.
     if (status >= 400 || (status === 0 && !(inFrame && type === 'image')))
       this.failures.add(url.origin + url.pathname);

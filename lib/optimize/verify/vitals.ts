@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Vitals } from '@/lib/contracts/optimizer/page-audit';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
-import { loadWholePage, type BrowserSession, Tab } from './render';
 import { SlowNetwork } from './slow-network';
+import { type BrowserSession, Tab } from './tab';
 import type { RecordedRequest } from './traffic';
 
 /** Runs inside the page. CLS is the worst burst of shifts: those under a second apart, within five seconds. */
@@ -34,15 +34,14 @@ export async function measureVitals(
     deliver: (resource) => network.deliver(resource),
   };
   const tab = await Tab.open({ ...session, loader }, 'phone', { deviceScaleFactor: 2 });
-  const { vitals, traffic } = await tab.visit(page, async (open, requests) => {
-    await requests.settle();
+  return tab.visit(page, async (visit) => {
+    await visit.traffic.settle();
     const measured = z
       .object({ lcpMs: z.number().nullable(), cls: z.number() })
-      .parse(await open.evaluate(readVitals));
-    const { bytes, requests: count } = network;
+      .parse(await visit.page.evaluate(readVitals));
+    const { bytes, requests } = network;
     network.closed = true;
-    await loadWholePage(open, requests);
-    return { vitals: { ...measured, bytes, requests: count } };
+    await visit.readToEnd();
+    return { vitals: { ...measured, bytes, requests }, requested: visit.traffic.requested };
   });
-  return { vitals, requested: traffic.requested };
 }

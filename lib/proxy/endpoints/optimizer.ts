@@ -44,7 +44,7 @@ export async function applyResult(context: Context, site: Site, command: ApplyCo
   await context.generated.ensureStored(site, plan?.generated ?? []);
   if (site.isWithdrawn(target, { position: kit.position, plan: result })) return { overtaken: true };
   context.plans.accept(command);
-  const wanted = plan && !details?.rejected ? result : undefined;
+  const wanted = plan && result;
   const isApplied = (held: Optimization['plan']): boolean =>
     held?.id === wanted?.id && (!details || held?.details === wanted?.details);
   for (const [index, head] of (await copiesOf(context, site, command)).entries()) {

@@ -9,6 +9,7 @@ import { fingerprintOf, manifestKey } from '@/lib/optimize/plan/fingerprint';
 import { type AssetManifest, type Plan, Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { ApplyCommand } from '@/lib/optimize/plan/protocol';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
+import { scriptFingerprintOf } from '@/lib/optimize/plan/script-fingerprint';
 import type { Site } from '@/lib/proxy/sites/site';
 import type { Logger } from '@/lib/runtime/logging/log';
 
@@ -68,7 +69,15 @@ export class Plans {
     this.#manifests.set(kit.key, kit);
     if (plan) this.#plans.set(fingerprint, { plan, position });
     else this.#plans.delete(fingerprint);
-    if (details) this.#details.set(`${details.shape} ${target}`, { details, position });
+    if (!details) return;
+    this.#details.set(`${details.shape} ${target}`, { details, position });
+    // A copy with other images, such as a new choice of related products, still has the same scripts.
+    const { scripts } = details;
+    if (scripts)
+      this.#details.set(`${fingerprint} ${target}`, {
+        details: { shape: '', placements: {}, images: {}, scripts },
+        position,
+      });
   }
 
   /** The page under its plan, or nothing when no verified plan applies for it. It never throws. */
@@ -84,7 +93,6 @@ export class Plans {
       if (site.isWithdrawn(target, template)) return undefined;
 
       const own = this.#detailsOf(site, { target, outline, kit, fingerprint });
-      if (own?.details.rejected) return undefined;
       const { html, links } = rewrite(page.html, outline, { plan, rules: site.rewriteRules, page: own });
       // Neither part has been withdrawn since its own position, so both hold as of the later one.
       const result = own
@@ -116,10 +124,16 @@ export class Plans {
   ): (CachedDetails & { elementPaths: ElementPaths }) | undefined {
     if (this.#details.size === 0) return undefined;
     const elementPaths = elementPathsOf(outline, kit);
-    const held = this.#details.get(`${mediaFingerprintOf(fingerprint, elementPaths)} ${target}`);
-    const isWithdrawn =
-      held &&
-      site.isWithdrawn(target, { position: held.position, plan: resultOf({ kit, fingerprint, ...held }) });
-    return held && !isWithdrawn ? { ...held, elementPaths } : undefined;
+    const held = [mediaFingerprintOf(fingerprint, elementPaths), fingerprint]
+      .map((key) => this.#details.get(`${key} ${target}`))
+      .find(
+        (one) =>
+          one &&
+          !site.isWithdrawn(target, { position: one.position, plan: resultOf({ kit, fingerprint, ...one }) }),
+      );
+    if (!held) return undefined;
+    const { scripts, ...others } = held.details;
+    const fits = !scripts || scripts.shape === scriptFingerprintOf(outline, site.rewriteRules);
+    return { details: fits ? held.details : others, position: held.position, elementPaths };
   }
 }

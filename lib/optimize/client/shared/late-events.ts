@@ -9,7 +9,8 @@ interface JQuery {
 }
 
 const LATE = /^(?:DOMContentLoaded|readystatechange|load|pageshow)$/;
-const PREFIX = 'warmfront:';
+/** It differs for each group of scripts, so that no group gets the events of the next. */
+let prefix = 'warmfront:';
 const undo: (() => void)[] = [];
 
 function override<Holder extends object, Name extends keyof Holder>(
@@ -23,12 +24,14 @@ function override<Holder extends object, Name extends keyof Holder>(
   undo.push(() => holder[name] === value && (holder[name] = original));
 }
 
-let diverting = true;
+let diverting = false;
 
 function divertListeners(target: EventTarget): void {
   const remove = target.removeEventListener as Listen;
   const add = target.addEventListener as Listen;
-  const late = (type: string): string => (diverting && LATE.test(type) ? PREFIX + type : type);
+  const own = prefix;
+  const late = (type: string): string =>
+    diverting && own === prefix && LATE.test(type) ? prefix + type : type;
   override(target, 'addEventListener', (type: string, ...rest: unknown[]) =>
     add.call(target, late(type), ...rest),
   );
@@ -46,7 +49,7 @@ function divertProperty(target: EventTarget, type: string): void {
   const listener = (event: Event): void => handler?.call(target, event);
   const set = (value: Handler | null): void => (
     (handler = value),
-    target.addEventListener(PREFIX + type, listener)
+    target.addEventListener(prefix + type, listener)
   );
   Object.defineProperty(target, name, { configurable: true, get: () => handler, set });
   undo.push(() => (own ? Object.defineProperty(target, name, own) : Reflect.deleteProperty(target, name)));
@@ -71,6 +74,8 @@ function divertJQuery(jQuery: JQuery): void {
 }
 
 export function divertEvents(): void {
+  prefix += ':';
+  diverting = true;
   divertListeners(window);
   divertListeners(document);
   divertProperty(window, 'load');
@@ -81,11 +86,11 @@ export function divertEvents(): void {
 }
 
 export function fire(target: EventTarget, type: string, bubbles = false): void {
-  const event = new Event(PREFIX + type, { bubbles });
+  const event = new Event(prefix + type, { bubbles });
   target.dispatchEvent(Object.defineProperty(event, 'type', { value: type }));
 }
 
 export function restoreEvents(): void {
   diverting = false;
-  for (const step of undo) step();
+  for (const step of undo.splice(0)) step();
 }

@@ -22,3 +22,32 @@ export function takeOwnElement(): HTMLScriptElement {
   own.remove();
   return own;
 }
+
+export function once(target: EventTarget, types: string[]): Promise<unknown> {
+  return new Promise((resolve) => {
+    for (const type of types)
+      target.addEventListener(type, resolve, { once: true, capture: true, passive: true });
+  });
+}
+
+export const pause = (ms: number): Promise<unknown> => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const idle = (): Promise<unknown> =>
+  new Promise((resolve) =>
+    typeof requestIdleCallback === 'function' ? requestIdleCallback(resolve, { timeout: 300 }) : setTimeout(resolve),
+  );
+
+/** Resolves once the page and its images have been painted. Slow images and a tab in the background are not waited for. */
+export async function painted(): Promise<void> {
+  const loaded = once(window, ['load']);
+  const paint = new Promise((resolve) =>
+    new PerformanceObserver(resolve).observe({ type: 'paint', buffered: true }),
+  );
+  await Promise.race([
+    Promise.all([loaded, paint]),
+    once(document, ['DOMContentLoaded']).then(() => pause(1500)),
+  ]);
+  // An image is decoded and shown a few frames after it has loaded.
+  await pause(100);
+  await idle();
+}

@@ -1,7 +1,7 @@
 import { deferScript, delayScript } from '@/lib/optimize/built/scripts';
-import { runnerNonce } from '@/lib/optimize/html/csp';
+import type { ScriptPlan } from '@/lib/optimize/plan/details';
 import { addToHead, type RewriteState, ownScript } from '@/lib/optimize/plan/rewrite-state';
-import { heldScripts, type Script, scriptsOf } from './held-scripts';
+import { excludedScripts, type Script, scriptsOf } from '@/lib/optimize/plan/script-list';
 
 /** A browser neither fetches nor runs a script of a type that it does not know. */
 function hold({ edits }: RewriteState, { element }: Script, type: string): void {
@@ -26,25 +26,45 @@ function defer(state: RewriteState, held: Script[]): void {
   addToHead(state, ownScript(state, deferScript));
 }
 
-function delay(state: RewriteState, held: Script[]): void {
+/** Whether nothing that the worker has not seen can add a class before the delayed scripts run. */
+export function holdsUnknownScripts({ outline, details }: RewriteState): boolean {
+  const { loading, turns = [] } = details?.scripts ?? {};
+  return (
+    (loading === 'delay' || loading === 'delay-some') &&
+    scriptsOf(outline).every(
+      ({ url }, index) => turns[index] === 'late' || !url || url.host === outline.url.host,
+    )
+  );
+}
+
+function delay(state: RewriteState, held: Script[], { start, chunks }: ScriptPlan): void {
   if (held.length === 0) return;
   const { delayUntil, timeoutSeconds } = state.rules.cache.settings.js;
+  const needsStyles = state.plan.css?.load === 'after-load' && holdsUnknownScripts(state);
   for (const script of held) hold(state, script, 'warmfront/delayed');
   addToHead(
     state,
-    ownScript(state, delayScript, { 'data-until': delayUntil, 'data-timeout': String(timeoutSeconds) }),
+    ownScript(state, delayScript, {
+      'data-until': delayUntil,
+      'data-timeout': String(timeoutSeconds),
+      'data-start': start,
+      'data-styles': needsStyles ? '' : undefined,
+      'data-chunks': chunks.length > 0 ? JSON.stringify(chunks) : undefined,
+    }),
   );
 }
 
 export function holdScripts(state: RewriteState): void {
-  const { outline, plan, rules } = state;
-  const { mode } = rules.cache.settings.js;
-  if (
-    mode === 'off' ||
-    !plan.steps.includes('scripts') ||
-    !outline.isDocument ||
-    scriptsOf(outline).length === 0
-  )
-    return;
-  (mode === 'defer' ? defer : delay)(state, heldScripts(state, mode, runnerNonce(outline.policies)));
+  const { outline, details, rules, edits } = state;
+  const plan = details?.scripts;
+  if (!plan || !outline.isDocument) return;
+  const scripts = scriptsOf(outline);
+  if (scripts.length !== plan.turns.length) throw new Error('The plan was made for other scripts.');
+  const excluded = excludedScripts(scripts, outline, rules);
+  const held = scripts.filter((script, index) => plan.turns[index] !== 'in-place' && !excluded.has(script));
+  if (plan.loading === 'defer') return defer(state, held);
+  for (const [index, script] of scripts.entries())
+    if (plan.turns[index] === 'early' && held.includes(script))
+      edits.set(script.element, { 'data-wf-early': '' });
+  delay(state, held, plan);
 }

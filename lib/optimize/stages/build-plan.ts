@@ -10,29 +10,23 @@ import { addressOf, isGoogleFonts, isOwn } from '@/lib/optimize/html/addresses';
 import { decodeText, encodingOfBom, encodingOfType } from '@/lib/optimize/html/charset';
 import { asciiCss, inertCss } from '@/lib/optimize/html/css-urls';
 import { matchTextOf } from '@/lib/optimize/html/elements';
-import { scriptFacts } from '@/lib/optimize/js/facts';
 import { minifyJs } from '@/lib/optimize/js/minify';
+import { isWorthMinifying, movableScripts } from '@/lib/optimize/js/movable';
 import { EMPTY_PLAN, type Plan } from '@/lib/optimize/plan/plan';
+import { optsOut, scriptsOf } from '@/lib/optimize/plan/script-list';
 import { inlineKey, mayMove } from '@/lib/optimize/plan/steps/copies';
-import { optsOut, scriptsOf } from '@/lib/optimize/plan/steps/held-scripts';
-import type { PageRender } from '@/lib/optimize/verify/render';
+import { PlanAssetPublisher } from '@/lib/optimize/site/asset-publisher';
+import type { PageContext } from '@/lib/optimize/site/page-context';
 import { mayCopy } from '@/lib/optimize/verify/resources';
-import { PlanAssetPublisher } from './asset-publisher';
-import type { PageContext } from './page-context';
+import type { PageUsage } from '@/lib/optimize/verify/usage';
+import { preconnectsOf } from './preconnects';
 
-const MAX_PRECONNECTS = 4;
-const STYLESHEET_STEPS: OptimizerStep[] = [
-  'imageFormats',
-  'fontHosting',
-  'fontSwap',
-  'fontSubset',
-  'fontPreload',
-];
+const STYLESHEET_STEPS: OptimizerStep[] = ['fontHosting', 'fontSwap', 'fontSubset', 'fontPreload'];
 
 /** A plan for some of the steps, before any browser check. */
 export interface CandidatePlan {
-  /** Without its CSS, for which the browser check chooses between critical and used. */
   plan: Plan;
+  /** The critical and the used CSS, between which the browser check chooses. */
   css?: CssPlans;
   /** The size of each stylesheet's copy, by address. */
   stylesheetBytes: Record<string, number>;
@@ -64,7 +58,7 @@ class PlanBuilder {
 
   constructor(
     private readonly pageContext: PageContext,
-    private readonly originals: PageRender[],
+    private readonly originals: PageUsage[],
     steps: OptimizerStep[],
   ) {
     const { outline, siteContext } = pageContext;
@@ -83,29 +77,39 @@ class PlanBuilder {
     return this.plan.steps.includes(step);
   }
 
-  /** Gives the stylesheets as they are after the steps for fonts and backgrounds, and makes a copy of each that changed. */
+  /** Gives the stylesheets as they are after the steps for fonts, and makes a copy of each that changed. */
   async linkedStylesheets(): Promise<LinkedStylesheet[]> {
     const { outline, stylesheets, siteContext } = this.pageContext;
     const restyled: LinkedStylesheet[] = [];
-    for (const [index, { url }] of outline.stylesheets.entries()) {
+    for (const [index, { url, element }] of outline.stylesheets.entries()) {
       const { stylesheet } = stylesheets[index] ?? {};
       const address = addressOf(url, outline.url);
-      if (!isOwn(address) && stylesheet && !this.has('fontHosting')) restyled.push({ reason: 'other-host' });
+      const isInline = element.name === 'style';
+      if (isInline && !this.has('css')) restyled.push({ reason: 'scripted' });
+      else if (!isOwn(address) && stylesheet && !this.has('fontHosting'))
+        restyled.push({ reason: 'other-host' });
       // Google marks its stylesheets private because they differ by browser. The one that the worker gets suits every current one.
       else if (!stylesheet || (stylesheet.isDynamic && isOwn(address)))
         restyled.push(stylesheets[index] ?? { reason: 'unreadable' });
       else {
-        const root = await this.#restyle(stylesheet.root, true);
+        const root = await this.#restyle(stylesheet.root);
         const minifies = this.has('minifyCss') && !siteContext.excludes.minify(address);
-        const css = minifies ? await minifyCss(root.toString()) : root.toString();
-        if (root !== stylesheet.root || !isOwn(address) || (minifies && css.length < stylesheet.bytes)) {
+        const write = async (): Promise<string> => (minifies ? minifyCss(root.toString()) : root.toString());
+        const css = await (root === stylesheet.root
+          ? siteContext.remembered(`css ${minifies} ${address}`, write)
+          : write());
+        if (
+          isInline ||
+          root !== stylesheet.root ||
+          !isOwn(address) ||
+          (minifies && css.length < stylesheet.bytes)
+        ) {
           this.plan.copies[address] = await this.publisher.stylesheet(address, css);
           this.stylesheetBytes[address] = Buffer.byteLength(css);
         }
         restyled.push({ stylesheet: { ...stylesheet, root } });
       }
     }
-    for (const [address, { url }] of this.restyler.images) this.plan.copies[address] = url;
     return restyled;
   }
 
@@ -114,9 +118,10 @@ class PlanBuilder {
     for (const element of outline.elements) {
       const { name, attributes, text } = element;
       const isCss = name === 'style' && /^(?:text\/css)?$/i.test(attributes.type ?? '');
-      const original = isCss && text && !optsOut(element) ? parseInline(text) : undefined;
+      const isPruned = this.has('css') && outline.stylesheets.some((one) => one.element === element);
+      const original = isCss && text && !isPruned && !optsOut(element) ? parseInline(text) : undefined;
       if (!original) continue;
-      const root = await this.#restyle(original, false);
+      const root = await this.#restyle(original);
       const minifies = this.has('minifyCss') && !siteContext.excludes.minify(matchTextOf(element));
       const css = inertCss(minifies ? await minifyCss(root.toString()) : asciiCss(root.toString()));
       if (root !== original || (minifies && css.length < (text?.length ?? 0)))
@@ -126,7 +131,16 @@ class PlanBuilder {
 
   async minifyScripts(): Promise<void> {
     const { outline, siteContext } = this.pageContext;
-    for (const { element, url } of scriptsOf(outline)) {
+    const scripts = scriptsOf(outline);
+    const files = [...new Map(this.originals.flatMap(({ traffic }) => [...traffic.scripts]))];
+    const movable = movableScripts(
+      files.map(([href, body]) => ({
+        address: addressOf(new URL(href), outline.url),
+        code: body.toString(),
+      })),
+      scripts.flatMap(({ element }) => element.text ?? []),
+    );
+    for (const { element, url } of scripts) {
       const matchText = matchTextOf(element);
       if (
         optsOut(element) ||
@@ -135,7 +149,8 @@ class PlanBuilder {
       )
         continue;
       if (url) {
-        if (url.host === outline.url.host && mayMove(element)) await this.#minifyFile(url);
+        if (url.host === outline.url.host && mayMove(element) && movable.has(addressOf(url, outline.url)))
+          await this.#minifyFile(url);
         continue;
       }
       // "<!--" changes how HTML looks for the end of a script.
@@ -145,33 +160,8 @@ class PlanBuilder {
     }
   }
 
-  /** The hosts that the page will still need while it loads, in the order in which it first requests them. */
-  async preconnects(): Promise<Plan['preconnects']> {
-    const { outline, siteContext } = this.pageContext;
-    const { imageInfo } = await this.pageContext.pageMedia();
-    const { keptScript, cache } = siteContext.rules;
-    const delays = this.has('scripts') && cache.settings.js.mode === 'delay';
-    const stays = (url: URL, type: string): boolean => {
-      if (type === 'script') return !delays || keptScript(url.href);
-      if (isGoogleFonts(url)) return !this.has('fontHosting');
-      return type === 'image'
-        ? !imageInfo.has(addressOf(url, outline.url))
-        : type === 'stylesheet' || type === 'font';
-    };
-    const needed = this.originals
-      .flatMap(({ traffic }) => traffic.requested)
-      .filter(
-        ({ url, type, early }) =>
-          early && url.host !== outline.url.host && stays(url, type) && !siteContext.excludes.hosts(url.host),
-      )
-      .map(({ url, type, cors }) => ({ origin: url.origin, cors: cors || type === 'font' }));
-    return [...new Map(needed.map((host) => [host.origin, host])).values()].slice(0, MAX_PRECONNECTS);
-  }
-
-  async #restyle(root: Root, backgrounds: boolean): Promise<Root> {
-    return STYLESHEET_STEPS.some((step) => this.has(step))
-      ? this.restyler.restyle(root, { backgrounds })
-      : root;
+  async #restyle(root: Root): Promise<Root> {
+    return STYLESHEET_STEPS.some((step) => this.has(step)) ? this.restyler.restyle(root) : root;
   }
 
   async #minifyFile(url: URL): Promise<void> {
@@ -186,11 +176,15 @@ class PlanBuilder {
     )
       return;
     const { body, headers } = resource;
-    const code = await minifyJs(
-      decodeText(body, encodingOfBom(body) ?? encodingOfType(headers['content-type']) ?? outline.charset),
+    const text = decodeText(
+      body,
+      encodingOfBom(body) ?? encodingOfType(headers['content-type']) ?? outline.charset,
     );
-    const bytes = code === undefined ? body : Buffer.from(code);
-    if (bytes.length >= body.length) return;
+    const bytes = await siteContext.remembered(`js ${outline.charset} ${address}`, async () => {
+      const code = await minifyJs(text);
+      return code !== undefined && isWorthMinifying(body, Buffer.from(code)) ? Buffer.from(code) : undefined;
+    });
+    if (!bytes) return;
     const copy = await this.publisher.publish(address, 'text/javascript; charset=utf-8', bytes);
     this.plan.copies[address] = copy;
     this.scriptCopies.push({ url: copy, bytesBefore: body.length, bytesAfter: bytes.length });
@@ -199,7 +193,7 @@ class PlanBuilder {
 
 export async function buildPlan(
   pageContext: PageContext,
-  originals: PageRender[],
+  originals: PageUsage[],
   steps: OptimizerStep[],
 ): Promise<CandidatePlan> {
   const { outline, manifest, siteContext } = pageContext;
@@ -208,33 +202,25 @@ export async function buildPlan(
   const stylesheets = await builder.linkedStylesheets();
   await builder.inlineStyles();
   if (builder.has('minifyJs')) await builder.minifyScripts();
-  if (builder.has('scripts')) plan.scripts = scriptFacts(outline, originals);
-  if (builder.has('hints')) plan.preconnects = await builder.preconnects();
+  if (builder.has('hints')) plan.preconnects = preconnectsOf(pageContext, originals);
   if (builder.has('minifyHtml'))
     plan.keepsSpace = [...new Set(originals.flatMap(({ text }) => text.keepsSpace))];
   const { safelist, site } = siteContext;
+  const css = builder.has('css')
+    ? await makeCssPlans({ outline, manifest, stylesheets, originals, settings: site.settings.css, safelist })
+    : undefined;
+  // A page that preloads a font must preload the subset, or both would be fetched.
+  for (const [address, { url }] of restyler.subsets) plan.copies[address] = url;
   return {
     plan: {
       ...plan,
+      css: css?.used,
       fontPreloads: [...restyler.preloads],
       generated: [...publisher.generated],
       sources: publisher.sources,
     },
-    css: builder.has('css')
-      ? await makeCssPlans({
-          outline,
-          manifest,
-          stylesheets,
-          originals,
-          settings: site.settings.css,
-          safelist,
-        })
-      : undefined,
+    css,
     stylesheetBytes,
-    savings: {
-      scripts: totalOf(builder.scriptCopies),
-      fonts: totalOf(restyler.subsets.values()),
-      images: totalOf(restyler.images.values()),
-    },
+    savings: { scripts: totalOf(builder.scriptCopies), fonts: totalOf(restyler.subsets.values()) },
   };
 }

@@ -1,12 +1,15 @@
 import { digest } from '@/lib/cache/digest';
 import { type PlanReport, planReportSchema } from '@/lib/contracts/optimizer/optimization';
 import type { FailureReason } from '@/lib/contracts/reasons/optimizer';
+import type { Database } from '@/lib/db/client';
 import { Prisma } from '@/lib/db/generated/client';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { type Plan, planSchema, Unoptimizable } from '@/lib/optimize/plan/plan';
+import type { PageContext } from '@/lib/optimize/site/page-context';
+import type { Verdict } from '@/lib/optimize/verify/comparison';
 import { storable, storableJson } from '@/lib/text/sql';
-import type { PageContext } from './page-context';
-import type { TemplateResult } from './template-report';
+import { describeDrop, type Drop } from './dropping';
+import { type Assets, picturesOf, type TemplateResult } from './template-report';
 
 /** Plans in the database. Their CSS is kept as assets, once for each content, however many plans use it. */
 
@@ -21,7 +24,7 @@ function mapStylesheets(plan: Plan, change: (text: string) => string): Plan {
   };
 }
 
-/** The fingerprint covers stylesheets and scripts, but not the fonts and images that the stylesheets name. */
+/** The fingerprint covers stylesheets and scripts, but not the fonts that the stylesheets name. */
 async function isCurrent(
   { siteContext, outline }: PageContext,
   { sources, generated }: Plan,
@@ -58,16 +61,35 @@ export async function loadTemplate(pageContext: PageContext): Promise<StoredTemp
     : undefined;
 }
 
+async function saveAssets(db: Database, assets: Assets): Promise<void> {
+  for (const [hash, { type, bytes }] of assets) {
+    await db.$executeRaw`INSERT INTO asset (hash, type, bytes) VALUES (${hash}, ${type}, ${bytes})
+      ON CONFLICT (hash) DO UPDATE SET saved_at = now()`;
+  }
+}
+
+/** Keeps the screenshots of a later stage's failure with the template, where the operator finds the others. The first such failure stays. */
+export async function addDropToTemplate(
+  { siteContext: { db }, fingerprint }: PageContext,
+  drop: Drop,
+  verdicts: Verdict[],
+): Promise<void> {
+  const assets: Assets = new Map();
+  const entry = storableJson([{ ...describeDrop(drop), pictures: await picturesOf(assets, verdicts) }]);
+  await saveAssets(db, assets);
+  await db.$executeRaw`
+    UPDATE page_plan SET assets = assets || ${[...assets.keys()]}::text[],
+      report = jsonb_set(report, '{dropped}', (report->'dropped') || ${entry}::jsonb)
+    WHERE id = ${fingerprint} AND NOT report->'dropped' @> ${JSON.stringify([{ step: drop.step }])}::jsonb`;
+}
+
 export async function saveTemplate(
   { siteContext, fingerprint: id, page }: PageContext,
   template: TemplateResult,
 ): Promise<StoredTemplate> {
   const { db, site } = siteContext;
   const { plan, failure, report, assets, bytesBefore, bytesAfter } = template;
-  for (const [hash, { type, bytes }] of assets) {
-    await db.$executeRaw`INSERT INTO asset (hash, type, bytes) VALUES (${hash}, ${type}, ${bytes})
-      ON CONFLICT (hash) DO UPDATE SET saved_at = now()`;
-  }
+  await saveAssets(db, assets);
   const data = {
     target: page.url.pathname + page.url.search,
     // Names come from the page's own scripts, and PostgreSQL refuses some characters.

@@ -13,7 +13,7 @@ import { manifestKey } from '@/lib/optimize/plan/fingerprint';
 import { optimizerKey, Unoptimizable } from '@/lib/optimize/plan/plan';
 import { compileRewriteRules, type RewriteRules } from '@/lib/optimize/plan/rules';
 import type { BrowserPool } from '@/lib/optimize/verify/browser-pool';
-import type { BrowserSession } from '@/lib/optimize/verify/render';
+import type { BrowserSession } from '@/lib/optimize/verify/tab';
 import { missing, type FetchedResource, Resources } from '@/lib/optimize/verify/resources';
 import type { Sql } from '@/lib/purge/log';
 import { fileSigner, originAuthorization } from '@/lib/runtime/secrets/secrets';
@@ -23,6 +23,7 @@ import { ImageLibrary } from './image-library';
 /** After this long, a site's stylesheets and scripts are fetched again even if nothing was purged. */
 export const SITE_CONTEXT_TTL_MS = 60_000;
 const MAX_MANIFESTS = 8;
+const MAX_REMEMBERED = 300;
 
 export interface SiteContextParts {
   db: Database;
@@ -30,9 +31,6 @@ export interface SiteContextParts {
   secret: string;
   mirrors?: Record<string, string>;
 }
-
-/** Pixels can be compared only when the original is served in place of each converted image. */
-type ImageChoice = 'original-images' | 'generated-images';
 
 /** What a site's jobs share: its files as they were after one position of the log, fetched and parsed once. */
 export class SiteContext {
@@ -48,6 +46,7 @@ export class SiteContext {
   readonly excludes: Exclusions & Record<'fonts' | 'minify' | 'protectedScript' | 'hosts', Matcher>;
   readonly #openedAt = Date.now();
   readonly #assetsByKey = new LRUCache<string, Promise<PageAssets>>({ max: MAX_MANIFESTS });
+  readonly #remembered = new LRUCache<string, { value: unknown }>({ max: MAX_REMEMBERED });
 
   constructor(
     readonly site: JobSite,
@@ -89,24 +88,30 @@ export class SiteContext {
     return new SiteContext(site, this.parts);
   }
 
+  /** What was made from the site's files under this key, which is made now if it is not held. */
+  readonly remembered = <Value>(key: string, make: () => Value): Value => {
+    const held = this.#remembered.get(key) ?? { value: make() };
+    this.#remembered.set(key, held);
+    return held.value as Value;
+  };
+
   assetsFor(outline: PageOutline): Promise<PageAssets> {
-    const { site, resources, safelist } = this;
+    const { site, resources, safelist, remembered } = this;
     const key = manifestKey(site.id, this.settingsKey, outline);
     const selfHosts = (url: URL): boolean =>
       site.settings.fonts.selfHost && isGoogleFonts(url) && !this.excludes.fonts(url.href);
     const manifest =
       this.#assetsByKey.get(key) ??
-      readAssets(outline, { key, position: site.position, resources, safelist, selfHosts });
+      readAssets(outline, { key, position: site.position, resources, safelist, selfHosts, remembered });
     this.#assetsByKey.set(key, manifest);
     return manifest;
   }
 
   inBrowser<Result>(
     signal: AbortSignal,
-    images: ImageChoice,
     work: (session: BrowserSession) => Promise<Result>,
   ): Promise<Result> {
-    const loader = { fetch: (url: URL) => this.#loader(url, images) };
+    const loader = { fetch: (url: URL) => this.#loader(url) };
     return this.parts.browsers.use(signal, (browser, over) =>
       work({ browser, loader, signal: over }).catch((error: unknown) => {
         // Playwright starts its messages with the call that failed.
@@ -128,13 +133,13 @@ export class SiteContext {
   }
 
   /** Answers for generated files as a proxy would. */
-  async #loader(url: URL, images: ImageChoice): Promise<FetchedResource> {
+  async #loader(url: URL): Promise<FetchedResource> {
     const page = new URL(this.site.url);
     const target = url.pathname + url.search;
     if (url.hostname !== page.hostname || !isFileUrl(target)) return this.resources.fetch(url);
     const { isSigned, original } = readFileUrl(this.files.signer, target);
     const file = isSigned ? await this.files.readBest(target) : undefined;
-    if (file && !(images === 'original-images' && file.type.startsWith('image/')))
+    if (file)
       return { status: 200, headers: { 'content-type': file.type }, body: file.body, redirected: false };
     return original
       ? this.resources.fetch(urlOf(original, page))

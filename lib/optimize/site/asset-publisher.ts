@@ -82,15 +82,6 @@ export class PlanAssetPublisher implements AssetPublisher {
     );
   }
 
-  async image(address: string): Promise<Copy | undefined> {
-    const { images, excludes } = this.siteContext;
-    if (excludes.convert(address)) return undefined;
-    const [source, conversion] = [await images.source(address), await images.conversion(address)];
-    return typeof source === 'string' || typeof conversion === 'string'
-      ? undefined
-      : this.#note(address, source.digest, conversion);
-  }
-
   #note(address: string, content: string, copy: Copy): Copy {
     this.sources[address] = content;
     this.generated.add(copy.url);

@@ -37,10 +37,8 @@ interface LibraryParts {
 
 /** A site's images and their conversions. Each is made once, and the origin is only asked whether the original has changed. */
 export class ImageLibrary {
-  /** Counts the conversions, so that a job can tell whether it is making progress. */
-  made = 0;
   readonly #sources = new Map<string, Promise<SourceImage | ImageReason>>();
-  readonly #conversions = new Map<string, Promise<Conversion | ImageReason>>();
+  readonly #conversions = new Map<string, Conversion | ImageReason>();
 
   constructor(private readonly parts: LibraryParts) {}
 
@@ -58,11 +56,17 @@ export class ImageLibrary {
     return source;
   }
 
-  /** The image at about `width`, or at its full size. */
-  conversion(address: string, width = Infinity): Promise<Conversion | ImageReason> {
+  /** The image at about `width`, or at its full size. Nothing if it has yet to be made, and `makes` is false. */
+  async conversion(
+    address: string,
+    width = Infinity,
+    makes = true,
+  ): Promise<Conversion | ImageReason | undefined> {
     const key = `${width} ${address}`;
-    const conversion = this.#conversions.get(key) ?? this.#convert(address, width);
-    this.#conversions.set(key, conversion);
+    const known = this.#conversions.get(key);
+    if (known !== undefined) return known;
+    const conversion = await this.#convert(address, width, makes);
+    if (conversion !== undefined) this.#conversions.set(key, conversion);
     return conversion;
   }
 
@@ -106,7 +110,11 @@ export class ImageLibrary {
     return facts;
   }
 
-  async #convert(address: string, wanted: number): Promise<Conversion | ImageReason> {
+  async #convert(
+    address: string,
+    wanted: number,
+    makes: boolean,
+  ): Promise<Conversion | ImageReason | undefined> {
     const { site, files } = this.parts;
     const { quality } = site.settings.images;
     const source = await this.source(address);
@@ -117,8 +125,9 @@ export class ImageLibrary {
     );
     if (width === source.picture.width && source.gainlessAt === quality) return 'no-gain';
     const url = fileUrl(files.signer, digest([source.digest, quality, width].join()), address);
-    const sizes = (await files.reuse(url)) ?? (await this.#make(address, source, { url, width }));
-    if (typeof sizes === 'string') return sizes;
+    const sizes =
+      (await files.reuse(url)) ?? (makes ? await this.#make(address, source, { url, width }) : undefined);
+    if (typeof sizes !== 'object') return sizes;
     // Every browser must get less than the original, whichever format it accepts.
     return sizes.plain > source.bytes
       ? 'no-gain'
@@ -141,7 +150,6 @@ export class ImageLibrary {
         : undefined;
     if (!file) return 'unreadable';
     const gains = width < picture.width || file.webp !== undefined || file.avif !== undefined;
-    this.made++;
     if (gains) return files.save(url, file);
     await this.#remember(address, { ...source, gainlessAt: quality });
     return 'no-gain';

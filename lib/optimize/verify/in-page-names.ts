@@ -11,7 +11,7 @@ export interface Watcher {
 declare const window: Window & { warmfrontWatcher: Watcher };
 
 /** Runs before the page's own scripts. */
-export function watchPage(): void {
+export function watchNames(): void {
   // A tab keeps this between pages, and a banner that is shown once would be missing from the second render.
   if (window === top && location.protocol !== 'about:') sessionStorage.clear();
 
@@ -74,19 +74,6 @@ export function definedNames(): Watcher['defined'] {
   return window.warmfrontWatcher.defined;
 }
 
-export function hasDelayedScripts(): boolean {
-  return document.querySelector('script[type="warmfront/delayed"]') !== null;
-}
-
-/** Starts delayed scripts without an interaction, which would also bring the full stylesheets and hide faults in the inlined CSS. */
-export function startDelayedScripts(): Promise<unknown> {
-  return new Promise((resolve) => {
-    addEventListener('warmfront:ready', () => resolve(undefined));
-    setTimeout(resolve, 20_000);
-    dispatchEvent(new Event('warmfront:wake'));
-  });
-}
-
 /** The names of the elements that affect what is above the fold, or that would show there if they had no rules. */
 export function aboveFoldNames(): string[] {
   // Many screens are taller than the one measured.
@@ -109,40 +96,4 @@ export function aboveFoldNames(): string[] {
   };
   visit(document.documentElement, 0);
   return [...names];
-}
-
-/** Scrolls to the end and back, as a reader would, so that lazy content loads. */
-export async function scrollThrough(maxHeight: number): Promise<void> {
-  const frame = (): Promise<unknown> => new Promise(requestAnimationFrame);
-  for (const element of document.querySelectorAll('[loading=lazy]')) element.setAttribute('loading', 'eager');
-  // A screenshot of the whole page must show each lazy section as it is on screen. These do what containment
-  // does, except round the section's position to a whole pixel, which no visitor can see.
-  for (const { style } of document.querySelectorAll<HTMLElement>('[data-wf-section]'))
-    Object.assign(style, {
-      contentVisibility: 'visible',
-      display: 'flow-root',
-      position: 'relative',
-      isolation: 'isolate',
-      overflow: 'clip',
-    });
-  for (
-    let top = innerHeight;
-    top < Math.min(document.documentElement.scrollHeight, maxHeight);
-    top += innerHeight
-  ) {
-    scrollTo({ top, behavior: 'instant' });
-    await frame();
-  }
-  await frame();
-  scrollTo({ top: 0, behavior: 'instant' });
-}
-
-/** Waits for fonts and images, and returns the page's size. */
-export async function finishPainting(): Promise<{ width: number; height: number }> {
-  for (const image of document.images) image.decoding = 'sync';
-  await document.fonts.ready;
-  await new Promise(requestAnimationFrame);
-  await new Promise(requestAnimationFrame);
-  const { scrollWidth, scrollHeight } = document.scrollingElement ?? document.documentElement;
-  return { width: Math.max(scrollWidth, innerWidth), height: Math.max(scrollHeight, innerHeight) };
 }
