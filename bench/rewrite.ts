@@ -8,6 +8,8 @@ import { mediaFingerprintOf, elementPathsOf } from '@/lib/optimize/plan/element-
 import { fingerprintOf, manifestKey } from '@/lib/optimize/plan/fingerprint';
 import { EMPTY_PLAN, type AssetManifest, MAX_PAGE_BYTES, type Plan } from '@/lib/optimize/plan/plan';
 import { rewrite } from '@/lib/optimize/plan/rewrite';
+import { scriptFingerprintOf } from '@/lib/optimize/plan/script-fingerprint';
+import { scriptsOf } from '@/lib/optimize/plan/script-list';
 import { compileRewriteRules } from '@/lib/optimize/plan/rules';
 import { visitAt } from '@/test/support/http';
 import { startWordPress } from '@/test/support/wordpress';
@@ -40,7 +42,9 @@ function resultFor(page: HtmlPage): { kit: AssetManifest; plan: Plan; details: P
   const sheets = outline.stylesheets.map(() =>
     '.a{color:red}'.repeat(45_000 / 13 / outline.stylesheets.length),
   );
-  const details: PageDetails = { shape: '', placements: {}, images: {} };
+  const turns = scriptsOf(outline).map(() => 'late' as const);
+  const scripts = { shape: '', loading: 'delay' as const, turns, chunks: [] };
+  const details: PageDetails = { shape: '', placements: {}, images: {}, scripts };
   for (const [{ name, attributes }, elementPath] of elementPathsOf(outline, kit)) {
     if (name !== 'img') continue;
     const { pathname } = new URL(attributes.src ?? '', ADDRESS);
@@ -64,6 +68,7 @@ function medianMs(page: HtmlPage, runs: number): number {
     manifestKey('site', 'settings', outline);
     const elementPaths = elementPathsOf(outline, kit);
     mediaFingerprintOf(fingerprintOf(kit, outline), elementPaths);
+    scriptFingerprintOf(outline, rules);
     rewrite(page.html, outline, { plan, rules, page: { details, elementPaths } });
     return performance.now() - started;
   });

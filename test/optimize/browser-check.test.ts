@@ -1,18 +1,16 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { outlineOf } from '@/lib/optimize/html/outline';
-import { EMPTY_PLAN } from '@/lib/optimize/plan/plan';
-import { rewrite } from '@/lib/optimize/plan/rewrite';
-import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
 import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
+import { Comparison, type Waiting } from '@/lib/optimize/verify/comparison';
 import { publicLookup } from '@/lib/optimize/verify/guard';
-import { type BrowserSession, Tab } from '@/lib/optimize/verify/render';
+import { compareStyles } from '@/lib/optimize/verify/in-page-styles';
+import { controlsOf, observeAtRest, observeInUse } from '@/lib/optimize/verify/observe';
 import { Resources } from '@/lib/optimize/verify/resources';
+import { type BrowserSession, Tab } from '@/lib/optimize/verify/tab';
 import { BROWSER_CACHE } from '@/test/support/browser';
 import { listen } from '@/test/support/http';
 import { eventually } from '@/test/support/wait';
-import { rulesWith } from './rewriting';
 import { page, serving } from './rig';
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -44,78 +42,113 @@ const source = (html: string, host = 'site.test') => ({
   html: Buffer.from(html),
 });
 
-/** Checks each piece of CSS as the page's used CSS, and returns why it was rejected. */
-function verdicts(body: string, css: string, plans: string[]) {
-  const original = source(page(body));
-  return onStage({ '/site.css': css }, async (stage) => {
-    const browserCheck = await BrowserCheck.begin(stage, original);
+/** Checks each candidate against the original, and returns why it was rejected. */
+function verdicts(original: string, candidates: string[], waiting: Waiting) {
+  return onStage({}, async (stage) => {
+    const tab = await Tab.open(stage, 'desktop');
+    const observed = await tab.visit(source(original), async (visit) => ({
+      ...(await observeAtRest(visit)),
+      ...(await observeInUse(visit, (await controlsOf(visit)).controls)),
+    }));
+    const comparison = new Comparison(tab, source(original), observed);
     const results = [];
-    for (const used of plans) {
-      const plan = { ...EMPTY_PLAN, css: { sheets: [used], fallback: '', load: 'never' as const } };
-      const { html } = rewrite(original.html, outlineOf(original), { plan, rules: rulesWith() });
-      const { failure } = await browserCheck.check(html, 'whole-page');
-      results.push(failure && `${failure.reason}: ${failure.detail}`);
+    for (const html of candidates) {
+      const { failure } = await comparison.check(Buffer.from(html), waiting);
+      results.push(failure && `${failure.reason}: ${failure.detail!.replace('At desktop width: ', '')}`);
     }
     return results;
   });
 }
 
 describe('the browser check', () => {
-  test('passes a right plan and fails each damaged one', async () => {
+  test('finds each kind of damage to a stylesheet within one page, and names the rule', async () => {
     const rules = [
-      '.tall{height:3000px}',
       'footer{box-shadow:0 1px #eee}',
-      '@media(max-width:500px){h1{color:red}}',
-      'h1{order:1}',
+      'h1{order:1;transition:order 9s}',
+      'h1::after{content:"!"}',
+      '@media(prefers-color-scheme:dark){h1{color:red}}',
     ];
-    const without = (index: number) => rules.filter((_, at) => at !== index).join('');
-    const body = `<h1>Title</h1><div class="tall"></div><footer>End</footer>
-      <script>if (getComputedStyle(document.querySelector('h1')).order !== '1') throw new Error('no order')</script>`;
-    const all = rules.join('');
-    expect(
-      await verdicts(body, all, [
-        all,
-        without(1),
-        without(2),
-        without(3),
-        `${all}h1{background:url(/lost.png)}`,
-      ]),
-    ).toEqual([
+    const html = page(
+      '<h1 class=title>Title</h1><footer>End</footer>',
+      '<link rel=stylesheet href=/other.css><link rel=stylesheet href=/site.css>',
+    );
+    const found = await onStage({ '/other.css': 'h1{top:0}', '/site.css': rules.join('') }, async (stage) =>
+      (await Tab.open(stage, 'desktop', { colorScheme: 'dark' })).visit(source(html), async ({ page }) => {
+        const results = [];
+        for (const left of [0, 1, 2, 3, -1]) {
+          const css = rules.filter((_, at) => at !== left).join('');
+          const replacements = [
+            { source: 'http://site.test/other.css', css: 'h1{top:0}' },
+            { source: 'http://site.test/site.css', css },
+          ];
+          results.push(
+            await page.evaluate(compareStyles, { replacements, nonce: undefined, aboveFoldOnly: false }),
+          );
+        }
+        return results;
+      }),
+    );
+    expect(found).toEqual([
+      { index: 1, detail: expect.stringMatching(/box-shadow of footer is none, .* The rule is footer\.$/) },
+      { index: 1, detail: 'At 1366 px, order of h1.title is 0, not 1. The rule is h1.' },
+      { index: 1, detail: expect.stringMatching(/::after content of h1.title is none.* h1::after\.$/) },
+      { index: 1, detail: expect.stringMatching(/color of h1.title is rgb\(0, 0, 0\)/) },
+      null,
+    ]);
+  });
+
+  test('finds what is missing at rest, after a long timer, after a tap and further down, and what fails', async () => {
+    const parts = {
+      cover: 'cover.remove()',
+      notice: 'setTimeout(() => (notice.hidden = false), 6000)',
+      menu: 'burger.onclick = () => (links.hidden = false)',
+      reveal: 'onscroll = () => (below.style.opacity = 1)',
+    };
+    const body = `<div id=cover style="position:fixed;inset:0;background:#fff">Loading</div><p id=notice hidden>We use cookies</p><button id=burger>Menu</button>
+      <nav id=links hidden>Links</nav><div style="height:2000px"></div><p id=below style="opacity:0">Revealed</p>`;
+    const html = (changes: object = {}) =>
+      page(`${body}<script>${Object.values({ ...parts, ...changes }).join(';')}</script>`, '');
+    const damaged = [
+      ...Object.keys(parts).map((name) => ({ [name]: '' })),
+      { more: 'fail()' },
+      { more: `new Image().src = '/lost.png'` },
+    ];
+    expect(await verdicts(html(), [html(), ...damaged.map(html)], 'all')).toEqual([
       undefined,
-      expect.stringMatching(/^looks-different: .* from 3\d{3} px down/),
-      expect.stringMatching(/^looks-different: At phone width/),
-      'new-console-error: At phone width: Error: no order',
-      'new-failed-request: At phone width: http://site.test/lost.png',
+      'needs-scripts: the text "Loading" shows, which it should not',
+      'needs-scripts: the text "We use cookies" is missing',
+      'acts-different: a tap on the menu button does not show the text "Links"',
+      expect.stringMatching(/^looks-different: further down, the text "Revealed"/),
+      'new-console-error: ReferenceError: fail is not defined',
+      'new-failed-request: http://site.test/lost.png',
     ]);
   });
 
   test('is not alarmed by a clock, a carousel or an animation, and still sees damage beside them', async () => {
-    const body = `<p id="clock"></p><div id="slide"></div><div class="spin">o</div><h1>Title</h1><div class="tall"></div>
+    const body = `<p id="clock"></p><div id="slide"></div><div class="spin">o</div><h1>Title</h1>
       <script>setInterval(() => { clock.textContent = Date.now() }, 20); clock.textContent = Date.now();
       slide.style.background = 'rgb(' + crypto.getRandomValues(new Uint8Array(3)) + ')'</script>`;
-    const css =
-      '#slide{height:200px}.tall{height:900px}h1{margin-top:90px}.spin{animation:s 1s infinite}@keyframes s{to{rotate:1turn}}';
-    expect(await verdicts(body, `${css}h1{color:red}`, [`${css}h1{color:red}`, css])).toEqual([
+    const html = (more: string) =>
+      page(
+        body,
+        `<style>#slide{height:200px}h1{margin-top:90px}.spin{animation:s 1s infinite}@keyframes s{to{rotate:1turn}}${more}</style>`,
+      );
+    expect(await verdicts(html('h1{color:red}'), [html('h1{color:red}'), html('')], 'none')).toEqual([
       undefined,
-      expect.stringMatching(/^looks-different/),
+      'looks-different: the text "Title" has another place, size or colour',
     ]);
   });
 
-  test('meets each render as a first-time visitor', async () => {
+  test('meets each load as a first-time visitor', async () => {
     const body = `<script>
       if (localStorage.seen || sessionStorage.seen || document.cookie) console.error('seen before');
       localStorage.seen = sessionStorage.seen = document.cookie = 'a=1' </script>`;
     const errors = await onStage({}, async (stage) => {
       const tab = await Tab.open(stage, 'desktop');
-      await tab.render(source(body));
-      return (await tab.render(source(body))).errors;
+      await tab.visit(source(body), observeAtRest);
+      return (await tab.visit(source(body), observeAtRest)).errors;
     });
     expect([...errors]).toEqual([]);
-  });
-
-  test('refuses to vouch for a page that is mostly noise', async () => {
-    const body = `<script>document.body.style.background = 'rgb(' + crypto.getRandomValues(new Uint8Array(3)) + ')'</script>`;
-    expect(await verdicts(body, 'p{top:0}', [''])).toEqual([expect.stringMatching(/^unstable-page/)]);
   });
 });
 
@@ -153,7 +186,7 @@ describe('the browser', () => {
       files,
       (stage, seen) =>
         Tab.open(stage, 'desktop')
-          .then((tab) => tab.render(source(html, host)))
+          .then((tab) => tab.visit(source(html, host), observeAtRest))
           .then(() => seen),
       host,
     );

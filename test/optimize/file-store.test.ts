@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { transact } from '@/lib/jobs/transact';
-import { FileStore } from '@/lib/optimize/jobs/file-store';
+import { FileStore } from '@/lib/optimize/site/file-store';
 import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { useRig } from '@/test/preload/rig';
 import { untilOneWaits } from '@/test/support/database';

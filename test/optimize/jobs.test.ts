@@ -5,7 +5,7 @@ import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { endJob, nextBatch, offerOptimizations, startJob } from '@/lib/optimize/jobs/queue';
 import { resultFlags } from '@/lib/optimize/plan/plan';
-import { BrowserCheck } from '@/lib/optimize/verify/browser-check';
+import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
 import { createLogger } from '@/lib/runtime/logging/log';
 import { answer, SECRET, type TestSite } from '@/test/proxy/rig';
 import { BROWSER_CACHE } from '@/test/support/browser';
@@ -22,8 +22,8 @@ const inlined = async (site: TestSite, target: string, headers = {}) =>
   /<style[^>]*>(.*?)<\/style>/.exec((await site.get(target, headers)).text)?.[1];
 const pageFetches = (site: TestSite) => site.seen.filter(({ url }) => !url!.includes('.')).length;
 
-function countProofs() {
-  const spy = vi.spyOn(BrowserCheck, 'begin');
+function countChecks() {
+  const spy = vi.spyOn(BrowserPool.prototype, 'use');
   onTestFinished(() => spy.mockRestore());
   return () => spy.mock.calls.length;
 }
@@ -39,8 +39,8 @@ test('a visitor whom a key check sends to the origin gets the optimised page too
   expect(checked.text).toContain('.post{color:red}</style>');
 });
 
-test('visitors get the original until its job completes, then the result with no miss, and a template is proved once', async () => {
-  const proofs = countProofs();
+test('visitors get the original until its job completes, then the result with no miss, and a template is checked once', async () => {
+  const checks = countChecks();
   const site = await addSite(blog(), { cache: { devices: 'mobile' } });
   const phone = { 'user-agent': USER_AGENTS.mobile };
   for (const [target, headers] of [
@@ -70,7 +70,7 @@ test('visitors get the original until its job completes, then the result with no
   );
   expect(pageFetches(site)).toBe(3);
   expect(await inlined(site, '/3')).toBe('.post{color:red}');
-  expect([(await finish(site)).length, proofs()]).toEqual([4, 1]);
+  expect([(await finish(site)).length, checks()]).toEqual([4, 1]);
 });
 
 test('a post that gains a class is never served with the old used CSS', async () => {
@@ -85,8 +85,8 @@ test('a post that gains a class is never served with the old used CSS', async ()
   expect(await inlined(site, '/1')).toBe('.post{color:red}.wide{color:blue}');
 });
 
-test('a purge withdraws used CSS at once, and it is proved again only if a file has changed', async () => {
-  const proofs = countProofs();
+test('a purge withdraws used CSS at once, and it is checked again only if a file has changed', async () => {
+  const checks = countChecks();
   const files = blog();
   const site = await addSite(files);
   await site.get('/1');
@@ -98,14 +98,14 @@ test('a purge withdraws used CSS at once, and it is proved again only if a file 
     await site.purge(purge);
     expect(await site.get('/1')).toMatchObject({ cache, text: post(1) });
     await finish(site);
-    expect([await inlined(site, '/1'), proofs()]).toEqual(['.post{color:red}', 1]);
+    expect([await inlined(site, '/1'), checks()]).toEqual(['.post{color:red}', 1]);
   }
   files['/site.css'] = '.post{color:pink}';
   await site.purge({ urls: ['/site.css'] });
   expect([await inlined(site, '/1'), await inlined(site, '/2')]).toEqual([undefined, undefined]);
   await queued(site, 2);
   await finish(site);
-  expect([await inlined(site, '/1'), proofs()]).toEqual(['.post{color:pink}', 2]);
+  expect([await inlined(site, '/1'), checks()]).toEqual(['.post{color:pink}', 2]);
 });
 
 test('switching the optimiser on and off changes stored pages without a fetch', async () => {
@@ -144,10 +144,10 @@ test("a signed-in visitor's copy is never read by the worker", async () => {
 
 describe('failures', () => {
   test('a page that would look different is retried three times, then stays as it is with the reason', async () => {
-    // Its script counts the linked stylesheets, so no plan can pass.
+    // Its script looks for a linked stylesheet, so no plan can pass.
     const counting = (id: number) =>
       page(
-        `<p class="post postid-${id}"></p><script>document.body.append('Sheets: ' + document.querySelectorAll('link').length)</script>`,
+        `<p class="post postid-${id}"></p><script>document.body.append(document.querySelector('link') ? 'Linked' : 'Inlined')</script>`,
       );
     const site = await addSite({ '/1': counting(1), '/2': counting(2), '/site.css': CSS });
     await site.get('/1');
@@ -161,18 +161,18 @@ describe('failures', () => {
       state: 'failed',
       attempts: 4,
       reason: 'looks-different',
-      detail: expect.stringMatching(/pixels differ/),
+      detail: expect.stringMatching(/"Linked" is missing|"Inlined" shows/),
     });
-    expect((job!.plan!.report as any).pictures).toHaveLength(2);
+    expect((job!.plan!.report as any).pictures).toHaveLength(1);
 
-    const proofs = countProofs();
+    const checks = countChecks();
     await site.purge({ urls: ['/1'] });
     for (const id of [1, 2]) expect((await site.get(`/${id}`)).text).toBe(counting(id));
     expect(await finish(site)).toMatchObject([
       { state: 'failed', attempts: 4 },
       { state: 'failed', attempts: 1, reason: 'looks-different' },
     ]);
-    expect(proofs()).toBe(0);
+    expect(checks()).toBe(0);
   });
 
   test.each([

@@ -31,7 +31,11 @@ afterAll(() => browser.close());
 async function open(
   body: string,
   js?: object,
-  { files = {}, policy }: { files?: Files; policy?: string } = {},
+  {
+    files = {},
+    policy,
+    scripts,
+  }: { files?: Files; policy?: string; scripts?: Parameters<typeof rewritten>[1]['scripts'] } = {},
 ) {
   const fields: [string, string][] = [
     ['content-type', 'text/html'],
@@ -39,7 +43,7 @@ async function open(
   ];
   const source = page(body, LOG);
   const html = js
-    ? rewritten(source, { plan: { steps: ['scripts'] }, settings: { js }, fields }).html
+    ? rewritten(source, { plan: { steps: ['scripts'] }, settings: { js }, fields, scripts }).html
     : source;
   const { server, url } = await listen(
     (request, response) =>
@@ -129,8 +133,10 @@ describe.each(['defer', 'delay'])('%s', (mode) => {
 });
 
 describe('delayed scripts', () => {
-  const MENU = `<button id=menu>Menu</button><label><input type=checkbox id=box> Agree</label><a id=away href=/elsewhere>Away</a><script src=/menu.js></script>`;
-  const SCRIPT = `for (const type of ['pointerdown', 'click']) menu.addEventListener(type, () => log(type))`;
+  const MENU = `<button id=menu>Menu</button><label><input type=checkbox id=box> Agree</label><a id=away href=/elsewhere>Away</a>
+    <a id=photo href=/large.jpg>Photo</a><form id=search action=/elsewhere><input id=words name=q></form><script src=/menu.js></script>`;
+  const SCRIPT = `for (const type of ['pointerdown', 'click']) menu.addEventListener(type, () => log(type));
+    words.oninput = () => log(words.value); photo.onclick = search.onsubmit = ({ target }) => (log(target.id), false)`;
 
   /** A page whose script arrives only when the test lets it. */
   async function slow() {
@@ -142,15 +148,27 @@ describe('delayed scripts', () => {
     return { ...(await open(MENU, { mode: 'delay', timeoutSeconds: 0 }, { files })), gate };
   }
 
-  test('are not even fetched before an interaction', async () => {
-    const { tab, seen } = await open('<script src=/b.js></script>', { mode: 'delay', timeoutSeconds: 0 });
-    await tab.evaluate(() => new Promise((resolve) => requestIdleCallback(resolve)));
+  test("do not run before an interaction, and only the site's own are fetched ahead", async () => {
+    const body = '<script src=http://other.test/chat.js></script><script src=/b.js></script>';
+    const { tab, url, seen } = await open(body, { mode: 'delay', timeoutSeconds: 0 });
+    await tab.waitForFunction(() =>
+      performance.getEntriesByType('resource').some(({ name }) => name.endsWith('/b.js')),
+    );
     expect([
       await seen(),
-      await tab.evaluate(
-        () => performance.getEntriesByType('resource').filter(({ name }) => name.endsWith('.js')).length,
-      ),
-    ]).toEqual([[], 0]);
+      await tab.$$eval('link[rel=preload]', (links: any[]) => links.map(({ href }) => href)),
+    ]).toEqual([[], [`${url}/b.js`]]);
+  });
+
+  test('early ones run by themselves, and each group gets the loading events once', async () => {
+    const body = `<script id=jq src=/jquery.js></script><script id=a src=/a.js></script><script id=late src=/late.js></script>`;
+    const files = { '/late.js': `$(() => log('ready')); $(window).on('load', () => log('load late'))` };
+    const scripts = { loading: 'delay-some' as const, needed: ['jq', 'a'] };
+    const { tab, seen, ready } = await open(body, { mode: 'delay', timeoutSeconds: 0 }, { files, scripts });
+    const early = ['a loading', 'DOMContentLoaded a', 'load a'];
+    await expect.poll(seen, { timeout: 20_000 }).toEqual(early);
+    await tab.mouse.move(5, 5).then(ready);
+    await expect.poll(async () => (await seen()).sort()).toEqual([...early, 'ready', 'load late'].sort());
   });
 
   test.each([{ timeoutSeconds: 1 }, { timeoutSeconds: 0, delayUntil: 'idle' }])(
@@ -164,14 +182,24 @@ describe('delayed scripts', () => {
 
   test('the first taps are replayed once the scripts have run, each once', async () => {
     const { tab, gate, seen, ready } = await slow();
-    await tab.click('#menu');
+    await tab.dblclick('#menu');
     await tab.click('label');
     gate.open();
     await ready();
     expect([await seen(), await tab.isChecked('#box')]).toEqual([['pointerdown', 'click'], true]);
   });
 
-  test('a link works at once', async () => {
+  test('a link to an image, typed text and a submitted form wait for their scripts', async () => {
+    const { tab, url, gate, seen, ready } = await slow();
+    await tab.click('#photo');
+    await tab.click('#words');
+    await tab.keyboard.type('rug\n');
+    gate.open();
+    await ready();
+    expect([await seen(), tab.url()]).toEqual([['photo', 'rug', 'search'], `${url}/`]);
+  });
+
+  test('a link to a page works at once', async () => {
     const { tab, url } = await slow();
     await tab.click('#away');
     await tab.waitForURL(`${url}/elsewhere`);

@@ -85,7 +85,7 @@ describe('a page at Maximum', () => {
     [html, twin] = [(await site.get('/a')).body, (await site.get('/b')).body];
   });
 
-  test('passes every step, and its twin shares both proofs', async () => {
+  test('passes every step, and its twin shares its checks', async () => {
     for (const job of await jobs(site))
       expect(job).toMatchObject({ state: 'completed', report: { steps: stepSchema.options, dropped: [] } });
     const where = { siteId: site.id };
@@ -269,29 +269,6 @@ describe('a page at Maximum', () => {
     const dense = attributesIn(html, 'card').srcset!.split(', ')[1]!.split(' ')[0]!;
     expect(await site.get(dense)).toMatchObject({ status: 307, headers: { location: '/card.jpg' } });
   });
-});
-
-test('only the step at fault is dropped, and the job says which and why', async () => {
-  const site = await rig.addSite({
-    origin: serving({
-      '/': page(
-        `<style>.wait{visibility:hidden}</style><div class=wait>${'<p>Shown by a script</p>'.repeat(9)}</div><script src=/show.js></script>`,
-      ),
-      '/site.css': 'p{color:teal}.unused{color:red}',
-      '/show.js': `document.querySelector('.wait').className   =   ''`,
-    }),
-    settings: { css: { mode: 'remove-unused' }, js: { mode: 'delay' }, minify: { js: true } },
-  });
-  await site.get('/');
-  const [job] = await finish(site);
-  expect(job).toMatchObject({
-    state: 'completed',
-    report: { steps: ['minifyJs', 'css'], dropped: [{ step: 'scripts', reason: 'needs-scripts' }] },
-  });
-  expect((job!.plan!.report as any).dropped[0].pictures).toHaveLength(2);
-  expect((await site.get('/')).text).toMatch(
-    /<style data-warmfront-css="\/site.css">p\{color:teal\}.*<script src="\/_warmfront\/file\/[\w-]+\/show.js">/,
-  );
 });
 
 test('an audit tries a level without going live, and its links show the page both ways', async () => {

@@ -9,6 +9,14 @@ export function retryJobs(context: ServiceContext, siteId: string, choice: JobCh
     const site = await requireSite(context, 'operate', siteId, tx);
     const where = { ...(await chosenJobs(tx, site, choice)), state: 'failed' };
     await tx.pagePlan.updateMany({ where: { siteId, jobs: { some: where } }, data: { rejections: 0 } });
+    const failed = await tx.optimizationJob.findMany({
+      where,
+      select: { scriptCheckId: true },
+      distinct: 'scriptCheckId',
+    });
+    await tx.scriptCheck.deleteMany({
+      where: { siteId, id: { in: failed.flatMap(({ scriptCheckId }) => scriptCheckId ?? []) } },
+    });
     const data = { state: 'pending', attempts: 0, reason: null, detail: null };
     const { count: jobs } = await tx.optimizationJob.updateMany({ where, data });
     await audit(tx, context, { action: 'optimization.retry', siteId, detail: { ...choice, jobs } });

@@ -34,7 +34,9 @@ export const pause = (ms: number): Promise<unknown> => new Promise((resolve) => 
 
 export const idle = (): Promise<unknown> =>
   new Promise((resolve) =>
-    typeof requestIdleCallback === 'function' ? requestIdleCallback(resolve, { timeout: 300 }) : setTimeout(resolve),
+    typeof requestIdleCallback === 'function'
+      ? requestIdleCallback(resolve, { timeout: 300 })
+      : setTimeout(resolve),
   );
 
 /** Resolves once the page and its images have been painted. Slow images and a tab in the background are not waited for. */

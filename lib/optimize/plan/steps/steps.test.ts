@@ -1,9 +1,7 @@
-import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { cleanHint } from '@/lib/contracts/optimizer/hints';
 import { stepSchema } from '@/lib/contracts/optimizer/step-schemas';
-import { delayScript } from '@/lib/optimize/built/scripts';
 import { parsePage } from '@/lib/optimize/html/elements';
 import { rewritten } from '@/test/optimize/rewriting';
 
@@ -11,93 +9,6 @@ type Options = Parameters<typeof rewritten>[1];
 
 const DOC = '<!doctype html>';
 const elementsOf = (html: string) => parsePage(Buffer.from(html, 'latin1'), 'text/html').elements;
-
-describe('scripts', () => {
-  /** The IDs of the scripts that are delayed. */
-  function delayed(body: string, { plan, settings, ...rest }: Options = {}) {
-    const { html } = rewritten(DOC + body, {
-      plan: { steps: ['scripts'], ...plan },
-      settings: { js: { mode: 'delay', ...settings } },
-      ...rest,
-    });
-    return elementsOf(html).flatMap(({ attributes }) =>
-      attributes.type === 'warmfront/delayed' ? [attributes.id] : [],
-    );
-  }
-
-  test('the loader is under 3 KB compressed', () => expect(gzipSync(delayScript).length).toBeLessThan(3000));
-
-  test.each([
-    '<script type="application/ld+json">{"a":1}</script>',
-    '<script type="text/template"><b></script>',
-    '<script type=importmap>{}</script>',
-    '<script nomodule src=/old.js></script>',
-    '<script src="https://js.stripe.com/v3/"></script>',
-    '<script src="https://www.google.com/recaptcha/api.js"></script>',
-    '<script id=Cookiebot src="https://consent.cookiebot.com/uc.js"></script>',
-    '<script data-cfasync="false">a()</script>',
-    '<template><script>a()</script></template>',
-  ])('%s is left as it is', (markup) => {
-    const { html } = rewritten(`${DOC}${markup}<script id=late>b()</script>`, {
-      plan: { steps: ['scripts'] },
-      settings: { js: { mode: 'delay' } },
-    });
-    expect(html).toContain(`${markup}<script type="warmfront/delayed" id=late>`);
-  });
-
-  test('a script that stays keeps what it needs, and what that needs in turn', () => {
-    const scripts = {
-      '/jq.js': { defines: ['jQuery', '$'], needs: [] },
-      '/slick.js': { defines: ['slick'], needs: ['jQuery'] },
-      '/chat.js': { defines: ['Chat'], needs: [] },
-    };
-    const body = `<script id=jq src=/jq.js></script><script id=chat src=/chat.js></script><script id=slick src=/slick.js></script>
-      <script id=speed>var speed = 3</script><script id=local>(function () { var speed })()</script><script id=hero>hero.slick(speed)</script><script id=after>var speed</script>`;
-    expect(delayed(body, { plan: { scripts }, settings: { exclude: ['hero.slick'] } })).toEqual([
-      'chat',
-      'local',
-      'after',
-    ]);
-  });
-
-  test("a file that stays keeps WordPress's settings for it, and one that was not read keeps the script before it", () => {
-    const body = `<script id=a>1</script><script id=pay-js-extra>x=1</script><script id=b src=/b.js></script><script id=pay-js src=/paypal.js></script>
-      <script id=pay-js-after>go()</script><script id=c>2</script><script id=config>y=1</script><script src=//cdn.test/consent.js></script>`;
-    expect(delayed(body)).toEqual(['a', 'b', 'c']);
-  });
-
-  test('a script that an onload attribute calls stays', () => {
-    expect(
-      delayed(
-        '<script id=a>function start() {}</script><script id=b>function other() {}</script><body onload="start()">',
-      ),
-    ).toEqual(['b']);
-  });
-
-  test('under a nonce only scripts that have it are touched, and other strict policies refuse the step', () => {
-    const under = (policy: string) =>
-      delayed('<script id=a nonce=abc>1</script><script id=injected>2</script>', {
-        fields: [['Content-Security-Policy', policy]],
-      });
-    expect(under("script-src 'nonce-abc' 'strict-dynamic'")).toEqual(['a']);
-    for (const policy of ["script-src 'self' 'sha256-x'", "require-trusted-types-for 'script'"])
-      expect(() => under(policy)).toThrow(expect.objectContaining({ reason: 'csp', step: 'scripts' }));
-  });
-
-  test('a piece of a page, which a script will put into one, is left alone', () => {
-    const piece = '<div><script>a()</script></div>';
-    expect(rewritten(piece, { plan: { steps: ['scripts'] }, settings: { js: { mode: 'delay' } } }).html).toBe(
-      piece,
-    );
-  });
-
-  test('files with integrity, and modules, keep their addresses', () => {
-    const html = '<script src=/a.js integrity=sha256-x></script><script type=module src=/a.js></script>';
-    expect(
-      rewritten(`${html}<script src=a.js></script>`, { plan: { copies: { '/a.js': '/copy.js' } } }).html,
-    ).toBe(`${html}<script src="/copy.js"></script>`);
-  });
-});
 
 describe('the head', () => {
   const LINK = '<link rel="preconnect" href="https://cdn.test">';
