@@ -42,7 +42,8 @@ const heavy = ['next', 'next-auth', '@prisma', 'bullmq'];
 const policy = ['lib/contracts', 'lib/cache'];
 // The pure half of the optimiser, which the proxy runs.
 const rewriting = ['lib/optimize/html', 'lib/optimize/plan', 'lib/optimize/built'];
-const reading = [...rewriting, ...['verify', 'js', 'css', 'media'].map((name) => `lib/optimize/${name}`)];
+const checking = ['lib/optimize/browser', 'lib/optimize/verify'];
+const reading = [...rewriting, ...checking, 'lib/optimize/js', 'lib/optimize/css', 'lib/optimize/media'];
 const server = [...policy, 'lib/db', 'lib/runtime', 'lib/purge', 'lib/objects', 'lib/stats'];
 const proxyUses = [
   ...policy,
@@ -126,10 +127,11 @@ export default tseslint.config(
   layer('lib/optimize/client', []),
   layer('lib/optimize/html', [...policy, ...rewriting], { packages: [...heavy, 'pg'] }),
   layer('lib/optimize/plan', [...policy, ...rewriting], { packages: [...heavy, 'pg'] }),
-  layer('lib/optimize/verify', [...policy, ...rewriting, 'lib/store', 'lib/runtime'], { packages: heavy }),
-  layer('lib/optimize/js', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
-  layer('lib/optimize/media', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
-  layer('lib/optimize/css', [...policy, ...rewriting, 'lib/optimize/verify'], { packages: heavy }),
+  layer('lib/optimize/browser', [...policy, ...rewriting, 'lib/store', 'lib/runtime'], { packages: heavy }),
+  layer('lib/optimize/verify', [...policy, ...rewriting, 'lib/optimize/browser'], { packages: heavy }),
+  layer('lib/optimize/js', [...policy, ...rewriting], { packages: heavy }),
+  layer('lib/optimize/media', [...policy, ...rewriting, ...checking], { packages: heavy }),
+  layer('lib/optimize/css', [...policy, ...rewriting, ...checking], { packages: heavy }),
   layer('lib/optimize/site', [...jobs, ...reading], { packages: ['next'] }),
   layer('lib/optimize/stages', [...jobs, ...reading, 'lib/optimize/site'], { packages: ['next'] }),
   layer('lib/optimize/jobs', [...jobs, 'lib/optimize'], { packages: ['next'] }),

@@ -9,7 +9,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { originTestRequestSchema, siteChangeSchema } from '@/lib/contracts/sites/site';
 import { loadSite } from '@/lib/jobs/site';
-import { Resources } from '@/lib/optimize/verify/resources';
+import { Resources } from '@/lib/optimize/browser/resources';
 import { OriginFiles } from '@/lib/preload/discovery/origin-files';
 import type { Throttle } from '@/lib/preload/warming/throttle';
 import { testOrigin } from '@/lib/services/origin/test';

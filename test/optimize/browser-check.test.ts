@@ -1,13 +1,13 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
+import { BrowserPool } from '@/lib/optimize/browser/browser-pool';
 import { Comparison, type Waiting } from '@/lib/optimize/verify/comparison';
-import { publicLookup } from '@/lib/optimize/verify/guard';
-import { compareStyles } from '@/lib/optimize/verify/in-page-styles';
+import { publicLookup } from '@/lib/optimize/browser/guard';
+import { compareStyles } from '@/lib/optimize/browser/in-page/styles';
 import { controlsOf, observeAtRest, observeInUse } from '@/lib/optimize/verify/observe';
-import { Resources } from '@/lib/optimize/verify/resources';
-import { type BrowserSession, Tab } from '@/lib/optimize/verify/tab';
+import { Resources } from '@/lib/optimize/browser/resources';
+import { type BrowserSession, Tab } from '@/lib/optimize/browser/tab';
 import { BROWSER_CACHE } from '@/test/support/browser';
 import { listen } from '@/test/support/http';
 import { eventually } from '@/test/support/wait';

@@ -2,7 +2,7 @@ import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parsePage } from '@/lib/optimize/html/elements';
 import { missingSize } from '@/lib/optimize/media/sizing';
-import { measureMedia, measureSections } from '@/lib/optimize/verify/in-page-layout';
+import { measureMedia, measureSections } from '@/lib/optimize/browser/in-page/layout';
 import { visitorBrowser } from '@/test/support/browser';
 import { listen } from '@/test/support/http';
 import { jpeg } from './pictures';

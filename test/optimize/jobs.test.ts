@@ -5,7 +5,7 @@ import { cleanUpOptimizations } from '@/lib/optimize/jobs/maintenance';
 import { Optimizer } from '@/lib/optimize/jobs/optimizer';
 import { endJob, nextBatch, offerOptimizations, startJob } from '@/lib/optimize/jobs/queue';
 import { resultFlags } from '@/lib/optimize/plan/plan';
-import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
+import { BrowserPool } from '@/lib/optimize/browser/browser-pool';
 import { createLogger } from '@/lib/runtime/logging/log';
 import { answer, SECRET, type TestSite } from '@/test/proxy/rig';
 import { BROWSER_CACHE } from '@/test/support/browser';

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BrowserPool } from '@/lib/optimize/verify/browser-pool';
+import { BrowserPool } from '@/lib/optimize/browser/browser-pool';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { eventually } from '@/test/support/wait';
 import { jpeg } from './pictures';

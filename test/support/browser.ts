@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { LaunchOptions } from 'playwright-core';
-import { UNWANTED } from '@/lib/optimize/verify/browser-pool';
+import { UNWANTED } from '@/lib/optimize/browser/browser-pool';
 import { findBrowser } from '@/lib/runtime/browser';
 import { projectRoot } from '@/lib/runtime/project';
 

@@ -3,7 +3,7 @@ import type { StylesheetReason } from '@/lib/contracts/reasons/optimizer';
 import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
 import type { PageOutline, StylesheetLink } from '@/lib/optimize/html/outline';
 import type { AssetManifest } from '@/lib/optimize/plan/plan';
-import type { FetchedResource, Resources } from '@/lib/optimize/verify/resources';
+import type { FetchedResource, Resources } from '@/lib/optimize/browser/resources';
 import { vocabularyOf } from './prune';
 import type { Safelist } from './safelist';
 import { readStylesheet, type Stylesheet, UnreadableStylesheet } from './stylesheet';

@@ -2,7 +2,7 @@ import postcss, { type AtRule, type ChildNode, type Root } from 'postcss';
 import valueParser from 'postcss-value-parser';
 import { decodeText, encodingOf, encodingOfBom, encodingOfType } from '@/lib/optimize/html/charset';
 import { unescapeCss } from '@/lib/optimize/html/css-urls';
-import { mayCopy, type FetchedResource } from '@/lib/optimize/verify/resources';
+import { mayCopy, type FetchedResource } from '@/lib/optimize/browser/resources';
 import { relocateUrls } from './urls';
 
 const MAX_IMPORT_DEPTH = 5;

@@ -5,7 +5,7 @@ import { atLevel } from '@/lib/contracts/optimizer/steps';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { SiteContext } from '@/lib/optimize/site/site-context';
 import { ChecksInProgress } from '@/lib/optimize/stages/in-progress';
-import { PAGE_HEADERS } from '@/lib/optimize/verify/traffic';
+import { PAGE_HEADERS } from '@/lib/optimize/browser/traffic';
 import { storable } from '@/lib/text/sql';
 import type { Proxies } from './proxies';
 import { runAudit } from './run-audit';

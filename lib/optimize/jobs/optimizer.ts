@@ -6,7 +6,7 @@ import { isCachingSuspended, loadSite } from '@/lib/jobs/site';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { SiteContext, SITE_CONTEXT_TTL_MS } from '@/lib/optimize/site/site-context';
 import { ChecksInProgress } from '@/lib/optimize/stages/in-progress';
-import { BrowserPool, NoBrowserError } from '@/lib/optimize/verify/browser-pool';
+import { BrowserPool, NoBrowserError } from '@/lib/optimize/browser/browser-pool';
 import type { Sql } from '@/lib/purge/log';
 import type { Logger } from '@/lib/runtime/logging/log';
 import { runNextAudit } from './audits';

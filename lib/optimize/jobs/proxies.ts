@@ -1,7 +1,7 @@
 import { request } from 'undici';
 import type { z } from 'zod';
 import { controlHeaders, NoProxyError } from '@/lib/jobs/proxies';
-import { joinedFields } from '@/lib/optimize/verify/resources';
+import { joinedFields } from '@/lib/optimize/browser/resources';
 
 /** The live proxies, one for each address. Machines that share no store each need the plan. */
 export class Proxies {

@@ -8,7 +8,7 @@ import { PageContext } from '@/lib/optimize/site/page-context';
 import type { SiteContext } from '@/lib/optimize/site/site-context';
 import type { JobContext } from '@/lib/optimize/stages/in-progress';
 import { laterStages, templateFor } from '@/lib/optimize/stages/optimize-page';
-import type { RecordedRequest } from '@/lib/optimize/verify/traffic';
+import type { RecordedRequest } from '@/lib/optimize/browser/traffic';
 import { measureVitals } from '@/lib/optimize/verify/vitals';
 import type { Proxies } from './proxies';
 import { sourceOf } from './source-page';

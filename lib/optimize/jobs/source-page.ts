@@ -5,7 +5,7 @@ import type { HtmlPage } from '@/lib/optimize/html/outline';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { type JobPage, SOURCE_PATH, sourceResultSchema } from '@/lib/optimize/plan/protocol';
 import type { SiteContext } from '@/lib/optimize/site/site-context';
-import { OPTIMIZER_AGENT_SUFFIX } from '@/lib/optimize/verify/resources';
+import { OPTIMIZER_AGENT_SUFFIX } from '@/lib/optimize/browser/resources';
 import type { Proxies } from './proxies';
 
 /** The page as a guest gets it: the stored copy, or else one from the origin. Nothing when it is no longer a page. */

@@ -4,7 +4,7 @@ import type { Sharp } from 'sharp';
 import { z } from 'zod';
 import type { ImageReason } from '@/lib/contracts/reasons/optimizer';
 import type { GeneratedFile } from '@/lib/optimize/plan/file-urls';
-import { open } from '@/lib/optimize/verify/sharp';
+import { open } from '@/lib/optimize/browser/sharp';
 
 const MAX_PIXELS = 40_000_000;
 /** WebP's own limit. */

@@ -4,8 +4,8 @@ import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { Placement, Placements } from '@/lib/optimize/plan/details';
 import type { ElementPaths } from '@/lib/optimize/plan/element-paths';
 import { largestSource } from '@/lib/optimize/plan/steps/images';
-import type { ElementBox } from '@/lib/optimize/verify/element-box';
-import type { ImageEdit } from '@/lib/optimize/verify/in-page-layout';
+import type { ElementBox } from '@/lib/optimize/browser/element-box';
+import type { ImageEdit } from '@/lib/optimize/browser/in-page/layout';
 import { SCREENS } from '@/lib/optimize/verify/measure-layout';
 
 /** One image at each of `SCREENS`. */

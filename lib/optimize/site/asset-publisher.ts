@@ -6,7 +6,7 @@ import type { AssetPublisher, Copy } from '@/lib/optimize/css/restyle';
 import { readStylesheet } from '@/lib/optimize/css/stylesheet';
 import { urlOf } from '@/lib/optimize/html/addresses';
 import { fileUrl } from '@/lib/optimize/plan/file-urls';
-import { type FetchedResource, mayCopy } from '@/lib/optimize/verify/resources';
+import { type FetchedResource, mayCopy } from '@/lib/optimize/browser/resources';
 import type { SiteContext } from './site-context';
 
 /** A subset that saves less would cost more than it gains on each page that also needs the full font. */

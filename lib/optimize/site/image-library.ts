@@ -8,7 +8,7 @@ import type { Copy } from '@/lib/optimize/css/restyle';
 import { isOwn, urlOf } from '@/lib/optimize/html/addresses';
 import { convert, exactWidth, readImageInfo, imageInfoSchema } from '@/lib/optimize/media/convert';
 import { fileUrl } from '@/lib/optimize/plan/file-urls';
-import { isTooLarge, mayCopy, type Resources } from '@/lib/optimize/verify/resources';
+import { isTooLarge, mayCopy, type Resources } from '@/lib/optimize/browser/resources';
 import type { FileSizes, FileStore } from './file-store';
 
 const MAX_ADDRESS_LENGTH = 2000;

@@ -17,7 +17,7 @@ import { optsOut, scriptsOf } from '@/lib/optimize/plan/script-list';
 import { inlineKey, mayMove } from '@/lib/optimize/plan/steps/copies';
 import { PlanAssetPublisher } from '@/lib/optimize/site/asset-publisher';
 import type { PageContext } from '@/lib/optimize/site/page-context';
-import { mayCopy } from '@/lib/optimize/verify/resources';
+import { mayCopy } from '@/lib/optimize/browser/resources';
 import type { PageUsage } from '@/lib/optimize/verify/usage';
 import { preconnectsOf } from './preconnects';
 

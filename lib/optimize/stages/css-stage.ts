@@ -4,7 +4,7 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { PageContext } from '@/lib/optimize/site/page-context';
 import { Comparison, type Verdict } from '@/lib/optimize/verify/comparison';
 import { observeAtRest, observeInUse } from '@/lib/optimize/verify/observe';
-import { Tab } from '@/lib/optimize/verify/tab';
+import { Tab } from '@/lib/optimize/browser/tab';
 import { type PageUsage, readUsage } from '@/lib/optimize/verify/usage';
 import { buildPlan, type CandidatePlan } from './build-plan';
 import { withPossibleSteps } from './dropping';

@@ -8,7 +8,7 @@ import { placementsSchema } from '@/lib/optimize/plan/details';
 import { EMPTY_PLAN, type Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { PageContext } from '@/lib/optimize/site/page-context';
 import { measureLayout, resizedBy } from '@/lib/optimize/verify/measure-layout';
-import { Tab } from '@/lib/optimize/verify/tab';
+import { Tab } from '@/lib/optimize/browser/tab';
 import { describeDrop, withPossibleSteps } from './dropping';
 import type { JobContext } from './in-progress';
 

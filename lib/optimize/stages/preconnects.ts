@@ -2,8 +2,8 @@ import { isGoogleFonts, resolve } from '@/lib/optimize/html/addresses';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { Plan } from '@/lib/optimize/plan/plan';
 import type { PageContext } from '@/lib/optimize/site/page-context';
-import { isAnalytics } from '@/lib/optimize/verify/guard';
-import type { RecordedRequest } from '@/lib/optimize/verify/traffic';
+import { isAnalytics } from '@/lib/optimize/browser/guard';
+import type { RecordedRequest } from '@/lib/optimize/browser/traffic';
 import type { PageUsage } from '@/lib/optimize/verify/usage';
 
 const MAX_PRECONNECTS = 4;

@@ -11,13 +11,13 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import { type Script, scriptsOf } from '@/lib/optimize/plan/script-list';
 import type { PageContext } from '@/lib/optimize/site/page-context';
 import { Comparison, type Verdict, type Waiting } from '@/lib/optimize/verify/comparison';
-import { isAnalytics } from '@/lib/optimize/verify/guard';
-import { definedNames } from '@/lib/optimize/verify/in-page-names';
-import { readWriters } from '@/lib/optimize/verify/in-page-writers';
+import { isAnalytics } from '@/lib/optimize/browser/guard';
+import { definedNames } from '@/lib/optimize/browser/in-page/names';
+import { readWriters } from '@/lib/optimize/browser/in-page/writers';
 import { controlsOf, observeAtRest, observeInUse, swapsPages } from '@/lib/optimize/verify/observe';
 import { differingShare } from '@/lib/optimize/verify/screenshots';
-import { type BrowserSession, Tab } from '@/lib/optimize/verify/tab';
-import type { RecordedRequest, Traffic } from '@/lib/optimize/verify/traffic';
+import { type BrowserSession, Tab } from '@/lib/optimize/browser/tab';
+import type { RecordedRequest, Traffic } from '@/lib/optimize/browser/traffic';
 import { describeFailure } from './dropping';
 
 const MAX_CHUNKS = 40;

@@ -3,8 +3,8 @@ import { type CssPlans, makeCssPlans } from '@/lib/optimize/css/make-plan';
 import { inlineNonce } from '@/lib/optimize/html/csp';
 import { type CssPlan, Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { PageContext } from '@/lib/optimize/site/page-context';
-import { compareStyles } from '@/lib/optimize/verify/in-page-styles';
-import { VIEWPORTS, type Visit } from '@/lib/optimize/verify/tab';
+import { compareStyles } from '@/lib/optimize/browser/in-page/styles';
+import { VIEWPORTS, type Visit } from '@/lib/optimize/browser/tab';
 import type { PageUsage } from '@/lib/optimize/verify/usage';
 import type { CandidatePlan } from './build-plan';
 

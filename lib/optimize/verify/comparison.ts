@@ -15,7 +15,7 @@ import {
 } from './differences';
 import { type AtRest, type InUse, type Observation, observeAtRest, observeInUse } from './observe';
 import { differingShare } from './screenshots';
-import type { Tab } from './tab';
+import type { Tab } from '@/lib/optimize/browser/tab';
 
 /** Structure misses what a pseudo-element or a canvas draws, so this much of the screen may not differ either. */
 const MAX_DIFFERING_SHARE = 0.1;

@@ -1,6 +1,6 @@
-import type { ContentItem } from './in-page-content';
+import type { ContentItem } from '@/lib/optimize/browser/in-page/content';
 import type { AtRest, InUse } from './observe';
-import type { PageLoad } from './tab';
+import type { PageLoad } from '@/lib/optimize/browser/tab';
 
 /** Compares what was observed of an optimised page with one or more loads of its original. What differs between those is not counted. */
 

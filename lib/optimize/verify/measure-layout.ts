@@ -1,7 +1,13 @@
 import { z } from 'zod';
-import { type ElementBox, elementBoxSchema } from './element-box';
-import { editImages, type ImageEdit, measureMedia, measureSections, settleLayout } from './in-page-layout';
-import { VIEWPORTS, type Visit } from './tab';
+import { type ElementBox, elementBoxSchema } from '@/lib/optimize/browser/element-box';
+import {
+  editImages,
+  type ImageEdit,
+  measureMedia,
+  measureSections,
+  settleLayout,
+} from '@/lib/optimize/browser/in-page/layout';
+import { VIEWPORTS, type Visit } from '@/lib/optimize/browser/tab';
 
 /** Measures a page whose elements are marked with their paths. */
 

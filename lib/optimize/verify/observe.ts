@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { type ContentItem, readContent } from './in-page-content';
-import { type Control, findControls, middleOf, reach } from './in-page-controls';
-import { layoutShift, runHeldTimers, waitForLoader } from './in-page-time';
-import type { PageLoad, Visit } from './tab';
+import { type ContentItem, readContent } from '@/lib/optimize/browser/in-page/content';
+import { type Control, findControls, middleOf, reach } from '@/lib/optimize/browser/in-page/controls';
+import { layoutShift, runHeldTimers, waitForLoader } from '@/lib/optimize/browser/in-page/time';
+import type { PageLoad, Visit } from '@/lib/optimize/browser/tab';
 
 /** What a visitor would notice of one load of a page. The page's own scripts can tamper with whatever is read from it. */
 

@@ -1,5 +1,5 @@
 import type { Sharp } from 'sharp';
-import { open } from './sharp';
+import { open } from '@/lib/optimize/browser/sharp';
 
 const SCALED_WIDTH = 700;
 /** Screenshots are compared as the mean colours of squares of this many pixels a side. */

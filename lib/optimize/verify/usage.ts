@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { aboveFoldNames, seenNames } from './in-page-names';
-import { readText } from './in-page-text';
-import { VIEWPORTS, type Visit } from './tab';
-import type { Traffic } from './traffic';
+import { aboveFoldNames, seenNames } from '@/lib/optimize/browser/in-page/names';
+import { readText } from '@/lib/optimize/browser/in-page/text';
+import { VIEWPORTS, type Visit } from '@/lib/optimize/browser/tab';
+import type { Traffic } from '@/lib/optimize/browser/traffic';
 
 /** The page's own scripts can tamper with whatever is read from it. */
 const namesSchema = z

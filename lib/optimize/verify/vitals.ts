@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Vitals } from '@/lib/contracts/optimizer/page-audit';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
-import { SlowNetwork } from './slow-network';
-import { type BrowserSession, Tab } from './tab';
-import type { RecordedRequest } from './traffic';
+import { SlowNetwork } from '@/lib/optimize/browser/slow-network';
+import { type BrowserSession, Tab } from '@/lib/optimize/browser/tab';
+import type { RecordedRequest } from '@/lib/optimize/browser/traffic';
 
 /** Runs inside the page. CLS is the worst burst of shifts: those under a second apart, within five seconds. */
 async function readVitals(): Promise<{ lcpMs: number | null; cls: number }> {

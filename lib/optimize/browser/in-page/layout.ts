@@ -1,4 +1,4 @@
-import type { ElementBox } from './element-box';
+import type { ElementBox } from '@/lib/optimize/browser/element-box';
 
 /** These run inside the page that is being measured, so each uses nothing from outside itself. */
 

@@ -3,9 +3,9 @@ import type { Browser, BrowserContextOptions, Page as BrowserPage } from 'playwr
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { ViewportName } from '@/lib/contracts/optimizer/optimization';
 import type { HtmlPage } from '@/lib/optimize/html/outline';
-import { watchNames } from './in-page-names';
-import { comeToRest, scrollToEnd, waitForLoader, watchTime } from './in-page-time';
-import { watchWrites } from './in-page-writers';
+import { watchNames } from './in-page/names';
+import { comeToRest, scrollToEnd, waitForLoader, watchTime } from './in-page/time';
+import { watchWrites } from './in-page/writers';
 import { type ResourceLoader, Traffic } from './traffic';
 
 export const VIEWPORTS = {
