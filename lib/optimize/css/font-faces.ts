@@ -92,6 +92,23 @@ export function subsetPoints(face: AtRule, text: string): number[] {
   return [...points].filter((point) => within(ranges, point)).sort((a, b) => a - b);
 }
 
+/** The OpenType features that browsers apply unasked to Latin, Greek and Cyrillic text. */
+const DEFAULT_FEATURES = 'ccmp locl mark mkmk kern dist curs liga clig rlig calt rclt rvrn'.split(' ');
+const FRACTION_SLASH = 0x2044;
+
+/** The features that a subset needs, or nothing for all. The optional ones, with their glyphs, can be half of a font. */
+export function featuresFor(face: AtRule, points: number[]): string[] | undefined {
+  const simple: Range[] = [
+    [0, 0x52f],
+    [0x1e00, 0x2bff],
+    [0xe000, 0xf8ff],
+    [0x1f000, 0x1faff],
+    [0xfe00, 0xfe0f],
+  ];
+  const isSimple = points.every((point) => within(simple, point) && point !== FRACTION_SLASH);
+  return isSimple && !descriptor(face, 'font-feature-settings') ? DEFAULT_FEATURES : undefined;
+}
+
 export function unicodeRange(points: number[]): string {
   const runs: Range[] = [];
   for (const point of points) {

@@ -5,7 +5,16 @@ import { addressIn, addressOf, hrefIn, isGoogleFonts, resolve } from '@/lib/opti
 import { cssString, mapCssUrls } from '@/lib/optimize/html/css-urls';
 import type { PageOutline } from '@/lib/optimize/html/outline';
 import type { PageUsage } from '@/lib/optimize/verify/usage';
-import { coversAny, descriptor, faceKey, filesOf, keyOfFace, subsetPoints, unicodeRange } from './font-faces';
+import {
+  coversAny,
+  descriptor,
+  faceKey,
+  featuresFor,
+  filesOf,
+  keyOfFace,
+  subsetPoints,
+  unicodeRange,
+} from './font-faces';
 import { parseImport } from './stylesheet';
 
 const MAX_PRELOADS = 3;
@@ -24,7 +33,7 @@ export interface Copy {
 /** Generates and stores the files that a rewritten stylesheet refers to. Each method returns nothing when the original is to stay. */
 export interface AssetPublisher {
   font(address: string): Promise<Copy | undefined>;
-  subset(address: string, points: number[]): Promise<Copy | undefined>;
+  subset(address: string, points: number[], features: string[] | undefined): Promise<Copy | undefined>;
   importedStylesheet(url: URL): Promise<Root | undefined>;
   stylesheet(address: string, css: string): Promise<string>;
 }
@@ -56,6 +65,7 @@ export class Restyler {
       aboveFoldCharacters: texts.map(({ aboveFoldCharacters }) => aboveFoldCharacters).join(''),
       aboveFoldFaces: texts.flatMap(({ aboveFoldFaces }) => aboveFoldFaces.map(faceKey)),
       keepsSpace: [],
+      asksForFeatures: texts.some(({ asksForFeatures }) => asksForFeatures),
     };
   }
 
@@ -131,7 +141,9 @@ export class Restyler {
   /** Of two faces that cover a character, the later is tried first. So the subset goes after the full font, which stays. */
   async #addSubset(face: AtRule, address: string): Promise<string | undefined> {
     const points = subsetPoints(face, this.#text.characters);
-    const copy = points.length > 0 ? await this.inputs.publisher.subset(address, points) : undefined;
+    const features = this.#text.asksForFeatures ? undefined : featuresFor(face, points);
+    const copy =
+      points.length > 0 ? await this.inputs.publisher.subset(address, points, features) : undefined;
     if (!copy) return undefined;
     const href = hrefIn(this.inputs.outline, copy.url);
     const twin = face.cloneAfter();

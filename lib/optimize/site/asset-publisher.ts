@@ -61,19 +61,23 @@ export class PlanAssetPublisher implements AssetPublisher {
       : undefined;
   }
 
-  async subset(address: string, points: number[]): Promise<Copy | undefined> {
+  async subset(
+    address: string,
+    points: number[],
+    keepFeatures: string[] | undefined,
+  ): Promise<Copy | undefined> {
     const { resources, files } = this.siteContext;
     const resource = await resources.fetch(urlOf(address, this.page));
     if (!mayCopy(resource) || !fontType(resource)) return undefined;
     const { body } = resource;
-    const content = digest([digest(body), ...points].join());
+    const content = digest([digest(body), ...points, ...(keepFeatures ?? [])].join());
     const url = fileUrl(files.signer, content, address);
     const sizes = await limited(async () => {
       const held = await files.reuse(url);
       if (held || notSmaller.has(content)) return held;
       const { default: subsetFont } = await import('subset-font');
       const text = points.map((point) => String.fromCodePoint(point)).join('');
-      const plain = await subsetFont(body, text, { targetFormat: 'woff2' }).catch(() => body);
+      const plain = await subsetFont(body, text, { targetFormat: 'woff2', keepFeatures }).catch(() => body);
       if (plain.length < body.length * WORTHWHILE) return files.save(url, { type: 'font/woff2', plain });
       return void notSmaller.set(content, true);
     });

@@ -6,7 +6,7 @@ import { type CssPlans, makeCssPlans } from '@/lib/optimize/css/make-plan';
 import { minifyCss } from '@/lib/optimize/css/minify';
 import type { LinkedStylesheet } from '@/lib/optimize/css/read-assets';
 import { type Copy, Restyler } from '@/lib/optimize/css/restyle';
-import { addressOf, isGoogleFonts, isOwn } from '@/lib/optimize/html/addresses';
+import { addressOf, isOwn } from '@/lib/optimize/html/addresses';
 import { decodeText, encodingOfBom, encodingOfType } from '@/lib/optimize/html/charset';
 import { asciiCss, inertCss } from '@/lib/optimize/html/css-urls';
 import { matchTextOf } from '@/lib/optimize/html/elements';

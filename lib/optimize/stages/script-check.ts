@@ -23,6 +23,7 @@ import { describeFailure } from './dropping';
 const MAX_CHUNKS = 40;
 /** Past this share of the screen, the page is not worth showing before its scripts have run. */
 const MAX_UNFINISHED_SHARE = 0.2;
+const LACKS_CODE = /is not (?:defined|a function|a constructor)|requires/;
 const WAITING: Record<ScriptLoading, Waiting> = {
   delay: 'all',
   'delay-some': 'some',
@@ -45,9 +46,9 @@ export interface ScriptOutcome {
 interface View {
   comparison: Comparison;
   traffic: Traffic;
-  /** What it had asked for, and whether it had logged an error, before any interaction. */
+  /** What it had asked for, and whether it had called code that was not there, before any interaction. */
   requested: RecordedRequest[];
-  hasErrors: boolean;
+  lacksCode: boolean;
   writers: Writers;
   defined: z.infer<typeof listsSchema>;
   swapsPages: boolean;
@@ -62,7 +63,10 @@ async function viewOf(session: BrowserSession, page: HtmlPage, viewport: Viewpor
   return tab.visit(page, async (visit) => {
     const { traffic, errors } = visit;
     const atRest = await observeAtRest(visit);
-    const early = { requested: traffic.requested.slice(), hasErrors: errors.size > 0 };
+    const early = {
+      requested: traffic.requested.slice(),
+      lacksCode: [...errors].some((error) => LACKS_CODE.test(error)),
+    };
     const writers = new Map(listsSchema.parse(await visit.page.evaluate(readWriters)));
     const defined = listsSchema.parse(await visit.page.evaluate(definedNames));
     const { controls, link } = await controlsOf(visit);
@@ -129,7 +133,7 @@ class ScriptCheck {
     const unread = this.#unread();
     const host = unread.find(({ timing }) => timing !== 'async')?.url?.host;
     // The page that was seen here is then not the one that visitors get.
-    if (host && this.views.some(({ hasErrors }) => hasErrors))
+    if (host && this.views.some(({ lacksCode }) => lacksCode))
       return this.#refuse('delay', `The page depends on a script from ${host}, which could not be read.`);
     const verdicts = await this.#attempt(
       'delay',

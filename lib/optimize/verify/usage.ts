@@ -14,6 +14,8 @@ const textSchema = z.object({
   /** The font faces of the text above the fold, each as "family/style/weight". */
   aboveFoldFaces: z.array(z.string()),
   keepsSpace: z.array(z.string()),
+  /** Some text is styled with an optional font feature, such as small capitals. */
+  asksForFeatures: z.boolean(),
 });
 
 /** The selectors' names, the text and the files that a page uses at one width. */

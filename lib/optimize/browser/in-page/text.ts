@@ -5,6 +5,7 @@ interface PageText {
   aboveFoldCharacters: string;
   aboveFoldFaces: string[];
   keepsSpace: string[];
+  asksForFeatures: boolean;
 }
 
 /** The characters that the page shows, the fonts used above the fold, and the elements whose white space is shown. */
@@ -12,6 +13,7 @@ export async function readText(): Promise<PageText> {
   const characters = new Set<string>();
   const aboveFold = new Map<string, string>();
   const keepsSpace = new Set<string>();
+  let asksForFeatures = false;
   const showsSpace = (element: Element | null): boolean =>
     element !== null && /pre|break-spaces/.test(getComputedStyle(element).whiteSpace);
 
@@ -30,6 +32,10 @@ export async function readText(): Promise<PageText> {
       const text = pseudo ? (/^"(.*)"$/.exec(style.content)?.[1] ?? '') : own + placeholder + value;
       if (!text.trim()) continue;
       for (const character of text) characters.add(character);
+      // Themes often name the features that are on anyway.
+      const features = style.fontFeatureSettings.replace(/"(?:kern|liga|clig|calt)"|normal/g, '');
+      asksForFeatures ||=
+        features.includes('"') || !/^(?:normal|none|(?:no-)?common-ligatures)$/.test(style.fontVariant);
       if (height === 0 || top >= innerHeight || style.visibility !== 'visible') continue;
       const font = `${style.fontStyle} ${style.fontWeight} 16px ${style.fontFamily}`;
       aboveFold.set(font, (aboveFold.get(font) ?? '') + text.trim());
@@ -42,6 +48,7 @@ export async function readText(): Promise<PageText> {
     characters: [...characters].join(''),
     aboveFoldCharacters: [...new Set([...aboveFold.values()].join(''))].join(''),
     aboveFoldFaces: faces.flat().map(({ family, style, weight }) => [family, style, weight].join('/')),
+    asksForFeatures,
     keepsSpace: [...keepsSpace].slice(0, 500),
   };
 }
