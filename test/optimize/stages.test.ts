@@ -1,7 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BrowserPool } from '@/lib/optimize/browser/browser-pool';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
-import { eventually } from '@/test/support/wait';
 import { jpeg } from './pictures';
 import { type Files, page, useOptimizer } from './rig';
 
@@ -197,6 +196,6 @@ test('a large inline style is pruned, and rules that only scripts mention arrive
   expect(text).not.toContain('state9');
   const { tab, style } = await open(site, '/shop/page#state9');
   await tab.mouse.move(9, 9);
-  expect(await eventually(() => tab.evaluate('window.order'))).toBe('7');
+  expect(await (await tab.waitForFunction('window.order')).jsonValue()).toBe('7');
   expect(await style('i', 'background-image')).toContain('/shop/icon.svg');
 });

@@ -22,6 +22,8 @@ const OPT_OUTS = [
   'data-no-optimize',
   'data-noptimize',
   'nitro-exclude',
+  // Cloudflare's own script loader, which stands in for the loading events as ours does.
+  'data-cf-settings',
 ];
 
 /** Only code that a current browser runs. JSON-LD, templates and import maps are data. */

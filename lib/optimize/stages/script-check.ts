@@ -15,14 +15,11 @@ import { isAnalytics } from '@/lib/optimize/browser/guard';
 import { definedNames } from '@/lib/optimize/browser/in-page/names';
 import { readWriters } from '@/lib/optimize/browser/in-page/writers';
 import { controlsOf, observeAtRest, observeInUse, swapsPages } from '@/lib/optimize/verify/observe';
-import { differingShare } from '@/lib/optimize/verify/screenshots';
 import { type BrowserSession, Tab } from '@/lib/optimize/browser/tab';
 import type { RecordedRequest, Traffic } from '@/lib/optimize/browser/traffic';
 import { describeFailure } from './dropping';
 
 const MAX_CHUNKS = 40;
-/** Past this share of the screen, the page is not worth showing before its scripts have run. */
-const MAX_UNFINISHED_SHARE = 0.2;
 const LACKS_CODE = /is not (?:defined|a function|a constructor)|requires/;
 const WAITING: Record<ScriptLoading, Waiting> = {
   delay: 'all',
@@ -142,8 +139,7 @@ class ScriptCheck {
     );
     if (this.#outcome.plan) return;
 
-    const shares = await Promise.all(verdicts.map(({ before, after }) => differingShare(before, after)));
-    const start = Math.max(0, ...shares) > MAX_UNFINISHED_SHARE ? 'parsed' : 'painted';
+    const start = verdicts.some(({ isUnfinished }) => isUnfinished) ? 'parsed' : 'painted';
     const culprits = this.views.flatMap(({ writers }, index) => {
       const changed = verdicts[index]?.differences.map(({ item }) => item.elementPath) ?? [];
       const { page, elementPaths } = this.pageContext;

@@ -5,6 +5,7 @@ import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import {
   type ContentDifference,
   describeDifferences,
+  isUnfinished,
   navigationDifference,
   newError,
   newFailedRequest,
@@ -28,6 +29,7 @@ export interface Verdict {
   failure?: Unoptimizable;
   /** How the screen differs with no interaction. */
   differences: ContentDifference[];
+  isUnfinished: boolean;
   /** Screenshots above the fold. */
   before: Buffer;
   after: Buffer;
@@ -92,6 +94,13 @@ export class Comparison {
     ];
     const [reason, detail] = findings.find(([, found]) => found !== undefined) ?? [];
     const failure = reason && new Unoptimizable(reason, `At ${viewport} width: ${detail}`);
-    return { viewport, failure, differences, before, after };
+    return {
+      viewport,
+      failure,
+      differences,
+      isUnfinished: isUnfinished(originals[0], atRest),
+      before,
+      after,
+    };
   }
 }

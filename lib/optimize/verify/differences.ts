@@ -4,6 +4,8 @@ import type { PageLoad } from '@/lib/optimize/browser/tab';
 
 /** Compares what was observed of an optimised page with one or more loads of its original. What differs between those is not counted. */
 
+const BOX = 'a filled box';
+const MAX_UNFINISHED_SHARE = 1 / 3;
 const BOX_TOLERANCE = 6;
 /** What lies at the very edge of the screen may be on either side of it. */
 const FOLD_MARGIN = 16;
@@ -87,9 +89,24 @@ export function screenDifferences(
 
 /** The difference that says most: text before a box, and what is missing before what has moved. */
 export function describeDifferences(found: ContentDifference[]): string | undefined {
-  const named = found.filter(({ item }) => item.name !== 'a filled box');
+  const named = found.filter(({ item }) => item.name !== BOX);
   const one = named.find(({ change }) => !change.startsWith('has')) ?? named[0] ?? found[0];
   return one && `${one.item.name} ${one.change}`;
+}
+
+/** Whether the candidate's first screen is not worth showing: much of its text and images is missing, or it is covered. */
+export function isUnfinished({ screens: [original] }: AtRest, { screens: [candidate] }: AtRest): boolean {
+  const area = (items: ContentItem[]): number => items.reduce((sum, { box }) => sum + box[2] * box[3], 0);
+  const lacks = (items: ContentItem[], { name, elementPath }: ContentItem): boolean =>
+    !items.some((one) => one.name === name && (name !== BOX || one.elementPath === elementPath));
+  const content = original.filter(({ name }) => name !== BOX);
+  const screen = Math.max(...original.map((item) => area([item])));
+  const isCovered = candidate.some(
+    (item) => item.name === BOX && lacks(original, item) && area([item]) >= screen * 0.9,
+  );
+  return (
+    isCovered || area(content.filter((item) => lacks(candidate, item))) > area(content) * MAX_UNFINISHED_SHARE
+  );
 }
 
 export function navigationDifference(

@@ -3,8 +3,9 @@ import { open } from '@/lib/optimize/browser/sharp';
 
 const SCALED_WIDTH = 700;
 /** Screenshots are compared as the mean colours of squares of this many pixels a side. */
-const TILE = 8;
-const CHANNEL_TOLERANCE = 10;
+const TILE = 20;
+/** A shift of a few pixels stays under this. */
+const CHANNEL_TOLERANCE = 20;
 const DIFFERS = [220, 38, 38, 150];
 
 async function differingTiles(

@@ -12,6 +12,7 @@ export class EarlyHints {
   }
 
   linksOf(site: Site, target: string, previous?: EntryHead): string[] | undefined {
+    if (!site.optimizesPath(target)) return undefined;
     const stored =
       previous?.optimization?.settings === site.optimizerKey ? previous.optimization.links : undefined;
     return stored ?? this.#links.get(`${site.optimizerKey} ${site.id} ${target}`);

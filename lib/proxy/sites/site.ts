@@ -173,6 +173,10 @@ export class Site {
       mediaType(fields) !== 'text/html'
     )
       return false;
+    return this.optimizesPath(target);
+  }
+
+  optimizesPath(target: string): boolean {
     const { path, query } = splitTarget(target);
     return !this.#neverOptimized(path, query);
   }

@@ -6,7 +6,7 @@ interface Clock {
   runHeld(): boolean;
   isBusy(): boolean;
   /** The groups of held scripts that the loader has run, and whether it has run them all. */
-  loader: { groups: number; isReady: boolean };
+  loader: { hasStarted: boolean; groups: number; isReady: boolean };
   layoutShift: number;
 }
 
@@ -55,9 +55,10 @@ export function watchTime(): void {
       return due.length > 0;
     },
     isBusy: () => short.size > 0 || performance.now() - changedAt < QUIET_MS,
-    loader: { groups: 0, isReady: false },
+    loader: { hasStarted: false, groups: 0, isReady: false },
     layoutShift: 0,
   };
+  addEventListener('warmfront:run', () => (clock.loader.hasStarted = true));
   addEventListener('warmfront:ran', () => clock.loader.groups++);
   addEventListener('warmfront:ready', () => (clock.loader.isReady = true));
   new PerformanceObserver((list) => {
@@ -74,17 +75,17 @@ export function layoutShift(): number {
   return window.warmfrontClock.layoutShift;
 }
 
-/** Waits for Warmfront's loader, if the page has one, to run its early scripts or all of them. */
+/** Waits for Warmfront's loader, if the page has one, to run its early scripts or all of them. One that hangs is an error of the page. */
 export async function waitForLoader(until: 'early' | 'all'): Promise<void> {
   const { loader, pause } = window.warmfrontClock;
-  const isDone = (): boolean =>
-    until === 'early'
-      ? loader.groups > 0 || !document.querySelector('script[data-wf-early]')
-      : loader.isReady || !document.querySelector('script[type="warmfront/delayed"],script[data-wf-early]');
-  if (isDone()) return;
+  const held = until === 'early' ? 'script[data-wf-early]' : 'script[type="warmfront/delayed"]';
+  if (!loader.hasStarted && !document.querySelector(held)) return;
   const deadline = performance.now() + 20_000;
-  while (!(until === 'early' ? loader.groups > 0 : loader.isReady) && performance.now() < deadline)
+  while (!loader.isReady && !(until === 'early' && loader.groups > 0)) {
+    loader.isReady = performance.now() > deadline;
+    if (loader.isReady) console.error('The delayed scripts never finished.');
     await pause(25);
+  }
 }
 
 /** Waits until the page has stopped changing, or for `longestMs`, and ends its animations. Says whether it stopped. */
