@@ -1,7 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { call } from '@/bench/measure';
-import type { OptimizationJob, OptimizationStatus } from '@/lib/contracts/optimizer/optimization';
+import type {
+  OptimizationJob,
+  OptimizationStatus,
+  ScriptReport,
+} from '@/lib/contracts/optimizer/optimization';
 import { descendants } from '@/test/support/processes';
 import type { Product } from '@/test/support/product';
 
@@ -45,12 +49,23 @@ export async function untilJobsEnd(
   }
 }
 
-/** One line for each failed job and each dropped step, with its reason. */
+function refusalsOf(scripts: ScriptReport | undefined): { step: string; reason: string; detail?: string }[] {
+  return (
+    scripts?.refused.map(({ loading, ...why }) => ({ step: `${scripts.loading}, not ${loading}`, ...why })) ??
+    []
+  );
+}
+
+/** One line for each failed job, each dropped step and each way of loading scripts that was refused, with its reason. */
 export async function droppedSteps(product: Product, siteId: string): Promise<string[]> {
   const path = `/sites/${siteId}/optimizations/jobs?limit=100`;
   const { items } = await call<{ items: OptimizationJob[] }>(product, 'GET', path);
   return items.flatMap(({ target, state, reason, detail, report }) =>
-    [...(state === 'failed' ? [{ step: 'every step', reason, detail }] : []), ...(report?.dropped ?? [])].map(
+    [
+      ...(state === 'failed' ? [{ step: 'every step', reason, detail }] : []),
+      ...(report?.dropped ?? []),
+      ...refusalsOf(report?.scripts),
+    ].map(
       (dropped) =>
         `${target} ${dropped.step}: ${dropped.reason}${dropped.detail ? ` (${dropped.detail})` : ''}`,
     ),

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BrowserPool } from '@/lib/optimize/browser/browser-pool';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
@@ -51,6 +53,36 @@ describe('scripts step down', () => {
     await tab.waitForSelector('#spinner', { state: 'detached' });
     await tab.click('#toggle');
     await tab.waitForSelector('#links');
+  });
+
+  test('with a gallery shown before its script has run, and its font fetched once', async () => {
+    const font = readFileSync(createRequire(import.meta.url).resolve('dejavu-fonts-ttf/ttf/DejaVuSerif.ttf'));
+    const { site, reports } = await optimised(
+      {
+        '/': page(
+          `<h1>Lamp</h1><div id=gallery style="opacity: 0; color: red"><img src=/a.jpg srcset="/a.jpg 600w, /b.jpg 300w" data-src=/zoom.jpg width=360></div>
+          <script src=/gallery.js></script>`,
+          '<link rel=preload as=font crossorigin href=/serif.ttf><style>@font-face{font-family:Own;src:url(/serif.ttf)}h1{font-family:Own}</style>',
+        ),
+        '/gallery.js': 'gallery.style.opacity = 1',
+        '/a.jpg': await jpeg(600, 400),
+        '/b.jpg': await jpeg(300, 200),
+        '/serif.ttf': font,
+      },
+      { ...DELAY, images: { lazy: true }, fonts: { subset: true } },
+    );
+    expect(reports['/'].scripts.loading).toBe('after-paint');
+    expect((await site.get('/')).text).toMatch(
+      /style="opacity: 0; color: red;opacity:1"><img fetchpriority="high"/,
+    );
+    const { tab, requests } = await open(site, '/');
+    await tab.$eval(
+      'h1',
+      (title) => (title.append('🔍'), title.clientWidth, document.fonts.ready.then(() => {})),
+    );
+    expect(requests.filter((path) => path.endsWith('.ttf'))).toEqual([
+      expect.stringMatching(/^\/_warmfront/),
+    ]);
   });
 
   test('to running after the paint when a tap would be lost', async () => {

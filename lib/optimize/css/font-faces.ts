@@ -29,6 +29,13 @@ const ALPHABETS: Range[] = [
   [0x3000, 0x30ff],
 ];
 
+/** Arrows, signs and emoji. Text fonts have few of them, and a browser would fetch the full font only to find that out. */
+const SYMBOLS: Range[] = [
+  [0x2190, 0x2bff],
+  [0xfe00, 0xfe0f],
+  [0x1f000, 0x1faff],
+];
+
 export function descriptor(face: AtRule, name: string): string | undefined {
   const found = face.nodes?.findLast((node) => node.type === 'decl' && node.prop.toLowerCase() === name);
   return found?.type === 'decl' ? found.value.trim() : undefined;
@@ -81,7 +88,13 @@ export function coversAny(face: AtRule, text: string): boolean {
 export function subsetPoints(face: AtRule, text: string): number[] {
   const used = pointsOf(text + text.toUpperCase() + text.toLowerCase()).filter((point) => point >= 0x20);
   const others = used.filter((point) => !within(ALWAYS, point));
-  const whole = [...ALWAYS, ...ALPHABETS.filter((range) => others.some((point) => within([range], point)))];
+  const isText = !/icon|awesome|symbol|emoji/i.test(descriptor(face, 'font-family') ?? '');
+  const emoji = isText ? SYMBOLS.slice(1) : [];
+  const whole = [
+    ...emoji,
+    ...ALWAYS,
+    ...ALPHABETS.filter((range) => others.some((point) => within([range], point))),
+  ];
   const points = new Set([
     ...used,
     ...whole.flatMap(([first, last]) =>
@@ -109,14 +122,35 @@ export function featuresFor(face: AtRule, points: number[]): string[] | undefine
   return isSimple && !descriptor(face, 'font-feature-settings') ? DEFAULT_FEATURES : undefined;
 }
 
-export function unicodeRange(points: number[]): string {
+/** The range of a full font beside a subset of these points: its own, less the symbols that the subset answers for. */
+export function remainingRange(face: AtRule, points: number[]): string {
+  let ranges = rangesOf(face);
+  for (const [from, to] of runsOf(points.filter((point) => within(SYMBOLS, point))))
+    ranges = ranges
+      .flatMap(([first, last]): Range[] => [
+        [first, Math.min(last, from - 1)],
+        [Math.max(first, to + 1), last],
+      ])
+      .filter(([first, last]) => first <= last);
+  return written(ranges.length > 0 ? ranges : rangesOf(face));
+}
+
+function runsOf(points: number[]): Range[] {
   const runs: Range[] = [];
   for (const point of points) {
     const run = runs.at(-1);
     if (run?.[1] === point - 1) run[1] = point;
     else runs.push([point, point]);
   }
-  return runs
+  return runs;
+}
+
+export function unicodeRange(points: number[]): string {
+  return written(runsOf(points));
+}
+
+function written(ranges: Range[]): string {
+  return ranges
     .map(([first, last]) => `U+${first.toString(16)}${last > first ? `-${last.toString(16)}` : ''}`)
     .join(',');
 }

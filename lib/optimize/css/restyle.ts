@@ -12,6 +12,7 @@ import {
   featuresFor,
   filesOf,
   keyOfFace,
+  remainingRange,
   subsetPoints,
   unicodeRange,
 } from './font-faces';
@@ -152,6 +153,9 @@ export class Restyler {
       postcss.decl({ prop: 'src', value: `url(${cssString(href)}) format("woff2")` }),
       postcss.decl({ prop: 'unicode-range', value: unicodeRange(points) }),
     );
+    const remaining = remainingRange(face, points);
+    face.walkDecls(/^unicode-range$/i, (declaration) => void declaration.remove());
+    face.append({ prop: 'unicode-range', value: remaining });
     this.subsets.set(address, copy);
     return href;
   }

@@ -8,8 +8,11 @@ import { candidatesOf } from '@/lib/optimize/plan/steps/images';
 /** With these, one of the page's own scripts decides what the element loads and when. */
 const SCRIPTED = ['data-src', 'data-srcset', 'data-lazy-src', 'data-original'];
 
-export function isScripted({ attributes }: Element): boolean {
-  return SCRIPTED.some((name) => name in attributes);
+export function isScripted(element: Element): boolean {
+  const named = SCRIPTED.filter((name) => name in element.attributes);
+  // An image with a srcset of its own is no placeholder. Its `data-src` names a larger file, for a zoom.
+  const hasOwnSizes = candidatesOf(element).filter(({ width }) => width).length > 1;
+  return named.some((name) => name !== 'data-src' || !hasOwnSizes);
 }
 
 export function backgroundsOf({ name, attributes, text }: Element): string[] {

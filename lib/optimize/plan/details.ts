@@ -44,6 +44,8 @@ export const scriptPlanSchema = z.object({
   turns: z.array(z.enum(['in-place', 'early', 'late'])),
   /** What the early ones wait for. */
   start: z.enum(['parsed', 'painted']).optional(),
+  /** The main image shows before the script that would show it has run. */
+  reveals: z.boolean().optional(),
   /** The files that the scripts go on to load, each with whether it is a CORS request. The first tap waits for them too. */
   chunks: z.array(z.tuple([z.string(), z.boolean()])),
 });

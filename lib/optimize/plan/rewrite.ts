@@ -15,6 +15,7 @@ import { inlineCss } from './steps/inline-css';
 import { lazyLoadBackgrounds, loadLazily, lazyRenderSections } from './steps/lazy';
 import { addSpeculation } from './steps/next-page';
 import { addPlaceholders } from './steps/players';
+import { revealMainImage } from './steps/reveal';
 import { holdScripts } from './steps/scripts';
 
 export interface RewriteOptions {
@@ -46,6 +47,7 @@ const EDITORS: [OptimizerStep, (state: RewriteState, placed: Placed) => void][] 
   ['placeholders', addPlaceholders],
   ['hints', addHints],
   ['prefetch', addSpeculation],
+  ['scripts', revealMainImage],
   ['scripts', holdScripts],
 ];
 

@@ -39,6 +39,8 @@ export interface ScriptOutcome {
   verdicts: Verdict[];
 }
 
+type Options = Pick<ScriptPlan, 'start' | 'reveals'> & Pick<TurnInputs, 'needed'>;
+
 /** The original page in one viewport. */
 interface View {
   comparison: Comparison;
@@ -155,11 +157,24 @@ class ScriptCheck {
     const turns = turnsOf('delay-some', { ...this.#inputs, needed });
     const files = (turn: string): Script[] =>
       graph.scripts.filter(({ url }, index) => url && turns[index] === turn);
-    if (turns.includes('early') && files('late').length > 0)
-      await this.#attempt('delay-some', { needed, start });
-    if (this.#outcome.plan)
+    const loading = turns.includes('early') && files('late').length > 0 ? 'delay-some' : 'after-paint';
+    const revealing = { needed, start: 'painted', reveals: true } as const;
+    if (start === 'parsed' && this.#changesPage(this.#planFor(loading, revealing), { reveals: false }))
+      await this.#attempt(loading, revealing);
+    if (!this.#outcome.plan && loading === 'delay-some') await this.#attempt(loading, { needed, start });
+    if (!this.#outcome.plan && start === 'painted') await this.#attempt('after-paint', { start });
+    if (this.#outcome.plan?.loading === 'delay-some')
       this.#outcome.needed = files('early').flatMap(({ url }) => (url ? addressOf(url, outline.url) : []));
-    else if (start === 'painted') await this.#attempt('after-paint', { start });
+  }
+
+  #planFor(loading: ScriptLoading, { needed, ...options }: Options): ScriptPlan {
+    const turns = turnsOf(loading, { ...this.#inputs, needed });
+    return { loading, turns, ...options, chunks: loading === 'defer' ? [] : this.#chunks };
+  }
+
+  /** Whether the plan gives another page than it does with the `other` values. */
+  #changesPage(plan: ScriptPlan, other: Partial<ScriptPlan>): boolean {
+    return !this.candidateFor(plan).equals(this.candidateFor({ ...plan, ...other }));
   }
 
   /** The files on other hosts that would be delayed unseen. Analytics is known to draw nothing. */
@@ -180,18 +195,13 @@ class ScriptCheck {
   }
 
   /** With an `objection` it is refused whatever the browser finds, which still shows what else the page needs. */
-  async #attempt(
-    loading: ScriptLoading,
-    { needed, start }: { needed?: Script[]; start?: ScriptPlan['start'] } = {},
-    objection?: string,
-  ): Promise<Verdict[]> {
-    const turns = turnsOf(loading, { ...this.#inputs, needed });
-    const plan: ScriptPlan = { loading, turns, start, chunks: loading === 'defer' ? [] : this.#chunks };
+  async #attempt(loading: ScriptLoading, options: Options = {}, objection?: string): Promise<Verdict[]> {
+    const plan = this.#planFor(loading, options);
     const html = this.candidateFor(plan);
-    const isUnchanged = html.equals(this.candidateFor({ ...plan, turns: turns.map(() => 'in-place') }));
-    const verdicts = isUnchanged
-      ? []
-      : await Promise.all(this.views.map(({ comparison }) => comparison.check(html, WAITING[loading])));
+    const views = this.#changesPage(plan, { turns: plan.turns.map(() => 'in-place') }) ? this.views : [];
+    const verdicts = await Promise.all(
+      views.map(({ comparison }) => comparison.check(html, WAITING[loading])),
+    );
     const failure = verdicts.find((verdict) => verdict.failure)?.failure;
     if (failure) this.#outcome.refused.push({ loading, ...describeFailure(failure) });
     else if (objection) this.#refuse(loading, objection);
