@@ -7,6 +7,9 @@ import { chromiumFlags, findChromium } from './visitor/browsers';
 
 const CLI = createRequire(import.meta.url).resolve('lighthouse/cli/index.js');
 
+/** A page that never stops making requests would keep Lighthouse busy for minutes. */
+const LONGEST_RUN_MS = 75_000;
+
 const metric = z.object({ numericValue: z.number() }).transform(({ numericValue }) => numericValue);
 const scoresSchema = z
   .object({
@@ -46,7 +49,11 @@ export async function lighthouse(url: string, port: number): Promise<Scores> {
   const { stdout } = await promisify(execFile)(
     process.execPath,
     [CLI, url, ...options, `--chrome-flags=${flags.join(' ')}`],
-    { env: { ...process.env, ...env, CHROME_PATH: executablePath }, maxBuffer: 64e6 },
+    {
+      env: { ...process.env, ...env, CHROME_PATH: executablePath },
+      maxBuffer: 64e6,
+      timeout: LONGEST_RUN_MS,
+    },
   );
   return scoresSchema.parse(JSON.parse(stdout));
 }
