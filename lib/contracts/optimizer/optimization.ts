@@ -41,7 +41,7 @@ export const droppedStepSchema = z.object({
 });
 export type DroppedStep = z.infer<typeof droppedStepSchema>;
 
-/** Screenshots from the browser check. In `difference`, red is what differs and blue is what was masked because the original itself changes there. */
+/** Screenshots from the browser check. In `difference`, red is what differs. */
 const picturesSchema = z.array(
   z.object({ viewport: viewportSchema, before: z.string(), after: z.string(), difference: z.string() }),
 );

@@ -14,7 +14,7 @@ function follows(value: AutoToggle, leaderIsOn: boolean): boolean {
 
 const touchesImages = ({ images }: Settings): boolean => images.optimize || images.lazy;
 
-/** The steps of a rewrite. When a browser check fails they are bisected in this order, the least risky first. */
+/** The steps of a rewrite. */
 export const steps = {
   hints: { label: 'Resource hints', setting: 'hints.enabled', isOn: ({ hints }) => hints.enabled },
   prefetch: {
