@@ -35,7 +35,7 @@ export function ScreenshotsCard({
   const description = (
     <span className="wrap-anywhere">
       Screenshots of <code>{readable(template.target)}</code> above the fold
-      {shared}. Red marks what differs, and blue what changes by itself.
+      {shared}. Red marks what differs.
     </span>
   );
   return (
