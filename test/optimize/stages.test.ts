@@ -73,7 +73,7 @@ describe('scripts step down', () => {
     );
     expect(reports['/'].scripts.loading).toBe('after-paint');
     expect((await site.get('/')).text).toMatch(
-      /style="opacity: 0; color: red;opacity:1"><img fetchpriority="high"/,
+      /style="opacity: 0; color: red;opacity:1"><img [^>]*fetchpriority="high"/,
     );
     const { tab, requests } = await open(site, '/');
     await tab.$eval(

@@ -164,8 +164,10 @@ describe('a page at Maximum', () => {
     await tab.evaluate(() => document.fonts.ready);
     const names = () => requests.map((path) => path.split('/').at(-1));
     expect(names()).not.toEqual(
-      expect.arrayContaining([expect.stringMatching(/site\.(?:css|js)|card|banner|css2|abc/)]),
+      expect.arrayContaining([expect.stringMatching(/site\.css|card|banner|css2|abc/)]),
     );
+    // The script is fetched ahead after the paint, so that the first tap need not wait for it.
+    expect(await tab.evaluate('window.ran')).toBeUndefined();
     expect(requests).not.toContain('/serif.ttf');
     expect(names().filter((name) => name === 'hero.jpg')).toHaveLength(1);
     expect(

@@ -34,10 +34,8 @@ test("with unused CSS removed and scripts delayed, the first tap opens Twenty Tw
   });
   await expect
     .poll(async () => (await blog.visit('/note-5/')).text, { timeout: 90_000 })
-    .toContain('data-warmfront-css');
-  expect((await blog.visit('/note-5/')).text).toMatch(
-    /<script type="warmfront\/delayed" src='[^']*primary-navigation/,
-  );
+    .toMatch(/<script type="warmfront\/delayed" src='[^']*primary-navigation/);
+  expect((await blog.visit('/note-5/')).text).toContain('data-warmfront-css');
   const stylesheets: string[] = [];
   page.on('request', (request) => request.resourceType() === 'stylesheet' && stylesheets.push(request.url()));
   expect(await openMenu()).toEqual(original);

@@ -118,7 +118,7 @@ class ScriptCheck {
 
   async run(mode: 'delay' | 'defer'): Promise<ScriptOutcome> {
     if (mode === 'delay') await this.#delay();
-    if (!this.#outcome.plan) await this.#attempt('defer');
+    if (!this.#hasPlan()) await this.#attempt('defer');
     return this.#outcome;
   }
 
@@ -139,7 +139,7 @@ class ScriptCheck {
       {},
       unread[0] && `What the script from ${unread[0].url?.host} does could not be seen.`,
     );
-    if (this.#outcome.plan) return;
+    if (this.#hasPlan()) return;
 
     const start = verdicts.some(({ isUnfinished }) => isUnfinished) ? 'parsed' : 'painted';
     const culprits = this.views.flatMap(({ writers }, index) => {
@@ -161,10 +161,14 @@ class ScriptCheck {
     const revealing = { needed, start: 'painted', reveals: true } as const;
     if (start === 'parsed' && this.#changesPage(this.#planFor(loading, revealing), { reveals: false }))
       await this.#attempt(loading, revealing);
-    if (!this.#outcome.plan && loading === 'delay-some') await this.#attempt(loading, { needed, start });
-    if (!this.#outcome.plan && start === 'painted') await this.#attempt('after-paint', { start });
+    if (!this.#hasPlan() && loading === 'delay-some') await this.#attempt(loading, { needed, start });
+    if (!this.#hasPlan() && start === 'painted') await this.#attempt('after-paint', { start });
     if (this.#outcome.plan?.loading === 'delay-some')
       this.#outcome.needed = files('early').flatMap(({ url }) => (url ? addressOf(url, outline.url) : []));
+  }
+
+  #hasPlan(): boolean {
+    return this.#outcome.plan !== undefined;
   }
 
   #planFor(loading: ScriptLoading, { needed, ...options }: Options): ScriptPlan {
