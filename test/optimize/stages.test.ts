@@ -101,9 +101,9 @@ describe('scripts step down', () => {
 
   test('to deferring when a script swaps pages in, or one that the page depends on cannot be read', async () => {
     const { reports } = await optimised({
-      '/swaps': page('<a href=/unread>Next</a><script src=/swap.js></script>', ''),
+      '/swaps': page('<script src=/swap.js></script><a href=/unread>Next</a>', ''),
       '/unread': page(
-        '<p>Text</p><script src=https://cdn.test/library.js></script><script>library()</script>',
+        '<script src=https://cdn.test/library.js></script><script>library()</script><p>Text</p>',
         '',
       ),
       '/swap.js': 'onclick = (event) => (event.preventDefault(), fetch(event.target.href))',
@@ -112,6 +112,20 @@ describe('scripts step down', () => {
       { loading: 'defer', refused: [{ detail: expect.stringContaining('puts other pages') }] },
       { loading: 'defer', refused: [{ detail: expect.stringContaining('cdn.test') }] },
     ]);
+  });
+
+  test('but not to deferring when no content waits for them', async () => {
+    const { reports } = await optimised(
+      {
+        '/': page('<p>Text</p><script src=https://cdn.test/library.js></script><script>library()</script>'),
+        '/site.css': 'p{color:teal}.unused{color:red}',
+      },
+      { js: DELAY.js },
+    );
+    expect(reports['/']).toMatchObject({
+      steps: ['css'],
+      dropped: [{ step: 'scripts', reason: 'needs-scripts' }],
+    });
   });
 
   test('and are left as they are when even deferring changes the page, while the other steps stay', async () => {

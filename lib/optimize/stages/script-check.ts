@@ -21,6 +21,7 @@ import { describeFailure } from './dropping';
 
 const MAX_CHUNKS = 40;
 const LACKS_CODE = /is not (?:defined|a function|a constructor)|requires/;
+const UNSEEN = new Set(['script', 'noscript', 'template', 'style', 'link']);
 const WAITING: Record<ScriptLoading, Waiting> = {
   delay: 'all',
   'delay-some': 'some',
@@ -118,8 +119,21 @@ class ScriptCheck {
 
   async run(mode: 'delay' | 'defer'): Promise<ScriptOutcome> {
     if (mode === 'delay') await this.#delay();
-    if (!this.#hasPlan()) await this.#attempt('defer');
+    if (!this.#hasPlan() && (mode === 'defer' || this.#holdsUpContent())) await this.#attempt('defer');
     return this.#outcome;
+  }
+
+  /** Deferring files that follow all of the content shows nothing sooner, and has the browser run them as one long task. */
+  #holdsUpContent(): boolean {
+    const { graph, outline } = this.#inputs;
+    const first = graph.scripts.find(({ url, timing }) => url && timing === 'blocking')?.element;
+    return (
+      first !== undefined &&
+      outline.elements.some(
+        (element) =>
+          element.start > first.start && (element.textBefore > first.textBefore || !UNSEEN.has(element.name)),
+      )
+    );
   }
 
   async #delay(): Promise<void> {
