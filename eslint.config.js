@@ -120,7 +120,7 @@ export default tseslint.config(
   ),
   layer('lib/runtime', ['lib/contracts'], { packages: ['next', '@prisma'] }),
   layer(SUPERVISOR, ['lib/contracts', 'lib/runtime', 'lib/db', 'lib/store']),
-  layer('lib/store', policy, { packages: [...heavy, 'pg'] }),
+  layer('lib/store', [...policy, 'lib/runtime/token-bucket'], { packages: [...heavy, 'pg'] }),
   layer('lib/stats', [...policy, 'lib/purge'], { packages: heavy }),
   layer('lib/purge', policy, { packages: heavy }),
   layer('lib/objects', [...policy, 'lib/purge'], { packages: heavy }),

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 /** A short SHA-256. Keys hold it in place of values, so that the store never holds a visitor's cookie or credentials. */
 export function digest(value: string | Buffer): string {
-  return createHash('sha256').update(value).digest('base64url').slice(0, 27);
+  return hash('sha256', value, 'base64url').slice(0, 27);
 }

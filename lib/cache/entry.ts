@@ -61,18 +61,22 @@ export interface EntryHead extends ResponseHead {
   /** Of a fragment, or of a page with ESI markup. Such a body is only ever sent assembled. */
   parts?: Part[];
   optimization?: Optimization;
+  /** Its `gzip` has yet to be unpacked, so it may be unsound, and any flag may be among its own. A lookup reads it first. */
+  unparsed?: true;
 }
 
 export type Encoding = 'identity' | 'gzip' | 'br';
 
-export const bodyParts = ['identity', 'gzip', 'br', 'source', 'deflated'] as const;
+export const bodyParts = ['identity', 'gzip', 'br', 'source', 'deflated', 'sourceGzip'] as const;
 
+/** It has `identity`, `gzip` or both. lib/store/plain.ts gives the plain bytes either way. */
 export interface Bodies {
-  identity: Buffer;
+  identity?: Buffer;
   gzip?: Buffer;
   br?: Buffer;
-  /** The origin's HTML, when the encodings above are of an optimised page. */
+  /** The origin's HTML, when the encodings above are of an optimised page. It is plain or packed. */
   source?: Buffer;
+  sourceGzip?: Buffer;
   /** The literals among `EntryHead.parts`, each compressed by itself. */
   deflated?: Buffer;
 }

@@ -1,4 +1,5 @@
 import type { Logger } from '@/lib/runtime/logging/log';
+import type { TokenBucket } from '@/lib/runtime/token-bucket';
 import type { TieredStore } from '@/lib/store/tiered';
 import type { ControlPlaneClient } from './control-plane/client';
 import type { FilterIndex } from './entries/filtered-pages';
@@ -20,6 +21,8 @@ export interface Context {
   store: TieredStore;
   collapsed: CollapsedRequests;
   hitForMiss: HitForMiss;
+  /** How many new pages are read as they are stored. */
+  parseAllowance: TokenBucket;
   filters: FilterIndex;
   keyChecks: KeyChecks;
   shops: Shops;

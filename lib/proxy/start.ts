@@ -4,9 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { digest } from '@/lib/cache/digest';
 import { LIVE_SECONDS } from '@/lib/purge/log';
 import type { ChildConfig, Running } from '@/lib/runtime/child';
+import { youngHeapExtraBytes } from '@/lib/runtime/heap';
 import { createLogger, type Logger } from '@/lib/runtime/logging/log';
 import { Repeater } from '@/lib/runtime/repeater';
 import { controlToken } from '@/lib/runtime/secrets/secrets';
+import { TokenBucket } from '@/lib/runtime/token-bucket';
 import { DiskStore } from '@/lib/store/disk';
 import type { ListableStore } from '@/lib/store/listing';
 import { MemoryStore } from '@/lib/store/memory';
@@ -52,6 +54,8 @@ const SWEEP_MS = 5 * 60_000;
 const USAGE_SCAN_MS = 2000;
 /** The rest of the memory budget is for evicted pages that have yet to be collected, and the gaps that they leave. */
 const HELD_SHARE = 7 / 8;
+/** Reading a page costs several times the rest of a miss, so most of a crawl's pages are stored unread. */
+const PARSED_PAGES = { perSecond: 10, burst: 300 };
 const STORE_WARNING_MS = 60_000;
 
 function identify(
@@ -125,25 +129,26 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
   const snapshot = await openSnapshot(config, fleet, log);
 
   const counters = new Counters();
-  const memory = new MemoryStore((config.memoryBytes * HELD_SHARE) / config.proxyWorkers);
+  const memory = new MemoryStore(
+    (config.memoryBytes * HELD_SHARE) / config.proxyWorkers - youngHeapExtraBytes(config),
+  );
   const node = identify(config, port);
+  const sharesStore = config.proxyWorkers > 1 || config.redisUrl !== undefined;
   const controlPlane = new ControlPlaneClient({
     databaseUrl: config.databaseUrl,
     node,
     fleet,
     snapshot,
     memory,
-    sharesStore: config.proxyWorkers > 1 || config.redisUrl !== undefined,
+    sharesStore,
     counters,
     recorders,
     log,
   });
   const onError = storeWarner(log);
   const durable = await openDurableStore(config, onError, log);
-  const store = new TieredStore(memory, durable, {
-    onError,
-    onChange: (resource) => controlPlane.announceReplaced(resource),
-  });
+  const onChange = controlPlane.announceReplaced.bind(controlPlane);
+  const store = new TieredStore(memory, durable, { onError, onChange }, sharesStore);
   const origins = new OriginClient(log, counters.spans, config.proxyWorkers);
   const tokens = { controlToken: controlToken(config.secret), apiToken: config.apiToken };
   const context: Context = {
@@ -151,6 +156,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
     store,
     collapsed: new CollapsedRequests(),
     hitForMiss: new HitForMiss(),
+    parseAllowance: new TokenBucket(PARSED_PAGES),
     filters: new FilterIndex(),
     keyChecks: new KeyChecks(),
     shops: new Shops(),
@@ -175,6 +181,7 @@ export async function startProxy(config: ProxyConfig, recorders: Recorders): Pro
           context,
           secret: config.secret,
           timeouts,
+          fastLane: server.fastPath !== undefined,
           serveHttp1: (socket) => server.adopt(socket),
         });
   const httpsPort = await tls?.listen(config.proxyHost, config.httpsPort ?? 0);

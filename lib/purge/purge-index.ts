@@ -21,6 +21,8 @@ interface Mark {
 export interface Stamped extends Purgeable {
   position: number;
   requestedAt: number;
+  /** Its flags are not all known, so every purge of a flag applies. */
+  unparsed?: true;
 }
 
 export type PurgeState = { state: 'untouched' } | { state: 'deleted' } | { state: 'expired'; at: number };
@@ -122,13 +124,15 @@ export class PurgeIndex {
       this.#prefixLengths.add(prefix.length);
       yield markIn(this.#prefixes, prefix);
     }
+    if (selector.flags?.length) yield markIn(this.#whole, 'flags');
     for (const flag of selector.flags ?? [])
       yield markIn(/[*?]/.test(flag) ? this.#flagGlobs : this.#flags, flag);
   }
 
-  *#marksOn({ target, flags, isStatic, position }: Stamped): Iterable<Mark | undefined> {
+  *#marksOn({ target, flags, isStatic, position, unparsed }: Stamped): Iterable<Mark | undefined> {
     const isLater = (mark: Mark): boolean => Math.max(mark.deleted, mark.expired) > position;
     yield this.#whole.get(isStatic ? 'static' : 'pages');
+    if (unparsed) yield this.#whole.get('flags');
     const parts = splitTarget(target);
     const path = purgePath(parts.path);
     for (const [query, mark] of this.#urls.get(urlPath(path)) ?? []) {

@@ -1,12 +1,13 @@
 import type { PurgeSelector } from '@/lib/contracts/cache/purge';
 import { matchesGlob } from '@/lib/contracts/text/glob';
-import { normalizePath, queryPairs, readable, splitTarget } from '@/lib/contracts/text/url';
+import { isPlainPath, normalizePath, queryPairs, readable, splitTarget } from '@/lib/contracts/text/url';
 
 /**
  * The form in which purges compare paths. It is coarser than the cache key, because clearing a
  * little too much is harmless: composed and decomposed accents are one, as are "@" and "%40".
  */
 export function purgePath(path: string): string {
+  if (isPlainPath(path)) return path;
   return normalizePath(path).split('%2F').map(readable).join('%2F');
 }
 

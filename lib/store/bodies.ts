@@ -6,8 +6,9 @@ import { parseCacheControl } from '@/lib/cache/http/directives';
 import { type Fields, fieldValue } from '@/lib/cache/http/fields';
 import { isCompressible } from '@/lib/cache/http/kinds';
 import type { Rules } from '@/lib/cache/rules';
+import { MAX_UNPACKED_BYTES, statedSize, unpack } from './plain';
 
-/** Decoding and compression. zlib runs both on its thread pool, off the event loop. */
+/** Decoding and compression. All but the unpacking of a small body runs on zlib's thread pool, off the event loop. */
 
 type Decoder = (bytes: Buffer, options: { maxOutputLength: number; chunkSize: number }) => Promise<Buffer>;
 
@@ -38,18 +39,22 @@ function chunkFor(expectedBytes: number): number {
 /** An encoder takes megabytes from the moment that it is queued, so no more are made than the thread pool can run. */
 const whenThreadFree = pLimit(4);
 
-const ENCODERS = {
-  gzip: (bytes: Buffer): Promise<Buffer> => gzip(bytes, { chunkSize: chunkFor(bytes.length / 4) }),
-  br: (bytes: Buffer): Promise<Buffer> =>
-    brotli(bytes, {
-      chunkSize: chunkFor(bytes.length / 4),
-      params: {
-        [BROTLI_PARAM_QUALITY]: 6,
-        [BROTLI_PARAM_SIZE_HINT]: bytes.length,
-        [BROTLI_PARAM_LGWIN]: windowBits(bytes),
-      },
-    }),
-};
+/** `plain` is called when a thread is free, so that what waits holds no unpacked body. */
+export function brotliOf(plain: () => Buffer): Promise<Buffer> {
+  return whenThreadFree(async () => {
+    const bytes = plain();
+    const params = {
+      [BROTLI_PARAM_QUALITY]: 6,
+      [BROTLI_PARAM_SIZE_HINT]: bytes.length,
+      [BROTLI_PARAM_LGWIN]: windowBits(bytes),
+    };
+    return ownCopy(await brotli(bytes, { chunkSize: chunkFor(bytes.length / 4), params }));
+  });
+}
+
+export function gzipOf(bytes: Buffer): Promise<Buffer> {
+  return whenThreadFree(() => gzip(bytes, { chunkSize: chunkFor(bytes.length / 4) }));
+}
 
 function codingOf(fields: Fields): string {
   return fieldValue(fields, 'content-encoding')?.trim().toLowerCase() || 'identity';
@@ -61,11 +66,30 @@ export function mustKeepVerbatim(rules: Rules, fields: Fields): boolean {
   return rules.standard || noTransform || !DECODERS.has(codingOf(fields));
 }
 
+/** Up to here, a trip to the thread pool and back costs about as much as the unpacking. */
+const SMALL_BYTES = 256 * 1024;
+
+/** Going by its trailer, which only unpacking can confirm. */
+export function isSmallGzip(fields: Fields, bytes: Buffer, limit: number): boolean {
+  return codingOf(fields) === 'gzip' && statedSize(bytes) <= limit;
+}
+
+function unpackedIfSmall(fields: Fields, bytes: Buffer, limit: number): Buffer | undefined {
+  try {
+    return isSmallGzip(fields, bytes, Math.min(limit, SMALL_BYTES)) ? unpack(bytes) : undefined;
+  } catch {
+    // The trailer was not the whole body's. The full decoder says what is wrong, if anything is.
+    return undefined;
+  }
+}
+
 export async function decodeBody(
   fields: Fields,
   bytes: Buffer,
   limit: number,
 ): Promise<Buffer | 'too-large' | 'bad-encoding'> {
+  const small = unpackedIfSmall(fields, bytes, limit);
+  if (small) return small;
   const decode = DECODERS.get(codingOf(fields));
   try {
     return bytes.length === 0
@@ -87,19 +111,21 @@ export function ownCopy(bytes: Buffer): Buffer {
   return copy;
 }
 
-/** Makes the encodings that are worth keeping: those smaller than the plain one. */
-export async function encodeBody(
-  identity: Buffer,
-  type: string,
-  wanted: (keyof typeof ENCODERS)[] = ['gzip', 'br'],
-): Promise<Bodies> {
-  const bodies: Bodies = { identity: ownCopy(identity) };
-  if (!isCompressible(type)) return bodies;
-  await Promise.all(
-    wanted.map(async (encoding) => {
-      const encoded = await whenThreadFree(ENCODERS[encoding], identity);
-      if (encoded.length < identity.length) bodies[encoding] = ownCopy(encoded);
-    }),
-  );
-  return bodies;
+/** The trailer of a member with no content, and the start of the next. */
+const EMPTY_MEMBER_END = Buffer.from('00000000000000001f8b', 'hex');
+
+/** The origin's own bytes, if they are one gzip member that holds all of `plain`. Browsers read no further than the first. */
+export function reusableGzip(fields: Fields, bytes: Buffer, plain: Buffer): Buffer | undefined {
+  const isWhole = codingOf(fields) === 'gzip' && statedSize(bytes) === plain.length;
+  // The trailer is the last member's, which an empty one before it would not change.
+  return isWhole && !bytes.includes(EMPTY_MEMBER_END) ? bytes : undefined;
+}
+
+/** A body as it is stored: as gzip where that is smaller, and otherwise plain. `known` is its gzip, if there is one already. */
+export async function encodeBody(plain: Buffer, type: string, known?: Buffer): Promise<Bodies> {
+  const packed = isCompressible(type) ? (known ?? (await gzipOf(plain))) : undefined;
+  if (!packed || packed.length >= plain.length) return { identity: ownCopy(plain) };
+  return plain.length > MAX_UNPACKED_BYTES
+    ? { identity: ownCopy(plain), gzip: ownCopy(packed) }
+    : { gzip: ownCopy(packed) };
 }

@@ -3,15 +3,17 @@ import { type Bodies, bodyParts, type EntryHead } from '@/lib/cache/entry';
 /** The first byte of every stored value. A value in any other format reads as absent and is fetched again. */
 const FORMAT = 1;
 const ABSENT = 0xffffffff;
-/** Bodies with `deflated` have a format of their own, so a proxy that cannot assemble them sees none. */
+/** Bodies that an earlier release could not send have formats of their own, so that it sees none. */
 const WITH_DEFLATED = 2;
+const PACKED = 3;
 const PARTS_BY_FORMAT = new Map<number | undefined, readonly (keyof Bodies)[]>([
-  [FORMAT, bodyParts.filter((part) => part !== 'deflated')],
-  [WITH_DEFLATED, bodyParts],
+  [FORMAT, bodyParts.slice(0, 4)],
+  [WITH_DEFLATED, bodyParts.slice(0, 5)],
+  [PACKED, bodyParts],
 ]);
 
 export function encodeHead(head: EntryHead): Buffer {
-  return Buffer.concat([Buffer.of(FORMAT), Buffer.from(JSON.stringify(head))]);
+  return Buffer.from(String.fromCharCode(FORMAT) + JSON.stringify(head));
 }
 
 export function decodeHead(bytes: Buffer | null | undefined): EntryHead | undefined {
@@ -25,7 +27,7 @@ export function decodeHead(bytes: Buffer | null | undefined): EntryHead | undefi
 
 /** The format byte, each part's length, then the parts. */
 export function encodeBodies(bodies: Bodies): Buffer {
-  const format = bodies.deflated ? WITH_DEFLATED : FORMAT;
+  const format = !bodies.identity || bodies.sourceGzip ? PACKED : bodies.deflated ? WITH_DEFLATED : FORMAT;
   const parts = PARTS_BY_FORMAT.get(format) ?? [];
   const lengths = Buffer.alloc(1 + 4 * parts.length, format);
   parts.forEach((part, index) => lengths.writeUInt32BE(bodies[part]?.length ?? ABSENT, 1 + 4 * index));
@@ -35,11 +37,11 @@ export function encodeBodies(bodies: Bodies): Buffer {
 export function decodeBodies(bytes: Buffer | null | undefined): Bodies | undefined {
   const parts = PARTS_BY_FORMAT.get(bytes?.[0]);
   if (!bytes || !parts || bytes.length < 1 + 4 * parts.length) return undefined;
-  const bodies: Partial<Bodies> = {};
+  const bodies: Bodies = {};
   let offset = 1 + 4 * parts.length;
   for (const [index, part] of parts.entries()) {
     const length = bytes.readUInt32BE(1 + 4 * index);
     if (length !== ABSENT) bodies[part] = bytes.subarray(offset, (offset += length));
   }
-  return bodies.identity && offset === bytes.length ? { ...bodies, identity: bodies.identity } : undefined;
+  return (bodies.identity ?? bodies.gzip) && offset === bytes.length ? bodies : undefined;
 }

@@ -1,6 +1,5 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import type { Bodies } from '@/lib/cache/entry';
 import type { Part } from '@/lib/cache/esi/parse';
 import { ownCopy } from './bodies';
 
@@ -35,7 +34,10 @@ export async function joinAsGzip(segments: Segment[]): Promise<Buffer> {
 }
 
 /** Compresses each literal by itself, so that a hit only has to join them. */
-export async function precompress(parts: Part[], body: Buffer): Promise<{ parts: Part[]; bodies: Bodies }> {
+export async function precompress(
+  parts: Part[],
+  body: Buffer,
+): Promise<{ parts: Part[]; bodies: { identity: Buffer; deflated: Buffer } }> {
   const blocks = await Promise.all(
     parts.map((part) =>
       'src' in part ? Buffer.alloc(0) : deflateSegment(body.subarray(part.start, part.end)),

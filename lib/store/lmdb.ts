@@ -24,6 +24,11 @@ interface Receipt {
   bodiesSum?: number;
 }
 
+interface Batch {
+  changes: ((totals: Totals) => void)[];
+  committed: Promise<void>;
+}
+
 const INDEXING_WAIT_MS = 100;
 /** Reading a batch holds up every request, and takes a millisecond or two. */
 const SCAN_BATCH = 50;
@@ -61,6 +66,7 @@ export class LmdbStore implements ListableStore {
   readonly #totals: Database<Totals, 'totals'>;
   readonly #bySite: SiteIndex;
   #indexing: Promise<true> | undefined;
+  #batch: Batch | undefined;
   #closing = false;
 
   constructor(
@@ -99,8 +105,8 @@ export class LmdbStore implements ListableStore {
     return this.#change((totals) => {
       const current = this.#headAt(key);
       if (current && !supersedes(entry.head, current)) return true;
-      if (!this.#heads.doesExist(key) && this.#heads.getKeysCount(this.#rangeOf(entry.head)) >= maxCopies)
-        return false;
+      const isCounted = maxCopies < Infinity && !this.#heads.doesExist(key);
+      if (isCounted && this.#heads.getKeysCount(this.#rangeOf(entry.head)) >= maxCopies) return false;
       this.#drop(key, totals);
       if (bytes > this.maxBytes) return true;
       this.#makeRoom(bytes, totals);
@@ -219,14 +225,27 @@ export class LmdbStore implements ListableStore {
     return this.#headAt(keyOf(head))?.id === head.id;
   }
 
-  /** A child transaction, so that a change which fails halfway leaves nothing behind. */
-  #change<Result>(change: (totals: Totals) => Result): Promise<Result> {
-    return this.#root.childTransaction(() => {
+  /** Changes that wait together share a child transaction, so one that fails halfway leaves nothing behind, and fails the others. */
+  async #change<Result>(change: (totals: Totals) => Result): Promise<Result> {
+    let result: Result | undefined;
+    const batch = (this.#batch ??= this.#beginBatch());
+    batch.changes.push((totals) => (result = change(totals)));
+    await batch.committed;
+    return result as Result;
+  }
+
+  #beginBatch(): Batch {
+    const changes: Batch['changes'] = [];
+    const close = (): void => {
+      if (this.#batch?.changes === changes) this.#batch = undefined;
+    };
+    const apply = (): void => {
+      close();
       const totals = { entries: 0, bytes: 0, writes: 0, ...this.#totals.get('totals') };
-      const result = change(totals);
+      for (const change of changes) change(totals);
       this.#totals.putSync('totals', totals);
-      return result;
-    });
+    };
+    return { changes, committed: this.#root.childTransaction(apply).finally(close) };
   }
 
   #makeRoom(bytes: number, totals: Totals): void {

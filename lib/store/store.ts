@@ -37,9 +37,11 @@ export function resourceKey({ siteId, target }: Resource): string {
   return `${siteId} ${target}`;
 }
 
+const PLAIN_VARIANT_KEY = digest(JSON.stringify(['', []]));
+
 /** Tells a resource's copies apart. */
 export function variantKeyOf({ variant, vary }: EntryHead): string {
-  return digest(JSON.stringify([variant, vary]));
+  return variant === '' && vary.length === 0 ? PLAIN_VARIANT_KEY : digest(JSON.stringify([variant, vary]));
 }
 
 /** A slow fetch must not replace the result of one that began after it. */

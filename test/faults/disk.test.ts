@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readFile, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { numbered } from '@/test/preload/rig';
 import { removeFolder, tempFolder } from '@/test/support/folders';
@@ -60,7 +62,8 @@ test('damaged files are rebuilt while visitors get whole pages, and a changed by
   // Only the rebuilt files can tell this start of the site and its pages.
   const proxy = await restart(await withoutDatabase(), () =>
     change(join(dataDir, 'cache/data.mdb'), (bytes) => {
-      for (let at; (at = bytes.indexOf('/post-3/ first')) >= 0;) bytes.write('/post-3/ worst', at);
+      const stored = gzipSync(site.page('/post-3/').body);
+      for (let at; (at = bytes.indexOf(stored)) >= 0;) bytes.write('worst', at + 20);
     }),
   );
   expect(await proxy.visit(`${site.url}/post-3/`)).toMatchObject({
@@ -112,7 +115,11 @@ test('on a full disk pages are kept in memory and purges hold, and the disk is u
   site.edition = 'second';
   expect((await site.purge()).unconfirmed).toEqual([]);
   expect(editions(await crowd.next())).toEqual(['second']);
-  await proxy.printed(/The cache store failed/);
+  // Small pages can fit in room that the file already has.
+  await eventually(async () => {
+    await site.caches(proxy, [`/more-${performance.now()}`]);
+    expect(proxy.output()).toMatch(/The cache store failed/);
+  });
   expect(await site.caches(proxy, ['/new', '/new'])).toEqual(['miss', 'hit']);
 
   await rm(filler);
@@ -120,7 +127,9 @@ test('on a full disk pages are kept in memory and purges hold, and the disk is u
   await eventually(async () => {
     const target = `/later-${performance.now()}`;
     await site.caches(proxy, [target]);
-    expect((await readFile(join(filler, '../cache/data.mdb'))).includes(`<p>${target}`)).toBe(true);
+    await sleep(100);
+    const file = await readFile(join(filler, '../cache/data.mdb'));
+    expect(file.includes(gzipSync(site.page(target).body))).toBe(true);
   });
   expect(editions(await crowd.leave())).toEqual(['first', 'second']);
   expect(proxy.errors()).not.toMatch(/The proxy stopped/);

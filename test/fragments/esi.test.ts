@@ -357,8 +357,11 @@ describe('HTTP', () => {
 
   test('a page that asks for ESI and uses none is served as any other', async () => {
     const site = await addSite({ '/': shell(long) });
-    const { headers } = await site.get('/', { 'accept-encoding': 'br' });
-    expect([headers['content-encoding'], headers['surrogate-control']]).toEqual(['br', undefined]);
+    // An assembled page is never sent as Brotli.
+    await eventually(async () => {
+      const { headers } = await site.get('/', { 'accept-encoding': 'br' });
+      expect([headers['content-encoding'], headers['surrogate-control']]).toEqual(['br', undefined]);
+    });
   });
 
   test.each([

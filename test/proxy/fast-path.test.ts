@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import type { RunningProxy } from '@/lib/proxy/start';
 import { query } from '@/test/support/database';
@@ -136,7 +136,16 @@ describe('with the fast path and without it', () => {
     const wires = [new Wire(rig.proxy.port), new Wire(plain.port)];
     const seen = new Set<string>();
     const before = fastPathHits();
+    // Each proxy would add Brotli to a copy at a moment of its own.
+    const encodings: (() => Promise<void>)[] = [];
+    for (const { brotli } of [rig.proxy.context.store, plain.context.store]) {
+      const ordered = vi
+        .spyOn(brotli, 'encodeIfIdle')
+        .mockImplementation((entry) => void encodings.push(() => brotli.encode(entry)));
+      onTestFinished(() => ordered.mockRestore());
+    }
     async function compare(requests: string[], cuts: number[]) {
+      for (const encode of encodings.splice(0)) await encode();
       const [fast, slow] = await Promise.all(
         wires.map(async (wire) => {
           await wire.send(requests.join(''), cuts);

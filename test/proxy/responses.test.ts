@@ -1,6 +1,7 @@
 import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib';
 import { parseList } from 'structured-headers';
 import { describe, expect, test } from 'vitest';
+import { eventually } from '@/test/support/wait';
 import { answer, type Handler, useRig } from './rig';
 
 const rig = useRig();
@@ -25,7 +26,10 @@ describe('encodings', () => {
       ),
     });
     const gzip = await site.get('/', { 'accept-encoding': 'gzip, deflate, br;q=0' });
-    const br = await site.get('/', { 'accept-encoding': 'gzip, br, zstd' });
+    const br = await eventually(async () => {
+      const response = await site.get('/', { 'accept-encoding': 'gzip, br, zstd' });
+      return response.headers['content-encoding'] !== 'gzip' && response;
+    });
     const plain = await site.get('/');
     expect([gzip, br, plain].map(({ headers }) => headers['content-encoding'])).toEqual([
       'gzip',

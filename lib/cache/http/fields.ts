@@ -1,29 +1,45 @@
+import { memoize } from '@/lib/cache/memoize';
+
 /** Response header lines in order, with their names as the origin spelled them. */
 export type Fields = [name: string, value: string][];
 
 /** Request headers by lower-case name, repeats joined. */
 export type RequestHeaders = Record<string, string | undefined>;
 
-/** The lines of one field. `name` is in lower case, here and below. */
+/** `name` is in lower case, here and below. Most names differ in length, which spares the conversion. */
+function isNamed(written: string, name: string): boolean {
+  return written.length === name.length && written.toLowerCase() === name;
+}
+
+/** The lines of one field. */
 export function fieldLines(fields: Fields, name: string): string[] {
-  return fields
-    .filter(([own]) => own.length === name.length && own.toLowerCase() === name)
-    .map(([, value]) => value);
+  const lines: string[] = [];
+  for (const field of fields) if (isNamed(field[0], name)) lines.push(field[1]);
+  return lines;
 }
 
 export function fieldValue(fields: Fields, name: string): string | undefined {
-  const lines = fieldLines(fields, name);
-  return lines.length > 0 ? lines.join(', ') : undefined;
+  let value: string | undefined;
+  for (const field of fields)
+    if (isNamed(field[0], name)) value = value === undefined ? field[1] : `${value}, ${field[1]}`;
+  return value;
 }
 
-export function withoutFields(fields: Fields, names: Iterable<string>): Fields {
-  const dropped = new Set(names);
-  return fields.filter(([name]) => !dropped.has(name.toLowerCase()));
+export function withoutFields(fields: Fields, names: readonly string[]): Fields {
+  return fields.filter((field) => !names.includes(field[0].toLowerCase()));
+}
+
+/** Names and values in turn, as Node takes them. `Array.prototype.flat` is ten times slower. */
+export function flatFields(fields: Fields): string[] {
+  const flat: string[] = [];
+  for (const field of fields) flat.push(field[0], field[1]);
+  return flat;
 }
 
 /** The members of a comma-separated list of tokens, in lower case. */
 export function tokens(value: string | undefined): string[] {
-  return (value ?? '')
+  if (!value) return [];
+  return value
     .toLowerCase()
     .split(',')
     .map((token) => token.trim())
@@ -64,17 +80,32 @@ const DATE_FORMS = [
 ];
 
 /** Reads the three forms of RFC 9110 §5.6.7. `Date.parse` alone would take "0" for the year 2000. */
-export function parseHttpDate(text: string | undefined): number | undefined {
+function readHttpDate(text: string): number {
   for (const form of DATE_FORMS) {
-    const { day, month, year, time } = form.exec(text ?? '')?.groups ?? {};
+    const { day, month, year, time } = form.exec(text)?.groups ?? {};
     if (year === undefined) continue;
     const fullYear = year.length === 4 ? year : `${Number(year) < 70 ? 20 : 19}${year}`;
-    const parsed = Date.parse(`${day} ${month} ${fullYear} ${time} GMT`);
-    return Number.isNaN(parsed) ? undefined : parsed;
+    return Date.parse(`${day} ${month} ${fullYear} ${time} GMT`);
   }
-  return undefined;
+  return NaN;
 }
 
+const recallHttpDate = memoize(readHttpDate);
+
+export function parseHttpDate(text: string | undefined): number | undefined {
+  const time = text === undefined ? NaN : recallHttpDate(text);
+  return Number.isNaN(time) ? undefined : time;
+}
+
+/** The last few, since a response can have a Date and an Expires. */
+const written = new Map<number, string>();
+
 export function httpDate(time: number): string {
-  return new Date(time).toUTCString();
+  const second = Math.floor(time / 1000);
+  const known = written.get(second);
+  if (known !== undefined) return known;
+  if (written.size >= 64) written.clear();
+  const text = new Date(time).toUTCString();
+  written.set(second, text);
+  return text;
 }

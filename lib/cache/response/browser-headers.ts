@@ -3,8 +3,8 @@ import { withoutEsiRequest } from '@/lib/cache/esi/surrogate';
 import { FLAG_FIELDS } from '@/lib/cache/flags/flags';
 import { cookiePatternOf, DECLARED_VARY_FIELD } from '@/lib/cache/http/declared-vary';
 import { deltaSeconds, parseCacheControl, TARGETED_FIELDS } from '@/lib/cache/http/directives';
-import { type Fields, fieldValue, httpDate, tokens, withoutFields } from '@/lib/cache/http/fields';
-import { isVersioned } from '@/lib/cache/http/kinds';
+import { type Fields, fieldValue, httpDate, mediaType, tokens, withoutFields } from '@/lib/cache/http/fields';
+import { isCompressible, isVersioned } from '@/lib/cache/http/kinds';
 import { namesOf } from '@/lib/cache/http/vary';
 import type { Rules } from '@/lib/cache/rules';
 import type { Reason } from '@/lib/contracts/reasons/cache';
@@ -103,7 +103,7 @@ function withValidators(
 function withVary(
   { settings: { cache }, learntCookies, learntHeaders }: Rules,
   fields: Fields,
-  { head, bodies }: Entry,
+  { head, encoded }: { head: EntryHead; encoded: boolean },
   browserAge: number,
 ): Fields {
   const isPage = head.kind !== 'static';
@@ -113,7 +113,7 @@ function withVary(
   const stated = fieldValue(fields, 'vary');
   const named = new Set(tokens(stated));
   const added = [
-    Boolean(bodies.gzip ?? bodies.br ?? fieldValue(fields, 'content-encoding')) && 'Accept-Encoding',
+    (encoded || Boolean(fieldValue(fields, 'content-encoding'))) && 'Accept-Encoding',
     isPage && cache.devices !== 'same' && 'User-Agent',
     isPage && cache.segmentHeader,
     // A browser that keeps a guest's page must not show it after signing in.
@@ -126,24 +126,48 @@ function withVary(
   return added.length === 0 ? fields : replace(fields, 'Vary', [stated, ...added].filter(Boolean).join(', '));
 }
 
-/** The headers of a stored copy as a visitor gets them. */
-export function storedFields(
+function withVaryAndLifetime(
   rules: Rules,
-  entry: Entry,
-  { encoding, stale }: { encoding: Encoding; stale: boolean },
+  fields: Fields,
+  copy: { head: EntryHead; encoded: boolean },
+  stale: boolean,
 ): BrowserFields {
-  const { head } = entry;
-  const origin = visibleFields(withoutEsiRequest(rules, head.fields));
-  if (rules.standard) return { fields: origin, restartsClock: false };
+  const { head } = copy;
   const lifetime = lifetimeOf(rules, head, stale);
-  const links = head.optimization?.links;
-  const hinted: Fields = links ? [...origin, ['Link', links.join(', ')]] : origin;
-  const validated = head.status === 200 ? withValidators(rules, hinted, head, encoding) : hinted;
-  const varied = withVary(rules, validated, entry, lifetime.seconds);
+  const varied = withVary(rules, fields, copy, lifetime.seconds);
   // It was stored because of the origin's lifetime, which holds for browsers too.
   if (head.publicFile && !stale) return { fields: varied, restartsClock: false };
   const result = withLifetime(rules, varied, lifetime);
   return { ...result, restartsClock: result.restartsClock && head.kind !== 'static' };
+}
+
+/** The headers of a stored copy as a visitor gets them. */
+export function storedFields(
+  rules: Rules,
+  { head, bodies }: Entry,
+  { encoding, stale }: { encoding: Encoding; stale: boolean },
+): BrowserFields {
+  const origin = visibleFields(withoutEsiRequest(rules, head.fields));
+  if (rules.standard) return { fields: origin, restartsClock: false };
+  const links = head.optimization?.links;
+  const hinted: Fields = links ? [...origin, ['Link', links.join(', ')]] : origin;
+  const validated = head.status === 200 ? withValidators(rules, hinted, head, encoding) : hinted;
+  return withVaryAndLifetime(rules, validated, { head, encoded: Boolean(bodies.gzip ?? bodies.br) }, stale);
+}
+
+/** The headers of a response that is sent while it is being stored. They lack only our validators, which come from the whole body. */
+export function fillingFields(rules: Rules, fields: Fields, head: EntryHead): Fields {
+  if (rules.standard) return fields;
+  const made = withVaryAndLifetime(
+    rules,
+    fields,
+    { head, encoded: isCompressible(mediaType(fields)) },
+    false,
+  );
+  const { expiresAfter } = made;
+  return expiresAfter === undefined
+    ? made.fields
+    : [...made.fields, ['Expires', httpDate(head.receivedAt + expiresAfter * 1000)]];
 }
 
 /** The headers of a response that is passed through. Only searches and signed-in visitors' pages get an age from us. */

@@ -33,8 +33,14 @@ function removeDotSegments(path: string): string {
   return `/${kept.join('/')}`;
 }
 
+/** Most paths are only unreserved characters and slashes, with no dot segment, and need no work. */
+export function isPlainPath(path: string): boolean {
+  return /^[\w/.~-]*$/.test(path) && !path.includes('/.');
+}
+
 /** Letter case, doubled slashes and "%2F" are kept: an origin may treat them as different pages. */
 export function normalizePath(path: string): string {
+  if (isPlainPath(path)) return path;
   const spelled = spell(path, PATH_PIECES);
   return spelled.includes('/.') ? removeDotSegments(spelled) : spelled;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isCompressible } from '@/lib/cache/http/kinds';
-import { encodeBody } from '@/lib/store/bodies';
+import { brotliOf } from '@/lib/store/bodies';
 import type { FetchedResource } from './resources';
 
 /** The slow 4G that lab tools assume. */
@@ -19,11 +19,11 @@ export class SlowNetwork {
   async deliver({ headers, body }: Pick<FetchedResource, 'headers' | 'body'>): Promise<void> {
     if (this.closed) return;
     const type = headers['content-type']?.split(';')[0]?.trim() ?? '';
-    const [encodings] = await Promise.all([
-      isCompressible(type) ? encodeBody(body, type, ['br']) : undefined,
+    const [compressed] = await Promise.all([
+      isCompressible(type) ? brotliOf(() => body) : undefined,
       sleep(ROUND_TRIP_MS),
     ]);
-    let left = (encodings?.br ?? body).length;
+    let left = Math.min(compressed?.length ?? Infinity, body.length);
     this.bytes += left;
     this.requests++;
     this.#sharing++;

@@ -79,6 +79,7 @@ function walk(
     do {
       await nextTurn();
       let turnEnds = performance.now() + TURN_MS;
+      await store.flushed();
       const { resources, next } = await store.durable.list(site.id, cursor);
       for (const listed of resources) {
         read += listed.copies.length;

@@ -1,4 +1,4 @@
-import { bodyParts, type Entry } from '@/lib/cache/entry';
+import { type Entry } from '@/lib/cache/entry';
 import {
   cookieEffects,
   parameterEffects,
@@ -24,6 +24,7 @@ import { requestFor } from '@/lib/proxy/request/simulated';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
 import { isUnknownShop, personalTemplate } from '@/lib/proxy/shoppers/decide';
 import type { Site } from '@/lib/proxy/sites/site';
+import { plainSizes } from '@/lib/store/plain';
 import { variantKeyOf } from '@/lib/store/store';
 import { warm } from './warm';
 
@@ -66,9 +67,14 @@ function detailOf(site: Site, { head, bodies }: Entry, now: number): CacheDecisi
     ...copy,
     secondsLeft: staleAt === Infinity ? null : Math.max(0, Math.floor((staleAt - now) / 1000)),
     flags: head.flags,
-    bytes: Object.fromEntries(
-      bodyParts.flatMap((part) => (bodies[part] ? [[part, bodies[part].length]] : [])),
-    ),
+    bytes: {
+      ...plainSizes(bodies),
+      ...Object.fromEntries(
+        (['gzip', 'br', 'deflated'] as const).flatMap((part) =>
+          bodies[part] ? [[part, bodies[part].length]] : [],
+        ),
+      ),
+    },
     // A signed-in visitor's headers can hold nonces and names.
     headers: head.personal ? [] : head.fields,
     optimization: head.optimization ? optimization : null,

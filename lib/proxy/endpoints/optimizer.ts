@@ -5,6 +5,7 @@ import { deviceOfVariant } from '@/lib/proxy/optimize/page-bodies';
 import { resultOf } from '@/lib/proxy/optimize/plans';
 import { reoptimized } from '@/lib/proxy/optimize/reoptimize';
 import type { Site } from '@/lib/proxy/sites/site';
+import { originalOf } from '@/lib/store/plain';
 
 /** The worker's two calls for an optimisation job: one reads a page, and the other brings the result. */
 
@@ -18,7 +19,10 @@ async function copiesOf(
   return heads
     .filter(
       (head) =>
-        site.optimizes(head) && deviceOfVariant(head.variant) === device && site.statusOf(head).expiry,
+        site.optimizes(head) &&
+        !head.unparsed &&
+        deviceOfVariant(head.variant) === device &&
+        site.statusOf(head).expiry,
     )
     .sort((a, b) => a.variant.length - b.variant.length || b.requestedAt - a.requestedAt);
 }
@@ -32,7 +36,7 @@ export async function sourceFor(context: Context, site: Site, page: JobPage): Pr
     copy: {
       fields: head.fields,
       verbatim: head.verbatim,
-      base64: (bodies.source ?? bodies.identity).toString('base64'),
+      base64: originalOf(bodies).toString('base64'),
     },
   };
 }
@@ -53,8 +57,9 @@ export async function applyResult(context: Context, site: Site, command: ApplyCo
     const entry = await context.store.read(head);
     const updated = entry && (await reoptimized(context, site, entry));
     // The job read only the first copy. Another keeps a plan that this process happens not to hold.
-    if (updated && (index === 0 || updated.head.optimization?.plan))
-      await context.store.write(updated, Infinity);
+    if (!updated || (index > 0 && !updated.head.optimization?.plan)) continue;
+    await context.store.write(updated, Infinity);
+    await context.store.brotli.encode(updated);
   }
   return { overtaken: false };
 }

@@ -11,6 +11,7 @@ import { cacheStatusHeaders } from '@/lib/proxy/respond/cache-status';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import { sameSecret } from '@/lib/runtime/secrets/secrets';
 import { encodeBody } from '@/lib/store/bodies';
+import { plainOf } from '@/lib/store/plain';
 
 const MARK = `${PREVIEW_PARAMETER}=`;
 
@@ -104,5 +105,5 @@ export async function servePreview(exchange: Exchange): Promise<void> {
       ...(encoding ? ['Content-Encoding', encoding] : []),
       ...cacheStatusHeaders({ outcome: 'pass', reason: 'preview' }),
     ])
-    .end((encoding && bodies[encoding]) ?? bodies.identity);
+    .end((encoding && bodies[encoding]) ?? plainOf(bodies));
 }

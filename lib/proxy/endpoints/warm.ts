@@ -17,6 +17,7 @@ import { collect } from '@/lib/proxy/origin/collect';
 import { describeToOrigin } from '@/lib/proxy/request/inbound';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
+import { originalOf } from '@/lib/store/plain';
 
 const SIGNATURE = ' Warmfront/1 (preload)';
 
@@ -50,9 +51,7 @@ async function factsOf(
 ): Promise<Omit<WarmResult, 'result' | 'reason'>> {
   const { staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
   const wanted = includeBody && isHtml(mediaType(head.fields));
-  const html = wanted
-    ? await decodeBody(head.fields, bodies.source ?? bodies.identity, site.objectLimit)
-    : undefined;
+  const html = wanted ? await decodeBody(head.fields, originalOf(bodies), site.objectLimit) : undefined;
   return {
     status: head.status,
     location: fieldValue(head.fields, 'location'),
@@ -100,6 +99,7 @@ export async function warm(
   const originMs = performance.now() - startedAt;
   if (result.type === 'failed') return { result: 'failed', reason: result.reason, originMs, flags: [] };
   if (result.type === 'stored') {
+    await Promise.all([context.store.brotli.encode(result.entry), context.store.flushed()]);
     return {
       result: 'stored',
       reason: entry ? 'expired' : 'not-cached',

@@ -35,7 +35,7 @@ function newest<Item>(
 /** The request's copy, if it is in memory and can be sent as it is. */
 export function findInMemory({ store }: Context, site: Site, lookup: Lookup): Entry | undefined {
   const entry = newest(
-    store.memory.peek({ siteId: site.id, target: lookup.target }),
+    store.memory.use({ siteId: site.id, target: lookup.target }),
     (entry) => entry.head,
     site,
     lookup,

@@ -19,7 +19,8 @@ export async function invalidate(
   const wasFetching = context.collapsed.isFetching(resource);
   const heads = await context.store.heads(resource);
   // Only what is stored or being fetched is noted, so strangers cannot grow the log by posting to made-up URLs.
-  if (heads.length === 0 ? !wasFetching : !heads.some(({ flags }) => applies(flags))) return;
+  if (heads.length === 0 ? !wasFetching : !heads.some(({ flags, unparsed }) => unparsed ?? applies(flags)))
+    return;
   const at = uniqueNow();
   site.purges.noteWrite(resource.target, at);
   context.controlPlane.logWrite(resource, at);

@@ -56,6 +56,8 @@ export async function save(
   const maxCopies =
     lookup.clientControlled || head.vary.length > 0 ? site.settings.limits.variantsPerUrl : Infinity;
   if (previous && variantKeyOf(previous.head) !== variantKeyOf(head)) await store.remove(previous.head);
+  // Only the durable store can count a URL's copies.
+  if (maxCopies === Infinity) return store.writeBehind(entry).then(() => entry);
   if (await store.write(entry, maxCopies)) return entry;
   const unusable = (await store.heads(head)).filter((other) => isUnusable(site, other, Date.now()));
   await Promise.all(unusable.map((other) => store.remove(other)));

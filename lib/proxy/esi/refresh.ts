@@ -8,6 +8,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { Unoptimizable } from '@/lib/optimize/plan/plan';
 import type { Site } from '@/lib/proxy/sites/site';
 import { precompress } from '@/lib/store/deflate';
+import { originalOf, plainSizes } from '@/lib/store/plain';
 import { scriptElement } from './refresh-script';
 import { storedTemplate, type Template } from './template';
 
@@ -16,7 +17,7 @@ import { storedTemplate, type Template } from './template';
  * not used: its CSS and fonts were cut down to what guests see, and the fresh parts may need the rest.
  */
 async function withScript({ head, bodies }: Entry, element: string): Promise<Template> {
-  const html = bodies.source ?? bodies.identity;
+  const html = originalOf(bodies);
   const body = Buffer.concat([html, Buffer.from(element, 'latin1')]);
   const parts = head.parts ? [...head.parts, { start: html.length, end: body.length }] : wholeBody(body);
   return { target: head.target, digest: digest(body), ...(await precompress(parts, body)) };
@@ -36,7 +37,7 @@ async function make(site: Site, entry: Entry): Promise<Template | Reason> {
     return head.parts?.some((part) => 'src' in part) ? storedTemplate(entry) : 'refresh-no-parts';
   if (mediaType(head.fields) !== 'text/html') return 'refresh-not-page';
   if (!isRewritable(head)) return 'refresh-unfit';
-  const page = { fields: head.fields, html: bodies.source ?? bodies.identity };
+  const page = { fields: head.fields, html: originalOf(bodies) };
   const selectors = JSON.stringify(site.settings.fragments.selectors);
   return withScript(entry, scriptElement(site, page, 'refresh', { 'data-selectors': selectors }));
 }
@@ -59,9 +60,9 @@ export function remembered(
     if (!(error instanceof Unoptimizable)) throw error;
     return error.reason === 'csp' ? 'refresh-csp' : 'refresh-unfit';
   });
-  const { source, identity } = entry.bodies;
+  const { source = 0, identity } = plainSizes(entry.bodies);
   // The page, the script and their compressed form.
-  made.set(key, result, { size: Math.ceil(1.3 * Math.max(identity.length, source?.length ?? 0)) + 8192 });
+  made.set(key, result, { size: Math.ceil(1.3 * Math.max(identity, source)) + 8192 });
   return result;
 }
 

@@ -1,13 +1,14 @@
-import type { Bodies, Entry } from '@/lib/cache/entry';
+import type { Entry } from '@/lib/cache/entry';
 import { type Part, wholeBody } from '@/lib/cache/esi/parse';
 import type { Reason } from '@/lib/contracts/reasons/cache';
+import { plainOf } from '@/lib/store/plain';
 
 /** A page or fragment, ready to have its includes filled in. */
 export interface Template {
   /** What its includes are relative to. */
   target: string;
   parts: Part[];
-  bodies: Bodies;
+  bodies: { identity: Buffer; deflated?: Buffer };
   digest: string;
 }
 
@@ -24,10 +25,11 @@ export class AssemblyError extends Error {
 }
 
 export function storedTemplate({ head, bodies }: Entry): Template {
+  const identity = plainOf(bodies);
   return {
     target: head.target,
-    parts: head.parts ?? wholeBody(bodies.identity),
-    bodies,
+    parts: head.parts ?? wholeBody(identity),
+    bodies: { identity, deflated: bodies.deflated },
     digest: head.digest,
   };
 }

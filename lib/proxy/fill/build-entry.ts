@@ -4,7 +4,6 @@ import type { Bodies, Entry, EntryHead, ResponseHead, VaryValues } from '@/lib/c
 import { EsiError, hasMarkup } from '@/lib/cache/esi/parse';
 import { partsOf } from '@/lib/cache/esi/parts';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
-import { inferredFlags } from '@/lib/cache/flags/flags';
 import { changeTime } from '@/lib/cache/http/conditional';
 import { fieldValue, httpDate, mediaType, withoutFields } from '@/lib/cache/http/fields';
 import { isHtml } from '@/lib/cache/http/kinds';
@@ -18,12 +17,19 @@ import {
   withoutUnsharedFields,
 } from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
-import { applicationOf } from '@/lib/contracts/settings/applications';
 import type { Context } from '@/lib/proxy/context';
-import { bodiesOfPage, type PageBodies } from '@/lib/proxy/optimize/page-bodies';
+import { bodiesOfPage, flagsOf, type PageBodies } from '@/lib/proxy/optimize/page-bodies';
 import type { Site } from '@/lib/proxy/sites/site';
-import { decodeBody, encodeBody, mustKeepVerbatim, ownCopy } from '@/lib/store/bodies';
+import {
+  decodeBody,
+  encodeBody,
+  isSmallGzip,
+  mustKeepVerbatim,
+  ownCopy,
+  reusableGzip,
+} from '@/lib/store/bodies';
 import { precompress } from '@/lib/store/deflate';
+import { MAX_UNPACKED_BYTES, originalOf, plainSizes } from '@/lib/store/plain';
 
 /** A response on its way into the store. */
 export interface PendingEntry {
@@ -35,11 +41,19 @@ export interface PendingEntry {
   varied: string[];
   response: ResponseHead;
   previous?: Entry;
+  /** The URL has been stored before. */
+  hasCopies: boolean;
+  /** Present when a visitor waits for it. */
+  receiver?: { takesGzip: boolean };
 }
 
 /** A copy varies on what its response names, and on whatever else of the visitor the origin was shown. */
 export function varyOf({ site, lookup, varied, response }: PendingEntry, verbatim = false): VaryValues {
-  const declared = varyNames(site.rules, response.fields, { ...response, verbatim });
+  const declared = varyNames(site.rules, response.fields, {
+    kind: response.kind,
+    verbatim,
+    fragment: response.fragment,
+  });
   const shown = site.rules.standard ? [] : varied.filter((name) => name !== 'accept-encoding');
   return varyValues([...new Set([...declared, ...shown])].sort(), lookup.headers(varied));
 }
@@ -47,7 +61,7 @@ export function varyOf({ site, lookup, varied, response }: PendingEntry, verbati
 function entryOf(
   pending: PendingEntry,
   bodies: Bodies,
-  body: Pick<EntryHead, 'digest' | 'verbatim' | 'optimization' | 'parts'>,
+  body: Pick<EntryHead, 'digest' | 'verbatim' | 'optimization' | 'parts' | 'unparsed'>,
 ): Entry {
   const { site, lookup, position, response } = pending;
   const shared = withoutUnsharedFields(withoutDroppedCookies(site.rules, response.fields));
@@ -57,9 +71,9 @@ function entryOf(
   );
   if (fieldValue(fields, 'date') === undefined) fields.push(['Date', httpDate(response.receivedAt)]);
   const head: EntryHead = {
+    id: randomUUID(),
     ...response,
     fields,
-    id: randomUUID(),
     siteId: site.id,
     variant: lookup.variant,
     // A page that preload made stays outside the room when a visitor's request revalidates it.
@@ -73,8 +87,14 @@ function entryOf(
     verbatim: body.verbatim,
     optimization: body.optimization,
     parts: body.parts,
+    unparsed: body.unparsed,
   };
   return { head, bodies };
+}
+
+/** The head that a copy will have, as far as it is known before its body. */
+export function headSoFar(pending: PendingEntry): EntryHead {
+  return entryOf(pending, {}, { digest: '', verbatim: false }).head;
 }
 
 /** The stored body under the headers of a 304. */
@@ -92,14 +112,12 @@ export async function isIncomplete(
     previous?.head.status === 200 && mediaType(previous.head.fields) === mediaType(response.fields)
       ? previous
       : undefined;
-  const decoded =
-    good &&
-    (await decodeBody(good.head.fields, good.bodies.source ?? good.bodies.identity, site.objectLimit));
+  const decoded = good && (await decodeBody(good.head.fields, originalOf(good.bodies), site.objectLimit));
   const before = decoded instanceof Buffer ? decoded : undefined;
   if (isHtml(mediaType(response.fields))) return stopsMidway(plain, before);
   // A file can be emptied on purpose, and is then cleared.
   if (plain.length > 0 || previous?.head.status !== 200) return false;
-  return previous.bodies.identity.length > 0 && site.statusOf(previous.head).expiry !== undefined;
+  return plainSizes(previous.bodies).identity > 0 && site.statusOf(previous.head).expiry !== undefined;
 }
 
 /** The entry of a fragment, or of a page with ESI markup. Nothing for a page that asks for ESI and uses none. */
@@ -117,6 +135,19 @@ async function entryWithParts(pending: PendingEntry, plain: Buffer): Promise<Ent
   });
 }
 
+/** Only the first, plain copy of a page that came as gzip, for a visitor who takes that, where nothing that they get depends on its markup. */
+function mayStayUnparsed(pending: PendingEntry, bytes: Buffer): boolean {
+  const { site, lookup, response, hasCopies, receiver } = pending;
+  const { excludeFlags, debug } = site.settings.cache;
+  if (!receiver?.takesGzip || hasCopies || excludeFlags.length > 0 || debug) return false;
+  if (site.row.downstream || site.rules.shop?.needsSession) return false;
+  const isPage = response.status === 200 && isHtml(mediaType(response.fields));
+  const isPlain = lookup.variant === '' && !lookup.authorized && varyOf(pending).length === 0;
+  return (
+    isPage && isPlain && isSmallGzip(response.fields, bytes, Math.min(site.objectLimit, MAX_UNPACKED_BYTES))
+  );
+}
+
 /** Makes an entry of a complete body, or says why it cannot be one. */
 export async function buildEntry(
   context: Context,
@@ -127,32 +158,30 @@ export async function buildEntry(
   const { rules } = site;
   const type = mediaType(response.fields);
   const verbatim = mustKeepVerbatim(rules, response.fields);
+  const assembled = response.fragment ?? asksForEsi(rules, response.fields);
+  if (framed && !verbatim && !assembled && mayStayUnparsed(pending, bytes) && !context.parseAllowance.take())
+    return entryOf(pending, { gzip: ownCopy(bytes) }, { digest: digest(bytes), verbatim, unparsed: true });
+
   const decoded = rules.standard ? undefined : await decodeBody(response.fields, bytes, site.objectLimit);
   const plain = typeof decoded === 'string' ? undefined : decoded;
-  const assembled = response.fragment ?? asksForEsi(rules, response.fields);
   if (typeof decoded === 'string' && (assembled || !verbatim)) return decoded;
   const html = isHtml(type) ? plain : undefined;
   if (html && !framed && endsEarly(html)) return 'origin-cut-off';
   if (plain && (await isIncomplete(pending, plain))) return 'incomplete-page';
   if (html && rules.shop?.needsSession?.test(html.toString('latin1'))) return 'needs-session';
 
-  const application = applicationOf(site.preset);
-  const inferred = site.settings.cache.inferFlags ? inferredFlags({ ...response, html, application }) : [];
-  const flagged = { ...response, flags: [...new Set([...response.flags, ...inferred])] };
-  const verdict = judgeResponse(rules, flagged);
+  const gzip = plain && reusableGzip(response.fields, bytes, plain);
+  const flagged = { ...pending, response: { ...response, flags: flagsOf(site, response, html) } };
+  const verdict = judgeResponse(rules, flagged.response);
   if (!verdict.storable) return verdict.reason;
-  const withParts = assembled && plain && (await entryWithParts({ ...pending, response: flagged }, plain));
+  const withParts = assembled && plain && (await entryWithParts(flagged, plain));
   if (withParts) return withParts;
 
-  const { bodies, optimization }: PageBodies =
+  const { bodies, ...made }: PageBodies =
     !plain || verbatim
-      ? { bodies: { identity: ownCopy(bytes) } }
+      ? { bodies: { identity: ownCopy(bytes) }, digest: digest(bytes) }
       : html
-        ? await bodiesOfPage(context, site, flagged, html)
-        : { bodies: await encodeBody(plain, type) };
-  return entryOf({ ...pending, response: flagged }, bodies, {
-    digest: digest(bodies.identity),
-    verbatim,
-    optimization,
-  });
+        ? await bodiesOfPage(context, site, flagged.response, { html, gzip })
+        : { bodies: await encodeBody(plain, type, gzip), digest: digest(plain) };
+  return entryOf(flagged, bodies, { verbatim, ...made });
 }

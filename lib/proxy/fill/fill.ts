@@ -1,11 +1,8 @@
 import { Readable } from 'node:stream';
 import type { Entry } from '@/lib/cache/entry';
-import { asksForEsi } from '@/lib/cache/esi/surrogate';
-import { declaredVary } from '@/lib/cache/http/declared-vary';
 import { fieldValue, type RequestHeaders } from '@/lib/cache/http/fields';
-import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import type { Lookup } from '@/lib/cache/request/key';
-import { freshenFields, hasNonce, judgeResponse, withoutDroppedCookies } from '@/lib/cache/response/storable';
+import { freshenFields, hasNonce, judgeResponse } from '@/lib/cache/response/storable';
 import type { Reason } from '@/lib/contracts/reasons/cache';
 import { splitTarget } from '@/lib/contracts/text/url';
 import type { Context } from '@/lib/proxy/context';
@@ -19,9 +16,11 @@ import { NO_CONDITIONS, type OnInterim, type OriginResponse } from '@/lib/proxy/
 import { collect, type Collected } from '@/lib/proxy/origin/collect';
 import { responseHeadOf } from '@/lib/proxy/origin/response-head';
 import type { Site } from '@/lib/proxy/sites/site';
-import { buildEntry, type PendingEntry, revalidatedEntry, varyOf } from './build-entry';
+import { plainOf } from '@/lib/store/plain';
+import { buildEntry, type PendingEntry, revalidatedEntry } from './build-entry';
 import { collapseKeyOf } from './collapsed-requests';
 import { type FillResult, isFailure, type NotStored, type Stored } from './result';
+import { offers, type StreamReceiver } from './streaming';
 
 /** One attempt to fetch a copy for the store. */
 export interface Fill {
@@ -39,10 +38,8 @@ export interface Fill {
   /** `ours` revalidates the previous copy when it can, `visitors` forwards the request's own conditions and range. */
   conditions: 'ours' | 'visitors' | 'none';
   signal?: AbortSignal;
-  /** Receives a storable response whose body is slow, to stream it meanwhile. */
-  onSlow?(response: OriginResponse, sendable: boolean): void;
-  /** Set for a visitor who cannot wait for the whole body. They hear of a slow one even when it is not `sendable`. */
-  slowAfterMs?: number;
+  /** The visitor who waits, and can take the body while it arrives. */
+  receiver?: StreamReceiver;
   onInterim?: OnInterim;
 }
 
@@ -78,17 +75,7 @@ function validatorsFor({ site, previous, conditions }: Fill): RequestHeaders | u
 
 function headersFor({ lookup, varied, conditions }: Fill, validators?: RequestHeaders): RequestHeaders {
   const headers = lookup.headers(varied);
-  return conditions === 'visitors' ? headers : { ...headers, ...NO_CONDITIONS, ...validators };
-}
-
-/** Whether a response can go to its visitor before it is whole. It may turn out to be half a page, or not to be theirs. */
-function mayStream(pending: PendingEntry): boolean {
-  const { site, lookup, previous, response } = pending;
-  if (declaredVary(response.fields).needs.length > 0) return false;
-  const vary = varyOf(pending);
-  const names = namesOf(vary);
-  const theirs = matchesVary(vary, lookup.headers(names)) && !(lookup.unlisted && names.includes('cookie'));
-  return theirs && !coversErrors(site, previous) && !asksForEsi(site.rules, response.fields);
+  return conditions === 'visitors' ? headers : Object.assign(headers, NO_CONDITIONS, validators);
 }
 
 function unstored(reason: Reason, response: OriginResponse, failed = false): FillResult {
@@ -104,7 +91,7 @@ async function storeRevalidated(
   const verdict = judgeResponse(pending.site.rules, pending.response);
   const entry = verdict.storable && (await save(context.store, pending, revalidatedEntry(pending, previous)));
   if (entry) return { type: 'stored', entry, originStatus: 304 };
-  const response = { ...pending.response, body: Readable.from([previous.bodies.identity]), framed: true };
+  const response = { ...pending.response, body: Readable.from([plainOf(previous.bodies)]), framed: true };
   return unstored(verdict.storable ? 'too-many-variants' : verdict.reason, response);
 }
 
@@ -131,7 +118,7 @@ async function storeBody(
 }
 
 async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () => void): Promise<FillResult> {
-  const { site, lookup, previous, signal, onSlow, slowAfterMs, onInterim } = fill;
+  const { site, lookup, previous, signal, receiver, onInterim } = fill;
   const failed = (error: unknown): FillResult => ({
     type: 'failed',
     reason: context.origins.explain(site, error),
@@ -166,29 +153,20 @@ async function fetchAndStore(context: Context, fill: Fill, releaseWaiters: () =>
     );
   }
 
-  const pending = { ...fill, response: responseHeadOf(lookup, response, requestedAt) };
+  const pending = { response: responseHeadOf(lookup, response, requestedAt), ...fill };
   const verdict = judgeResponse(site.rules, pending.response);
   if (!verdict.storable) return unstored(verdict.reason, response);
   if (response.status >= 500 && coversErrors(site, previous)) return unstored('status', response);
   if (Number(fieldValue(response.fields, 'content-length')) > site.objectLimit)
     return unstored('too-large', response);
 
-  const sendable = onSlow !== undefined && mayStream(pending);
   const slowBody = setTimeout(releaseWaiters, SLOW_BODY_MS);
   let collected: Collected;
   try {
     collected = await collect(response.body, {
       limit: site.objectLimit,
       deadline: Date.now() + site.settings.network.originTimeoutSeconds * 1000,
-      slowAfterMs,
-      onSlow:
-        onSlow && (sendable || slowAfterMs !== undefined)
-          ? (body) =>
-              onSlow(
-                { ...response, fields: withoutDroppedCookies(site.rules, response.fields), body },
-                sendable,
-              )
-          : undefined,
+      slow: receiver && offers(receiver, pending, response),
     });
   } catch (error) {
     return failed(error);

@@ -12,6 +12,7 @@ import { discard, type OriginClient, type OriginResponse } from '@/lib/proxy/ori
 import { collect } from '@/lib/proxy/origin/collect';
 import type { Site } from '@/lib/proxy/sites/site';
 import { decodeBody } from '@/lib/store/bodies';
+import { originalOf } from '@/lib/store/plain';
 
 export const MAX_COMPARED_BYTES = 2 * 1024 * 1024;
 const TIMEOUT_MS = 20_000;
@@ -101,7 +102,7 @@ export class Guests {
 
   /** How a render differs from the guests', if it does. Up to `guests` of theirs are fetched, while a difference remains. */
   async changeIn(sample: Render, guests: number, stored?: Entry): Promise<Change | undefined> {
-    const copy = stored && (await renderOf(stored.head, stored.bodies.source ?? stored.bodies.identity));
+    const copy = stored && (await renderOf(stored.head, originalOf(stored.bodies)));
     const outline = this.#outlineOf(sample);
     const known = copy ? this.#outlineOf(copy) : this.#first;
     const against = (guest: Outline): string[] => differences(guest, outline, [this.#noise, this.#aged]);

@@ -9,6 +9,7 @@ import type { Check } from '@/lib/key-checks/sampler';
 import { find } from '@/lib/proxy/entries/find';
 import { widenCopies } from '@/lib/proxy/entries/save';
 import { isIncomplete } from '@/lib/proxy/fill/build-entry';
+import { reoptimizeIfOutdated } from '@/lib/proxy/optimize/reoptimize';
 import { optimizeUncached } from '@/lib/proxy/optimize/uncached-pages';
 import type { OriginResponse } from '@/lib/proxy/origin/client';
 import { responseHeadOf } from '@/lib/proxy/origin/response-head';
@@ -30,7 +31,7 @@ async function compare(requestContext: RequestContext, check: Check, sample: Ren
   const { context, site } = requestContext;
   const { target } = check;
   const baseline = baselineOf(requestContext, check);
-  const { entry, heads } = await find(context, site, baseline);
+  const { entry, heads } = await reoptimizeIfOutdated(context, site, await find(context, site, baseline));
   // A guest's request is made only for a URL that is known to be a page that anyone may have.
   const isPublic =
     heads.length > 0 || judgeResponse(site.rules, responseHeadOf(baseline, sample, 0)).storable;

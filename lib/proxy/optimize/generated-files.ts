@@ -50,6 +50,17 @@ function entryOf(
   return { head, bodies };
 }
 
+/** The best stored format of a file that a request accepts. */
+function bestOf<Item>(
+  items: readonly Item[],
+  headOf: (item: Item) => EntryHead,
+  formats: FileFormat[],
+): Item | undefined {
+  const made = items[0] && headOf(items[0]).digest;
+  const format = formats.find((one) => made?.includes(one));
+  return items.find((item) => headOf(item).variant === format);
+}
+
 /** Brings generated files from the database into the store. While the database is slow or down, it is not asked. */
 export class GeneratedFiles {
   readonly #reading = new Map<string, Promise<void>>();
@@ -60,18 +71,16 @@ export class GeneratedFiles {
     private readonly sql: Sql,
   ) {}
 
-  /** The best stored format of a file that a request accepts. */
+  findInMemory(site: Site, name: string, formats: FileFormat[]): Entry | undefined {
+    return bestOf(this.store.memory.use(resourceOf(site, name)), ({ head }) => head, formats);
+  }
+
   async find(site: Site, name: string, formats: FileFormat[]): Promise<Entry | undefined> {
-    const { store } = this;
-    const resource = resourceOf(site, name);
-    const best = <Item>(items: readonly Item[], headOf: (item: Item) => EntryHead): Item | undefined => {
-      const made = items[0] && headOf(items[0]).digest;
-      const format = formats.find((one) => made?.includes(one));
-      return items.find((item) => headOf(item).variant === format);
-    };
-    const held = best(store.memory.peek(resource), ({ head }) => head);
-    const head = held ? undefined : best(await store.heads(resource), (one) => one);
-    return held ?? (head && store.read(head));
+    const held = this.findInMemory(site, name, formats);
+    const head = held
+      ? undefined
+      : bestOf(await this.store.heads(resourceOf(site, name)), (one) => one, formats);
+    return held ?? (head && this.store.read(head));
   }
 
   /** It never rejects. */
@@ -85,8 +94,10 @@ export class GeneratedFiles {
       for (const format of ['avif', 'webp', 'plain'] as const) {
         const bytes = file?.[format];
         const type = file && typeOfFormat(file, format).split(';')[0];
-        if (bytes && type)
-          await this.store.write(entryOf(resource, file, format, await encodeBody(bytes, type)), Infinity);
+        if (!bytes || !type) continue;
+        const entry = entryOf(resource, file, format, await encodeBody(bytes, type));
+        await this.store.write(entry, Infinity);
+        await this.store.brotli.encode(entry);
       }
     };
     const reading = read()

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { LRUCache } from 'lru-cache';
 import { asksForEsi } from '@/lib/cache/esi/surrogate';
-import { type Fields, fieldValue, mediaType, withoutFields } from '@/lib/cache/http/fields';
+import { type Fields, fieldValue, withoutFields } from '@/lib/cache/http/fields';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import { judgeCookies } from '@/lib/cache/request/cookies';
 import { judgeTarget } from '@/lib/cache/request/target';
@@ -10,7 +10,7 @@ import type { OriginResponse } from '@/lib/proxy/origin/client';
 import { collect } from '@/lib/proxy/origin/collect';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { Site } from '@/lib/proxy/sites/site';
-import { decodeBody, encodeBody, mustKeepVerbatim } from '@/lib/store/bodies';
+import { brotliOf, decodeBody, gzipOf, mustKeepVerbatim } from '@/lib/store/bodies';
 import { deviceOfVariant } from './page-bodies';
 
 /** With page caching off and optimising on: the key of a guest's request that would otherwise be cached. */
@@ -57,10 +57,13 @@ export async function optimizeUncached(
   }
   if (!rewritten) return { ...response, body: Readable.from([collected.bytes]) };
 
-  const accepted = acceptedEncodings(request.headers['accept-encoding']).slice(0, 1);
-  const encodings = await encodeBody(rewritten.html, mediaType(fields), accepted);
-  const encoding = accepted.find((name) => encodings[name]);
-  const body = (encoding && encodings[encoding]) ?? encodings.identity;
+  const [encoding] = acceptedEncodings(request.headers['accept-encoding']);
+  const body =
+    encoding === 'br'
+      ? await brotliOf(() => rewritten.html)
+      : encoding
+        ? await gzipOf(rewritten.html)
+        : rewritten.html;
   const etag = fieldValue(fields, 'etag');
   const own: Fields = [
     ['Vary', 'Accept-Encoding'],

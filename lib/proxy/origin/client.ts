@@ -80,16 +80,16 @@ export function loopToken(site: Site): string {
 
 export function outboundHeaders(site: Site, headers: RequestHeaders): Record<string, string> {
   const append = (name: string, value: string): string => [headers[name], value].filter(Boolean).join(', ');
-  const all = {
-    ...headers,
-    authorization: headers.authorization ?? site.originAuthorization,
-    'cdn-loop': append('cdn-loop', loopToken(site)),
-    // nginx stops compressing for requests with Via, so it is sent only where RFC 9110 is followed to the letter.
-    ...(site.rules.standard && { via: append('via', '1.1 warmfront') }),
-  };
-  return Object.fromEntries(
-    Object.entries(all).filter((pair): pair is [string, string] => pair[1] !== undefined),
-  );
+  const sent: Record<string, string> = {};
+  for (const name in headers) {
+    const value = headers[name];
+    if (value !== undefined) sent[name] = value;
+  }
+  if (site.originAuthorization) sent.authorization ??= site.originAuthorization;
+  sent['cdn-loop'] = append('cdn-loop', loopToken(site));
+  // nginx stops compressing for requests with Via, so it is sent only where RFC 9110 is followed to the letter.
+  if (site.rules.standard) sent.via = append('via', '1.1 warmfront');
+  return sent;
 }
 
 export function toFields(raw: readonly string[]): Fields {

@@ -1,67 +1,31 @@
-import { PassThrough, pipeline, Readable } from 'node:stream';
-
-/** A body that takes longer than this starts streaming to its visitor while it is still collected. */
-const SLOW_AFTER_MS = 1000;
+import { finished, PassThrough, pipeline, Readable } from 'node:stream';
 
 export interface CollectOptions {
   limit: number;
   /** After this time (ms), a body that no visitor is reading is given up. */
   deadline: number;
-  /** Receives the body from its first byte when it is slow. */
-  onSlow?(body: Readable): void;
-  slowAfterMs?: number;
+  slow?: SlowBody;
+}
+
+export interface SlowBody {
+  afterMs: number;
+  /** Called if the body is unfinished by then. `tap` gives it from its first byte. A number asks for another call that much later. */
+  notify(tap: () => Readable): number | void;
 }
 
 export type Collected =
   | { complete: true; bytes: Buffer }
-  /** Past the limit. `body` is all of it, unless `onSlow` already has that. */
+  /** Past the limit. `body` is all of it, unless a tap already has that. */
   | { complete: false; body: Readable };
 
-async function* rest(read: Buffer[], unread: AsyncIterator<Buffer>): AsyncIterable<Buffer> {
+async function* rest(read: Buffer[], unread: Readable): AsyncIterable<Buffer> {
   yield* read.splice(0);
-  yield* { [Symbol.asyncIterator]: () => unread };
+  yield* unread;
 }
 
-/**
- * Reads a body into memory, up to a limit, and throws when it is cut off. A slow visitor does not
- * slow the reading, because others may be waiting for the same page.
- */
-export async function collect(
-  source: Readable,
-  { limit, deadline, onSlow, slowAfterMs = SLOW_AFTER_MS }: CollectOptions,
-): Promise<Collected> {
-  const unread: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
-  const chunks: Buffer[] = [];
-  let size = 0;
-  let tap: PassThrough | undefined;
-  const timer = setTimeout(() => {
-    if (!onSlow) return;
-    tap = new PassThrough();
-    for (const chunk of chunks) tap.write(chunk);
-    onSlow(tap);
-  }, slowAfterMs);
-
-  try {
-    while (size <= limit) {
-      const { done, value } = await unread.next();
-      if (done) {
-        tap?.end();
-        return { complete: true, bytes: Buffer.concat(chunks, size) };
-      }
-      chunks.push(value);
-      size += value.length;
-      if (tap && !tap.destroyed) tap.write(value);
-      else if (Date.now() > deadline) throw new DOMException('The body took too long.', 'TimeoutError');
-    }
-  } catch (error) {
-    source.destroy();
-    tap?.destroy();
-    throw error;
-  } finally {
-    clearTimeout(timer);
-  }
-
-  const body = Readable.from(rest(tap ? [] : chunks, unread), { objectMode: false }).on('close', () =>
+/** What is left to do with a body that has passed the limit. */
+function overflow(source: Readable, chunks: Buffer[], tap: PassThrough | undefined): Collected {
+  const body = Readable.from(rest(tap ? [] : chunks, source), { objectMode: false }).on('close', () =>
     source.destroy(),
   );
   if (!tap) return { complete: false, body };
@@ -69,4 +33,64 @@ export async function collect(
   if (tap.destroyed) body.destroy();
   else pipeline(body, tap, () => {});
   return { complete: false, body: Readable.from([]) };
+}
+
+/**
+ * Reads a body into memory, up to a limit, and rejects when it is cut off. A slow visitor does not
+ * slow the reading, because others may be waiting for the same page.
+ */
+export function collect(source: Readable, { limit, deadline, slow }: CollectOptions): Promise<Collected> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    let tap: PassThrough | undefined;
+    let ended = false;
+    let timer: NodeJS.Timeout | undefined;
+    const openTap = (): Readable => {
+      tap = new PassThrough();
+      for (const chunk of chunks) tap.write(chunk);
+      return tap;
+    };
+    // Timers run before sockets are read, so a busy process would take a body that has arrived for a slow one.
+    const notifyAfter = (ms: number | void): void => {
+      if (ms !== undefined) timer = setTimeout(setImmediate, ms, notify);
+    };
+    const notify = (): void => {
+      try {
+        if (!ended) notifyAfter(slow?.notify(openTap));
+      } catch (error) {
+        fail(error);
+      }
+    };
+    notifyAfter(slow?.afterMs);
+    const stop = (): void => {
+      ended = true;
+      clearTimeout(timer);
+      source.off('data', take);
+    };
+    const fail = (error: unknown): void => {
+      stop();
+      source.destroy();
+      tap?.destroy();
+      reject(error);
+    };
+    function take(chunk: Buffer): void {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (tap && !tap.destroyed) tap.write(chunk);
+      else if (Date.now() > deadline)
+        return fail(new DOMException('The body took too long.', 'TimeoutError'));
+      if (size <= limit) return;
+      stop();
+      resolve(overflow(source.pause(), chunks, tap));
+    }
+    source.on('data', take).on('end', () => {
+      if (ended) return;
+      stop();
+      tap?.end();
+      resolve({ complete: true, bytes: Buffer.concat(chunks, size) });
+    });
+    finished(source, { writable: false }, (error) => error && !ended && fail(error));
+    source.resume();
+  });
 }

@@ -7,7 +7,7 @@ import type { Context } from '@/lib/proxy/context';
 import { challengeAnswer, sendChallenge } from '@/lib/proxy/endpoints/acme-challenge';
 import { serveArrival } from '@/lib/proxy/endpoints/arrival';
 import { COMMANDS, RESERVED_PREFIX, serveCommand, serveReserved } from '@/lib/proxy/endpoints/control';
-import { serveGenerated } from '@/lib/proxy/endpoints/generated-file';
+import { generatedFromMemory, serveGenerated } from '@/lib/proxy/endpoints/generated-file';
 import {
   isSpeculative,
   NAVIGATION_PATH,
@@ -24,6 +24,7 @@ import { destinationOf, type Inbound, toCacheRequest } from '@/lib/proxy/request
 import { needsHttps } from '@/lib/proxy/request/scheme';
 import { bypassStatus } from '@/lib/proxy/respond/cache-status';
 import type { Refusal } from '@/lib/proxy/respond/refusals';
+import type { Answer } from '@/lib/proxy/respond/stored';
 import { sendFault, sendSynthetic } from '@/lib/proxy/respond/synthetic';
 import type { Site } from '@/lib/proxy/sites/site';
 import { isPurgeRequest } from '@/lib/purge/wire';
@@ -60,7 +61,11 @@ export function locate(
   return { site, target: destination.target, host: destination.host };
 }
 
-type Handler = (incoming: IncomingMessage, outgoing: ServerResponse) => Promise<void> | void;
+interface Handler {
+  (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> | void;
+  /** The same response, where it can be had with no wait. */
+  fromMemory?(): Answer | undefined;
+}
 
 function by(step: (exchange: Exchange) => Promise<void> | void, requestContext: RequestContext): Handler {
   return (incoming, outgoing) => step(exchangeOf(requestContext, incoming, outgoing));
@@ -98,7 +103,10 @@ export function route(context: Context, inbound: Inbound): RequestContext | Hand
   const request = toCacheRequest(site, inbound, target);
   const requestContext = { context, site, request, startedAt };
   if (target.startsWith(RESERVED_PREFIX)) {
-    if (isFileUrl(target)) return by(serveGenerated, requestContext);
+    if (isFileUrl(target))
+      return Object.assign(by(serveGenerated, requestContext), {
+        fromMemory: () => generatedFromMemory(requestContext),
+      });
     if (target === NAVIGATION_PATH) return by(serveNavigation, requestContext);
     return (_, outgoing) => serveReserved(splitTarget(target).path, outgoing);
   }

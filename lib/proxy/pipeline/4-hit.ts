@@ -8,6 +8,7 @@ import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import { bypassStatus, type CacheStatus } from '@/lib/proxy/respond/cache-status';
 import { forVisitor } from '@/lib/proxy/respond/for-visitor';
+import { originalOf } from '@/lib/store/plain';
 import { type Classify, type Hit, type Next, type Pass, restart, type Stream } from './phases';
 
 /** Whether the fetch that made the copy used up a single-use URL, so that the origin's second response is a refusal. */
@@ -29,7 +30,7 @@ function passInstead(exchange: Exchange, hit: Hit, { reason, check }: Diversion)
     async review(response): Promise<OriginResponse> {
       if (!(await isRefusedRepeat(exchange, hit, response))) return observe(response);
       discard(response);
-      const body = Readable.from([entry.bodies.source ?? entry.bodies.identity]);
+      const body = Readable.from([originalOf(entry.bodies)]);
       return forVisitor(exchange, lookup, { ...entry.head, body, framed: true });
     },
   };

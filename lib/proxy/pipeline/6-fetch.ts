@@ -1,3 +1,5 @@
+import type { EntryHead } from '@/lib/cache/entry';
+import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import { matchesVary, namesOf } from '@/lib/cache/http/vary';
 import { logFillFault } from '@/lib/proxy/fill/background';
 import { collapseKeyOf } from '@/lib/proxy/fill/collapsed-requests';
@@ -9,34 +11,43 @@ import {
   suitsVisitor,
   wasUsedUp,
 } from '@/lib/proxy/fill/single-use-urls';
+import type { StreamReceiver } from '@/lib/proxy/fill/streaming';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
 import type { CacheStatus } from '@/lib/proxy/respond/cache-status';
-import { forVisitor } from '@/lib/proxy/respond/for-visitor';
+import { asFilling, forVisitor } from '@/lib/proxy/respond/for-visitor';
 import { interimRelay } from '@/lib/proxy/respond/interim';
 import { rangeOfStream } from '@/lib/proxy/respond/range';
 import { passRange, staleIfError } from './5-miss';
 import type { Fetch, Hit, Miss, Pass, Phase, Stream } from './phases';
 
-/** A range is cut from a body that is still arriving after this long. */
-const RANGE_WAIT_MS = 50;
-
-/** The body is still on its way into the store. `sendable` says that the visitor may have it meanwhile. */
+/** The body is still on its way into the store. With the `head` of its copy, the visitor may have it meanwhile. */
 function whileFilling(
   exchange: Exchange,
   { fill, cacheStatus }: Fetch,
   response: OriginResponse,
-  sendable: boolean,
+  head: EntryHead | undefined,
 ): Stream | Pass {
   const { headers } = exchange.request;
+  const filling = head && asFilling(exchange, response, head);
   const own =
-    sendable &&
+    filling &&
     (headers.range === undefined
-      ? forVisitor(exchange, fill.lookup, response)
-      : rangeOfStream(headers, response));
+      ? forVisitor(exchange, fill.lookup, filling)
+      : rangeOfStream(headers, filling));
   if (own) return { name: 'stream', response: own, cacheStatus };
   discard(response);
   return passRange(cacheStatus);
+}
+
+function prefersStored(exchange: Exchange, { fill, first }: Fetch, head: EntryHead): boolean {
+  const { 'if-none-match': noneMatch, 'if-modified-since': since } = exchange.request.headers;
+  return (
+    (first ??
+      noneMatch ??
+      since ??
+      exchange.context.keyChecks.diversion(exchange, fill.lookup, head, true)) !== undefined
+  );
 }
 
 function afterStoring(
@@ -64,7 +75,13 @@ function afterStoring(
     name: 'hit',
     lookup,
     entry,
-    cacheStatus: { ...cacheStatus, reason, originStatus, stored },
+    cacheStatus: {
+      outcome: cacheStatus.outcome,
+      reason,
+      forwarded: cacheStatus.forwarded,
+      originStatus,
+      stored,
+    },
     ownFill: fill,
   };
 }
@@ -107,7 +124,7 @@ async function afterFill(exchange: Exchange, fetch: Fetch, result: FillResult): 
   return stale;
 }
 
-/** A body that is slow leaves this phase early, for `stream`, and its fill goes on without the request. */
+/** While the body is still arriving, the request can leave this phase for `stream`, and its fill goes on without it. */
 export function fetchPhase(exchange: Exchange, fetch: Fetch): Promise<Phase> {
   const { context, site, request } = exchange;
   const ranged = request.headers.range !== undefined;
@@ -115,16 +132,20 @@ export function fetchPhase(exchange: Exchange, fetch: Fetch): Promise<Phase> {
     request.method === 'GET' && !fetch.fill.lookup.hasFragmentCookie && !(ranged && site.rules.standard);
   return new Promise((resolve, reject) => {
     let streaming = false;
-    const onSlow = (response: OriginResponse, sendable: boolean): void => {
-      streaming = true;
-      // Through a promise, so that a fault reaches this request and not the timer that calls.
-      resolve(Promise.resolve().then(() => whileFilling(exchange, fetch, response, sendable)));
+    const receiver: StreamReceiver = {
+      wantsRange: ranged,
+      takesGzip: !ranged && acceptedEncodings(request.headers['accept-encoding']).includes('gzip'),
+      prefersStored: (head) => prefersStored(exchange, fetch, head),
+      receive(response, head): void {
+        streaming = true;
+        // Through a promise, so that a fault reaches this request and not the fill.
+        resolve(Promise.resolve().then(() => whileFilling(exchange, fetch, response, head)));
+      },
     };
     runFill(context, {
-      ...fetch.fill,
-      onSlow: takesStream ? onSlow : undefined,
-      slowAfterMs: ranged ? RANGE_WAIT_MS : undefined,
+      receiver: takesStream ? receiver : undefined,
       onInterim: interimRelay(exchange),
+      ...fetch.fill,
     }).then(
       (result) => streaming || resolve(afterFill(exchange, fetch, result)),
       (error: unknown) => (streaming ? logFillFault(context, site, error) : reject(error)),

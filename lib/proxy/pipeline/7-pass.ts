@@ -47,7 +47,14 @@ async function forward(
     optimized === undefined
       ? request.headers
       : { ...request.headers, 'accept-encoding': readableCodings(request.headers) };
-  const sent = { ...request, headers, body, signal, onInterim: interimRelay(exchange) };
+  const sent = {
+    method: request.method,
+    target: request.target,
+    headers,
+    body,
+    signal,
+    onInterim: interimRelay(exchange),
+  };
   const response = await (site.rules.esi
     ? requestAssemblable(exchange, sent)
     : context.origins.request(site, sent));

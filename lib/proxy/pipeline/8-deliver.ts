@@ -6,7 +6,7 @@ import { assembleStreamed } from '@/lib/proxy/esi/assemble-streamed';
 import { sendUnassembled } from '@/lib/proxy/esi/failure';
 import { storedTemplate } from '@/lib/proxy/esi/template';
 import type { Exchange } from '@/lib/proxy/request/exchange';
-import { sendStored } from '@/lib/proxy/respond/stored';
+import { sendAnswer, storedAnswer } from '@/lib/proxy/respond/stored';
 import { sendStreamed } from '@/lib/proxy/respond/streamed';
 import { sendFailure } from '@/lib/proxy/respond/synthetic';
 import { comparing } from '@/lib/proxy/shoppers/compare';
@@ -20,7 +20,7 @@ export function isSentWhole(lookup: Lookup, { head }: Entry): boolean {
 
 export function deliverPhase(exchange: Exchange, page: Deliver): Done | Assemble {
   if (!isSentWhole(page.lookup, page.entry)) return { name: 'assemble', page };
-  sendStored(exchange, page.lookup, page.entry, page.cacheStatus);
+  sendAnswer(exchange, storedAnswer(exchange, page.lookup, page.entry, page.cacheStatus));
   return DONE;
 }
 

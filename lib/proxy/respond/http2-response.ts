@@ -1,8 +1,9 @@
 import { type OutgoingHttpHeaders, type ServerHttp2Stream } from 'node:http2';
 import { Writable } from 'node:stream';
+import { attached } from '@/lib/cache/attached';
 import { hopByHop } from '@/lib/cache/http/fields';
 import { memoize } from '@/lib/cache/memoize';
-import { toFields } from '@/lib/proxy/origin/client';
+import type { Answer } from './stored';
 
 const CONNECTION_FIELDS = new Set([...hopByHop(undefined), 'http2-settings']);
 /** Node refuses new streams while a session has megabytes queued, so a large body goes in pieces. */
@@ -11,20 +12,38 @@ const PIECE_BYTES = 65_536;
 const lowerCase = memoize((name) => name.toLowerCase());
 
 /** node:http2 throws for a repeat of many fields, which origins do send. Joined, they mean the same (RFC 9110 §5.3). */
-function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders {
-  const fields: OutgoingHttpHeaders = Object.create(null);
-  const cookies: string[] = [];
-  for (const [written, padded] of toFields(flat)) {
-    const name = lowerCase(written);
+function addFields(fields: OutgoingHttpHeaders, flat: readonly string[]): OutgoingHttpHeaders {
+  for (let index = 0; index < flat.length; index += 2) {
+    const [name, padded] = [lowerCase(flat[index] ?? ''), flat[index + 1] ?? ''];
     const value = padded.trim() === padded ? padded : padded.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
     const earlier = fields[name];
-    if (name === 'set-cookie') cookies.push(value);
-    else if (CONNECTION_FIELDS.has(name) || (status === 204 && name === 'content-length')) continue;
-    else fields[name] = earlier === undefined || earlier === value ? value : `${earlier}, ${value}`;
+    if (name === 'set-cookie') fields[name] = [...(Array.isArray(earlier) ? earlier : []), value];
+    else if (CONNECTION_FIELDS.has(name) || (fields[':status'] === 204 && name === 'content-length'))
+      continue;
+    else fields[name] = typeof earlier !== 'string' || earlier === value ? value : `${earlier}, ${value}`;
   }
-  if (cookies.length > 0) fields['set-cookie'] = cookies;
-  fields[':status'] = status;
   return fields;
+}
+
+function fieldsFor(status: number, flat: readonly string[]): OutgoingHttpHeaders {
+  return addFields({ ':status': status }, flat);
+}
+
+function hasNoBody(status: number): boolean {
+  return status === 204 || status === 205 || status === 304;
+}
+
+const preparedFields = attached<readonly string[], OutgoingHttpHeaders>();
+
+/** Writes a response straight to its stream. Returns false, with nothing sent, for one that must go in pieces. */
+export function respondAtOnce(stream: ServerHttp2Stream, { status, fixed, varying, body }: Answer): boolean {
+  if (body && body.length > PIECE_BYTES) return false;
+  let prepared = preparedFields.get(fixed);
+  if (!prepared) preparedFields.set(fixed, (prepared = fieldsFor(status, fixed)));
+  const endStream = body === undefined || hasNoBody(status);
+  stream.respond(addFields(Object.assign({}, prepared), varying), { endStream });
+  if (!endStream) stream.end(body);
+  return true;
 }
 
 /** The part of ServerResponse that the request steps use, over an HTTP/2 stream. */
@@ -50,7 +69,7 @@ export class StreamResponse extends Writable {
   }
 
   writeHead(status: number, headers: readonly string[] = []): this {
-    const endStream = this.#bodiless || status === 204 || status === 205 || status === 304;
+    const endStream = this.#bodiless || hasNoBody(status);
     if (this.#open && !this.headersSent) this.stream.respond(fieldsFor(status, headers), { endStream });
     this.#bodiless = endStream;
     this.headersSent = true;

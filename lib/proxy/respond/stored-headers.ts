@@ -1,7 +1,7 @@
 import { attached } from '@/lib/cache/attached';
 import type { Encoding, Entry } from '@/lib/cache/entry';
 import type { Validators } from '@/lib/cache/http/conditional';
-import { fieldValue, parseHttpDate, withoutFields } from '@/lib/cache/http/fields';
+import { fieldValue, flatFields, parseHttpDate, withoutFields } from '@/lib/cache/http/fields';
 import { type BrowserFields, storedFields } from '@/lib/cache/response/browser-headers';
 import type { Site } from '@/lib/proxy/sites/site';
 import { markStored } from './downstream';
@@ -30,23 +30,23 @@ const IN_NOT_MODIFIED = [
   'vary',
 ];
 
-function build(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Prepared {
-  const { fields: visible, ...timing } = storedFields(site.rules, entry, { encoding, stale });
+export function prepareOnce(site: Site, entry: Entry, encoding: Encoding, stale: boolean): Prepared {
+  const {
+    fields: visible,
+    expiresAfter,
+    restartsClock,
+  } = storedFields(site.rules, entry, { encoding, stale });
   const { fields: all, downstreamSeconds } = markStored(site, entry.head, visible, stale);
-  const fields = withoutFields(all, [
-    'age',
-    'location',
-    'accept-ranges',
-    ...(timing.restartsClock ? ['date'] : []),
-  ]);
+  const fields = withoutFields(all, ['age', 'location', 'accept-ranges', ...(restartsClock ? ['date'] : [])]);
   if (encoding !== 'identity') fields.push(['Content-Encoding', encoding]);
   if (entry.head.status === 200) fields.push(['Accept-Ranges', 'bytes']);
   const dateIn = (name: string): number | undefined => parseHttpDate(fieldValue(all, name));
   return {
-    ...timing,
+    expiresAfter,
+    restartsClock,
     downstreamSeconds,
-    headers: fields.flat(),
-    notModifiedHeaders: fields.filter(([name]) => IN_NOT_MODIFIED.includes(name.toLowerCase())).flat(),
+    headers: flatFields(fields),
+    notModifiedHeaders: flatFields(fields.filter(([name]) => IN_NOT_MODIFIED.includes(name.toLowerCase()))),
     validators: {
       etag: fieldValue(all, 'etag'),
       modifiedAt: dateIn('last-modified') ?? dateIn('date') ?? entry.head.receivedAt,
@@ -62,5 +62,10 @@ export function prepare(site: Site, entry: Entry, encoding: Encoding, stale: boo
   let known = prepared.get(entry);
   if (known?.generation !== site.generation)
     prepared.set(entry, (known = { generation: site.generation, encodings: {} }));
-  return (known.encodings[stale ? `stale ${encoding}` : encoding] ??= build(site, entry, encoding, stale));
+  return (known.encodings[stale ? `stale ${encoding}` : encoding] ??= prepareOnce(
+    site,
+    entry,
+    encoding,
+    stale,
+  ));
 }

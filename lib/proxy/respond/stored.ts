@@ -1,13 +1,14 @@
-import type { Entry, EntryHead } from '@/lib/cache/entry';
+import type { Encoding, Entry, EntryHead } from '@/lib/cache/entry';
 import { isNotModified, rangeOf } from '@/lib/cache/http/conditional';
 import { fieldValue, httpDate } from '@/lib/cache/http/fields';
 import { resolveLocation, withIgnoredPairs } from '@/lib/cache/http/location';
 import { acceptedEncodings } from '@/lib/cache/http/negotiate';
 import type { Lookup } from '@/lib/cache/request/key';
 import type { Exchange, RequestContext } from '@/lib/proxy/request/exchange';
+import { plainOf } from '@/lib/store/plain';
 import { type CacheStatus, cacheStatusHeaders } from './cache-status';
 import { count } from './count';
-import { prepare, type Prepared } from './stored-headers';
+import { prepare, type Prepared, prepareOnce } from './stored-headers';
 
 const MAX_DEBUG_FLAGS = 4000;
 const NO_BODY = Buffer.alloc(0);
@@ -64,40 +65,61 @@ export function noteVisit(
     return;
   }
   const isGuestPage = head.kind === 'page' && head.status === 200 && !lookup.personal && !lookup.authorized;
-  if (isGuestPage && !head.publicFile && !site.rules.standard) context.counters.visit(head, staleAt);
+  if (isGuestPage && !head.publicFile && !head.unparsed && !site.rules.standard)
+    context.counters.visit(head, staleAt);
 }
 
-export interface StoredResponse {
+/** A response that is ready to be written. */
+export interface Answer {
   status: number;
   /** Flat lists of headers: those that were prepared with the copy, and those that follow from the time and the request. */
   fixed: string[];
   varying: string[];
   body: Buffer | undefined;
-  staleAt: number;
+  /** Call it once, for a response that is sent. */
+  count(): void;
+}
+
+/** The encoding to send. A copy gains and loses Brotli, so one that the visitor already has comes first, for its 304. */
+function encodingFor({ site, request: { headers } }: RequestContext, entry: Entry, stale: boolean): Encoding {
+  const { head, bodies } = entry;
+  // Ranges count plain bytes, so that a download can resume whatever its client accepts.
+  if (headers.range !== undefined) return 'identity';
+  const accepted = acceptedEncodings(headers['accept-encoding']);
+  const held =
+    headers['if-none-match'] !== undefined && head.status === 200 && bodies.gzip
+      ? accepted.find((name) => isNotModified(headers, prepare(site, entry, name, stale).validators))
+      : undefined;
+  return held ?? accepted.find((name) => bodies[name]) ?? 'identity';
+}
+
+/** Asks for Brotli, when a visitor who would have taken it is sent something else. */
+export function noteEncoding({ context, request, startedAt }: RequestContext, entry: Entry): void {
+  if (!entry.bodies.br && acceptedEncodings(request.headers['accept-encoding'])[0] === 'br')
+    context.store.brotli.encodeIfIdle(entry, startedAt);
 }
 
 /** The response that a stored copy makes to a request. It does no parsing, no compression and no I/O. */
-export function storedResponse(
+export function storedAnswer(
   requestContext: RequestContext,
   lookup: Lookup,
   entry: Entry,
   cacheStatus: CacheStatus,
-): StoredResponse {
+): Answer {
   const { site, request } = requestContext;
   const { head, bodies } = entry;
   const now = Date.now();
   const { bornAt = now, staleAt = -Infinity } = site.statusOf(head).expiry ?? {};
-  // Ranges count plain bytes, so that a download can resume whatever its client accepts.
-  const accepted =
-    request.headers.range === undefined ? acceptedEncodings(request.headers['accept-encoding']) : [];
-  const encoding = accepted.find((name) => bodies[name]) ?? 'identity';
-  const prepared = prepare(site, entry, encoding, now >= staleAt);
-  const [status, fixed, body] = select(
-    requestContext,
-    head.status,
-    prepared,
-    bodies[encoding] ?? bodies.identity,
+  const encoding = encodingFor(requestContext, entry, now >= staleAt);
+  // Most new pages are never asked for again, and their headers would only lengthen every garbage collection.
+  const prepared = (cacheStatus.outcome === 'miss' ? prepareOnce : prepare)(
+    site,
+    entry,
+    encoding,
+    now >= staleAt,
   );
+  const whole = encoding === 'identity' ? plainOf(bodies) : (bodies[encoding] ?? NO_BODY);
+  const [status, fixed, body] = select(requestContext, head.status, prepared, whole);
 
   const ttl = Math.ceil((staleAt - now) / 1000);
   const headers = cacheStatusHeaders(cacheStatus, ttl);
@@ -118,22 +140,21 @@ export function storedResponse(
     headers.push('Location', locationFor(requestContext, lookup, prepared.location));
   if (site.settings.cache.debug) headers.push(...debugHeaders(entry, site.host, ttl));
   if (body) headers.push('Content-Length', String(body.length));
-  return { status, fixed, varying: headers, body: request.method === 'HEAD' ? undefined : body, staleAt };
+  const sent = request.method === 'HEAD' ? undefined : body;
+  return {
+    status,
+    fixed,
+    varying: headers,
+    body: sent,
+    count(): void {
+      count(requestContext, cacheStatus, sent?.length ?? 0, head);
+      noteVisit(requestContext, lookup, head, staleAt, cacheStatus);
+      if (cacheStatus.outcome === 'hit') noteEncoding(requestContext, entry);
+    },
+  };
 }
 
-export function countStored(
-  requestContext: RequestContext,
-  lookup: Lookup,
-  { head }: Entry,
-  cacheStatus: CacheStatus,
-  response: StoredResponse,
-): void {
-  count(requestContext, cacheStatus, response.body?.length ?? 0, head);
-  noteVisit(requestContext, lookup, head, response.staleAt, cacheStatus);
-}
-
-export function sendStored(exchange: Exchange, lookup: Lookup, entry: Entry, cacheStatus: CacheStatus): void {
-  const response = storedResponse(exchange, lookup, entry, cacheStatus);
-  exchange.outgoing.writeHead(response.status, response.fixed.concat(response.varying)).end(response.body);
-  countStored(exchange, lookup, entry, cacheStatus, response);
+export function sendAnswer({ outgoing }: Exchange, answer: Answer): void {
+  outgoing.writeHead(answer.status, answer.fixed.concat(answer.varying)).end(answer.body);
+  answer.count();
 }

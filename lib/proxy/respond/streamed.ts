@@ -1,5 +1,5 @@
 import { finished } from 'node:stream';
-import { fieldValue, httpDate, withoutFields } from '@/lib/cache/http/fields';
+import { fieldValue, flatFields, httpDate, withoutFields } from '@/lib/cache/http/fields';
 import { passedFields } from '@/lib/cache/response/browser-headers';
 import { discard, type OriginResponse } from '@/lib/proxy/origin/client';
 import type { Exchange } from '@/lib/proxy/request/exchange';
@@ -11,11 +11,12 @@ import { markStreamed } from './downstream';
 export function sendStreamed(exchange: Exchange, response: OriginResponse, cacheStatus: CacheStatus): void {
   const { site, request, outgoing, context } = exchange;
   if (outgoing.destroyed) return discard(response);
-  const sentStatus = { ...cacheStatus, originStatus: response.status };
-  const { fields, expiresAfter } = passedFields(site.rules, response, sentStatus.reason);
+  const { outcome, reason, forwarded, stored } = cacheStatus;
+  const sentStatus = { outcome, reason, forwarded, originStatus: response.status, stored };
+  const { fields, expiresAfter } = passedFields(site.rules, response, reason);
   const length = fieldValue(fields, 'content-length');
   outgoing.writeHead(response.status, [
-    ...withoutFields(markStreamed(site, request.target, response, fields), ['content-length']).flat(),
+    ...flatFields(withoutFields(markStreamed(site, request.target, response, fields), ['content-length'])),
     ...(expiresAfter === undefined ? [] : ['Expires', httpDate(Date.now() + expiresAfter * 1000)]),
     ...cacheStatusHeaders(sentStatus),
     // Last, because Node garbles a UTF-8 Content-Disposition that follows it.
@@ -34,7 +35,6 @@ export function sendStreamed(exchange: Exchange, response: OriginResponse, cache
   finished(response.body, { writable: false }, (error) => error && outgoing.destroy(error));
   outgoing.once('close', () => {
     discard(response);
-    const { outcome, reason } = sentStatus;
     context.counters.add({
       siteId: site.id,
       startsAt: Date.now(),

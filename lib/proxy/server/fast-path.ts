@@ -1,23 +1,9 @@
-import {
-  type Server,
-  type ServerResponse,
-  STATUS_CODES,
-  validateHeaderName,
-  validateHeaderValue,
-} from 'node:http';
+import type { Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import type { Entry } from '@/lib/cache/entry';
-import { httpDate } from '@/lib/cache/http/fields';
-import type { Lookup } from '@/lib/cache/request/key';
 import type { Context } from '@/lib/proxy/context';
-import { route } from '@/lib/proxy/pipeline/1-route';
-import { freshInMemory } from '@/lib/proxy/pipeline/3-lookup';
-import { isSentWhole } from '@/lib/proxy/pipeline/8-deliver';
-import { classify } from '@/lib/proxy/request/classify';
-import type { RequestContext } from '@/lib/proxy/request/exchange';
-import { FRESH } from '@/lib/proxy/respond/cache-status';
-import { countStored, type StoredResponse, storedResponse } from '@/lib/proxy/respond/stored';
+import { answerAtOnce } from '@/lib/proxy/pipeline/at-once';
 import { HEAD_END, isBodyless, MAX_HEAD_BYTES, readHead, STRAY_LINE_END, textAt } from './request-head';
+import { bytesOf, type ResponseBytes, writeBytes } from './response-bytes';
 
 /**
  * Answers plain hits straight from the socket, which halves their cost. It decides nothing: the request goes through the
@@ -25,37 +11,10 @@ import { HEAD_END, isBodyless, MAX_HEAD_BYTES, readHead, STRAY_LINE_END, textAt 
  * the turn of the event loop, so time-outs, errors and the end of a connection remain Node's. docs/architecture.md has the rules.
  */
 
-/** Header lines as Node writes them. Like Node, it throws for a name or value that could break out of its line. */
-function linesOf(headers: readonly string[]): string {
-  let lines = '';
-  for (let index = 0; index < headers.length; index += 2) {
-    const [name = '', value = ''] = [headers[index], headers[index + 1]];
-    validateHeaderName(name);
-    validateHeaderValue(name, value);
-    lines += `${name}: ${value}\r\n`;
-  }
-  return lines;
-}
-
-/** The head of a response, as bytes. `closing` is the lines that Node ends every head with. */
-function headOf({ status, fixed, varying }: StoredResponse, closing: string): Buffer {
-  const lines = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'unknown'}\r\n${linesOf(fixed)}${linesOf(varying)}`;
-  const date = /\ndate:/i.test(lines) ? '' : `Date: ${httpDate(Date.now())}\r\n`;
-  return Buffer.from(lines + date + closing, 'latin1');
-}
-
-/** A small body that is much in demand is joined to its head, since one buffer is cheaper to write than two. */
-const USES_BEFORE_JOINING = 8;
-const MAX_JOINED_BYTES = 65_536;
-/** Busy pages come early in a second. The rest would only outlive the young heap, and bring on full collections. */
-const RECENT_RESPONSES = 1000;
-const RECENT_BYTES = 8 * 1024 * 1024;
-
 /** A request's length, and the bytes that answer it. */
 interface Hit {
   length: number;
-  bytes: Buffer;
-  rest: Buffer | undefined;
+  bytes: ResponseBytes;
 }
 
 /** What the fast path knows of one connection. */
@@ -104,23 +63,6 @@ function isClear({ socket, established, unanswered, partialHead, bodyLeft }: Con
   return between && socket.writable && socket.writableLength === 0;
 }
 
-/** The response, if the phases would run classify, lookup, hit and deliver with no wait. Nothing is sent or counted. */
-function plainHit(
-  requestContext: RequestContext,
-): { lookup: Lookup; entry: Entry; response: StoredResponse } | undefined {
-  const { context, site, request } = requestContext;
-  const lookup = classify(site, request);
-  if (!lookup.cacheable) return undefined;
-  const entry = freshInMemory(requestContext, lookup);
-  if (
-    !entry ||
-    !isSentWhole(lookup, entry) ||
-    context.keyChecks.diversion(requestContext, lookup, entry.head)
-  )
-    return undefined;
-  return { lookup, entry, response: storedResponse(requestContext, lookup, entry, FRESH) };
-}
-
 export class FastPath {
   /** The requests that it has answered. */
   hits = 0;
@@ -128,13 +70,6 @@ export class FastPath {
   readonly #closing: string;
   readonly #connections = new WeakMap<Socket, Connection>();
   #due: Connection[] = [];
-  /** The bytes of this second's responses, by their fixed headers. */
-  #recent = new Map<
-    readonly string[],
-    { response: StoredResponse; uses: number; bytes: Buffer; rest?: Buffer }
-  >();
-  #recentBytes = 0;
-  #second = 0;
 
   constructor(private readonly server: Server) {
     const seconds = Math.floor(server.keepAliveTimeout / 1000);
@@ -199,12 +134,7 @@ export class FastPath {
     const { socket, held } = connection;
     let offset = 0;
     for (let hit = first; hit; hit = this.#hitAt(connection, offset)) {
-      if (hit.rest) {
-        socket.cork();
-        socket.write(hit.bytes);
-        socket.write(hit.rest);
-        socket.uncork();
-      } else socket.write(hit.bytes);
+      writeBytes(socket, hit.bytes);
       if (socket.writableLength > 0) this.#awaitReading(connection);
       offset += hit.length;
     }
@@ -228,14 +158,12 @@ export class FastPath {
     try {
       const head = readHead(textAt(held, offset), socket);
       if (!head || !isBodyless(head)) return undefined;
-      const requestContext = route(this.#context, head);
-      if (typeof requestContext === 'function') return undefined;
-      const hit = plainHit(requestContext);
-      if (!hit) return undefined;
-      const { bytes, rest } = this.#bytesOf(hit.response);
-      countStored(requestContext, hit.lookup, hit.entry, FRESH, hit.response);
+      const answer = answerAtOnce(this.#context, head);
+      if (!answer) return undefined;
+      const bytes = bytesOf(answer, this.#closing);
+      answer.count();
       this.hits++;
-      return { length: head.length, bytes, rest };
+      return { length: head.length, bytes };
     } catch {
       // Nothing has been sent. Node's server will meet the same fault, and report it.
       return undefined;
@@ -248,28 +176,5 @@ export class FastPath {
     const idleMs = socket.timeout ?? 0;
     socket.setTimeout(this.server.timeout || idleMs);
     socket.write('', () => connection.unanswered === 0 && socket.setTimeout(idleMs));
-  }
-
-  /** Equal responses within one second are the same bytes, so those are made once. */
-  #bytesOf(response: StoredResponse): { bytes: Buffer; rest?: Buffer } {
-    const second = Math.floor(Date.now() / 1000);
-    const { status, fixed, varying, body } = response;
-    if (second !== this.#second) [this.#second, this.#recent, this.#recentBytes] = [second, new Map(), 0];
-    const known = this.#recent.get(fixed);
-    const same =
-      known?.response.status === status &&
-      known.response.body === body &&
-      known.response.varying.length === varying.length &&
-      known.response.varying.every((text, index) => text === varying[index]);
-    const made = same ? known : { response, uses: 0, bytes: headOf(response, this.#closing), rest: body };
-    if (this.#recentBytes > RECENT_BYTES || (!known && this.#recent.size >= RECENT_RESPONSES)) return made;
-    if (!same) {
-      this.#recent.set(fixed, made);
-      this.#recentBytes += made.bytes.length;
-    } else if (++made.uses === USES_BEFORE_JOINING && body && body.length <= MAX_JOINED_BYTES) {
-      [made.bytes, made.rest] = [Buffer.concat([made.bytes, body]), undefined];
-      this.#recentBytes += body.length;
-    }
-    return made;
   }
 }

@@ -62,7 +62,7 @@ export function readHead(text: string, socket: Socket): Head | undefined {
   return { method: text.slice(0, space), url, headers, spare: headers, socket, length: start + 2 };
 }
 
-export function isBodyless({ method, headers }: Head): boolean {
+export function isBodyless({ method, headers }: Inbound): boolean {
   return (method === 'GET' || method === 'HEAD') && headers['content-length'] === undefined;
 }
 

@@ -9,6 +9,7 @@ import type { Reason } from '@/lib/contracts/reasons/cache';
 import { MAX_COMPARED_BYTES } from '@/lib/proxy/key-checks/guests';
 import type { RequestContext } from '@/lib/proxy/request/exchange';
 import { decodeBody } from '@/lib/store/bodies';
+import { originalOf } from '@/lib/store/plain';
 import { type CartParts, findCartParts } from './cart-parts';
 import type { Layout } from './evidence';
 import { cartCounters, ShopPage } from './page';
@@ -30,7 +31,7 @@ async function examine(
   { head, bodies }: Entry,
 ): Promise<ShopCopy | Reason> {
   if (head.status !== 200 || mediaType(head.fields) !== 'text/html') return 'private-cookie';
-  const html = await decodeBody(head.fields, bodies.source ?? bodies.identity, MAX_COMPARED_BYTES);
+  const html = await decodeBody(head.fields, originalOf(bodies), MAX_COMPARED_BYTES);
   if (typeof html === 'string' || html.length > MAX_COMPARED_BYTES) return 'refresh-unfit';
   const page = new ShopPage(html);
   if (!page.first(shop.page)) return 'private-cookie';

@@ -7,6 +7,7 @@ import { scriptElement } from '@/lib/proxy/esi/refresh-script';
 import { storedTemplate, type Template } from '@/lib/proxy/esi/template';
 import type { Site } from '@/lib/proxy/sites/site';
 import { precompress } from '@/lib/store/deflate';
+import { isRewritten, plainOf } from '@/lib/store/plain';
 import type { CartParts } from './cart-parts';
 import { ShopPage } from './page';
 
@@ -36,11 +37,11 @@ async function make(
   files: readonly string[],
 ): Promise<Template | Reason> {
   const { head, bodies } = entry;
-  const html = bodies.identity;
+  const html = plainOf(bodies);
   const rewritable = isRewritable(head);
   if (!rewritable) return include || (head.verbatim && !head.parts) ? 'refresh-unfit' : storedTemplate(entry);
   const options = {
-    'data-wake': bodies.source ? '' : undefined,
+    'data-wake': isRewritten(bodies) ? '' : undefined,
     'data-prefetch': files.length > 0 ? files.join(' ') : undefined,
     // With no cookie to tell, a cart that holds something links to it.
     'data-prefetch-if': files.length > 0 && include ? `${include.selector} a[href]` : undefined,

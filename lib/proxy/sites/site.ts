@@ -29,7 +29,7 @@ export interface EntryStatus {
   purge: PurgeState;
   /** It may answer a request with Authorization. */
   shareable: boolean;
-  /** Its optimisation, or the lack of one, is out of date. It must be rewritten before it is served. */
+  /** Its markup is unread, or its optimisation or the lack of one is out of date. It must be made again before it is served. */
   needsReoptimizing: boolean;
 }
 
@@ -184,7 +184,7 @@ export class Site {
   isWithdrawn(target: string, result: Omit<Optimization, 'settings'>): boolean {
     const { position } = result;
     return resultParts(target, result).some(
-      (part) => this.purges.check({ ...part, position, requestedAt: Infinity }).state !== 'untouched',
+      (part) => this.purges.check({ position, requestedAt: Infinity, ...part }).state !== 'untouched',
     );
   }
 
@@ -202,6 +202,7 @@ export class Site {
   #needsReoptimizing(head: EntryHead): boolean {
     const { optimization } = head;
     if (head.verbatim) return false;
+    if (head.unparsed) return true;
     if (!optimization) return this.optimizes(head);
     return (
       !this.optimizes(head) ||
@@ -212,7 +213,9 @@ export class Site {
 
   #purgeOf(head: EntryHead): PurgeState {
     if (head.epoch !== this.epoch) return { state: 'deleted' };
-    const purge = this.purges.check({ ...head, isStatic: head.kind === 'static' && !this.rules.standard });
+    const { target, flags, position, requestedAt, unparsed } = head;
+    const isStatic = head.kind === 'static' && !this.rules.standard;
+    const purge = this.purges.check({ target, flags, position, requestedAt, unparsed, isStatic });
     return purge.state === 'deleted' || head.expiredAt === undefined
       ? purge
       : { state: 'expired', at: head.expiredAt };

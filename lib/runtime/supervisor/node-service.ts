@@ -94,7 +94,7 @@ export class NodeService implements Service {
       [CHILD_CONFIG_VARIABLE]: JSON.stringify(this.config),
     };
     const stdio: StdioOptions = ['inherit', profile.readOutput ? 'pipe' : 'inherit', 'inherit', 'ipc'];
-    const options = { cwd: projectRoot, execArgv: profile.nodeFlags(this.entry), stdio };
+    const options = { cwd: projectRoot, execArgv: profile.nodeFlags(this.entry, this.config), stdio };
     if (!this.sharesPort) return fork(exec, { ...options, env });
     cluster.setupPrimary({ ...options, exec, args: [] });
     // A cluster worker re-emits its process's errors, which `waitForExit` already handles.

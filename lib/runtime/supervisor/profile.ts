@@ -12,7 +12,7 @@ export interface LaunchProfile {
   bundleFolder: string;
   umask: number;
   env(config: ChildConfig): Partial<NodeJS.ProcessEnv>;
-  nodeFlags(name: ProcessName): string[];
+  nodeFlags(name: ProcessName, config: ChildConfig): string[];
   /** Takes each child's standard output, which is otherwise inherited. */
   readOutput?(output: Readable): void;
   /** See `Service`. */
@@ -30,5 +30,5 @@ export const productionProfile: LaunchProfile = {
     // glibc otherwise keeps what each image or compression thread has freed.
     MALLOC_ARENA_MAX: '2',
   }),
-  nodeFlags: (name) => heapFlags(name === 'proxy'),
+  nodeFlags: (name, config) => heapFlags(name === 'proxy' ? config : undefined),
 };

@@ -13,6 +13,7 @@ export interface TlsParts {
   context: Context;
   secret: string;
   timeouts: Timeouts;
+  fastLane: boolean;
   /** Takes a connection that speaks HTTP/1.1, so that one server treats those alike with and without TLS. */
   serveHttp1(socket: TLSSocket): void;
 }
@@ -24,7 +25,7 @@ export class TlsServer {
   readonly #sessions = new Set<ServerHttp2Session>();
 
   constructor(private readonly parts: TlsParts) {
-    const { context, secret, timeouts, serveHttp1 } = parts;
+    const { context, secret, timeouts, fastLane, serveHttp1 } = parts;
     const find = certificateFinder(context, secret);
     this.#server = createServer({
       ALPNProtocols: ['h2', 'http/1.1'],
@@ -42,7 +43,7 @@ export class TlsServer {
       if (!this.#server.listening) return void socket.destroy();
       socket.disableRenegotiation();
       if (socket.alpnProtocol !== 'h2') return serveHttp1(socket);
-      const session = serveSession(context, socket, timeouts.clientMs);
+      const session = serveSession(context, socket, timeouts.clientMs, fastLane);
       this.#sessions.add(session.on('close', () => this.#sessions.delete(session)));
     });
   }

@@ -8,11 +8,13 @@ import {
 import type { TLSSocket } from 'node:tls';
 import type { Context } from '@/lib/proxy/context';
 import { handleRequest } from '@/lib/proxy/pipeline/1-route';
-import { StreamResponse } from '@/lib/proxy/respond/http2-response';
+import { answerAtOnce } from '@/lib/proxy/pipeline/at-once';
+import { respondAtOnce, StreamResponse } from '@/lib/proxy/respond/http2-response';
 import { MAX_REQUEST_HEADER_BYTES, REFUSALS } from '@/lib/proxy/respond/refusals';
 import { sendSynthetic } from '@/lib/proxy/respond/synthetic';
+import { isBodyless } from '@/lib/proxy/server/request-head';
 import { awaitsBody, IDLE_MS, WHOLE_REQUEST_MS } from '@/lib/proxy/server/slow-clients';
-import { StreamRequest } from './stream-request';
+import { readStreamHead, StreamRequest } from './stream-request';
 
 export const MAX_STREAMS = 100;
 /** A browser cancels a page's worth of requests when it leaves. Cancelling without end is a way round MAX_STREAMS. */
@@ -61,8 +63,34 @@ function serveStream(
   handleRequest(context, incoming, outgoing);
 }
 
+/** Answers a plain hit from the stream, without the request and response objects that the phases need. */
+function answeredAtOnce(
+  context: Context,
+  socket: TLSSocket,
+  stream: ServerHttp2Stream,
+  raw: string[],
+): boolean {
+  try {
+    const head = readStreamHead(socket, stream, raw);
+    const answer = stream.endAfterHeaders && !head.refusal && isBodyless(head) && answerAtOnce(context, head);
+    if (!answer || !respondAtOnce(stream, answer)) return false;
+    answer.count();
+    return true;
+  } catch {
+    // With nothing sent, the phases will meet the same fault, and report it.
+    return stream.headersSent;
+  }
+}
+
+function ignore(): void {}
+
 /** Serves HTTP/2 on a connection that has chosen it. */
-export function serveSession(context: Context, socket: TLSSocket, clientMs: number): ServerHttp2Session {
+export function serveSession(
+  context: Context,
+  socket: TLSSocket,
+  clientMs: number,
+  fastLane: boolean,
+): ServerHttp2Session {
   const session = performServerHandshake(socket, OPTIONS);
   let open = 0;
   let refused = false;
@@ -79,19 +107,21 @@ export function serveSession(context: Context, socket: TLSSocket, clientMs: numb
     setTimeout(() => session.destroy(), LINGER_MS).unref();
   };
   session.on('error', () => socket.destroy()).on('close', () => clearTimeout(idle));
-  session.on('stream', (stream: ServerHttp2Stream, _headers: unknown, _flags: number, raw?: string[]) => {
+  session.on('stream', (stream: ServerHttp2Stream, _headers: unknown, _flags: number, raw: string[] = []) => {
     open++;
-    stream
-      .on('error', () => {})
-      .on('close', () => {
-        if (session.destroyed) return;
-        if (stream.aborted || stream.rstCode) noteReset();
-        if (--open > 0 || session.destroyed) return;
-        clearTimeout(idle);
-        idle = setTimeout(closeIfIdle, IDLE_MS);
-      });
-    if (!stream.closed && !refused)
-      serveStream(context, new StreamRequest(socket, stream, raw ?? []), stream, clientMs);
+    let unread: NodeJS.Timeout | undefined;
+    stream.on('error', ignore).on('close', () => {
+      clearTimeout(unread);
+      if (session.destroyed) return;
+      if (stream.aborted || stream.rstCode) noteReset();
+      if (--open > 0 || session.destroyed) return;
+      clearTimeout(idle);
+      idle = setTimeout(closeIfIdle, IDLE_MS);
+    });
+    if (stream.closed || refused) return;
+    if (fastLane && answeredAtOnce(context, socket, stream, raw))
+      unread = setTimeout(() => stream.destroy(new Error('The client stalled.')), clientMs);
+    else serveStream(context, new StreamRequest(socket, stream, raw), stream, clientMs);
   });
   return session;
 }
