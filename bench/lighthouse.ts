@@ -8,6 +8,7 @@ import { addSite, optimise } from './sites/optimise';
 const URL = 'http://blog.localhost';
 const PATHS = ['/', '/note-5/', '/gallery/'];
 const RUNS = setting('RUNS', 3);
+const POINTS_SHORT: Record<string, number> = { twentytwentyone: 0, twentytwentytwo: 5 };
 const GIVE_UP_MS = 600_000;
 
 async function benchTheme(theme: string): Promise<void> {
@@ -28,7 +29,7 @@ async function benchTheme(theme: string): Promise<void> {
       const after = await medianScores(URL + path, product.proxyPort, RUNS);
       console.log(`${path}\n  The origin: ${describeScores(before)}\n  At Maximum: ${describeScores(after)}`);
       const isTargeted = theme === 'twentytwentyone';
-      report('  Points short of 100', 100 - after.score, '', isTargeted ? 3 : undefined);
+      report('  Points short of 100', 100 - after.score, '', POINTS_SHORT[theme]);
       report('  LCP', after.lcp, 's', isTargeted ? 2.2 : undefined);
       report('  CLS over the original', after.cls - before.cls, '', 0.001);
     }

@@ -1,12 +1,13 @@
-import { gunzipSync } from 'node:zlib';
+import pLimit from 'p-limit';
 import { visitAt } from '@/test/support/http';
 import { eventually } from '@/test/support/wait';
 import { copyHomePage } from '../fill-store';
 import { percentile, report, reportAtLeast, setting } from '../measure';
-import { HOST, type Load, type Sent, sendLoad } from './load';
-import { type Origin, replay, thePage } from './origin';
-import { allowedCores, cpuSeconds, family, pinSelf } from './processes';
-import { type Contender, startNginx, startVarnish, startWarmfront, type Warmfront } from './servers';
+import { DAY, HOSTS, type Load, type Sent, sendLoad } from './load';
+import type { Origin } from './origin';
+import { cpuSeconds, family } from './processes';
+import { type Contender, PURGE_TOKEN, startNginx, startVarnish } from './servers';
+import { GZIP, onStage, type Stage } from './stage';
 
 /** Warmfront beside Varnish and nginx, each on one core, with wrk and the origin on another. */
 
@@ -14,66 +15,51 @@ const SECONDS = setting('BENCH_SECONDS', 2);
 /** Node compiles the code that runs most as it goes, and needs some thousand passes or misses for theirs. */
 const WARM_UP_SECONDS = 5 * SECONDS;
 const URLS = setting('BENCH_URLS', 100_000);
-/** Whole pages under that many URLs would take 7 GB in each of Warmfront's tiers. */
-const SHORT_PAGE_BYTES = 8192;
-
-interface Stage {
-  origin: Origin;
-  warmfront: Warmfront;
-  contenders: Contender[];
-}
+const RIVALS = [startVarnish, startNginx];
 
 interface Comparison {
   scenario: Load['scenario'];
   rounds: number;
   /** The share of requests that must reach the origin. Any other share means that something else was measured. */
   originShare: number;
-  judged?: true;
+  /** The least rate, against a rival's. */
+  targets: Record<string, number>;
+  /** Its p99 must be no worse than Varnish's. */
+  judgesP99?: true;
 }
 
 interface Run extends Sent {
   cpuMicroseconds: number;
 }
 
-async function onStage(
-  html: Buffer,
-  memoryMegabytes: number,
-  work: (stage: Stage) => Promise<void>,
-): Promise<void> {
-  const cores = allowedCores();
-  if (cores.length < 2) throw new Error('The comparison needs two cores.');
-  pinSelf(cores.slice(-1));
-  const origin = await replay(html);
-  const contenders: Contender[] = [];
-  try {
-    const setup = { originUrl: origin.url, cores: cores.slice(0, 1), memoryMegabytes };
-    const warmfront = await startWarmfront(setup, process.env.BENCH_FLAGS?.split(' '));
-    contenders.push(warmfront);
-    for (const start of [startVarnish, startNginx]) contenders.push(await start(setup));
-    for (const { name, port } of contenders) {
-      const { body } = await visitAt(port, `http://${HOST}/`, {
-        headers: { 'Accept-Encoding': 'gzip, deflate' },
-      });
-      if (!gunzipSync(body).equals(html)) throw new Error(`${name} did not send the page.`);
-      if (name === warmfront.name) console.log(`A page of ${html.length} bytes, ${body.length} with gzip`);
-    }
-    await work({ origin, warmfront, contenders });
-  } finally {
-    await Promise.all(contenders.map((contender) => contender.stop()));
-    origin.stop();
-    pinSelf(cores);
-  }
+let purged = 0;
+
+/** Purges one of the most visited pages every second, until the returned function is called. */
+function purgeEachSecond({ name, port }: Contender): () => Promise<void> {
+  const answers: Promise<number>[] = [];
+  const timer = setInterval(() => {
+    const url = `http://${HOSTS[purged % HOSTS.length]}/page-${purged++ % 23}/`;
+    const sent = visitAt(port, url, { method: 'PURGE', headers: { 'X-Purge-Token': PURGE_TOKEN } });
+    answers.push(
+      sent.then(
+        ({ status }) => status,
+        () => 0,
+      ),
+    );
+  }, 1000);
+  return async () => {
+    clearInterval(timer);
+    if ((await Promise.all(answers)).some((status) => status !== 200))
+      throw new Error(`${name} refused a purge.`);
+  };
 }
 
-async function run(
-  { name, port, pid }: Contender,
-  origin: Origin,
-  load: Load,
-  originShare: number,
-): Promise<Run> {
+async function run(contender: Contender, origin: Origin, load: Load, originShare: number): Promise<Run> {
+  const { name, port, pid } = contender;
   const pids = family(pid);
   const [cpuBefore, fetchedBefore] = [cpuSeconds(pids), origin.requests];
-  const sent = await sendLoad(port, load);
+  const stopPurging = load.scenario === 'day' ? purgeEachSecond(contender) : undefined;
+  const sent = await sendLoad(port, load).finally(stopPurging);
   const cpuMicroseconds = ((cpuSeconds(pids) - cpuBefore) / sent.requests) * 1e6;
   const [fetched, expected] = [origin.requests - fetchedBefore, sent.requests * originShare];
   // Requests that were in flight when a run ended reach the origin and are not counted by wrk.
@@ -84,7 +70,7 @@ async function run(
   return { ...sent, cpuMicroseconds };
 }
 
-function summarize(runs: Map<string, Run[]>, judged: boolean): void {
+function summarize(runs: Map<string, Run[]>, { targets, judgesP99 }: Comparison): void {
   const median = (name: string, measure: keyof Run): number =>
     percentile(
       (runs.get(name) ?? []).map((one) => one[measure]),
@@ -97,26 +83,25 @@ function summarize(runs: Map<string, Run[]>, judged: boolean): void {
         ` p99 ${median(name, 'p99Ms').toFixed(2)} ms, ${median(name, 'cpuMicroseconds').toFixed(1)} µs of CPU each`,
     );
   }
-  for (const rival of ['Varnish', 'nginx']) {
+  for (const rival of [...runs.keys()].slice(1)) {
     const ratio = (measure: keyof Run): number => median('Warmfront', measure) / median(rival, measure);
-    const hasTarget = judged && rival === 'Varnish';
-    reportAtLeast(
-      `Requests a second, against ${rival}`,
-      ratio('perSecond'),
+    reportAtLeast(`Requests a second, against ${rival}`, ratio('perSecond'), 'times', targets[rival]);
+    report(
+      `p99, against ${rival}`,
+      ratio('p99Ms'),
       'times',
-      hasTarget ? 1.2 : undefined,
+      judgesP99 && rival === 'Varnish' ? 1 : undefined,
     );
-    report(`p99, against ${rival}`, ratio('p99Ms'), 'times', hasTarget ? 1 : undefined);
     report(`CPU time a request, against ${rival}`, ratio('cpuMicroseconds'), 'times');
   }
 }
 
 async function compare({ origin, warmfront, contenders }: Stage, comparison: Comparison): Promise<void> {
-  const { scenario, rounds, originShare, judged = false } = comparison;
+  const { scenario, rounds, originShare } = comparison;
   const runs = new Map(contenders.map(({ name }): [string, Run[]] => [name, []]));
   const load = (round: number, seconds: number): Load => ({
     ...{ scenario, seconds, urls: URLS },
-    prefix: scenario === 'distinct' ? `/round-${round}/` : '/page-',
+    prefix: scenario === 'distinct' || scenario === 'day' ? `/round-${round}/` : '/page-',
   });
   for (const { port } of contenders) await sendLoad(port, load(0, WARM_UP_SECONDS));
   for (let round = 1; round <= setting('BENCH_ROUNDS', rounds); round++) {
@@ -127,27 +112,55 @@ async function compare({ origin, warmfront, contenders }: Stage, comparison: Com
   }
   const answered = (runs.get(warmfront.name) ?? []).reduce((sum, { requests }) => sum + requests, 0);
   await eventually(async () => (await warmfront.counted()) >= answered);
-  summarize(runs, judged);
+  summarize(runs, comparison);
 }
 
 function onOnePage(comparison: Comparison): () => Promise<void> {
-  return async () => onStage(await thePage(), 256, (stage) => compare(stage, comparison));
+  return () => onStage({ memoryMegabytes: 256, rivals: RIVALS }, (stage) => compare(stage, comparison));
 }
 
-async function onManyUrls(): Promise<void> {
-  await onStage((await thePage()).subarray(0, SHORT_PAGE_BYTES), 2560, async (stage) => {
+function onManyUrls(): Promise<void> {
+  return onStage({ memoryMegabytes: 2560, rivals: RIVALS }, async (stage) => {
     const fill: Load = { scenario: 'fill', seconds: 300, prefix: '/page-', urls: URLS };
-    // Compressing every copy anew would take minutes.
+    // Fetching and reading every copy would take minutes.
     await copyHomePage(stage.warmfront, URLS, (n) => ({ target: `/page-${n}/` }));
     for (const { port } of stage.contenders) await sendLoad(port, fill);
-    await compare(stage, { scenario: 'skewed', rounds: 3, originShare: 0 });
+    await compare(stage, { scenario: 'skewed', rounds: 5, originShare: 0, targets: { Varnish: 1.1 } });
+  });
+}
+
+/** Debian's nginx cannot purge, so it takes no part. */
+function onADay(): Promise<void> {
+  return onStage({ memoryMegabytes: 512, rivals: [startVarnish] }, async (stage) => {
+    const paths = [
+      ...Array.from({ length: DAY.pages }, (_, n) => `/page-${n}/`),
+      ...Array.from({ length: DAY.files }, (_, n) => `/files/${n}.${n % 2 ? 'jpg' : 'css'}`),
+    ];
+    // Twice, so that the day begins with copies that have been hit before.
+    const urls = [...HOSTS, ...HOSTS].flatMap((host) => paths.map((path) => `http://${host}${path}`));
+    for (const { port } of stage.contenders)
+      await pLimit(8).map(urls, async (url) => void (await visitAt(port, url, { headers: GZIP })));
+    await compare(stage, { scenario: 'day', rounds: 7, originShare: 0.08, targets: { Varnish: 1 } });
   });
 }
 
 export const comparisons = {
-  hits: onOnePage({ scenario: 'hits', rounds: 5, originShare: 0, judged: true }),
-  visitors: onOnePage({ scenario: 'visitors', rounds: 3, originShare: 0, judged: true }),
+  day: onADay,
+  hits: onOnePage({
+    scenario: 'hits',
+    rounds: 5,
+    originShare: 0,
+    targets: { Varnish: 1.2, nginx: 1.1 },
+    judgesP99: true,
+  }),
+  visitors: onOnePage({
+    scenario: 'visitors',
+    rounds: 3,
+    originShare: 0,
+    targets: { Varnish: 1.2 },
+    judgesP99: true,
+  }),
   urls: onManyUrls,
-  passes: onOnePage({ scenario: 'mixed', rounds: 3, originShare: 0.05 }),
-  misses: onOnePage({ scenario: 'distinct', rounds: 3, originShare: 1 }),
+  passes: onOnePage({ scenario: 'mixed', rounds: 5, originShare: 0.05, targets: { Varnish: 1.2 } }),
+  misses: onOnePage({ scenario: 'distinct', rounds: 5, originShare: 1, targets: { Varnish: 0.5 } }),
 };

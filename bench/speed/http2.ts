@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { USER_AGENTS } from '@/lib/cache/request/devices';
 import { makeCertificate } from '@/test/support/certificates';
-import { percentile, report, setting } from '../measure';
+import { percentile, report, reportAtLeast, setting } from '../measure';
 import { HOST } from './load';
 import { replay, thePage } from './origin';
 import { allowedCores, pinSelf } from './processes';
@@ -55,7 +55,7 @@ export async function benchHttp2(): Promise<void> {
       return percentile(own, 0.5);
     });
     const [warmfront = NaN, nginx = NaN] = medians;
-    report('Requests a second, against nginx', warmfront / nginx, 'times');
+    reportAtLeast('Requests a second, against nginx', warmfront / nginx, 'times', 0.6);
   } finally {
     await Promise.all([...rates.keys()].map((contender) => contender.stop()));
     origin.stop();

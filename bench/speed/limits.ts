@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import type { Site } from '@/lib/contracts/sites/site';
 import { type Product, startProduct } from '@/test/support/product';
 import { copyHomePage, productPage } from '../fill-store';
@@ -60,7 +61,7 @@ export function benchPurge(): Promise<void> {
       // The first calls load the route's code.
       await purgeTimes(product, site, stored, 20);
       const times = await purgeTimes(product, site, stored + 20, PURGES);
-      report(`A purge with ${entries.toLocaleString('en')} entries, p99`, percentile(times, 0.99), 'ms', 50);
+      report(`A purge with ${entries.toLocaleString('en')} entries, p99`, percentile(times, 0.99), 'ms', 25);
       report('  and the median', percentile(times, 0.5), 'ms');
       medians.push(percentile(times, 0.5));
       stored = entries;
@@ -97,7 +98,7 @@ async function fillMemory(processes: number): Promise<void> {
       );
     reportAtLeast(
       `${requests} pages stored, against the budget`,
-      (requests * html.length) / 2 ** 20 / BUDGET_MEGABYTES,
+      (requests * gzipSync(html).length) / 2 ** 20 / BUDGET_MEGABYTES,
       'times',
       2,
     );

@@ -4,11 +4,14 @@ import { promisify } from 'node:util';
 import { projectRoot } from '@/lib/runtime/project';
 
 export const HOST = 'blog.test';
+/** The sites of the `day` scenario, and what each has. */
+export const HOSTS = [HOST, ...[1, 2, 3, 4].map((n) => `site-${n}.test`)];
+export const DAY = { pages: 2000, files: 100 };
 const CONNECTIONS = 64;
 
 export interface Load {
   /** requests.lua defines these. `fill` asks for each URL once and then ends. */
-  scenario: 'hits' | 'visitors' | 'mixed' | 'skewed' | 'distinct' | 'fill';
+  scenario: 'day' | 'hits' | 'visitors' | 'mixed' | 'skewed' | 'distinct' | 'fill';
   seconds: number;
   prefix?: string;
   urls?: number;
@@ -37,7 +40,13 @@ export async function sendLoad(
       script,
       `http://127.0.0.1:${port}`,
     ],
-    ...['--', scenario, HOST, prefix, String(urls)],
+    ...[
+      '--',
+      scenario,
+      HOSTS.join(),
+      prefix,
+      ...(scenario === 'day' ? [DAY.pages, DAY.files] : [urls]).map(String),
+    ],
   ]);
   const result = /^result (.*)/m.exec(stdout)?.[1]?.split(' ').map(Number);
   if (scenario === 'fill' && result) throw new Error(`Filling took more than ${seconds} s.`);

@@ -1,4 +1,4 @@
--- What wrk sends. Its arguments are a scenario, a host name, a path prefix and a number of URLs.
+-- What wrk sends. Its arguments are a scenario, host names with commas, a path prefix, and numbers of pages and files.
 -- Requests are made before the clock starts wherever they can be, so that wrk is not what limits a run.
 
 local AGENTS = {
@@ -47,27 +47,54 @@ local function cycle(count, make)
   end
 end
 
-local function visitor(n)
+-- The chance of rank r is close to 1/r.
+local function skewed(count)
+  return math.floor((count + 1) ^ math.random()) - 1
+end
+
+local function visitor(n, path)
   local id = math.random(1e9)
   local cookies = ("_ga=GA1.1.%d.17%08d; _ga_X1Y2Z3=GS2.1.s17%08d$o1$g1; _fbp=fb.1.%d; consent=yes"):format(id, n, n, id)
   local extra = ("Referer: http://%s/note-%d/\r\nCookie: %s\r\n"):format(host, math.random(5000), cookies)
-  local path = n % 10 == 0 and ("/?utm_source=news&fbclid=" .. id) or "/"
+  if n % 10 == 0 and path:sub(-1) == "/" then path = path .. "?utm_source=news&fbclid=" .. id end
   return get(path, AGENTS[math.random(#AGENTS)]:format(math.random(100, 149)), LANGUAGES[math.random(#LANGUAGES)], extra)
+end
+
+-- Of 100 requests, 5 pass, 3 are for a new URL, 40 for a file and the rest for a page.
+local function day(hosts, prefix, pages, files)
+  cycle(100000, function(n)
+    host = hosts[skewed(#hosts) + 1]
+    local kind, file = n * 37 % 100, skewed(files)
+    if kind < 5 then return visitor(n, "/wp-admin/") end
+    if kind < 8 then return false end
+    if kind < 48 then return visitor(n, ("/files/%d.%s"):format(file, file % 2 == 1 and "jpg" or "css")) end
+    return visitor(n, "/page-" .. skewed(pages) .. "/")
+  end)
+  local prepared, new = request, 0
+  request = function()
+    local made = prepared()
+    if made then return made end
+    new, host = new + 1, hosts[new % #hosts + 1]
+    return get(prefix .. new .. "/")
+  end
 end
 
 function init(args)
   local scenario, prefix, urls = args[1], args[3], tonumber(args[4])
-  host = args[2]
+  local hosts = {}
+  for name in args[2]:gmatch("[^,]+") do hosts[#hosts + 1] = name end
+  host = hosts[1]
   math.randomseed(1)
-  if scenario == "hits" then
+  if scenario == "day" then
+    day(hosts, prefix, urls, tonumber(args[5]))
+  elseif scenario == "hits" then
     cycle(1, function() return get("/") end)
   elseif scenario == "visitors" then
-    cycle(100000, visitor)
+    cycle(100000, function(n) return visitor(n, "/") end)
   elseif scenario == "mixed" then
     cycle(20000, function(n) return get(n % 20 == 0 and "/wp-admin/" or "/") end)
   elseif scenario == "skewed" then
-    -- The chance of the URL of rank r is close to 1/r.
-    cycle(200000, function() return get(prefix .. (math.floor((urls + 1) ^ math.random()) - 1) .. "/") end)
+    cycle(200000, function() return get(prefix .. skewed(urls) .. "/") end)
   else
     local sent, answered = -1, 0
     request = function()

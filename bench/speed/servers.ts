@@ -10,9 +10,10 @@ import { removeFolder, tempFolder } from '@/test/support/folders';
 import { visitAt } from '@/test/support/http';
 import { type Product, startProduct } from '@/test/support/product';
 import { eventually, freePort } from '@/test/support/wait';
-import { HOST } from './load';
+import { HOST, HOSTS } from './load';
 
 const SECRET = 'a secret that only this benchmark uses';
+export const PURGE_TOKEN = 'a token that only this benchmark uses';
 
 export interface Contender {
   name: string;
@@ -42,7 +43,7 @@ function pinned(cores: number[], command: string[]): string[] {
   return ['taskset', '-c', cores.join(','), ...command];
 }
 
-/** The product's proxy, with one site under the WordPress preset and no other setting. */
+/** The product's proxy, with sites under the WordPress preset and no other setting. */
 export async function startWarmfront(
   { originUrl, cores, memoryMegabytes, certificate }: Setup,
   flags: string[] = [],
@@ -52,18 +53,20 @@ export async function startWarmfront(
   const siteId = 'cm0benchmark0000blog0test';
   const sql: Sql = (text, values) => query(database.url, text, values);
   const start = async (): Promise<Product> => {
-    await sql(
-      `INSERT INTO site (id, name, url, host, origin, purge_token, preset, settings, revision)
-       VALUES ($1, 'Blog', $2, $3, $4, $5, 'wordpress', '{}', $6)`,
-      [
-        siteId,
-        `${certificate ? 'https' : 'http'}://${HOST}`,
-        HOST,
-        originUrl,
-        seal(SECRET, 'unused'),
-        await advanceLog(sql),
-      ],
-    );
+    for (const [index, host] of HOSTS.entries()) {
+      await sql(
+        `INSERT INTO site (id, name, url, host, origin, purge_token, preset, settings, revision)
+         VALUES ($1, $3, $2, $3, $4, $5, 'wordpress', '{}', $6)`,
+        [
+          index ? siteId + index : siteId,
+          `${certificate ? 'https' : 'http'}://${host}`,
+          host,
+          originUrl,
+          seal(SECRET, PURGE_TOKEN),
+          await advanceLog(sql),
+        ],
+      );
+    }
     if (certificate) {
       await sql(`INSERT INTO certificate (site_id, chain, sealed_key) VALUES ($1, $2, $3)`, [
         siteId,
@@ -131,6 +134,7 @@ export function startVarnish({ originUrl, cores, memoryMegabytes }: Setup): Prom
     config: `vcl 4.1;
       backend default { .host = "127.0.0.1"; .port = "${new URL(originUrl).port}"; }
       sub vcl_recv {
+        if (req.method == "PURGE") { return (purge); }
         if (req.url ~ "${PRIVATE_PATHS}" || req.http.Cookie ~ "${PRIVATE_COOKIES}") { return (pass); }
         if (req.url ~ "\\?utm_") { set req.url = regsub(req.url, "\\?.*", ""); }
         unset req.http.Cookie;
