@@ -175,8 +175,11 @@ class ScriptCheck {
     const revealing = { needed, start: 'painted', reveals: true } as const;
     if (start === 'parsed' && this.#changesPage(this.#planFor(loading, revealing), { reveals: false }))
       await this.#attempt(loading, revealing);
-    if (!this.#hasPlan() && loading === 'delay-some') await this.#attempt(loading, { needed, start });
-    if (!this.#hasPlan() && start === 'painted') await this.#attempt('after-paint', { start });
+    const some =
+      !this.#hasPlan() && loading === 'delay-some' ? await this.#attempt(loading, { needed, start }) : [];
+    // The same scripts would run after the paint again. Whether a shift is seen depends on timing, so once is enough.
+    const shifts = some.some((verdict) => verdict.shifts);
+    if (!this.#hasPlan() && start === 'painted' && !shifts) await this.#attempt('after-paint', { start });
     if (this.#outcome.plan?.loading === 'delay-some')
       this.#outcome.needed = files('early').flatMap(({ url }) => (url ? addressOf(url, outline.url) : []));
   }

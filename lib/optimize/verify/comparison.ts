@@ -30,6 +30,8 @@ export interface Verdict {
   /** How the screen differs with no interaction. */
   differences: ContentDifference[];
   isUnfinished: boolean;
+  /** Its layout shifts more than the original's. */
+  shifts: boolean;
   /** Screenshots above the fold. */
   before: Buffer;
   after: Buffer;
@@ -81,12 +83,10 @@ export class Comparison {
       navigationDifference(originals, atRest) ??
       describeDifferences(differences) ??
       (share > MAX_DIFFERING_SHARE ? `${Math.round(100 * share)}% of the screen differs` : undefined);
+    const shift = waiting === 'none' || waiting === 'all' ? undefined : shiftDifference(originals, atRest);
     const findings: [FailureReason, string | undefined][] = [
       [waits ? 'needs-scripts' : 'looks-different', onScreen],
-      [
-        'looks-different',
-        waiting === 'none' || waiting === 'all' ? undefined : shiftDifference(originals, atRest),
-      ],
+      ['looks-different', shift],
       ['new-console-error', newError(originals, atRest)],
       ['new-failed-request', newFailedRequest(originals, atRest)],
       ['acts-different', inUse && tapDifference(originals, inUse)],
@@ -99,6 +99,7 @@ export class Comparison {
       failure,
       differences,
       isUnfinished: isUnfinished(originals[0], atRest),
+      shifts: shift !== undefined,
       before,
       after,
     };
