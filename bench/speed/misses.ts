@@ -38,7 +38,11 @@ export function benchFirstByte(): Promise<void> {
       ...contenders,
     ]) {
       const times: number[] = [];
-      for (let n = 0; n < 100; n++) times.push(await firstByteMs(agent, port, `${FLUSHED_PREFIX}${n}/`));
+      for (let n = 0; n < 100; n++) {
+        times.push(await firstByteMs(agent, port, `${FLUSHED_PREFIX}${n}/`));
+        // Or the storing of this page would be counted against the next.
+        await sleep(50);
+      }
       medians.push(percentile(times, 0.5));
       report(`${name}, median`, percentile(times, 0.5), 'ms');
     }
