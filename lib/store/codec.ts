@@ -12,12 +12,15 @@ const PARTS_BY_FORMAT = new Map<number | undefined, readonly (keyof Bodies)[]>([
   [PACKED, bodyParts],
 ]);
 
+/** So does an unread page's head, which an earlier release's sweeper would move past the purges of its flags. */
+const UNPARSED = 4;
+
 export function encodeHead(head: EntryHead): Buffer {
-  return Buffer.from(String.fromCharCode(FORMAT) + JSON.stringify(head));
+  return Buffer.from(String.fromCharCode(head.unparsed ? UNPARSED : FORMAT) + JSON.stringify(head));
 }
 
 export function decodeHead(bytes: Buffer | null | undefined): EntryHead | undefined {
-  if (bytes?.[0] !== FORMAT) return undefined;
+  if (bytes?.[0] !== FORMAT && bytes?.[0] !== UNPARSED) return undefined;
   try {
     return JSON.parse(bytes.toString('utf8', 1)) as EntryHead;
   } catch {

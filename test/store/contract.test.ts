@@ -219,6 +219,13 @@ test('LMDB lists the entries that a release without its index stored', async () 
   expect(await listed(store)).toHaveLength(299);
 });
 
+test('what the first release could not judge or send is not in its format', () => {
+  const { head } = entry({ unparsed: true });
+  const bodies = { gzip: Buffer.from('packed'), sourceGzip: Buffer.from('original') };
+  expect([decodeHead(encodeHead(head)), decodeBodies(encodeBodies(bodies))]).toEqual([head, bodies]);
+  for (const bytes of [encodeHead(head), encodeBodies(bodies)]) expect([1, 2]).not.toContain(bytes[0]);
+});
+
 test('a value in another format, or a damaged one, reads as absent', () => {
   const { head, bodies } = entry();
   for (const [bytes, decode] of [
