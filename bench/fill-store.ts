@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { EntryHead } from '@/lib/cache/entry';
 import { LmdbStore } from '@/lib/store/lmdb';
+import { eventually } from '@/test/support/wait';
 
 const BATCH = 2500;
 
@@ -12,7 +13,8 @@ export async function copyHomePage(
   describe: (n: number) => Partial<EntryHead>,
 ): Promise<void> {
   const store = new LmdbStore(join(dataDir, 'cache'), Infinity);
-  const [head] = await store.heads({ siteId, target: '/' });
+  // The proxy writes it behind its response.
+  const head = await eventually(async () => (await store.heads({ siteId, target: '/' }))[0]);
   const model = head && (await store.read(head));
   if (!model) throw new Error('The home page was not stored.');
   for (let start = 0; start < copies; start += BATCH) {

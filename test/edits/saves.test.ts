@@ -24,6 +24,7 @@ async function shop(settings = {}) {
 
 test('a saved product purges its page and what may list it, on every proxy', async () => {
   const { site } = await shop();
+  await rig.proxy.context.store.flushed();
   const other = await rig.startProxy({ proxyIndex: 1, proxyWorkers: 2 });
   try {
     expect((await site.get('/wp-admin/post.php', EDITOR, { ...PRODUCT_FORM, port: other.port })).status).toBe(

@@ -212,6 +212,7 @@ describe('shared fragments', () => {
   test('a proxy that reads the page and its fragments from disk joins the same bytes', async () => {
     const site = await addSite({ '/': shell(`a${include('/b')}c`), '/b': respond('b', SHARED) });
     await site.get();
+    await rig.proxy.context.store.flushed();
     for (const target of ['/', '/b']) rig.proxy.context.store.memory.forget({ siteId: site.id, target });
     const page = await site.get('/', { 'accept-encoding': 'gzip' });
     expect([gunzipSync(page.body).toString(), page.cache, steps(page)]).toEqual(['abc', 'hit', 'hit fresh']);

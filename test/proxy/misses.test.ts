@@ -56,6 +56,7 @@ describe('a stored page', () => {
     await eventually(async () => (await site.get('/', BROTLI)).headers['content-encoding'] === 'br');
     const later = await site.get('/', BROTLI);
     expect(brotliDecompressSync(later.body).toString()).toBe(page());
+    await rig.proxy.context.store.flushed();
     for (const { headers } of [first, later]) {
       const again = await site.get('/', { ...BROTLI, 'if-none-match': headers.etag! });
       expect([again.status, again.headers.etag]).toEqual([304, headers.etag]);
@@ -157,6 +158,7 @@ describe('pages that a crawl stored unread', () => {
     const spent = vi.spyOn(rig.proxy.context.parseAllowance, 'take').mockReturnValue(false);
     for (const id of [1, 2, 3]) await site.get(`/post-${id}/`, GZIP);
     spent.mockRestore();
+    await rig.proxy.context.store.flushed();
     return site;
   }
 

@@ -136,6 +136,7 @@ describe('what a session holds besides the cart', () => {
 
   test('a foreign address gets its own prices, on every proxy, until it is changed back', async () => {
     const { shopper } = await shopWithCart('fragments');
+    await rig.proxy.context.store.flushed();
     const other = await rig.startProxy({ proxyIndex: 1, proxyWorkers: 2 });
     await shopper.post(BATCH, moveTo('DE'));
     // A page without prices says nothing about them.

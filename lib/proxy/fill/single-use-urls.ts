@@ -35,7 +35,7 @@ async function buffered(response: OriginResponse): Promise<Buffered> {
     collect(response.body, {
       limit: MAX_BUFFERED_BYTES,
       deadline: Date.now() + BUFFER_MS,
-      slow: { afterMs: BUFFER_MS, notify: (tap) => resolve(tap()) },
+      slow: { afterMs: BUFFER_MS, notify: (tap) => void resolve(tap()) },
     }).then((collected) => resolve(collected.complete ? collected.bytes : collected.body), reject);
   });
   if (read instanceof Readable) return { response: { ...response, body: read.on('error', () => {}) } };

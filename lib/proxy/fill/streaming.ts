@@ -52,13 +52,14 @@ export function offers(receiver: StreamReceiver, pending: PendingEntry, response
   let waitedMs = receiver.wantsRange ? RANGE_WAIT_MS : leastWaitMs(pending, response.framed);
   return {
     afterMs: waitedMs,
-    notify(tap): number | void {
+    notify(tap): number | undefined {
       const head = mayStream(pending) ? headSoFar(pending) : undefined;
       if (!receiver.wantsRange) {
-        if (!head) return;
+        if (!head) return undefined;
         if (waitedMs < SLOW_WAIT_MS && receiver.prefersStored(head)) return (waitedMs = SLOW_WAIT_MS);
       }
       receiver.receive({ ...response, body: tap() }, head);
+      return undefined;
     },
   };
 }

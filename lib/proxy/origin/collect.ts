@@ -10,7 +10,7 @@ export interface CollectOptions {
 export interface SlowBody {
   afterMs: number;
   /** Called if the body is unfinished by then. `tap` gives it from its first byte. A number asks for another call that much later. */
-  notify(tap: () => Readable): number | void;
+  notify(tap: () => Readable): number | undefined;
 }
 
 export type Collected =
@@ -52,7 +52,7 @@ export function collect(source: Readable, { limit, deadline, slow }: CollectOpti
       return tap;
     };
     // Timers run before sockets are read, so a busy process would take a body that has arrived for a slow one.
-    const notifyAfter = (ms: number | void): void => {
+    const notifyAfter = (ms: number | undefined): void => {
       if (ms !== undefined) timer = setTimeout(setImmediate, ms, notify);
     };
     const notify = (): void => {
