@@ -18,6 +18,17 @@ export type Collected =
   /** Past the limit. `body` is all of it, unless a tap already has that. */
   | { complete: false; body: Readable };
 
+/**
+ * Timers run before sockets are read, and undici reports a broken connection only once its socket has closed. So a busy
+ * process needs a few turns of the event loop to tell a slow body from one that has already ended or broken off.
+ */
+const SETTLING_TURNS = 4;
+
+function afterTurns(turns: number, then: () => void): void {
+  if (turns === 0) then();
+  else setImmediate(afterTurns, turns - 1, then);
+}
+
 async function* rest(read: Buffer[], unread: Readable): AsyncIterable<Buffer> {
   yield* read.splice(0);
   yield* unread;
@@ -51,9 +62,8 @@ export function collect(source: Readable, { limit, deadline, slow }: CollectOpti
       for (const chunk of chunks) tap.write(chunk);
       return tap;
     };
-    // Timers run before sockets are read, so a busy process would take a body that has arrived for a slow one.
     const notifyAfter = (ms: number | undefined): void => {
-      if (ms !== undefined) timer = setTimeout(setImmediate, ms, notify);
+      if (ms !== undefined) timer = setTimeout(afterTurns, ms, SETTLING_TURNS, notify);
     };
     const notify = (): void => {
       try {
